@@ -1,0 +1,1 @@
+//! Quic3 and its helpers. This crate is not a public API.

@@ -1,0 +1,1 @@
+//! C to a control-flow graph. This crate is not a public API.
