@@ -32,11 +32,12 @@ pub(super) fn parse_tokens(
     match parse_preprocessed(&Config::with_gcc(), text) {
         Ok(parsed) => Ok(Unit { ast: parsed.unit, annotations, macros, origins }),
         Err(error) => {
-            // The token that the offset lies in, or the next.
+            // A word of the wrong kind is rejected at its end.
             let started = origins.partition_point(|&(offset, _)| offset <= error.offset);
-            let last = started.checked_sub(1);
-            let inside =
-                last.filter(|&last| error.offset < origins[last].0 + tokens[last].text.len());
+            let inside = started.checked_sub(1).filter(|&last| {
+                let (token, length) = (&tokens[last], error.offset - origins[last].0);
+                length < token.text.len() + usize::from(token.is_word())
+            });
             let at = inside.unwrap_or(started);
             Err(Failure { tokens: &tokens, at, expected: &error.expected, sources }.explain())
         }

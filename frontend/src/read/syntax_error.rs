@@ -135,29 +135,23 @@ impl Failure<'_> {
     }
 
     fn missing_semicolon(&self) -> Option<Diagnostic> {
-        let missing = |last: &Token| {
-            Diagnostic::new("a semicolon is missing").label(last.span.after(), "add `;`")
-        };
-        // After `struct s { ... }` the parser reads on into the next declaration's type.
-        let type_start = (-3..=0).find(|&distance| {
-            self.near(distance - 1).is_some_and(|brace| brace.text == "}")
-                && (distance..0).all(|at| self.near(at).is_some_and(Token::starts_declaration))
-        });
-        if let Some(start) =
-            type_start.filter(|&start| start < 0 && self.near(0).is_some_and(Token::is_name))
-        {
-            return self.near(start - 1).map(missing);
-        }
         let (last, next) = (self.near(-1)?, self.near(0)?);
         let ends_statement = next.text == "}" || next.is_word() || !self.same_line(last, next);
-        let complete = match last.text {
-            // An initialiser's brace, not a function's.
-            "}" => self.expected.contains(","),
-            ")" | "]" | "++" | "--" => true,
-            _ => !last.is_punctuation(),
+        let accepted = self.expected.contains(";") && !self.expected.contains("}");
+        let fits = match last.text {
+            "}" => self.follows_type_definition() || (accepted && self.expected.contains(",")),
+            ")" | "]" | "++" | "--" => accepted,
+            _ => accepted && !last.is_punctuation(),
         };
-        (self.expected.contains(";") && ends_statement && complete && !self.expected.contains("}"))
-            .then(|| missing(last))
+        (ends_statement && fits)
+            .then(|| Diagnostic::new("a semicolon is missing").label(last.span.after(), "add `;`"))
+    }
+
+    /// After `struct s { ... }` the parser reads on into the next declaration's type.
+    fn follows_type_definition(&self) -> bool {
+        let before_brace = &self.tokens[..innermost_open(&self.tokens[..self.at - 1]).unwrap_or(0)];
+        let mut head = before_brace.iter().rev().take(2);
+        head.any(|token| matches!(token.text, "struct" | "union" | "enum"))
     }
 
     fn missing_return_type(&self) -> Option<Diagnostic> {
@@ -193,22 +187,15 @@ impl Failure<'_> {
 
     /// The innermost bracket that is open at the failure.
     fn open_bracket(&self) -> Option<&Token<'_>> {
-        let mut closed = 0;
-        self.tokens[..self.at].iter().rfind(|token| {
-            match token.text {
-                ")" | "]" | "}" => closed += 1,
-                "(" | "[" | "{" => closed -= 1,
-                _ => {}
-            }
-            closed < 0
-        })
+        innermost_open(&self.tokens[..self.at]).map(|index| &self.tokens[index])
     }
 
     fn unexpected(&self) -> Diagnostic {
-        let wanted = if self.open_bracket().is_none() && self.near(-1).is_none_or(ends_declaration)
-        {
+        let afresh = self.near(-1).is_none_or(|last| matches!(last.text, ";" | "{" | "}"));
+        let inside = self.open_bracket().map(|open| open.text);
+        let wanted = if afresh && inside.is_none() {
             "a declaration or a function".into()
-        } else if self.expected.contains("}") && self.near(-1).is_some_and(ends_declaration) {
+        } else if afresh && inside == Some("{") {
             "a statement".into()
         } else if self.expected.contains("~") {
             "an expression".into()
@@ -233,8 +220,16 @@ impl Failure<'_> {
     }
 }
 
-fn ends_declaration(token: &Token) -> bool {
-    matches!(token.text, ";" | "{" | "}")
+fn innermost_open(tokens: &[Token]) -> Option<usize> {
+    let mut closed = 0;
+    tokens.iter().rposition(|token| {
+        match token.text {
+            ")" | "]" | "}" => closed += 1,
+            "(" | "[" | "{" => closed -= 1,
+            _ => {}
+        }
+        closed < 0
+    })
 }
 
 fn is_standard_type(name: &str) -> bool {
