@@ -1,3 +1,9 @@
 //! C to a control-flow graph. This crate is not a public API.
 
+pub mod cfg;
+pub mod interpret;
 pub mod read;
+mod table;
+
+pub use read::{DataModel, Diagnostic, Sources, Span};
+pub use table::{Id, Table};

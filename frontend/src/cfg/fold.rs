@@ -1,0 +1,130 @@
+//! Constructors of expressions that fold constants.
+
+use std::sync::Arc;
+
+use super::{ArithOp, CompareOp, Expr, IntType};
+
+impl<R: Clone> Expr<R> {
+    pub fn arith(self, op: ArithOp, ty: IntType, other: Self) -> Self {
+        use ArithOp::*;
+        match (op, self.constant(), other.constant()) {
+            (_, Some(a), Some(b)) => match op.apply(ty, a, b) {
+                Some(value) => Expr::Const(value),
+                None => Expr::Arith(op, ty, self.into(), other.into()),
+            },
+            (Add | Sub | Shl | Shr | BitOr | BitXor, _, Some(0)) | (Mul | Div, _, Some(1)) => self,
+            (Add | BitOr | BitXor, Some(0), _) | (Mul, Some(1), _) => other,
+            (Mul | BitAnd, Some(0), _) | (Mul | BitAnd, _, Some(0)) | (Rem, _, Some(1)) => {
+                Expr::Const(0)
+            }
+            _ => Expr::Arith(op, ty, self.into(), other.into()),
+        }
+    }
+
+    /// The mathematical sum.
+    pub fn plus(self, other: Self) -> Self {
+        self.arith(ArithOp::Add, IntType::Math, other)
+    }
+
+    /// The mathematical difference.
+    pub fn minus(self, other: Self) -> Self {
+        self.arith(ArithOp::Sub, IntType::Math, other)
+    }
+
+    /// The mathematical product.
+    pub fn times(self, other: Self) -> Self {
+        self.arith(ArithOp::Mul, IntType::Math, other)
+    }
+
+    pub fn convert(self, from: IntType, to: IntType) -> Self {
+        match self {
+            Expr::Const(value) => Expr::Const(to.wrap(value)),
+            _ if to.includes(from) || (self.is_boolean() && to.contains(1)) => self,
+            _ => Expr::Convert { from, to, value: self.into() },
+        }
+    }
+
+    pub fn fits(self, ty: IntType) -> Self {
+        match self {
+            Expr::Const(value) => ty.contains(value).into(),
+            _ => Expr::Fits(ty, self.into()),
+        }
+    }
+
+    pub fn compare(self, op: CompareOp, other: Self) -> Self {
+        match (op, self.constant(), other.constant()) {
+            (_, Some(a), Some(b)) => op.holds(a, b).into(),
+            (CompareOp::Ne, _, Some(0)) if self.is_boolean() => self,
+            (CompareOp::Eq, _, Some(0)) if self.is_boolean() => self.negated(),
+            _ => Expr::Compare(op, self.into(), other.into()),
+        }
+    }
+
+    pub fn equals(self, other: Self) -> Self {
+        self.compare(CompareOp::Eq, other)
+    }
+
+    /// `0 <= self && self < length`
+    pub fn is_below(self, length: Self) -> Self {
+        let natural = Expr::Const(0).compare(CompareOp::Le, self.clone());
+        natural.and(self.compare(CompareOp::Lt, length))
+    }
+
+    /// `self != 0`
+    pub fn truth(self) -> Self {
+        self.compare(CompareOp::Ne, Expr::Const(0))
+    }
+
+    /// `!self`
+    pub fn negated(self) -> Self {
+        match self {
+            Expr::Const(value) => (value == 0).into(),
+            Expr::Compare(op, a, b) => Expr::Compare(op.negated(), a, b),
+            Expr::Not(inner) => Arc::unwrap_or_clone(inner).truth(),
+            _ if self.is_boolean() => Expr::Not(self.into()),
+            _ => self.equals(Expr::Const(0)),
+        }
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        match (self.constant(), other.constant()) {
+            (Some(0), _) | (_, Some(0)) => false.into(),
+            (Some(_), _) => other.truth(),
+            (_, Some(_)) => self.truth(),
+            _ => Expr::And(self.truth().into(), other.truth().into()),
+        }
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        match (self.constant(), other.constant()) {
+            (Some(0), _) => other.truth(),
+            (_, Some(0)) => self.truth(),
+            (Some(_), _) | (_, Some(_)) => true.into(),
+            _ => Expr::Or(self.truth().into(), other.truth().into()),
+        }
+    }
+
+    pub fn implies(self, other: Self) -> Self {
+        self.negated().or(other)
+    }
+
+    /// `self ? then : otherwise`
+    pub fn select(self, then: Self, otherwise: Self) -> Self {
+        match (self.constant(), then.constant(), otherwise.constant()) {
+            (Some(0), ..) => otherwise,
+            (Some(_), ..) => then,
+            (_, Some(a), Some(b)) if a == b => then,
+            (_, Some(1), Some(0)) => self.truth(),
+            (_, Some(0), Some(1)) => self.negated(),
+            _ => Expr::Cond(self.truth().into(), then.into(), otherwise.into()),
+        }
+    }
+
+    /// Whether the form of the expression shows that it is 0 or 1.
+    pub fn is_boolean(&self) -> bool {
+        matches!(
+            self,
+            Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..)
+        )
+    }
+}

@@ -1,0 +1,232 @@
+//! The control-flow graph: a whole C program in a tiny language without calls or pointers.
+//!
+//! Every edge carries one [`Action`] over integer variables and maps. These hold of every graph:
+//!
+//! - A node has no edge out (the run ends without failure), one, or two [`Action::Branch`] edges
+//!   of which exactly one is enabled. So a run is determined by its inputs.
+//! - Every node can be reached from the entry along edges.
+//! - No run depends on the value that a variable has before an action has set it.
+//! - Every undefined behaviour that is modelled has a check edge before it, enabled or not.
+
+mod check;
+mod dot;
+mod expr;
+mod fold;
+mod names;
+
+pub use check::{Check, CheckKind, Checks, Explanation};
+pub use expr::{ArithOp, Cell, CompareOp, Expr, IntType};
+pub use names::{Binding, Name, Role, Step, Var};
+pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
+
+use crate::table::{Table, id};
+use crate::{Diagnostic, Span};
+
+id! {
+    /// A variable, in [`Cfg::vars`].
+    pub VarId;
+    /// A check, in [`Cfg::checks`].
+    pub CheckId;
+    /// A place where arbitrary values enter, in [`Cfg::inputs`].
+    pub InputId;
+    /// A loop, in [`Cfg::loops`].
+    pub LoopId;
+    /// An inlined call, and so a call stack, in [`Cfg::calls`].
+    pub CallId;
+    /// A declaration in scope, in [`Cfg::bindings`].
+    pub BindingId;
+}
+
+/// A program with every call inlined and every pointer resolved.
+#[derive(Clone, Debug, Default)]
+pub struct Cfg {
+    pub graph: petgraph::graph::DiGraph<(), Edge>,
+    /// Where runs start. No edge leads here.
+    pub entry: NodeId,
+    /// The name of the entry function.
+    pub function: String,
+    pub vars: Table<VarId, Var>,
+    /// One entry for each inlined copy of a check, so reports should group them by kind and span.
+    /// A check in code that is plainly dead is listed, but is on no edge.
+    pub checks: Table<CheckId, Check>,
+    pub inputs: Table<InputId, Input>,
+    pub loops: Table<LoopId, Loop>,
+    pub calls: Table<CallId, Call>,
+    pub bindings: Table<BindingId, Binding>,
+    /// The functions that the program uses but does not define, which a harness must supply.
+    pub externals: Vec<External>,
+    /// What a verdict takes for granted about this program, each as a phrase that follows
+    /// "assuming".
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// An action and where it comes from.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub action: Action,
+    pub site: Site,
+}
+
+/// A place in the inlined program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Site {
+    pub span: Span,
+    /// The innermost call in progress; `None` in the entry function.
+    pub call: Option<CallId>,
+    /// The innermost loop in progress. An edge that reaches a loop's head from within that loop
+    /// starts a new turn; any other enters the loop afresh.
+    pub within: Option<LoopId>,
+}
+
+/// One step of a run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    Skip,
+    /// Sets a scalar, or one cell of a map.
+    Assign(Cell, Expr),
+    /// Gives a scalar, or every cell of a map, any value of the input's type.
+    Havoc(VarId, InputId),
+    /// Sets every cell of a map to a constant.
+    Fill(VarId, i128),
+    /// Copies a whole map to another with as many indices.
+    Copy {
+        to: VarId,
+        from: VarId,
+    },
+    /// One arm of a branch: it is taken when the condition is not zero.
+    Branch(Expr),
+    /// An assumption: the run is discarded if the condition is zero.
+    Assume(Expr),
+    /// The run goes on if the condition is not zero, and otherwise ends at this check.
+    Check(CheckId, Expr),
+}
+
+impl Action {
+    /// The variable that the action writes.
+    pub fn target(&self) -> Option<VarId> {
+        match self {
+            Action::Assign(Cell { var, .. }, _)
+            | Action::Havoc(var, _)
+            | Action::Fill(var, _)
+            | Action::Copy { to: var, .. } => Some(*var),
+            Action::Skip | Action::Branch(_) | Action::Assume(_) | Action::Check(..) => None,
+        }
+    }
+
+    /// Calls `visit` on each variable that the action reads.
+    pub fn for_each_source(&self, visit: &mut impl FnMut(VarId)) {
+        match self {
+            Action::Assign(cell, value) => {
+                cell.indices.iter().chain([value]).for_each(|expr| expr.for_each_var(visit));
+            }
+            Action::Copy { from, .. } => visit(*from),
+            Action::Branch(condition) | Action::Assume(condition) | Action::Check(_, condition) => {
+                condition.for_each_var(visit);
+            }
+            Action::Skip | Action::Havoc(..) | Action::Fill(..) => {}
+        }
+    }
+}
+
+/// A place where arbitrary values enter the program.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub kind: InputKind,
+    /// The range of the values, which may be narrower than the type of the variable they go to.
+    pub ty: IntType,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    /// The result of an input function such as `nd` or `__VERIFIER_nondet_int`.
+    Nondet { function: String },
+    /// The result of `rand`.
+    Rand,
+    /// One conversion of `scanf`, such as `%d` or `%c`.
+    Scanf { conversion: String },
+    /// The result of any other function without a body.
+    External { function: String },
+    /// What a function without a body leaves in memory that it was given.
+    ExternalWrite { function: String },
+    /// A parameter of the entry function, or the cells that it points to.
+    Parameter,
+    /// An uninitialised variable or a fresh heap cell.
+    Uninitialised,
+    /// Stands for a value that is not modelled, such as the outcome of comparing two `double`s.
+    /// A proof may rest on it, but a counterexample may not. The text names the construct.
+    Unmodelled(String),
+}
+
+/// A loop of the source, of a tail call, or of a library function.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The node before the condition (for `do`, before the body). `None` if the loop is dead.
+    /// A cycle made with `goto` need not pass through the head of any loop.
+    pub head: Option<NodeId>,
+    pub kind: LoopKind,
+    /// The header: `for (...)`, `while (...)`, `do`, the label, or the function's name. It starts
+    /// where the statement starts. `site.within` is the enclosing loop.
+    pub site: Site,
+    /// The last declaration in scope at the head; see [`Cfg::visible`].
+    pub scope: Option<BindingId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LoopKind {
+    /// `for`, `while` or `do`.
+    Statement,
+    /// A label that a later `goto` jumps back to.
+    Goto,
+    /// A function that calls itself last.
+    TailCall,
+    /// A loop that the user did not write, as in `memcpy`. Reports do not show it.
+    Hidden,
+}
+
+/// An inlined call.
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub function: String,
+    /// The call expression.
+    pub span: Span,
+    pub caller: Option<CallId>,
+}
+
+/// A function that the program calls but does not define, and the C library does not either.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct External {
+    pub name: String,
+    pub kind: ExternalKind,
+    /// The return type, spelt so that it needs no declaration: `unsigned int`, `void *`, `void`.
+    pub returns: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExternalKind {
+    /// Returns an input.
+    Input,
+    /// Discards the run unless its argument holds.
+    Assume,
+    /// Fails unless its argument holds.
+    Assert,
+    /// Fails.
+    Error,
+}
+
+impl Cfg {
+    /// Whether some call was not inlined, so that a greater recursion depth would show more runs.
+    pub fn is_cut(&self) -> bool {
+        self.graph.edge_weights().any(|edge| match edge.action {
+            Action::Check(check, _) => self.checks[check].kind == CheckKind::RecursionCut,
+            _ => false,
+        })
+    }
+
+    /// The calls in progress, innermost first.
+    pub fn stack(&self, call: Option<CallId>) -> impl Iterator<Item = &Call> {
+        let entry = |id: Option<CallId>| id.map(|id| &self.calls[id]);
+        std::iter::successors(entry(call), move |call| entry(call.caller))
+    }
+}
