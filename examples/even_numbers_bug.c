@@ -1,0 +1,13 @@
+// The step grows, which shows only from the third cell on.
+// expect: unsafe, assert on line 12
+#include <assert.h>
+
+void even_numbers(int n, int a[n]) {
+  int next = 0;
+  for (int i = 0; i < n; i++) {
+    a[i] = next;
+    next += 2 + i;
+  }
+  for (int k = 0; k < n; k++)
+    assert(a[k] == 2 * k);
+}
