@@ -1,0 +1,72 @@
+"""BenchExec's tool-info module for verify."""
+
+import json
+from typing import Any
+
+from benchexec import result
+from benchexec.tools.template import BaseTool2
+
+FALSE_BY_CHECK = {
+    "assert": result.RESULT_FALSE_REACH,
+    "bounds": result.RESULT_FALSE_DEREF,
+    "overflow": result.RESULT_FALSE_OVERFLOW,
+}
+
+
+class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotations.
+    """verify proves the assertions of array-manipulating C programs with Quic3."""
+
+    def name(self) -> str:
+        return "verify"
+
+    def executable(self, tool_locator: BaseTool2.ToolLocator) -> str:
+        return str(tool_locator.find_executable("verify"))
+
+    def version(self, executable: str) -> str:
+        return str(self._version_from_tool(executable, line_prefix="verify"))
+
+    def program_files(self, executable: str) -> list[str]:
+        return list(self._program_files_from_executable(executable, ["bin", "lib"], True))
+
+    def cmdline(
+        self,
+        executable: str,
+        options: list[str],
+        task: BaseTool2.Task,
+        rlimits: BaseTool2.ResourceLimits,
+    ) -> list[str]:
+        command = [executable, "--format", "json"]
+        if seconds := rlimits.walltime or rlimits.cputime:
+            command += ["--timeout", str(seconds)]
+        if rlimits.memory:
+            command += ["--memory", str(rlimits.memory >> 20)]
+        if task.property_file:
+            command += ["--property", task.property_file]
+        if model := (task.options or {}).get("data_model"):
+            command += ["--data-model", model.lower()]
+        return [*command, *options, "--", task.single_input_file]
+
+    def determine_result(self, run: BaseTool2.Run) -> str:
+        report = _report(run.output)
+        match report.get("verdict"):
+            case "safe":
+                return str(result.RESULT_TRUE_PROP)
+            case "unsafe":
+                return str(
+                    FALSE_BY_CHECK.get(report["failures"][0]["check"], result.RESULT_FALSE_PROP)
+                )
+            case "unknown":
+                return str(result.RESULT_UNKNOWN)
+            case _:
+                return str(result.RESULT_ERROR)
+
+    def get_value_from_output(self, output: BaseTool2.RunOutput, identifier: str) -> str:
+        """A field of the JSON report, for a column of the result table."""
+        return str(_report(output).get(identifier, ""))
+
+
+def _report(output: BaseTool2.RunOutput) -> dict[str, Any]:
+    try:
+        return dict(json.loads(next(line for line in output if line.startswith("{"))))
+    except (StopIteration, ValueError):
+        return {}
