@@ -1,1 +1,24 @@
-//! Quic3 and its helpers. This crate is not a public API.
+//! Quic3, IC3 with universally quantified lemmas, and the searches that help it.
+//!
+//! The engine knows no C and prints nothing. This crate is not a public API.
+
+mod budget;
+mod certificate;
+mod check;
+mod event;
+mod instantiate;
+mod model;
+mod solve;
+mod solver;
+mod system;
+mod term;
+mod tuning;
+
+pub use budget::{Budget, Contender, Stopped, Work};
+pub use check::{Flaw, Proof, check};
+pub use event::{Event, Observer};
+pub use model::{Evaluator, Model, Table, Value};
+pub use solve::{Options, Outcome, QGen, Strategy, solve};
+pub use solver::{Answer, Solver, z3_version};
+pub use system::{Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
+pub use term::{Linear, Node, Sort, Substitution, Term, symbol};

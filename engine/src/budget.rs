@@ -1,0 +1,268 @@
+//! Time, and its fair division among searches that race each other.
+//!
+//! Every contender is ordinary straight-line code on a thread of its own, but only `jobs` threads
+//! hold a turn at once. Turns pass on by counted work, never by the clock, so with one job a run
+//! is deterministic.
+
+use crate::tuning::{LANE_STACK, TURN, WATCH_INTERVAL};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+use std::{panic, thread};
+
+/// Time or allowance ran out, or another contender won.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stopped;
+
+/// Counted work. A unit takes about a microsecond.
+pub type Work = u64;
+
+#[derive(Clone)]
+pub struct Budget {
+    shared: Arc<Shared>,
+    lane: Arc<Lane>,
+    scope: Arc<Scope>,
+}
+
+/// One contender's place in the queue for turns.
+struct Lane {
+    /// Work done, times `cost`. The lane with the least goes next.
+    clock: AtomicU64,
+    turn_ends: AtomicU64,
+    cost: u64,
+}
+
+/// A region that can be stopped as a whole, with the regions inside it.
+#[derive(Default)]
+struct Scope {
+    parent: Option<Arc<Scope>>,
+    stopped: AtomicBool,
+    spent: AtomicU64,
+    allowance: Option<Work>,
+    deadline: Option<Instant>,
+}
+
+#[derive(Default)]
+struct Shared {
+    turns: Mutex<Turns>,
+    changed: Condvar,
+    queries: AtomicU64,
+}
+
+type Interrupt = &'static (dyn Fn() + Sync);
+
+#[derive(Default)]
+struct Turns {
+    free: usize,
+    waiting: Vec<(Arc<Lane>, Arc<Scope>)>,
+    in_solver: Vec<(Arc<Scope>, Interrupt)>,
+}
+
+type Run<'a, T> = Box<dyn FnOnce(&Budget) -> Option<T> + Send + 'a>;
+
+/// An entrant of a race. It wins by returning something.
+pub struct Contender<'a, T> {
+    share: u64,
+    delay: Work,
+    run: Run<'a, T>,
+}
+
+impl<'a, T> Contender<'a, T> {
+    /// Contenders get time in proportion to their `share`.
+    pub fn new(share: u64, run: impl FnOnce(&Budget) -> Option<T> + Send + 'a) -> Self {
+        Contender { share: share.max(1), delay: 0, run: Box::new(run) }
+    }
+
+    /// Lets the others do about this much work first, unless a core is idle.
+    pub fn after(self, delay: Work) -> Self {
+        Contender { delay, ..self }
+    }
+}
+
+impl Scope {
+    fn chain(&self) -> impl Iterator<Item = &Scope> {
+        std::iter::successors(Some(self), |scope| scope.parent.as_deref())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.chain().any(|scope| {
+            scope.stopped.load(Relaxed)
+                || scope.allowance.is_some_and(|most| scope.spent.load(Relaxed) > most)
+                || scope.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        })
+    }
+}
+
+impl Shared {
+    fn turns(&self) -> MutexGuard<'_, Turns> {
+        self.turns.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds `released` turns to the free ones and hands those out, to stopped lanes first.
+    fn hand_out(&self, turns: &mut Turns, released: usize) {
+        turns.free += released;
+        while turns.free > 0 {
+            let urgency = |(lane, scope): &(Arc<Lane>, Arc<Scope>)| {
+                (!scope.is_stopped(), lane.clock.load(Relaxed))
+            };
+            let next = (0..turns.waiting.len()).min_by_key(|&i| urgency(&turns.waiting[i]));
+            let Some(next) = next else { break };
+            turns.waiting.remove(next);
+            turns.free -= 1;
+        }
+        self.changed.notify_all();
+    }
+}
+
+impl Lane {
+    fn new(clock: u64, cost: u64) -> Arc<Lane> {
+        let turn_ends = clock.saturating_add(TURN.saturating_mul(cost)).into();
+        Arc::new(Lane { clock: clock.into(), turn_ends, cost })
+    }
+}
+
+/// The cost of the first lane: large, so that dividing it by shares loses little.
+const BASE_COST: u64 = 64;
+
+impl Budget {
+    /// A budget that ends at `deadline`. The calling thread holds one of the `jobs` turns.
+    pub fn new(deadline: Instant, jobs: usize) -> Budget {
+        let shared = Arc::new(Shared::default());
+        shared.turns().free = jobs.saturating_sub(1);
+        let watched = Arc::downgrade(&shared);
+        thread::spawn(move || {
+            while let Some(shared) = watched.upgrade() {
+                let turns = shared.turns();
+                turns
+                    .in_solver
+                    .iter()
+                    .filter(|query| query.0.is_stopped())
+                    .for_each(|query| query.1());
+                drop(turns);
+                thread::sleep(WATCH_INTERVAL);
+            }
+        });
+        let scope = Arc::new(Scope { deadline: Some(deadline), ..Scope::default() });
+        Budget { shared, lane: Lane::new(0, BASE_COST), scope }
+    }
+
+    /// A part of this budget that also stops after `allowance`.
+    pub fn limited(&self, allowance: Work) -> Budget {
+        self.within(Some(allowance))
+    }
+
+    fn within(&self, allowance: Option<Work>) -> Budget {
+        let scope = Scope { parent: Some(self.scope.clone()), allowance, ..Scope::default() };
+        Budget { scope: Arc::new(scope), ..self.clone() }
+    }
+
+    /// Stops everything that runs on this budget. Any thread may call it.
+    pub fn stop(&self) {
+        self.scope.stopped.store(true, Relaxed);
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.scope.is_stopped()
+    }
+
+    pub fn spent(&self) -> Work {
+        self.scope.spent.load(Relaxed)
+    }
+
+    /// The solver queries made so far, by anyone.
+    pub fn queries(&self) -> u64 {
+        self.shared.queries.load(Relaxed)
+    }
+
+    /// Accounts for `work`, and lets other contenders have their turn. Hold no lock across it.
+    pub fn spend(&self, work: Work) -> Result<(), Stopped> {
+        self.scope.chain().for_each(|scope| _ = scope.spent.fetch_add(work, Relaxed));
+        let ticks = work.saturating_mul(self.lane.cost);
+        let clock = self.lane.clock.fetch_add(ticks, Relaxed).saturating_add(ticks);
+        if clock > self.lane.turn_ends.load(Relaxed) {
+            self.queue_up(1);
+            self.await_turn();
+        }
+        if self.is_stopped() { Err(Stopped) } else { Ok(()) }
+    }
+
+    fn queue_up(&self, released: usize) {
+        let mut turns = self.shared.turns();
+        turns.waiting.push((self.lane.clone(), self.scope.clone()));
+        self.shared.hand_out(&mut turns, released);
+    }
+
+    fn await_turn(&self) {
+        let waits = |turns: &mut Turns| turns.waiting.iter().any(|w| Arc::ptr_eq(&w.0, &self.lane));
+        drop(self.shared.changed.wait_while(self.shared.turns(), waits));
+        let length = TURN.saturating_mul(self.lane.cost);
+        self.lane.turn_ends.store(self.lane.clock.load(Relaxed).saturating_add(length), Relaxed);
+    }
+
+    /// Runs a solver query, during which `interrupt` is called if this budget stops.
+    pub(crate) fn query<T>(&self, interrupt: &(dyn Fn() + Sync), run: impl FnOnce() -> T) -> T {
+        struct Watch<'a>(&'a Shared, Interrupt);
+        impl Drop for Watch<'_> {
+            fn drop(&mut self) {
+                self.0.turns().in_solver.retain(|query| !std::ptr::addr_eq(query.1, self.1));
+            }
+        }
+        // SAFETY: the reference is used only under the lock, and `Watch` withdraws it, under the
+        // same lock, before this function returns or unwinds.
+        let interrupt = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), Interrupt>(interrupt) };
+        let _watch = Watch(&self.shared, interrupt);
+        self.shared.turns().in_solver.push((self.scope.clone(), interrupt));
+        self.shared.queries.fetch_add(1, Relaxed);
+        run()
+    }
+
+    /// The first result of any contender; the others are stopped. Races may nest.
+    /// The first contender starts at once, on this thread.
+    pub fn race<T: Send>(&self, contenders: Vec<Contender<T>>) -> Option<T> {
+        let arena = self.within(None);
+        let shares: u64 = contenders.iter().map(|contender| contender.share).sum();
+        let (start, cost) = (self.lane.clock.load(Relaxed), self.lane.cost);
+        let running = AtomicU64::new(contenders.len() as u64);
+        let winner = Mutex::new(None);
+        let compete = |budget: Budget, run: Run<T>| {
+            budget.await_turn();
+            let attempt = || if budget.is_stopped() { None } else { run(&budget) };
+            if let Some(result) = panic::catch_unwind(panic::AssertUnwindSafe(attempt)).transpose()
+            {
+                winner.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(result);
+                arena.stop();
+            }
+            // The last to finish leaves its turn to the caller.
+            if running.fetch_sub(1, Relaxed) > 1 {
+                self.shared.hand_out(&mut self.shared.turns(), 1);
+            }
+        };
+        thread::scope(|threads| {
+            let mut entrants = contenders.into_iter().map(|Contender { share, delay, run }| {
+                let clock = start.saturating_add(delay.saturating_mul(cost));
+                let lane = Lane::new(clock, cost.saturating_mul(shares) / share);
+                (Budget { lane, ..arena.clone() }, run)
+            });
+            let first = entrants.next();
+            for (budget, run) in entrants {
+                budget.queue_up(0);
+                let lane = budget.lane.clone();
+                let builder = thread::Builder::new().stack_size(LANE_STACK);
+                // Short of memory for a thread, the race goes on without this contender.
+                if builder.spawn_scoped(threads, || compete(budget, run)).is_err() {
+                    let mut turns = self.shared.turns();
+                    let place = turns.waiting.iter().position(|w| Arc::ptr_eq(&w.0, &lane));
+                    let had_turn = place.map(|place| turns.waiting.remove(place)).is_none();
+                    running.fetch_sub(1, Relaxed);
+                    self.shared.hand_out(&mut turns, usize::from(had_turn));
+                }
+            }
+            if let Some((budget, run)) = first {
+                compete(budget, run);
+            }
+        });
+        self.lane.clock.fetch_add(arena.spent().saturating_mul(cost), Relaxed);
+        let result = winner.into_inner().unwrap_or_else(PoisonError::into_inner)?;
+        Some(result.unwrap_or_else(|fault| panic::resume_unwind(fault)))
+    }
+}

@@ -1,0 +1,126 @@
+//! The proof checker. It shares no state with any search, and is the only source of a `Proof`.
+//!
+//! Each transition gives one obligation: from the source's lemmas and the guard, the target's
+//! lemmas hold afterwards. Nothing is assumed at `INIT`, which makes initiation; `BAD` demands
+//! false, which makes safety; the rest is consecution.
+
+use crate::budget::{Budget, Stopped};
+use crate::instantiate::{Instance, Matcher, Pattern, Search};
+use crate::model::Model;
+use crate::solver::Solver;
+use crate::system::{Invariant, Pc, System, TransitionId};
+use crate::term::Term;
+use crate::tuning::CHECK_GENERATIONS;
+
+/// An invariant that has passed the checker, with the instances that showed it.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    invariant: Invariant,
+    pub(crate) obligations: Vec<Discharged>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Discharged {
+    pub(crate) transition: TransitionId,
+    /// Instances of the source's quantified lemmas.
+    pub(crate) instances: Vec<Instance>,
+    /// Instances of the laws of totals.
+    pub(crate) laws: Vec<Term>,
+}
+
+impl Proof {
+    pub fn invariant(&self) -> &Invariant {
+        &self.invariant
+    }
+}
+
+/// Why an invariant was not accepted.
+#[derive(Clone, Debug)]
+pub enum Flaw {
+    /// `transition` leads from `before` to a state that breaks `lemma`, which is false at `BAD`.
+    /// `before` holds the source's variables, the inputs, and the lemma's variables as Skolems.
+    Broken {
+        transition: TransitionId,
+        lemma: Term,
+        before: Model,
+    },
+    /// The solver could not decide this transition's obligation.
+    Undecided(TransitionId),
+    /// A lemma mentions a variable that its location does not have.
+    IllFormed(Pc),
+    Stopped,
+}
+
+impl From<Stopped> for Flaw {
+    fn from(_: Stopped) -> Flaw {
+        Flaw::Stopped
+    }
+}
+
+pub(crate) fn premises(invariant: &Invariant, pc: Pc) -> &[Term] {
+    if pc == Pc::INIT { &[] } else { &invariant[pc] }
+}
+
+pub(crate) fn goals(invariant: &Invariant, pc: Pc) -> Vec<Term> {
+    if pc == Pc::BAD { vec![Term::bool(false)] } else { invariant[pc].clone() }
+}
+
+/// Confirms initiation, consecution and safety.
+pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Flaw> {
+    for (pc, lemma) in invariant.iter() {
+        if lemma.vars().iter().any(|var| var.is_ground() && !system[pc].vars.contains(var)) {
+            return Err(Flaw::IllFormed(pc));
+        }
+    }
+    let mut solver = Solver::new(budget).with_patience(u64::MAX);
+    let discharge = |(id, _)| {
+        solver.push();
+        let discharged = discharge(system, invariant, id, &mut solver);
+        solver.pop();
+        discharged
+    };
+    let obligations = system.steps().map(discharge).collect::<Result<_, _>>()?;
+    Ok(Proof { invariant: invariant.clone(), obligations })
+}
+
+fn discharge(
+    system: &System,
+    invariant: &Invariant,
+    id: TransitionId,
+    solver: &mut Solver,
+) -> Result<Discharged, Flaw> {
+    let transition = &system[id];
+    let premises = premises(invariant, transition.source);
+    let mut given = Matcher::new(CHECK_GENERATIONS);
+    given.add_witnesses(&invariant.witnesses);
+    for &fact in premises.iter().chain([&transition.guard]) {
+        given.observe(fact);
+        if fact.is_ground() {
+            solver.assert(fact);
+        }
+    }
+    let patterns: Vec<_> = premises.iter().map(|&lemma| Pattern::new(lemma)).collect();
+    let patterns: Vec<_> = patterns.iter().collect();
+    let mut effect = system.effect(transition);
+    let mut done = Discharged { transition: id, instances: Vec::new(), laws: Vec::new() };
+    for lemma in goals(invariant, transition.target) {
+        let after = effect.apply(lemma);
+        let goal = after.skolemise();
+        if let Some(place) = premises.iter().position(|&premise| premise == after) {
+            done.instances.push(Instance::at_skolems(place, after));
+            continue;
+        }
+        let mut matcher = given.clone();
+        matcher.observe(goal);
+        let record = |instance: &Instance| {
+            done.instances.push(instance.clone());
+            instance.formula
+        };
+        match matcher.search(solver, &[!goal], &patterns, record)? {
+            Search::Refuted => done.laws.append(&mut matcher.laws),
+            Search::Model(before) => return Err(Flaw::Broken { transition: id, lemma, before }),
+            Search::Unknown => return Err(Flaw::Undecided(id)),
+        }
+    }
+    Ok(done)
+}

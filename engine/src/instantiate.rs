@@ -1,0 +1,321 @@
+//! Finite instantiation: reasoning from quantified lemmas with quantifier-free queries alone.
+//!
+//! The reads of a query are matched against the reads of each lemma, modulo linear arithmetic.
+//! Of the instances that this suggests, only those that the solver's model violates are added.
+
+use crate::budget::Stopped;
+use crate::model::{Evaluator, Model};
+use crate::solver::{Answer, Solver};
+use crate::term::{Node, Summation, Term};
+use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A dimension of an array variable; the bound of a total counts as dimension 0 of its summand.
+type Axis = (Term, usize);
+
+/// A lemma together with the places where its variables occur as indices.
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    pub(crate) lemma: Term,
+    /// For each bound variable `v`, the indices `coefficient · v + offset` and their axes.
+    triggers: Vec<Vec<(Axis, i128, Term)>>,
+}
+
+/// The indices in `formula`, each with its axis.
+fn indices(formula: Term) -> Vec<(Axis, Term)> {
+    let mut found = Vec::new();
+    formula.walk(|term| {
+        match *term.node() {
+            Node::Select(array, index) | Node::Store(array, index, _) if !index.has_cell() => {
+                let axis = array.as_read().map_or((array, 0), |(root, outer)| (root, outer.len()));
+                found.push((axis, index));
+            }
+            Node::Total(summand, n) => found.push(((summand, 0), n)),
+            _ => {}
+        }
+        true
+    });
+    found
+}
+
+impl Pattern {
+    pub(crate) fn new(lemma: Term) -> Pattern {
+        let indices = indices(lemma);
+        let triggers = |var: Term| {
+            let trigger = |&(axis, index): &(Axis, Term)| {
+                let (coefficient, offset) = index.split(var);
+                (coefficient != 0 && offset.is_ground()).then_some((axis, coefficient, offset))
+            };
+            indices.iter().filter_map(trigger).collect()
+        };
+        Pattern {
+            lemma,
+            triggers: (0..).map(Term::bound).map(triggers).take(lemma.arity()).collect(),
+        }
+    }
+}
+
+/// A lemma at particular values of its variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    /// The lemma's place among the patterns that were given.
+    pub(crate) lemma: usize,
+    pub(crate) values: Vec<Term>,
+    pub(crate) formula: Term,
+    generation: u32,
+}
+
+impl Instance {
+    pub(crate) fn at_skolems(place: usize, lemma: Term) -> Instance {
+        let values = (0..).map(Term::skolem).take(lemma.arity()).collect();
+        Instance { lemma: place, values, formula: lemma.skolemise(), generation: 0 }
+    }
+}
+
+/// The ground indices of one query. An index's generation counts the instances that led to it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Matcher {
+    max_generation: u32,
+    on_axis: FxHashMap<Axis, Vec<Term>>,
+    all: Vec<Term>,
+    generation: FxHashMap<Term, u32>,
+    /// Tried for every variable, whatever it indexes.
+    witnesses: Vec<Term>,
+    /// With an equality of arrays about, a read of one may be a read of any.
+    arrays_alias: bool,
+    totals: Vec<(Term, Term)>,
+    /// The instances of the laws of totals that were handed out.
+    pub(crate) laws: Vec<Term>,
+    added: FxHashSet<Term>,
+}
+
+/// What a question came to.
+pub(crate) enum Search {
+    Refuted,
+    /// A model of the query and of every instance that matching suggests.
+    Model(Model),
+    Unknown,
+}
+
+impl Matcher {
+    pub(crate) fn new(max_generation: u32) -> Matcher {
+        Matcher { max_generation, ..Matcher::default() }
+    }
+
+    /// Takes note of the ground indices of a formula of the query.
+    pub(crate) fn observe(&mut self, formula: Term) {
+        self.observe_at(formula, 0);
+    }
+
+    pub(crate) fn add_witnesses(&mut self, witnesses: &[Term]) {
+        for &witness in witnesses {
+            self.generation.entry(witness).or_insert(0);
+            self.witnesses.push(witness);
+        }
+    }
+
+    fn observe_at(&mut self, formula: Term, generation: u32) {
+        for (axis, index) in indices(formula).into_iter().filter(|pair| pair.1.is_ground()) {
+            self.note(index, generation);
+            let known = self.on_axis.entry(axis).or_default();
+            if !known.contains(&index) {
+                known.push(index);
+                if axis.0.has_cell() && axis.0.is_ground() {
+                    self.totals.push((axis.0, index));
+                }
+            }
+        }
+        formula.walk(|term| {
+            match term.node() {
+                Node::Same(array, _) => self.arrays_alias |= array.sort().is_array(),
+                Node::Skolem(_) => self.note(term, generation),
+                _ => {}
+            }
+            true
+        });
+    }
+
+    fn note(&mut self, index: Term, generation: u32) {
+        let known = self.generation.entry(index).or_insert_with(|| {
+            self.all.push(index);
+            generation
+        });
+        *known = generation.min(*known);
+    }
+
+    /// The instances of `patterns` that `model` violates, among those that matching suggests.
+    /// The caller is to assert them, so their indices join the query's.
+    pub(crate) fn violated<'a>(
+        &mut self,
+        patterns: impl IntoIterator<Item = &'a Pattern>,
+        model: &Model,
+    ) -> Vec<Instance> {
+        let mut evaluator = model.evaluator();
+        let mut found = Vec::new();
+        for (place, pattern) in patterns.into_iter().enumerate() {
+            self.violations(place, pattern, &mut evaluator, &mut found);
+        }
+        for instance in &found {
+            self.observe_at(instance.formula, instance.generation + 1);
+        }
+        found
+    }
+
+    /// Whether `model` violates a suggested instance of `pattern`.
+    pub(crate) fn contradicts(&self, pattern: &Pattern, model: &mut Evaluator) -> bool {
+        let mut found = false;
+        self.for_each_violation(pattern, model, |_| {
+            found = true;
+            false
+        });
+        found
+    }
+
+    fn violations(
+        &mut self,
+        lemma: usize,
+        pattern: &Pattern,
+        model: &mut Evaluator,
+        found: &mut Vec<Instance>,
+    ) {
+        let mut added = std::mem::take(&mut self.added);
+        let enough = found.len() + INSTANCES_PER_ROUND;
+        self.for_each_violation(pattern, model, |tuple| {
+            let values: Vec<_> = tuple.iter().map(Candidate::term).collect();
+            let formula = pattern.lemma.instantiate(&values);
+            if added.insert(formula) {
+                let generation = tuple.iter().map(|value| value.generation).max().unwrap_or(0);
+                found.push(Instance { lemma, values, formula, generation });
+            }
+            found.len() < enough
+        });
+        self.added = added;
+    }
+
+    /// Calls `report` on violating tuples for as long as it returns true.
+    fn for_each_violation(
+        &self,
+        pattern: &Pattern,
+        model: &mut Evaluator,
+        mut report: impl FnMut(&[Candidate]) -> bool,
+    ) {
+        let choices: Vec<_> = pattern.triggers.iter().map(|t| self.candidates(t, model)).collect();
+        let count =
+            choices.iter().fold(1, |count: usize, choice| count.saturating_mul(choice.len()));
+        let (mut tuple, mut values) = (Vec::new(), Vec::new());
+        for mut rank in 0..count.min(MAX_TUPLES) {
+            tuple.clear();
+            for choice in &choices {
+                tuple.push(choice[rank % choice.len()]);
+                rank /= choice.len();
+            }
+            values.clear();
+            values.extend(tuple.iter().map(|candidate| candidate.value));
+            model.bind(&values);
+            // A total's value in a model is the solver's choice, which only it can judge.
+            let violated = pattern.lemma.has_total() || model.truth(pattern.lemma) != Some(true);
+            if violated && !report(&tuple) {
+                return;
+            }
+        }
+    }
+
+    /// The terms worth trying for one variable, one for each value that they have in the model.
+    fn candidates(&self, triggers: &[(Axis, i128, Term)], model: &mut Evaluator) -> Vec<Candidate> {
+        let mut found: Vec<Candidate> = Vec::new();
+        let mut offer = |indices: &[Term], coefficient: i128, offset: Term| {
+            for &index in indices {
+                let generation = self.generation[&index];
+                let value = (|| model.int(index)?.checked_sub(model.int(offset)?))();
+                let Some(value) =
+                    value.filter(|v| v % coefficient == 0 && generation <= self.max_generation)
+                else {
+                    continue;
+                };
+                let new = Candidate {
+                    index,
+                    coefficient,
+                    offset,
+                    value: value / coefficient,
+                    generation,
+                };
+                match found.iter_mut().find(|old| old.value == new.value) {
+                    Some(old) if old.generation > generation => *old = new,
+                    Some(_) => {}
+                    None => found.push(new),
+                }
+            }
+        };
+        for &(axis, coefficient, offset) in triggers {
+            let everywhere = self.arrays_alias || !axis.0.is_ground();
+            let indices = if everywhere { Some(&self.all) } else { self.on_axis.get(&axis) };
+            offer(indices.map_or(&[], Vec::as_slice), coefficient, offset);
+        }
+        if triggers.is_empty() {
+            offer(&self.all, 1, Term::int(0));
+        }
+        offer(&self.witnesses, 1, Term::int(0));
+        found
+    }
+
+    /// The laws of totals, at the bounds met so far, that have not been handed out yet.
+    fn new_laws(&mut self) -> Vec<Term> {
+        let mut laws = Vec::new();
+        for (summand, n) in self.totals.clone() {
+            let generation = self.generation[&n];
+            if generation < self.max_generation {
+                for law in [n, n - 1].into_iter().flat_map(|at| Summation::laws(summand, at)) {
+                    if law.as_bool().is_none() && self.added.insert(law) {
+                        self.observe_at(law, generation + 1);
+                        laws.push(law);
+                    }
+                }
+            }
+        }
+        self.laws.extend(&laws);
+        laws
+    }
+
+    /// Checks `assumptions`, and asserts violated instances until none is left. `on_instance` gives
+    /// what to assert for each, such as the instance behind its lemma's activation literal.
+    pub(crate) fn search(
+        &mut self,
+        solver: &mut Solver,
+        assumptions: &[Term],
+        patterns: &[&Pattern],
+        mut on_instance: impl FnMut(&Instance) -> Term,
+    ) -> Result<Search, Stopped> {
+        for _ in 0..MAX_ROUNDS {
+            let model = match solver.check(assumptions)? {
+                Answer::Unsat => return Ok(Search::Refuted),
+                Answer::Sat => solver.model(),
+                Answer::Unknown => None,
+            };
+            let Some(model) = model else { break };
+            let instances = self.violated(patterns.iter().copied(), &model);
+            let laws = if instances.is_empty() { self.new_laws() } else { Vec::new() };
+            if instances.is_empty() && laws.is_empty() {
+                return Ok(Search::Model(model));
+            }
+            instances.iter().map(&mut on_instance).chain(laws).for_each(|new| solver.assert(new));
+        }
+        Ok(Search::Unknown)
+    }
+}
+
+/// The solution `v` of `coefficient · v + offset = index`.
+#[derive(Clone, Copy)]
+struct Candidate {
+    index: Term,
+    coefficient: i128,
+    offset: Term,
+    value: i128,
+    generation: u32,
+}
+
+impl Candidate {
+    fn term(&self) -> Term {
+        ((self.index - self.offset) * self.coefficient.signum())
+            .div_euclid(Term::int(self.coefficient.abs()))
+    }
+}

@@ -1,0 +1,181 @@
+//! Our terms to Z3's, and Z3's models to ours.
+
+use crate::model::{Model, Value};
+use crate::term::{Node, Sort, Summation, Term};
+use rustc_hash::FxHashMap;
+use z3::ast::{Array, Ast, Bool, Dynamic, Int};
+use z3::{DeclKind, FuncDecl};
+
+#[derive(Default)]
+pub(super) struct Translator {
+    known: FxHashMap<Term, Dynamic>,
+    /// The keys of `known`, oldest first, and their number at each `push`.
+    order: Vec<Term>,
+    marks: Vec<usize>,
+    /// The terms whose values a model must give, each with its place in `order`.
+    free: Vec<(usize, Term)>,
+    switches: FxHashMap<Term, Dynamic>,
+    totals: FxHashMap<Term, FuncDecl>,
+}
+
+fn sort(sort: Sort) -> z3::Sort {
+    match sort {
+        Sort::Bool => z3::Sort::bool(),
+        Sort::Int => z3::Sort::int(),
+        Sort::Array(&element) => z3::Sort::array(&z3::Sort::int(), &self::sort(element)),
+    }
+}
+
+fn number(value: i128) -> Int {
+    i64::try_from(value).map_or_else(|_| Int::from_i128(value), Int::from_i64)
+}
+
+impl Translator {
+    pub(super) fn activation_literal(&mut self) -> Term {
+        let name = format!("#on{}", self.switches.len());
+        let literal = Term::var(&name, Sort::Bool);
+        self.switches.insert(literal, Bool::new_const(name).into());
+        literal
+    }
+
+    pub(super) fn push(&mut self) {
+        self.marks.push(self.order.len());
+    }
+
+    /// Forgets the terms of the scope, so that later models need not give their variables.
+    pub(super) fn pop(&mut self) {
+        let mark = self.marks.pop().unwrap_or(0);
+        self.order.drain(mark..).for_each(|term| _ = self.known.remove(&term));
+        self.free.retain(|free| free.0 < mark);
+    }
+
+    pub(super) fn formula(&mut self, term: Term) -> Bool {
+        self.term(term).as_bool().expect("constructors keep terms well sorted")
+    }
+
+    fn int(&mut self, term: Term) -> Int {
+        self.term(term).as_int().expect("constructors keep terms well sorted")
+    }
+
+    fn array(&mut self, term: Term) -> Array {
+        self.term(term).as_array().expect("constructors keep terms well sorted")
+    }
+
+    fn term(&mut self, term: Term) -> Dynamic {
+        if let Some(ast) = self.known.get(&term).or_else(|| self.switches.get(&term)) {
+            return ast.clone();
+        }
+        let ast = self.build(term);
+        let free = match term.node() {
+            Node::Div(_, divisor) | Node::Mod(_, divisor) => {
+                divisor.as_int().is_none_or(|d| d == 0)
+            }
+            Node::Total(..) => true,
+            _ => term.is_var(),
+        };
+        self.free.extend(free.then_some((self.order.len(), term)));
+        self.order.push(term);
+        self.known.insert(term, ast.clone());
+        ast
+    }
+
+    fn build(&mut self, term: Term) -> Dynamic {
+        match *term.node() {
+            Node::Bool(value) => Bool::from_bool(value).into(),
+            Node::Int(value) => number(value).into(),
+            Node::Var(..) | Node::Bound(_) | Node::Skolem(_) | Node::Cell => {
+                Dynamic::new_const(term.to_string(), &sort(term.sort()))
+            }
+            Node::Sum(ref sum) => self.sum(&sum.parts, sum.constant).into(),
+            Node::Product(ref factors) => {
+                Int::mul(&factors.iter().map(|&f| self.int(f)).collect::<Vec<_>>()).into()
+            }
+            Node::Div(a, b) => self.int(a).div(self.int(b)).into(),
+            Node::Mod(a, b) => self.int(a).modulo(self.int(b)).into(),
+            Node::Ite(test, a, b) => self.formula(test).ite(&self.term(a), &self.term(b)),
+            Node::Select(array, at) => self.array(array).select(&self.term(at)),
+            Node::Store(array, at, new) => {
+                self.array(array).store(&self.term(at), &self.term(new)).into()
+            }
+            Node::Fill(value) => Array::const_array(&z3::Sort::int(), &self.term(value)).into(),
+            Node::AtMostZero(difference) => {
+                let sum = difference.linear();
+                self.sum(&sum.parts, 0).le(number(-sum.constant)).into()
+            }
+            Node::IsZero(difference) => {
+                let sum = difference.linear();
+                match sum.parts[..] {
+                    // A plain equality is one that congruence closure can use.
+                    [(a, 1), (b, -1)] if sum.constant == 0 => self.int(a).eq(self.int(b)).into(),
+                    _ => self.sum(&sum.parts, 0).eq(number(-sum.constant)).into(),
+                }
+            }
+            Node::Same(a, b) => self.term(a).eq(self.term(b)).into(),
+            Node::Not(a) => self.formula(a).not().into(),
+            Node::And(ref parts) => Bool::and(&self.formulas(parts)).into(),
+            Node::Or(ref parts) => Bool::or(&self.formulas(parts)).into(),
+            Node::Total(summand, n) => self.total(summand, n),
+        }
+    }
+
+    fn formulas(&mut self, parts: &[Term]) -> Vec<Bool> {
+        parts.iter().map(|&part| self.formula(part)).collect()
+    }
+
+    fn sum(&mut self, parts: &[(Term, i128)], constant: i128) -> Int {
+        let part = |&(atom, coefficient): &(Term, i128)| match coefficient {
+            1 => self.int(atom),
+            _ => Int::mul(&[number(coefficient), self.int(atom)]),
+        };
+        let mut parts: Vec<_> = parts.iter().map(part).collect();
+        parts.extend((constant != 0).then(|| number(constant)));
+        if parts.len() == 1 { parts.remove(0) } else { Int::add(&parts) }
+    }
+
+    fn total(&mut self, summand: Term, n: Term) -> Dynamic {
+        let Summation { shape, mut arguments, .. } = Summation::of(summand);
+        arguments.push(n);
+        let values: Vec<_> = arguments.iter().map(|&argument| self.term(argument)).collect();
+        let name = format!("?total{}", self.totals.len());
+        let function = self.totals.entry(shape).or_insert_with(|| {
+            let domain: Vec<_> = values.iter().map(Ast::get_sort).collect();
+            FuncDecl::new(name, &domain.iter().collect::<Vec<_>>(), &z3::Sort::int())
+        });
+        function.apply(&values.iter().map(|value| value as &dyn Ast).collect::<Vec<_>>())
+    }
+
+    pub(super) fn model(&self, model: &z3::Model) -> Option<Model> {
+        let entry = |&(_, term): &(usize, Term)| {
+            Some((term, value(model, &model.eval(&self.known[&term], true)?, term.sort())?))
+        };
+        self.free.iter().map(entry).collect()
+    }
+}
+
+fn value(model: &z3::Model, ast: &Dynamic, sort: Sort) -> Option<Value> {
+    let int = |ast: &Dynamic| {
+        let ast = ast.as_int()?;
+        ast.as_i64().map(i128::from).or_else(|| ast.as_i128())
+    };
+    let element = match sort {
+        Sort::Bool => return ast.as_bool()?.as_bool().map(Value::Bool),
+        Sort::Int => return int(ast).map(Value::Int),
+        Sort::Array(&element) => element,
+    };
+    let child = |index, sort| value(model, &ast.nth_child(index)?, sort);
+    match ast.safe_decl().ok()?.kind() {
+        DeclKind::ConstArray => child(0, element).map(Value::fill),
+        DeclKind::Store => child(0, sort)?.store(int(&ast.nth_child(1)?)?, child(2, element)?),
+        DeclKind::AsArray => {
+            let table = model.get_func_interp(&ast.as_array()?.as_array_func_decl()?)?;
+            let default = Value::fill(value(model, &table.get_else()?, element)?);
+            table.get_entries().iter().try_fold(default, |array, entry| {
+                array.store(
+                    int(entry.get_args().first()?)?,
+                    value(model, &entry.get_value(), element)?,
+                )
+            })
+        }
+        _ => None,
+    }
+}

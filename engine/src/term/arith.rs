@@ -1,0 +1,195 @@
+//! Constructors of integer terms and comparisons.
+
+use super::linear::LARGEST;
+use super::{Linear, Node, Sort, Term};
+use crate::tuning::MAX_MONOMIALS;
+use std::ops::{Add, Mul, Neg, Sub};
+
+impl Term {
+    pub fn int(value: i128) -> Term {
+        if value.unsigned_abs() <= LARGEST.unsigned_abs() {
+            return Term::intern(Node::Int(value), Sort::Int);
+        }
+        const BASE: i128 = 1 << 64;
+        Term::unexpanded(Term::int(value / BASE), Term::int(BASE)) + value % BASE
+    }
+
+    /// `Σ factor · term`.
+    pub fn sum(terms: impl IntoIterator<Item = (Term, i128)>) -> Term {
+        let terms: Vec<_> = terms.into_iter().collect();
+        match Linear::combine(&terms) {
+            Some(sum) => sum.into_term(),
+            // Numbers past our range stay unevaluated, which is still exact.
+            None => {
+                let product = |&(term, factor)| (Term::unexpanded(term, Term::int(factor)), 1);
+                Term::sum(terms.iter().map(product))
+            }
+        }
+    }
+
+    fn unexpanded(a: Term, b: Term) -> Term {
+        let mut factors = [a.factors(), b.factors()].concat();
+        factors.sort_unstable();
+        Term::intern(Node::Product(factors.into()), Sort::Int)
+    }
+
+    /// The factors of a product; any other term is its own single factor.
+    pub fn factors(self) -> Vec<Term> {
+        if let Node::Product(factors) = self.node() { factors.to_vec() } else { vec![self] }
+    }
+
+    /// Euclidean division, as SMT-LIB's `div`: rounds down for a positive divisor.
+    pub fn div_euclid(self, divisor: Term) -> Term {
+        let plain = |dividend| Term::intern(Node::Div(dividend, divisor), Sort::Int);
+        match divisor.as_int() {
+            None | Some(0) => plain(self),
+            Some(d) if d < 0 => -self.div_euclid(-divisor),
+            Some(d) => match self.divide(d) {
+                (quotient, rest) if rest.as_int().is_some() => quotient,
+                (quotient, rest) => quotient + plain(rest),
+            },
+        }
+    }
+
+    /// SMT-LIB's `mod`: never negative.
+    pub fn rem_euclid(self, divisor: Term) -> Term {
+        let Some(d) = divisor.as_int().filter(|&d| d != 0).map(i128::abs) else {
+            return Term::intern(Node::Mod(self, divisor), Sort::Int);
+        };
+        // Reducing modulo a multiple of `d` first changes nothing.
+        let unreduced = |(atom, coefficient): (Term, i128)| match atom.node() {
+            Node::Mod(inner, m) if m.as_int().is_some_and(|m| m != 0 && m % d == 0) => {
+                (*inner, coefficient)
+            }
+            _ => (atom, coefficient),
+        };
+        let Linear { parts, constant } = self.linear();
+        let rest = (Term::sum(parts.into_iter().map(unreduced)) + constant).divide(d).1;
+        match rest.as_int() {
+            Some(_) => rest,
+            None => Term::intern(Node::Mod(rest, Term::int(d)), Sort::Int),
+        }
+    }
+
+    /// Writes this term as `d · quotient + rest`, with the rest's constant in `0..d`.
+    fn divide(self, d: i128) -> (Term, Term) {
+        let Linear { parts, constant } = self.linear();
+        let (mut multiples, parts): (Vec<_>, _) = parts.into_iter().partition(|p| p.1 % d == 0);
+        multiples.iter_mut().for_each(|part| part.1 /= d);
+        let quotient = Linear { parts: multiples, constant: constant.div_euclid(d) };
+        (quotient.into_term(), Linear { parts, constant: constant.rem_euclid(d) }.into_term())
+    }
+
+    pub fn at_most(self, other: Term) -> Term {
+        (self - other).at_most_zero()
+    }
+
+    pub fn less(self, other: Term) -> Term {
+        (self - other + 1).at_most_zero()
+    }
+
+    pub fn at_least(self, other: Term) -> Term {
+        other.at_most(self)
+    }
+
+    pub fn greater(self, other: Term) -> Term {
+        other.less(self)
+    }
+
+    pub fn at_most_zero(self) -> Term {
+        let mut sum = self.linear();
+        let content = sum.content();
+        if content == 0 {
+            return Term::bool(sum.constant <= 0);
+        }
+        sum.parts.iter_mut().for_each(|part| part.1 /= content);
+        sum.constant = -(-sum.constant).div_euclid(content);
+        Term::by_cases(&sum, Term::at_most_zero)
+            .unwrap_or_else(|| Term::intern(Node::AtMostZero(sum.into_term()), Sort::Bool))
+    }
+
+    pub fn is_zero(self) -> Term {
+        let mut sum = self.linear();
+        let Some(first) = sum.parts.first() else { return Term::bool(sum.constant == 0) };
+        let content = sum.content() * first.1.signum();
+        if sum.constant % content != 0 {
+            return Term::bool(false);
+        }
+        sum.parts.iter_mut().for_each(|part| part.1 /= content);
+        sum.constant /= content;
+        Term::by_cases(&sum, Term::is_zero)
+            .unwrap_or_else(|| Term::intern(Node::IsZero(sum.into_term()), Sort::Bool))
+    }
+
+    /// Compares each branch of a lone conditional with a constant branch, such as C's `c ? 1 : 0`.
+    fn by_cases(sum: &Linear, compare: fn(Term) -> Term) -> Option<Term> {
+        let [(atom, coefficient)] = sum.parts[..] else { return None };
+        let &Node::Ite(condition, then, otherwise) = atom.node() else { return None };
+        then.as_int().or(otherwise.as_int())?;
+        let case = |value: Term| compare(value * coefficient + sum.constant);
+        Some(condition.ite(case(then), case(otherwise)))
+    }
+}
+
+impl Add for Term {
+    type Output = Term;
+    fn add(self, other: Term) -> Term {
+        Term::sum([(self, 1), (other, 1)])
+    }
+}
+
+impl Add<i128> for Term {
+    type Output = Term;
+    fn add(self, other: i128) -> Term {
+        self + Term::int(other)
+    }
+}
+
+impl Sub for Term {
+    type Output = Term;
+    fn sub(self, other: Term) -> Term {
+        Term::sum([(self, 1), (other, -1)])
+    }
+}
+
+impl Sub<i128> for Term {
+    type Output = Term;
+    fn sub(self, other: i128) -> Term {
+        self - Term::int(other)
+    }
+}
+
+impl Neg for Term {
+    type Output = Term;
+    fn neg(self) -> Term {
+        self * -1
+    }
+}
+
+impl Mul<i128> for Term {
+    type Output = Term;
+    fn mul(self, factor: i128) -> Term {
+        Term::sum([(self, factor)])
+    }
+}
+
+impl Mul for Term {
+    type Output = Term;
+    fn mul(self, other: Term) -> Term {
+        if let Some(factor) = other.as_int() {
+            return self * factor;
+        }
+        if let Some(factor) = self.as_int() {
+            return other * factor;
+        }
+        let (left, right) = (self.linear(), other.linear());
+        if left.parts.len() * right.parts.len() > MAX_MONOMIALS {
+            return Term::unexpanded(self, other);
+        }
+        let row = |&(a, coefficient): &(Term, i128)| {
+            let products = right.parts.iter().map(|&(b, factor)| (Term::unexpanded(a, b), factor));
+            (Term::sum(products.chain([(a, right.constant)])), coefficient)
+        };
+        Term::sum(left.parts.iter().map(row).chain([(other, left.constant)]))
+    }
+}

@@ -1,0 +1,163 @@
+//! Terms as SMT-LIB text.
+
+use super::{Node, Sort, Term};
+use rustc_hash::FxHashMap;
+use std::fmt::{self, Debug, Display, Formatter};
+
+/// Words that SMT-LIB or a solver gives a meaning of its own.
+const RESERVED: &str = "and or not xor ite let forall exists match par as true false distinct \
+    div mod rem abs select store const lambda assert push pop exit reset echo is is_int to_int \
+    to_real divisible eqrange iand exp sin cos tan sqrt Int Bool Real Array";
+
+/// `name` as an SMT-LIB symbol. Different names give different symbols.
+pub fn symbol(name: &str) -> String {
+    let mut text = String::new();
+    for c in name.chars() {
+        let fine = c == ' ' || c.is_ascii_graphic() && !"|\\~".contains(c);
+        // Solvers keep the symbols that begin with these for themselves.
+        if fine && !(text.is_empty() && "@.?".contains(c)) {
+            text.push(c);
+        } else {
+            text += &format!("~{:x}~", u32::from(c));
+        }
+    }
+    let word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    if RESERVED.split_whitespace().any(|word| word == name) || !name.contains(word) {
+        text.push('~');
+    }
+    let simple = text.chars().all(|c| word(c) || "~!@$%.".contains(c));
+    if simple && !text.starts_with(|c: char| c.is_ascii_digit()) {
+        text
+    } else {
+        format!("|{text}|")
+    }
+}
+
+impl Display for Sort {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Sort::Bool => f.write_str("Bool"),
+            Sort::Int => f.write_str("Int"),
+            Sort::Array(element) => write!(f, "(Array Int {element})"),
+        }
+    }
+}
+
+/// SMT-LIB, with a `let` for each large shared subterm. `Bound(i)` is `?vi`, `Skolem(i)` is `?ski`.
+impl Display for Term {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.write_str(&self.to_smtlib(&mut |_, summand| format!("total {summand}")))
+    }
+}
+
+impl Debug for Term {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+/// Given a total and its summand, gives its function and the arguments before the last.
+pub(crate) type TotalHead<'a> = dyn FnMut(Term, Term) -> String + 'a;
+
+impl Term {
+    pub(crate) fn to_smtlib(self, total: &mut TotalHead) -> String {
+        let mut printer = Printer {
+            total,
+            uses: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            lets: Vec::new(),
+        };
+        self.walk(|term| {
+            term.node().for_each_child(|child| *printer.uses.entry(child).or_default() += 1);
+            true
+        });
+        let body = printer.text(self);
+        format!("{}{body}{}", printer.lets.concat(), ")".repeat(printer.lets.len()))
+    }
+}
+
+/// A shared subterm with a longer text gets a name.
+const LONGEST_REPEATED: usize = 40;
+
+struct Printer<'a, 'b> {
+    total: &'a mut TotalHead<'b>,
+    uses: FxHashMap<Term, usize>,
+    texts: FxHashMap<Term, String>,
+    lets: Vec<String>,
+}
+
+impl Printer<'_, '_> {
+    fn text(&mut self, term: Term) -> String {
+        if let Some(text) = self.texts.get(&term) {
+            return text.clone();
+        }
+        let mut text = self.spell(term);
+        if self.uses.get(&term).is_some_and(|&uses| uses > 1) {
+            if text.len() > LONGEST_REPEATED && !term.is_var() {
+                let name = format!("?t{}", self.lets.len());
+                self.lets.push(format!("(let (({name} {text})) "));
+                text = name;
+            }
+            self.texts.insert(term, text.clone());
+        }
+        text
+    }
+
+    fn spell(&mut self, term: Term) -> String {
+        let operator = match term.node() {
+            Node::Bool(value) => return value.to_string(),
+            Node::Int(value) => return number(*value),
+            Node::Var(name, _) => return symbol(name),
+            Node::Bound(index) => return format!("?v{index}"),
+            Node::Skolem(index) => return format!("?sk{index}"),
+            Node::Cell => return "?k".into(),
+            Node::Sum(sum) => return self.sum(&sum.parts, sum.constant),
+            Node::AtMostZero(difference) => return self.comparison("<=", *difference),
+            Node::IsZero(difference) => return self.comparison("=", *difference),
+            &Node::Total(summand, n) => {
+                return format!("({} {})", (self.total)(term, summand), self.text(n));
+            }
+            Node::Fill(_) => &format!("(as const {})", term.sort()),
+            Node::Product(_) => "*",
+            Node::Div(..) => "div",
+            Node::Mod(..) => "mod",
+            Node::Ite(..) => "ite",
+            Node::Select(..) => "select",
+            Node::Store(..) => "store",
+            Node::Same(..) => "=",
+            Node::Not(_) => "not",
+            Node::And(_) => "and",
+            Node::Or(_) => "or",
+        };
+        let mut text = format!("({operator}");
+        term.node().for_each_child(|child| text += &format!(" {}", self.text(child)));
+        text + ")"
+    }
+
+    /// Moves the negative parts to the right.
+    fn comparison(&mut self, operator: &str, difference: Term) -> String {
+        let sum = difference.linear();
+        let (left, mut right): (Vec<_>, Vec<_>) =
+            sum.parts.into_iter().partition(|part| part.1 > 0);
+        right.iter_mut().for_each(|part| part.1 = -part.1);
+        let on_left = if left.is_empty() { sum.constant } else { 0 };
+        let (left, right) = (self.sum(&left, on_left), self.sum(&right, on_left - sum.constant));
+        format!("({operator} {left} {right})")
+    }
+
+    fn sum(&mut self, parts: &[(Term, i128)], constant: i128) -> String {
+        let part = |&(atom, coefficient): &(Term, i128)| match coefficient {
+            1 => self.text(atom),
+            _ => format!("(* {} {})", number(coefficient), self.text(atom)),
+        };
+        let mut texts: Vec<_> = parts.iter().map(part).collect();
+        if constant != 0 || texts.is_empty() {
+            texts.push(number(constant));
+        }
+        if texts.len() == 1 { texts.concat() } else { format!("(+ {})", texts.join(" ")) }
+    }
+}
+
+fn number(value: i128) -> String {
+    if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
+}

@@ -1,0 +1,36 @@
+//! The heuristic constants of the engine's core. None of them can change a verdict into a wrong one.
+
+use crate::budget::Work;
+use std::time::Duration;
+
+/// A product of sums is multiplied out only up to this many monomials.
+pub(crate) const MAX_MONOMIALS: usize = 100;
+/// Evaluation adds up at most this many cells of a total.
+pub(crate) const LONGEST_TOTAL: i128 = 2_000;
+
+/// The work that a contender does before the others get a turn.
+pub(crate) const TURN: Work = 20_000;
+/// How soon a query is interrupted once its budget has stopped.
+pub(crate) const WATCH_INTERVAL: Duration = Duration::from_millis(5);
+/// Terms are walked recursively, and a long stretch of code makes a deep term.
+pub(crate) const LANE_STACK: usize = 32 << 20;
+
+/// Z3's resource units in one unit of work.
+pub(crate) const RESOURCES_PER_WORK: u64 = 2;
+/// The work around a query that Z3 does not count.
+pub(crate) const QUERY_OVERHEAD: Work = 150;
+/// The work after which a query first pauses for other contenders. Each retry gets twice as much.
+pub(crate) const FIRST_ATTEMPT: Work = 100_000;
+/// The work after which a query's answer is unknown, unless its solver is told otherwise.
+pub(crate) const PATIENCE: Work = 700_000;
+
+/// How many times an instance may lead to an instance at a new index, in the search.
+pub(crate) const SEARCH_GENERATIONS: u32 = 1;
+/// The same in the checker, which must find whatever the search found.
+pub(crate) const CHECK_GENERATIONS: u32 = 4;
+/// The most tuples of indices that are tried on one lemma and one model.
+pub(crate) const MAX_TUPLES: usize = 2_000;
+/// The most instances of one lemma that one model adds.
+pub(crate) const INSTANCES_PER_ROUND: usize = 4;
+/// The most rounds of instantiation for one question.
+pub(crate) const MAX_ROUNDS: usize = 200;
