@@ -1,1 +1,13 @@
 //! Programs to transition systems, and results back. This crate is not a public API.
+
+mod driver;
+mod encoding;
+mod script;
+mod verdict;
+
+pub use driver::{Observer, encode, lower, verify};
+pub use encoding::Encoding;
+pub use script::{Choice, Script};
+pub use verdict::{
+    Analysis, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown, Verdict,
+};
