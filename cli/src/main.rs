@@ -1,3 +1,101 @@
-//! The `verify` command.
+//! The `verify` command. It presents verdicts and never decides one.
 
-fn main() {}
+mod args;
+mod batch;
+mod harness;
+mod html;
+mod output;
+mod pipeline;
+mod report;
+mod story;
+mod svcomp;
+mod system;
+mod task;
+mod terminal;
+mod watchdog;
+
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use clap::{Command, CommandFactory, FromArgMatches};
+use clap_complete::Shell;
+use frontend::Diagnostic;
+
+use args::{Args, Generate};
+use report::{Report, Status, Verdict};
+
+/// The oldest Z3 that the bindings work with.
+const OLDEST_Z3: &[u32] = &[4, 13, 3];
+
+fn main() {
+    let start = Instant::now();
+    let args = Args::from_arg_matches(&command().get_matches()).unwrap_or_else(|e| e.exit());
+    let status = run(args, start).unwrap_or_else(|error| {
+        _ = writeln!(io::stderr(), "error: the report cannot be written: {error}");
+        Status::Error
+    });
+    system::exit(status.code())
+}
+
+fn run(args: Args, start: Instant) -> io::Result<Status> {
+    if let Some(what) = args.generate {
+        return terminal::print(&generate(what)?).map(|()| Status::Safe);
+    }
+    system::catch_interrupts();
+    if let Some(file) = args.worker.clone() {
+        return verify_one(&file, args.for_worker(), start);
+    }
+    let first = args.files.first().cloned().unwrap_or_default();
+    let refusal = if engine::z3_version().as_slice() < OLDEST_Z3 {
+        Diagnostic::new(format!("Z3 {} is too old", dotted(&engine::z3_version())))
+            .note(format!("it takes {} or later; check LD_LIBRARY_PATH", dotted(OLDEST_Z3)))
+    } else if args.files.len() == 1 && !first.is_dir() {
+        return verify_one(&first, args, start);
+    } else {
+        match batch::files(&args) {
+            Ok(files) => return batch::run(&files, &args, start),
+            Err(refusal) => refusal,
+        }
+    };
+    let report = Report::bare(&first, Verdict::Error(refusal));
+    terminal::print(&report.render(&args)).map(|()| report.verdict.status())
+}
+
+fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
+    let crash = Report::bare(file, Verdict::Fault("verify crashed or ran out of memory".into()));
+    system::catch_crashes(crash.render(&args), Status::Fault.code());
+
+    let (mut report, files) = match watchdog::supervise(file, &args, start) {
+        pipeline::Product::Listing(text) => {
+            return terminal::print(text.as_bytes()).map(|()| Status::Safe);
+        }
+        pipeline::Product::Report { report, files } => (report, files),
+    };
+    if let Err(error) = files.iter().try_for_each(|(path, text)| output::write(path, text)) {
+        report.verdict = Verdict::Error(error);
+    }
+    report.elapsed = start.elapsed();
+    terminal::print(&report.render(&args)).map(|()| report.verdict.status())
+}
+
+fn command() -> Command {
+    let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), dotted(&engine::z3_version()));
+    Args::command().version(&*version.leak())
+}
+
+fn dotted(version: &[u32]) -> String {
+    version.iter().map(u32::to_string).collect::<Vec<_>>().join(".")
+}
+
+fn generate(what: Generate) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let mut complete = |shell| clap_complete::generate(shell, &mut command(), "verify", &mut text);
+    match what {
+        Generate::Bash => complete(Shell::Bash),
+        Generate::Zsh => complete(Shell::Zsh),
+        Generate::Fish => complete(Shell::Fish),
+        Generate::Man => clap_mangen::Man::new(command()).render(&mut text)?,
+    }
+    Ok(text)
+}

@@ -1,0 +1,196 @@
+//! The command line. The help text, the man page and the completions all come from here.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum, ValueHint};
+use frontend::DataModel;
+use frontend::cfg::{CheckKind, Checks};
+
+const EPILOGUE: &str = "\
+Examples:
+  verify sort.c                        prove its assertions, or show a failing run
+  verify sort.c --html page.html       step through the invariants in a browser
+  verify sort.c --check all            also prove that nothing overflows
+  verify sort.c --harness inputs.c     then `cc sort.c inputs.c` builds a program that fails
+  verify submissions/ --timeout 10     a table with a row for each file
+  verify clauses.smt2 --format chc     answer sat or unsat, as a Horn solver does
+
+Exit status:
+  0 safe, 10 unsafe, 5 unknown, 2 bad usage or input, 6 a fault of verify itself";
+
+/// Proves the assertions of array-manipulating C programs, or shows a failing run.
+#[derive(Clone, Debug, Parser)]
+#[command(name = "verify", after_help = EPILOGUE, args_override_self = true)]
+#[command(arg_required_else_help = true)]
+pub(crate) struct Args {
+    /// C (.c, .i), Horn clauses (.smt2), an SV-COMP task (.yml), a folder, or - for standard input
+    #[arg(value_name = "FILE", required_unless_present = "generate")]
+    pub files: Vec<PathBuf>,
+
+    /// Exactly these of assert, bounds, pointer, div-by-zero, shift, overflow; or all
+    /// [default: all but overflow]
+    #[arg(long, value_name = "LIST", value_parser = checks, help_heading = "What to check")]
+    pub check: Option<Checks>,
+    /// An SV-COMP property file, in place of --check
+    #[arg(long, value_name = "FILE", conflicts_with = "check", help_heading = "What to check")]
+    pub property: Option<PathBuf>,
+    /// Decide every check, not only up to the first failure
+    #[arg(long, help_heading = "What to check")]
+    pub keep_going: bool,
+    /// The function to start in [default: main, else the only one that nothing calls]
+    #[arg(long, value_name = "NAME", help_heading = "What to check")]
+    pub entry: Option<String>,
+    /// The widths of long and of pointers [default: lp64]
+    #[arg(long, value_name = "MODEL", ignore_case = true, help_heading = "What to check")]
+    pub data_model: Option<Model>,
+    /// Look for headers in this folder
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(help_heading = "What to check")]
+    pub include_folders: Vec<PathBuf>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", help_heading = "What to check")]
+    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub defines: Vec<String>,
+
+    /// Wall time for each file
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    #[arg(help_heading = "Search")]
+    pub timeout: Duration,
+    /// Memory for each file
+    #[arg(long, value_name = "MB", default_value = "4096", help_heading = "Search")]
+    pub memory: NonZeroUsize,
+    /// Threads, or files at a time; 1 is deterministic [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Search")]
+    jobs: Option<NonZeroUsize>,
+    /// auto uses every method; quic3 is the paper's algorithm alone; bmc unrolls loops
+    #[arg(long, default_value = "auto", help_heading = "Search")]
+    pub engine: Engine,
+    /// The quantified generalisations that Quic3 uses
+    #[arg(long, default_value = "all", help_heading = "Search")]
+    pub qgen: Qgen,
+
+    /// The report's format; chc is a bare sat, unsat or unknown
+    #[arg(long, default_value = "text", help_heading = "Output")]
+    pub format: Format,
+    /// Colour in the report; auto heeds NO_COLOR
+    #[arg(long, value_name = "WHEN", default_value = "auto", help_heading = "Output")]
+    pub color: clap::ColorChoice,
+    /// Write a self-contained interactive report
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub html: Option<PathBuf>,
+    /// When safe, write an SMT-LIB script whose every (check-sat) is unsat
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub certificate: Option<PathBuf>,
+    /// When unsafe, write C that feeds the program the failing inputs
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub harness: Option<PathBuf>,
+    /// Print the graph (DOT), the transition system or Horn clauses, and stop
+    #[arg(long, value_name = "WHAT", help_heading = "Output")]
+    #[arg(conflicts_with_all = ["html", "certificate", "harness"])]
+    pub emit: Option<Emit>,
+    /// Print depth, lemmas, queries and time by phase
+    #[arg(long, help_heading = "Output")]
+    pub stats: bool,
+
+    /// Print the man page or a shell's completions
+    #[arg(long, value_name = "WHAT", exclusive = true)]
+    pub generate: Option<Generate>,
+    /// Makes this process the one that verifies one of several files.
+    #[arg(long, hide = true)]
+    pub worker: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Model {
+    Lp64,
+    Ilp32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Engine {
+    Auto,
+    Quic3,
+    Bmc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Qgen {
+    Off,
+    Simple,
+    All,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Sarif,
+    Chc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Emit {
+    Cfg,
+    System,
+    Chc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Generate {
+    Man,
+    Bash,
+    Zsh,
+    Fish,
+}
+
+impl Args {
+    pub(crate) fn jobs(&self) -> usize {
+        let cores = || std::thread::available_parallelism().ok();
+        self.jobs.or_else(cores).map_or(1, NonZeroUsize::get)
+    }
+
+    /// The files to write, each with its option.
+    pub(crate) fn outputs(&self) -> impl Iterator<Item = (&'static str, &Path)> {
+        [("--html", &self.html), ("--certificate", &self.certificate), ("--harness", &self.harness)]
+            .into_iter()
+            .filter_map(|(option, path)| Some((option, path.as_deref()?)))
+    }
+
+    /// What one of several files is verified with: one thread, and a format that can be merged.
+    pub(crate) fn for_worker(self) -> Args {
+        let format = if self.format == Format::Text { Format::Json } else { self.format };
+        Args { format, jobs: Some(NonZeroUsize::MIN), ..self }
+    }
+}
+
+impl From<Model> for DataModel {
+    fn from(model: Model) -> Self {
+        match model {
+            Model::Lp64 => DataModel::Lp64,
+            Model::Ilp32 => DataModel::Ilp32,
+        }
+    }
+}
+
+fn checks(list: &str) -> Result<Checks, String> {
+    if list == "all" {
+        return Ok(Checks::all());
+    }
+    let known = CheckKind::SELECTABLE;
+    let kind = |name: &str| {
+        known.into_iter().find(|kind| kind.name() == name.trim()).ok_or_else(|| {
+            format!("choose `all`, or from {}", known.map(CheckKind::name).join(", "))
+        })
+    };
+    list.split(',').map(kind).collect()
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    /// About thirty years, which a clock can still add to the present.
+    const FOREVER: f64 = 1e9;
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+    let seconds = seconds.ok_or("give a positive number of seconds")?;
+    Ok(Duration::from_secs_f64(seconds.min(FOREVER)))
+}

@@ -1,0 +1,202 @@
+//! Several files, each in a process of its own, so that none can harm the rest.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, thread};
+
+use frontend::Diagnostic;
+use serde_json::Value;
+
+use crate::args::{Args, Format};
+use crate::report::{Report, Status, Unknown, Verdict, counted, one_line, sarif};
+use crate::terminal::{self, ProgressLine, Screen, printable};
+use crate::{system, task};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(2);
+/// A worker that overruns its own limit by this much is killed.
+const OVERRUN: Duration = Duration::from_millis(900);
+/// A longer name does not push the other rows' columns to the right.
+const MAX_NAME_WIDTH: usize = 60;
+
+pub(crate) fn files(args: &Args) -> Result<Vec<PathBuf>, Diagnostic> {
+    match args.outputs().map(|(option, _)| option).chain(args.emit.map(|_| "--emit")).next() {
+        Some(option) => Err(Diagnostic::new(format!("{option} takes a single file to verify"))),
+        None => task::collect(&args.files),
+    }
+}
+
+/// Prints the results in the order of `files`, each as soon as those before it are known.
+pub(crate) fn run(files: &[PathBuf], args: &Args, start: Instant) -> io::Result<Status> {
+    let (jobs, worker_args) = (args.jobs(), args.clone().for_worker());
+    let mut printer = Printer::new(files, args);
+    let mut progress = ProgressLine::default();
+    let mut answers: Vec<Option<Answer>> = files.iter().map(|_| None).collect();
+    let mut running: Vec<(usize, Worker)> = Vec::new();
+    let mut started = 0;
+    while printer.statuses.len() < files.len() {
+        let stand_in = |index: usize, verdict| Answer::of(&files[index], verdict, &worker_args);
+        while running.len() < jobs && started < files.len() {
+            match Worker::start(&files[started]) {
+                Ok(worker) => running.push((started, worker)),
+                Err(verdict) => answers[started] = Some(stand_in(started, verdict)),
+            }
+            started += 1;
+        }
+        thread::sleep(POLL_INTERVAL);
+        running.retain_mut(|(index, worker)| {
+            let ended = worker.poll(args.timeout);
+            answers[*index] = ended.map(|end| end.unwrap_or_else(|why| stand_in(*index, why)));
+            answers[*index].is_none()
+        });
+        while let Some(answer) = answers.get_mut(printer.statuses.len()).and_then(Option::take) {
+            progress.clear();
+            printer.row(answer)?;
+        }
+        progress.show(&format!("{} of {} files done", started - running.len(), files.len()));
+    }
+    progress.clear();
+    printer.finish(start.elapsed())
+}
+
+/// What a worker printed, and how it exited.
+struct Answer {
+    status: Status,
+    output: Vec<u8>,
+}
+
+impl Answer {
+    /// In place of a worker that gave none.
+    fn of(file: &Path, verdict: Verdict, worker_args: &Args) -> Answer {
+        Answer { status: verdict.status(), output: Report::bare(file, verdict).render(worker_args) }
+    }
+}
+
+struct Worker {
+    child: Child,
+    output: File,
+    start: Instant,
+}
+
+impl Worker {
+    /// Runs our own command line again, for one file.
+    fn start(file: &Path) -> Result<Worker, Verdict> {
+        if system::interrupted() {
+            return Err(unknown("interrupted"));
+        }
+        let mut only = OsString::from("--worker=");
+        only.push(file);
+        let spawn = || {
+            let output = tempfile::tempfile()?;
+            let mut command = Command::new(env::current_exe()?);
+            command.arg(only).args(env::args_os().skip(1));
+            let child = command.stdout(output.try_clone()?).stderr(Stdio::null()).spawn()?;
+            Ok(Worker { child, output, start: Instant::now() })
+        };
+        spawn().map_err(|error: io::Error| Verdict::Fault(format!("no process starts: {error}")))
+    }
+
+    /// `None` while the worker runs.
+    fn poll(&mut self, timeout: Duration) -> Option<Result<Answer, Verdict>> {
+        let Some(exit) = self.child.try_wait().ok().flatten() else {
+            if system::interrupted() {
+                system::interrupt(&self.child);
+            }
+            let overran = self.start.elapsed() > timeout + OVERRUN;
+            return overran.then(|| Err(unknown("the time limit was reached")));
+        };
+        let mut output = Vec::new();
+        let read = self.output.rewind().and_then(|()| self.output.read_to_end(&mut output));
+        let status = Status::ALL.into_iter().find(|own| exit.code() == Some(own.code().into()));
+        Some(match (status, read) {
+            (Some(status), Ok(1..)) => Ok(Answer { status, output }),
+            _ if system::interrupted() => Err(unknown("interrupted")),
+            _ => Err(Verdict::Fault(format!("the process ended with {exit}"))),
+        })
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+fn unknown(reason: &str) -> Verdict {
+    Verdict::Unknown(Unknown { reason: reason.into(), ..Unknown::default() })
+}
+
+/// Merges the workers' answers into the format that was asked for.
+struct Printer<'a> {
+    args: &'a Args,
+    names: Vec<String>,
+    width: usize,
+    /// Of the files printed so far.
+    statuses: Vec<Status>,
+    sarif_results: Vec<Value>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(files: &[PathBuf], args: &'a Args) -> Self {
+        let names: Vec<_> = files.iter().map(|file| printable(&task::name(file))).collect();
+        let widths = names.iter().map(|name| name.chars().count());
+        let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
+        Printer { args, names, width, statuses: Vec::new(), sarif_results: Vec::new() }
+    }
+
+    fn row(&mut self, Answer { status, output }: Answer) -> io::Result<()> {
+        let (name, width) = (&self.names[self.statuses.len()], self.width);
+        self.statuses.push(status);
+        let parsed = || serde_json::from_slice::<Value>(&output).unwrap_or_default();
+        match self.args.format {
+            Format::Json | Format::Chc => terminal::print(&output),
+            Format::Sarif => {
+                self.sarif_results.extend(sarif::results_in(&parsed()));
+                Ok(())
+            }
+            Format::Text => {
+                let (report, mut screen) = (parsed(), Screen::new(self.args.color));
+                let seconds = report["seconds"].as_f64().unwrap_or(0.0);
+                screen.verdict(status, &format!("{:9}", status.name().to_uppercase()));
+                screen.line(&format!("{name:width$} {seconds:6.2} s  {}", remark(&report)));
+                terminal::print(&screen.into_bytes())
+            }
+        }
+    }
+
+    fn finish(self, elapsed: Duration) -> io::Result<Status> {
+        match self.args.format {
+            Format::Json | Format::Chc => {}
+            Format::Sarif => terminal::print(&one_line(&sarif::log(self.sarif_results)))?,
+            Format::Text => {
+                let tally = ["safe", "unsafe", "unknown", "error"].into_iter().filter_map(|name| {
+                    let count = self.statuses.iter().filter(|own| own.name() == name).count();
+                    (count > 0).then(|| format!("{count} {name}"))
+                });
+                let tally = tally.collect::<Vec<_>>().join(", ");
+                let files = counted(self.names.len(), "file", "files");
+                let seconds = elapsed.as_secs_f64();
+                terminal::print(format!("\n{files}: {tally} ({seconds:.2} s)\n").as_bytes())?;
+            }
+        }
+        Ok(self.statuses.into_iter().max().unwrap_or(Status::Safe))
+    }
+}
+
+/// The failure, the reason or the first warning of a JSON report, with its line.
+fn remark(report: &Value) -> String {
+    let candidates = [
+        (&report["failures"][0], "message"),
+        (report, "reason"),
+        (&report["warnings"][0], "message"),
+    ];
+    let spell = |(object, field): (&Value, &str)| {
+        let line = object["line"].as_u64().map(|line| format!("line {line}: "));
+        Some(line.unwrap_or_default() + &printable(object[field].as_str()?))
+    };
+    candidates.into_iter().find_map(spell).unwrap_or_default()
+}

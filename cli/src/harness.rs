@@ -1,0 +1,138 @@
+//! C that feeds a program the inputs of a failing run. It includes only `<assert.h>`, so that its
+//! definitions clash with no prototype.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use encoder::{Choice, Failure};
+use frontend::cfg::{Cfg, External, ExternalKind, InputKind, IntType};
+
+const PREAMBLE: &str = "\
+/* Inputs that make the program fail. Build and run it with
+
+     cc -g -fsanitize=address,undefined PROGRAM.c THIS_FILE.c && ./a.out
+*/
+#include <assert.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+";
+
+/// The C library's headers rename `scanf`, by its version.
+const SCANF_NAMES: [&str; 3] = ["scanf", "__isoc99_scanf", "__isoc23_scanf"];
+
+const SCANF: &str = r#"
+static int scan(const char *format, __builtin_va_list targets) {
+  static unsigned long next;
+  int count = 0;
+  for (; *format; format++) {
+    if (*format != '%' || *++format == '%' || *format == '*')
+      continue;
+    if (next == COUNT(scanned))
+      break;
+    void *target = __builtin_va_arg(targets, void *);
+    switch (scanned_bits[next]) {
+    case 8: *(char *)target = scanned[next]; break;
+    case 16: *(short *)target = scanned[next]; break;
+    case 32: *(int *)target = scanned[next]; break;
+    default: *(long long *)target = scanned[next];
+    }
+    next++, count++;
+  }
+  return count;
+}
+
+#define SCANF(name) \
+  int name(const char *format, ...) { \
+    __builtin_va_list targets; \
+    __builtin_va_start(targets, format); \
+    int count = scan(format, targets); \
+    __builtin_va_end(targets); \
+    return count; \
+  }
+"#;
+
+const VALUES_PER_LINE: usize = 12;
+
+pub(crate) fn write(cfg: &Cfg, failure: &Failure) -> String {
+    let mut results: BTreeMap<&str, Vec<i128>> = BTreeMap::new();
+    let mut scanned = Vec::new();
+    for choice in &failure.inputs.0 {
+        match &cfg.inputs[choice.input].kind {
+            InputKind::Nondet { function } | InputKind::External { function } => {
+                results.entry(function).or_default().push(choice.value);
+            }
+            InputKind::Rand => results.entry("rand").or_default().push(choice.value),
+            InputKind::Scanf { .. } => scanned.push(choice),
+            _ => {}
+        }
+    }
+
+    let mut text = PREAMBLE.to_owned();
+    if !failure.replayable {
+        text += "\n/* The failure also rests on a value that no harness can set, so it may not show. */\n";
+    }
+    for External { name, kind, returns } in &cfg.externals {
+        text += &match kind {
+            ExternalKind::Input => {
+                input(name, returns, &results.remove(&**name).unwrap_or_default())
+            }
+            ExternalKind::Assume => {
+                format!("\nvoid {name}(int holds) {{\n  if (!holds)\n    __builtin_exit(0);\n}}\n")
+            }
+            ExternalKind::Assert => format!("\nvoid ({name})(int holds) {{ assert(holds); }}\n"),
+            ExternalKind::Error => format!("\nvoid {name}(void) {{ assert(!\"{name}\"); }}\n"),
+        };
+    }
+    // What is left comes from the C library, whose functions these replace.
+    for (name, values) in results {
+        text += &input(name, "long", &values);
+    }
+    if !scanned.is_empty() {
+        text += &scanf(cfg, &scanned);
+    }
+    text
+}
+
+/// A function that returns these values in turn, and then zeros.
+fn input(name: &str, returns: &str, values: &[i128]) -> String {
+    let used =
+        values.iter().rposition(|&value| value != 0).map_or(values.len().min(1), |last| last + 1);
+    let body = match &values[..used] {
+        _ if returns == "void" => String::new(),
+        [] => "  return 0;\n".into(),
+        values => format!(
+            "  static const long long values[] = {};\n  static unsigned long next;\n  \
+             return next < COUNT(values) ? ({returns})values[next++] : 0;\n",
+            initialiser(values)
+        ),
+    };
+    format!("\n{returns} {name}(void) {{\n{body}}}\n")
+}
+
+fn scanf(cfg: &Cfg, scanned: &[&Choice]) -> String {
+    let bits = |choice: &&Choice| match cfg.inputs[choice.input].ty {
+        IntType::Signed(bits) | IntType::Unsigned(bits) => i128::from(bits),
+        IntType::Math => 64,
+    };
+    let values = initialiser(&scanned.iter().map(|choice| choice.value).collect::<Vec<_>>());
+    let bits = initialiser(&scanned.iter().map(bits).collect::<Vec<_>>());
+    let mut text = format!("\nstatic const long long scanned[] = {values};\n");
+    _ = write!(text, "static const char scanned_bits[] = {bits};\n{SCANF}");
+    SCANF_NAMES.iter().for_each(|name| _ = writeln!(text, "SCANF({name})"));
+    text
+}
+
+fn initialiser(values: &[i128]) -> String {
+    let line = |values: &[i128]| values.iter().map(|&v| literal(v)).collect::<Vec<_>>().join(", ");
+    let lines: Vec<_> = values.chunks(VALUES_PER_LINE).map(line).collect();
+    format!("{{{}}}", lines.join(",\n    "))
+}
+
+/// C has no literal for the least `long long`, nor a signed one beyond the greatest.
+fn literal(value: i128) -> String {
+    if value.unsigned_abs() <= i64::MAX as u128 {
+        value.to_string()
+    } else {
+        format!("{:#x}", value as u64)
+    }
+}

@@ -1,0 +1,113 @@
+//! `--html`: one offline page. This module gathers its data as JSON, and `assets/` draws it.
+
+mod film;
+mod graph;
+mod scene;
+mod window;
+
+use encoder::Analysis;
+use frontend::cfg::Checks;
+use frontend::read::FileId;
+use frontend::{Diagnostic, Sources, Span};
+use serde_json::{Value, json};
+
+use crate::report::{Report, Subject, Verdict, excerpt, status_name, wording};
+
+const PAGE: &str = include_str!("assets/page.html");
+const STYLE: &str = include_str!("assets/page.css");
+const SCRIPT: &str = concat!(
+    include_str!("assets/dom.js"),
+    include_str!("assets/source.js"),
+    include_str!("assets/run.js"),
+    include_str!("assets/graph.js"),
+    include_str!("assets/frames.js"),
+    include_str!("assets/main.js"),
+);
+
+/// What the page shows beyond the report. Each is null where there is none.
+#[derive(Default)]
+pub(crate) struct Views {
+    run: Value,
+    graph: Value,
+    pub frames: Value,
+}
+
+impl Views {
+    pub(crate) fn of(analysis: &Analysis, checks: Checks, sources: &Sources) -> Views {
+        let blocks = graph::Blocks::new(&analysis.cfg);
+        Views {
+            run: film::record(analysis, checks, &blocks, sources).unwrap_or_default(),
+            graph: blocks.draw(sources).unwrap_or_default(),
+            frames: Value::Null,
+        }
+    }
+}
+
+pub(crate) fn page(report: &Report, views: Views) -> String {
+    let sources = &report.sources;
+    let checks = report.checks.iter().map(|check| {
+        json!({
+            "place": place(sources, check.span),
+            "what": wording(check.kind).one,
+            "status": status_name(check.status),
+            "text": excerpt(sources.snippet(check.span)),
+        })
+    });
+    let data = json!({
+        "file": report.file,
+        "verdict": report.verdict.status().name(),
+        "summary": report.summary(),
+        "source": sources.text(FileId::default()),
+        "checks": checks.collect::<Value>(),
+        "insets": insets(report),
+        "assumptions": report.all_assumptions(),
+        "notes": notes(report),
+        "run": views.run,
+        "graph": views.graph,
+        "frames": views.frames,
+    });
+    // Without `<`, no text can end the element that holds the data.
+    let data = data.to_string().replace('<', "\\u003c");
+    PAGE.replace("/*STYLE*/", STYLE).replace("/*SCRIPT*/", SCRIPT).replacen("/*DATA*/", &data, 1)
+}
+
+/// What is shown between the lines of the source.
+fn insets(report: &Report) -> Vec<Value> {
+    let inset = |span, kind, lines: &[String]| json!({ "place": place(&report.sources, span), "kind": kind, "lines": lines });
+    let message = |kind, diagnostic: &Diagnostic| {
+        let label = diagnostic.labels.first()?;
+        let text = if label.text.is_empty() { &diagnostic.message } else { &label.text };
+        Some(inset(label.span, kind, std::slice::from_ref(text)))
+    };
+    let kind = if report.subject == Subject::Program { "invariant" } else { "holds" };
+    let invariants = report.verdict.invariants().iter();
+    let mut insets: Vec<_> = invariants.map(|own| inset(own.span, kind, &own.clauses)).collect();
+    insets.extend(report.verdict.failures().iter().filter_map(|f| message("fails", &f.diagnostic)));
+    insets.extend(report.warnings.iter().filter_map(|warning| message("warning", warning)));
+    if let Verdict::Unknown(unknown) = &report.verdict {
+        let obstacles = unknown.obstacles.iter();
+        insets.extend(
+            obstacles.map(|own| inset(own.span, "unknown", std::slice::from_ref(&own.text))),
+        );
+    }
+    insets
+}
+
+fn notes(report: &Report) -> Vec<String> {
+    let mut notes = report.outlook();
+    notes.extend(report.warnings.iter().map(|warning| warning.message.clone()));
+    if report.subject != Subject::Program {
+        let derivation = report.verdict.failures().iter().flat_map(|failure| &failure.steps);
+        notes.extend(derivation.map(|step| step.text.clone()));
+    }
+    notes
+}
+
+/// Start and end as lines and columns, or null if the span lies in a header.
+fn place(sources: &Sources, span: Span) -> Value {
+    let (start, end) = (sources.position(span), sources.position(span.after()));
+    let shown = span.file == FileId::default();
+    shown
+        .then_some([start.line, start.column, end.line, end.column])
+        .map_or(Value::Null, Into::into)
+}

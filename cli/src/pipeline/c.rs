@@ -1,0 +1,194 @@
+//! A C program through the encoder, and its analysis as a report.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use encoder::{Analysis, Encoding, LoopInvariant, Reason, Settings};
+use engine::Event;
+use frontend::cfg::{CallId, Cfg, CheckKind};
+use frontend::interpret::Interpreter;
+use frontend::read::{self, FileId, Label, Unit};
+use frontend::{Diagnostic, Sources};
+
+use super::{Findings, Session};
+use crate::args::{Emit, Engine};
+use crate::report::{Failure, Invariant, Report, Unknown, Verdict, wording};
+use crate::story::Narrator;
+use crate::task::Task;
+use crate::{harness, html};
+
+/// The innermost calls that a report points at.
+const MAX_CALLS: usize = 3;
+
+pub(super) struct Program<'a> {
+    session: &'a Session,
+    task: &'a Task,
+    unit: Unit,
+    settings: Settings,
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn read(
+        session: &'a Session,
+        task: &'a Task,
+        file: FileId,
+        sources: &mut Sources,
+    ) -> Result<Self, Diagnostic> {
+        let args = &session.args;
+        let options = read::Options {
+            data_model: task.data_model,
+            folder: task.program.parent().unwrap_or(Path::new("")).into(),
+            include_folders: args.include_folders.clone(),
+            defines: args.defines.clone(),
+        };
+        let unit = read::parse(sources, file, &options, &|| session.budget.is_stopped())?;
+        session.journal.finish_phase("read");
+        let (strategy, qgen) = session.search();
+        let settings = Settings {
+            checks: task.checks,
+            entry: task.entry.clone(),
+            data_model: task.data_model,
+            strategy,
+            qgen,
+            keep_going: args.keep_going,
+        };
+        Ok(Program { session, task, unit, settings })
+    }
+
+    pub(super) fn emit(&self, what: Emit, sources: &Sources) -> Result<String, Diagnostic> {
+        let budget = &self.session.budget;
+        let cfg = encoder::lower(&self.unit, sources, &self.settings, budget)?;
+        let encode = || encoder::encode(&cfg, &self.settings, budget);
+        match what {
+            Emit::Cfg => Ok(cfg.to_dot(sources)),
+            Emit::System => Ok(encode()?.listing()),
+            Emit::Chc => Err(Diagnostic::new("Horn clauses cannot be written yet")),
+        }
+    }
+
+    pub(super) fn verify(&self, sources: &Sources) -> Result<Findings, Diagnostic> {
+        let Session { args, budget, journal, file, .. } = self.session;
+        let observer = |_: &Arc<Encoding>, event: Event| journal.hear(&event);
+        let analysis = encoder::verify(&self.unit, sources, &self.settings, budget, &observer)?;
+        journal.finish_phase("solve");
+
+        let cfg = &analysis.cfg;
+        let mut outputs = Vec::new();
+        let verdict = match &analysis.verdict {
+            encoder::Verdict::Safe(safe) => {
+                outputs.extend(
+                    args.certificate.as_ref().map(|_| ("--certificate", safe.certificate())),
+                );
+                Verdict::Safe(invariants(cfg, &safe.invariants))
+            }
+            encoder::Verdict::Unsafe(failures) => {
+                if let (Some(_), Some(failure)) = (&args.harness, failures.first()) {
+                    outputs.push(("--harness", harness::write(cfg, failure)));
+                }
+                Verdict::Unsafe(failures.iter().map(|failure| self.tell(cfg, failure)).collect())
+            }
+            encoder::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
+            encoder::Verdict::Refused(refusal) => return Err(refusal.clone()),
+            encoder::Verdict::Fault(fault) => Verdict::Fault(fault.clone()),
+        };
+        let report = Report {
+            sources: sources.clone(),
+            checks: analysis.checks.clone(),
+            unchecked: self.unchecked(cfg),
+            assumptions: analysis.assumptions.clone(),
+            warnings: self.warnings(&analysis),
+            ..Report::bare(file, verdict)
+        };
+        let views =
+            args.html.as_ref().map(|_| html::Views::of(&analysis, self.task.checks, sources));
+        Ok(Findings { report, outputs, views: views.unwrap_or_default() })
+    }
+
+    /// The kinds of check that the program has and that were not asked for.
+    fn unchecked(&self, cfg: &Cfg) -> Vec<CheckKind> {
+        let occurs = |kind| cfg.checks.values().any(|check| check.kind == kind);
+        let kinds = CheckKind::SELECTABLE.into_iter();
+        kinds.filter(|&kind| !self.task.checks.contains(kind) && occurs(kind)).collect()
+    }
+
+    fn warnings(&self, analysis: &Analysis) -> Vec<Diagnostic> {
+        let mut warnings = [&self.task.warnings[..], &analysis.warnings].concat();
+        if analysis.checks.is_empty() {
+            let function = &analysis.cfg.function;
+            warnings.push(
+                Diagnostic::new(format!("`{function}` has nothing to check"))
+                    .note("state what should hold with `assert(...)`"),
+            );
+        }
+        warnings
+    }
+
+    fn tell(&self, cfg: &Cfg, failure: &encoder::Failure) -> Failure {
+        let check = &cfg.checks[failure.check];
+        let mut narrator = Narrator::new(cfg);
+        let interpreter = Interpreter::new(cfg, self.task.checks);
+        let run = interpreter.run(&mut failure.inputs.player(), failure.steps + 1, &mut narrator);
+        let story = narrator.finish(check.site, &run.state);
+
+        let mut diagnostic = Diagnostic::new(wording(check.kind).failure)
+            .label(check.site.span, &failure.explanation);
+        diagnostic.labels.extend(calls(cfg, check.site.call).chain(story.labels));
+        diagnostic
+            .notes
+            .extend(story.arrays.iter().map(|(name, cells)| format!("{name}: {cells}")));
+        Failure {
+            check: check.kind,
+            diagnostic,
+            steps: story.steps,
+            replayable: failure.replayable,
+        }
+    }
+
+    fn unknown(&self, cfg: &Cfg, found: &encoder::Unknown) -> Unknown {
+        let because = |reason: &str| Unknown { reason: reason.into(), ..Unknown::default() };
+        let mut unknown = match found.reason {
+            Reason::Stopped => self.session.stopped(),
+            Reason::GaveUp => because("the search ended with neither a proof nor a failing run"),
+            Reason::Imprecise => because("some operation could only be approximated"),
+            Reason::Recursion { .. } => because("the depth of the recursion could not be bounded"),
+        };
+        if let Some(check) = found.resisting_check.map(|check| &cfg.checks[check]) {
+            unknown.obstacles.push(Label { span: check.site.span, text: "not proved".into() });
+        }
+        if let Reason::Recursion { span, depth } = found.reason {
+            let text = format!("no run fails within {depth} nested calls");
+            unknown.obstacles.push(Label { span, text });
+            unknown.advice.push("bound the argument with `assume`, or write a loop".into());
+        } else if let Some(id) = found.resisting_loop {
+            let text = "no strong enough invariant was found".into();
+            unknown.obstacles.push(Label { span: cfg.loops[id].site.span, text });
+            unknown.advice.push("suggest one above the loop: //@ loop invariant ...;".into());
+        }
+        if self.session.args.engine != Engine::Auto {
+            unknown.advice.push("leave out --engine, to use every method".into());
+        }
+        let cleared = found.cleared.max(unknown.cleared);
+        Unknown { cleared, established: invariants(cfg, &found.established), ..unknown }
+    }
+}
+
+/// Inlined copies of a loop are shown once if they agree, and otherwise with their calls.
+fn invariants(cfg: &Cfg, found: &[LoopInvariant]) -> Vec<Invariant> {
+    let mut shown: Vec<Invariant> = Vec::new();
+    for LoopInvariant { id, span, clauses, .. } in found {
+        let differs = found.iter().any(|other| other.span == *span && other.clauses != *clauses);
+        let call = cfg.loops[*id].site.call.filter(|_| differs);
+        let invariant =
+            Invariant { span: *span, clauses: clauses.clone(), calls: calls(cfg, call).collect() };
+        if !shown.contains(&invariant) {
+            shown.push(invariant);
+        }
+    }
+    shown
+}
+
+fn calls(cfg: &Cfg, innermost: Option<CallId>) -> impl Iterator<Item = Label> {
+    let mut spans: Vec<_> = cfg.stack(innermost).map(|call| call.span).collect();
+    spans.dedup();
+    spans.into_iter().take(MAX_CALLS).map(|span| Label { span, text: "in this call".into() })
+}

@@ -1,0 +1,112 @@
+//! The report for scripts. `docs/formats.md` lists the fields, and none may be renamed.
+
+use std::time::Duration;
+
+use frontend::{Diagnostic, Sources, Span};
+use serde_json::{Value, json};
+
+use super::{Failure, Report, Stats, Verdict, status_name};
+use crate::terminal::is_unsafe;
+
+const SCHEMA: u32 = 1;
+
+pub(super) fn report(report: &Report) -> Value {
+    let sources = &report.sources;
+    let checks = report.checks.iter().map(|check| {
+        let fields = json!({ "check": check.kind.name(), "status": status_name(check.status) });
+        placed(fields, Some(check.span), sources)
+    });
+    let invariants = report.verdict.invariants().iter().flat_map(|invariant| {
+        let clause = |text| placed(json!({ "text": text }), Some(invariant.span), sources);
+        invariant.clauses.iter().map(clause)
+    });
+    let invariants: Value = invariants.collect();
+    let common = json!({
+        "schema": SCHEMA,
+        "file": report.file,
+        "verdict": report.verdict.status().name(),
+        "seconds": seconds(report.elapsed),
+        "assumptions": report.all_assumptions(),
+        "warnings": report.warnings.iter().map(|w| warning(w, sources)).collect::<Value>(),
+        "checks": checks.collect::<Value>(),
+    });
+    let specific = match &report.verdict {
+        Verdict::Safe(_) => json!({ "invariants": invariants }),
+        Verdict::Unsafe(failures) => json!({
+            "failures": failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
+            "replayable": failures.iter().all(|failure| failure.replayable),
+        }),
+        Verdict::Unknown(unknown) => json!({ "reason": unknown.reason, "invariants": invariants }),
+        Verdict::Error(error) => placed(
+            json!({ "reason": error.message, "notes": details(error) }),
+            error.span(),
+            sources,
+        ),
+        Verdict::Fault(_) => json!({ "reason": report.summary(), "notes": [] }),
+    };
+    let stats = report.stats.as_ref().map(|own| json!({ "stats": stats(own) }));
+    merged(merged(common, specific), stats.unwrap_or_default())
+}
+
+fn failure(failure: &Failure, sources: &Sources) -> Value {
+    let trace = failure.steps.iter().filter_map(|step| {
+        let fields = json!({ "text": step.text, "context": step.context });
+        Some(placed(fields, Some(step.span?), sources))
+    });
+    let fields = json!({
+        "check": failure.check.name(),
+        "message": failure.diagnostic.message,
+        "notes": details(&failure.diagnostic),
+    });
+    let fields = placed(fields, failure.diagnostic.span(), sources);
+    merged(fields, json!({ "trace": trace.collect::<Value>() }))
+}
+
+fn warning(warning: &Diagnostic, sources: &Sources) -> Value {
+    placed(
+        json!({ "message": warning.message, "notes": details(warning) }),
+        warning.span(),
+        sources,
+    )
+}
+
+/// What stands at a diagnostic's carets and below them.
+pub(super) fn details(diagnostic: &Diagnostic) -> Vec<&str> {
+    let label = diagnostic.labels.first().map(|label| &label.text).filter(|text| !text.is_empty());
+    label.into_iter().chain(&diagnostic.notes).map(String::as_str).collect()
+}
+
+fn stats(stats: &Stats) -> Value {
+    let phases: Value = stats.phases.iter().map(|&(phase, time)| (phase, seconds(time))).collect();
+    json!({ "depth": stats.depth, "lemmas": stats.lemmas, "queries": stats.queries, "seconds": phases })
+}
+
+fn seconds(time: Duration) -> f64 {
+    time.as_millis() as f64 / 1000.0
+}
+
+/// Adds the file that a span lies in, and the line and column where it starts.
+fn placed(fields: Value, span: Option<Span>, sources: &Sources) -> Value {
+    let Some(span) = span else { return fields };
+    let (source, position) = (sources.name(span.file), sources.position(span));
+    merged(fields, json!({ "source": source, "line": position.line, "column": position.column }))
+}
+
+fn merged(mut object: Value, more: Value) -> Value {
+    if let (Value::Object(fields), Value::Object(more)) = (&mut object, more) {
+        fields.extend(more);
+    }
+    object
+}
+
+/// JSON on one line, with escapes also for the control characters that JSON allows.
+pub(crate) fn one_line(value: &Value) -> Vec<u8> {
+    let mut line = String::new();
+    for character in value.to_string().chars().chain(['\n']) {
+        match is_unsafe(character) {
+            true => line += &format!("\\u{:04x}", u32::from(character)),
+            false => line.push(character),
+        }
+    }
+    line.into()
+}

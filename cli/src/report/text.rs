@@ -1,0 +1,150 @@
+//! The report for people.
+
+use codespan_reporting::diagnostic::Severity;
+use frontend::read::Label;
+use frontend::{Diagnostic, Sources};
+
+use super::snippet::{place, show};
+use super::{Failure, Invariant, Report, Stats, Subject, Verdict, excerpt, status_name, wording};
+use crate::args::Args;
+use crate::story::Step;
+use crate::terminal::Screen;
+
+/// A lone clause goes beside its carets if that takes no more columns than this.
+const WIDTH: usize = 96;
+const MIN_STEP_WIDTH: usize = 20;
+/// A longer step does not push the other rows' context to the right.
+const MAX_STEP_WIDTH: usize = 44;
+
+pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
+    let mut screen = Screen::new(args.color);
+    write_findings(&mut screen, report);
+    if args.keep_going {
+        write_checks(&mut screen, report);
+    }
+    if let Some(stats) = &report.stats {
+        write_stats(&mut screen, stats);
+    }
+    if !matches!(report.verdict, Verdict::Error(_) | Verdict::Fault(_)) {
+        write_verdict(&mut screen, report);
+    }
+    screen.into_bytes()
+}
+
+fn write_findings(screen: &mut Screen, report: &Report) {
+    let sources = &report.sources;
+    for warning in &report.warnings {
+        show(screen, sources, Severity::Warning, warning);
+    }
+    for invariant in report.verdict.invariants() {
+        write_invariant(screen, report, invariant);
+    }
+    match &report.verdict {
+        Verdict::Unsafe(failures) => {
+            failures.iter().for_each(|failure| write_failure(screen, sources, failure));
+        }
+        Verdict::Unknown(unknown) if !unknown.obstacles.is_empty() => {
+            let labels = unknown.obstacles.clone();
+            let obstacles = Diagnostic { labels, ..Diagnostic::new("neither proved nor refuted") };
+            show(screen, sources, Severity::Warning, &obstacles);
+        }
+        Verdict::Error(error) => show(screen, sources, Severity::Error, error),
+        Verdict::Fault(_) => {
+            let note =
+                "this is a bug in verify, not in your program; please report it with the file";
+            show(screen, sources, Severity::Error, &Diagnostic::new(report.summary()).note(note));
+        }
+        Verdict::Safe(_) | Verdict::Unknown(_) => {}
+    }
+}
+
+fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) {
+    let Invariant { span, clauses, calls } = invariant;
+    if report.subject != Subject::Program {
+        clauses.iter().for_each(|definition| screen.line(definition));
+        return screen.line("");
+    }
+    let proved = matches!(report.verdict, Verdict::Safe(_));
+    let mut note = Diagnostic::new(if proved { "loop invariant" } else { "established so far" });
+    let (beside, below) = match clauses.as_slice() {
+        [only] if report.sources.position(span.after()).column + only.len() <= WIDTH => {
+            (only.clone(), Vec::new())
+        }
+        _ => (String::new(), clauses.clone()),
+    };
+    note.labels = [&[Label { span: *span, text: beside }], &calls[..]].concat();
+    note.notes = below;
+    show(screen, &report.sources, Severity::Note, &note);
+}
+
+fn write_failure(screen: &mut Screen, sources: &Sources, failure: &Failure) {
+    show(screen, sources, Severity::Error, &failure.diagnostic);
+    let widths = failure.steps.iter().map(|step| step.text.chars().count());
+    let width = widths.filter(|&width| width <= MAX_STEP_WIDTH).fold(MIN_STEP_WIDTH, usize::max);
+    screen.faint("  line  step");
+    screen.line("");
+    for Step { span, text, context } in &failure.steps {
+        let line = span.map_or("⋮".into(), |span| sources.line(span).to_string());
+        screen.faint(&format!("{line:>6}  "));
+        if context.is_empty() {
+            screen.plain(text);
+        } else {
+            screen.plain(&format!("{text:width$}   "));
+            screen.faint(context);
+        }
+        screen.line("");
+    }
+    screen.line("");
+}
+
+fn write_checks(screen: &mut Screen, report: &Report) {
+    let places: Vec<_> =
+        report.checks.iter().map(|check| place(&report.sources, check.span)).collect();
+    let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
+    for (check, place) in report.checks.iter().zip(places) {
+        let like = match check.status {
+            encoder::Status::Holds => super::Status::Safe,
+            encoder::Status::Fails => super::Status::Unsafe,
+            encoder::Status::Unreachable | encoder::Status::Undecided => super::Status::Unknown,
+        };
+        screen.verdict(like, &format!("  {:13}", status_name(check.status)));
+        let code = excerpt(report.sources.snippet(check.span));
+        screen.line(&format!("{place:width$}  {:16}  {code}", wording(check.kind).one));
+    }
+    screen.line("");
+}
+
+fn write_stats(screen: &mut Screen, stats: &Stats) {
+    let Stats { depth, lemmas, queries, phases } = stats;
+    screen.line(&format!("  depth    {depth:>7}\n  lemmas   {lemmas:>7}\n  queries  {queries:>7}"));
+    for (phase, time) in phases {
+        screen.line(&format!("  {phase:9}{:7.3} s", time.as_secs_f64()));
+    }
+    screen.line("");
+}
+
+fn write_verdict(screen: &mut Screen, report: &Report) {
+    let status = report.verdict.status();
+    let time = format!("({:.2} s)", report.elapsed.as_secs_f64());
+    screen.verdict(status, &status.name().to_uppercase());
+    match report.verdict.failures() {
+        [_] => screen.line(&format!("  {time}")),
+        _ => screen.line(&format!("  {} {time}", report.summary())),
+    }
+
+    let mut remarks = report.outlook();
+    if matches!(report.verdict, Verdict::Safe(_)) {
+        remarks.extend(report.assumptions.iter().map(|phrase| format!("assuming {phrase}")));
+        let unchecked = report.unchecked_phrase();
+        remarks.extend(
+            unchecked.map(|no| format!("assuming {no}; add --check all to prove that too")),
+        );
+    }
+    if report.subject == Subject::Program && report.verdict.failures().iter().any(|f| !f.replayable)
+    {
+        remarks.push("the run rests on a value that no input sets, so a real one may pass".into());
+    }
+    for remark in remarks {
+        screen.line(&format!("{:indent$}{remark}", "", indent = status.name().len() + 2));
+    }
+}

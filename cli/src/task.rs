@@ -1,0 +1,139 @@
+//! Which files to verify, and what to check in each.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use frontend::cfg::Checks;
+use frontend::read::load;
+use frontend::{DataModel, Diagnostic};
+
+use crate::args::Args;
+use crate::svcomp::{Definition, Property};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Language {
+    C,
+    Horn,
+}
+
+/// One program with its settings. The command line outranks a task definition.
+#[derive(Debug)]
+pub(crate) struct Task {
+    pub program: PathBuf,
+    pub language: Language,
+    pub checks: Checks,
+    pub entry: Option<String>,
+    pub data_model: DataModel,
+    /// What a verdict leaves open of the property.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Task {
+    pub(crate) fn new(path: &Path, args: &Args) -> Result<Task, Diagnostic> {
+        let definition = match extension(path).as_str() {
+            "yml" | "yaml" => Definition::read(path)?,
+            _ => Definition { program: path.into(), properties: Vec::new(), data_model: None },
+        };
+        let language = match extension(&definition.program).as_str() {
+            "smt2" => Language::Horn,
+            "cpp" | "cc" | "cxx" | "hpp" => {
+                return Err(Diagnostic::new("this is a C++ file, and only C is read")
+                    .note("if it holds plain C, give it a name that ends in `.c`"));
+            }
+            _ => Language::C,
+        };
+        let property = match &args.property {
+            Some(file) => Some(Property::read(file)?),
+            None if args.check.is_some() || language == Language::Horn => None,
+            None => definition.property()?,
+        };
+        let (checks, entry, warnings) = match property {
+            Some(Property { checks, entry, warnings }) => (checks, Some(entry), warnings),
+            None => (args.check.unwrap_or_default(), None, Vec::new()),
+        };
+        Ok(Task {
+            language,
+            checks,
+            warnings,
+            entry: args.entry.clone().or(entry),
+            data_model: args
+                .data_model
+                .or(definition.data_model)
+                .map(Into::into)
+                .unwrap_or_default(),
+            program: definition.program,
+        })
+    }
+}
+
+/// How reports name a file.
+pub(crate) fn name(path: &Path) -> String {
+    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
+}
+
+/// The decoded text of a file, or of standard input for `-`.
+pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
+    if path == Path::new("-") {
+        return load(io::stdin().lock());
+    }
+    load(File::open(path).map_err(|error| unreadable(path, &error))?)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    Diagnostic::new(match error.kind() {
+        io::ErrorKind::NotFound => format!("there is no file `{}`", path.display()),
+        kind => format!("`{}` cannot be read: {kind}", path.display()),
+    })
+}
+
+/// The named files, and the programs and tasks below the named folders.
+pub(crate) fn collect(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let found = walk(path);
+        if found.is_empty() {
+            let folder = path.display();
+            return Err(Diagnostic::new(format!("`{folder}` holds no .c, .i, .smt2 or .yml file")));
+        }
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+/// In order of name, without hidden files or links to folders. A task definition stands for the
+/// program that it names, and for that program's `.c` or `.i` twin.
+fn walk(folder: &Path) -> Vec<PathBuf> {
+    // A folder that cannot be listed becomes a row with an error, and the rest goes on.
+    let Ok(entries) = fs::read_dir(folder) else { return vec![folder.into()] };
+    let visible = |entry: &fs::DirEntry| !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let mut paths: Vec<_> = entries.flatten().filter(visible).map(|entry| entry.path()).collect();
+    paths.sort();
+
+    let is_task = |path: &Path| {
+        matches!(extension(path).as_str(), "yml" | "yaml")
+            && read(path).is_ok_and(|text| text.contains("input_files"))
+    };
+    let definitions = paths.iter().filter(|path| is_task(path)).flat_map(|p| Definition::read(p));
+    let covered: Vec<_> = definitions.map(|task| task.program.with_extension("")).collect();
+
+    let mut files = Vec::new();
+    for path in paths {
+        let is_program = matches!(extension(&path).as_str(), "c" | "i" | "smt2");
+        if path.is_dir() {
+            files.extend(if path.is_symlink() { Vec::new() } else { walk(&path) });
+        } else if is_task(&path) || (is_program && !covered.contains(&path.with_extension(""))) {
+            files.push(path);
+        }
+    }
+    files
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().and_then(OsStr::to_str).unwrap_or_default().to_ascii_lowercase()
+}
