@@ -22,7 +22,7 @@ impl Term {
             // Numbers past our range stay unevaluated, which is still exact.
             None => {
                 let product = |&(term, factor)| (Term::unexpanded(term, Term::int(factor)), 1);
-                Term::sum(terms.iter().map(product))
+                Term::sum(terms.iter().map(product).collect::<Vec<_>>())
             }
         }
     }
