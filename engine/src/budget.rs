@@ -266,3 +266,49 @@ impl Budget {
         Some(result.unwrap_or_else(|fault| panic::resume_unwind(fault)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::time::Duration;
+
+    fn budget(jobs: usize) -> Budget {
+        Budget::new(Instant::now() + Duration::from_secs(600), jobs)
+    }
+
+    /// Wins with `name` after `turns` turns of work.
+    fn worker(share: u64, turns: u64, name: &'static str) -> Contender<'static, &'static str> {
+        Contender::new(share, move |budget| {
+            (0..turns).try_for_each(|_| budget.spend(TURN)).ok().map(|()| name)
+        })
+    }
+
+    #[test]
+    fn counted_work_decides_a_race_on_one_job() {
+        assert_eq!(
+            budget(1).race(vec![worker(1, 40, "long"), worker(1, 10, "short")]),
+            Some("short")
+        );
+        assert_eq!(
+            budget(1).race(vec![worker(1, 10, "poor"), worker(20, 40, "rich")]),
+            Some("rich")
+        );
+    }
+
+    #[test]
+    fn a_winner_stops_an_endless_rival() {
+        for jobs in [1, 2] {
+            assert_eq!(
+                budget(jobs).race(vec![worker(1, u64::MAX, "endless"), worker(1, 3, "quick")]),
+                Some("quick")
+            );
+        }
+    }
+
+    #[test]
+    fn an_allowance_stops_only_its_own_part() {
+        let whole = budget(1);
+        assert_eq!(whole.limited(10).spend(11), Err(Stopped));
+        assert_eq!(whole.spend(11), Ok(()));
+    }
+}

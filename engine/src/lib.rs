@@ -6,6 +6,7 @@ mod budget;
 mod certificate;
 mod check;
 mod event;
+mod guess;
 mod instantiate;
 mod model;
 mod solve;

@@ -1,8 +1,9 @@
 //! The engine's entry point: which searches run, and how they share what they find.
 
 use crate::budget::Budget;
-use crate::check::{Flaw, Proof, check};
+use crate::check::{Flaw, Proof};
 use crate::event::Observer;
+use crate::guess::guess;
 use crate::system::{Invariant, System, Trace};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -43,5 +44,5 @@ pub enum Outcome {
 }
 
 pub fn solve(system: &System, options: &Options, budget: &Budget, _observer: Observer) -> Outcome {
-    check(system, &options.hints, budget).map_or(Outcome::Unknown, Outcome::Safe)
+    guess(system, &options.hints, budget, &|_| ()).ok().flatten().unwrap_or(Outcome::Unknown)
 }

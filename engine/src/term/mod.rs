@@ -7,6 +7,8 @@ mod arith;
 mod linear;
 mod logic;
 mod print;
+#[cfg(test)]
+mod tests;
 mod total;
 mod walk;
 

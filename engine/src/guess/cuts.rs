@@ -1,0 +1,78 @@
+//! Cut points: the terms at which a range of cells may begin or end.
+
+use super::distinct;
+use super::shape::{Nest, Shape, terms, written_cells};
+use super::tuning::MAX_ARITY;
+use crate::term::{Node, Substitution, Term};
+
+/// A cut point, and the dimension in which its term is used as an index, if it is.
+pub(super) type Cut = (Term, Option<usize>);
+
+/// The indices that the nest reads or writes, each with its dimension.
+fn indices(shape: &Shape, nest: &Nest) -> Vec<(Term, usize)> {
+    let mut cells = Vec::new();
+    for term in nest.outgoing().flat_map(|id| terms(&shape.system[id])) {
+        cells.extend(written_cells(term));
+        cells.extend(term.reads().into_iter().filter_map(|read| Some(read.as_read()?.1)));
+    }
+    distinct(cells.into_iter().flat_map(|at| at.into_iter().zip(0..MAX_ARITY)))
+}
+
+/// The cut points of one nest, the likeliest first.
+pub(super) fn of_nest(shape: &Shape, nest: &Nest) -> Vec<Cut> {
+    let indices = indices(shape, nest);
+    let (mut likely, mut further) = (Vec::new(), Vec::new());
+    for counter in &nest.counters {
+        let dimensions =
+            indices.iter().filter(|index| index.0.contains(counter.var)).map(|index| Some(index.1));
+        let mut dimensions = distinct(dimensions);
+        if dimensions.is_empty() && shape.positions.contains(&counter.var) {
+            dimensions.push(None);
+        }
+        for dimension in dimensions {
+            let ends =
+                counter.start.iter().chain(&counter.limits).map(|&end| counter.range(end, end).0);
+            likely.extend(
+                [counter.var, counter.var + 1]
+                    .into_iter()
+                    .chain(ends.clone())
+                    .map(|cut| (cut, dimension)),
+            );
+            further.extend(ends.flat_map(|end| [end + 1, end - 1]).map(|cut| (cut, dimension)));
+        }
+    }
+    let mut at_start: Substitution =
+        nest.counters.iter().filter_map(|c| Some((c.var, c.start?))).collect();
+    let mut at_limit: Substitution =
+        nest.counters.iter().filter_map(|c| Some((c.var, *c.limits.first()?))).collect();
+    for (index, dimension) in indices.into_iter().filter(|index| index.0.reads().is_empty()) {
+        // An index with a fixed base is abstracted by its counter, whose cuts are there already.
+        let has_base = index.linear().parts.iter().filter(|part| part.1 > 0).count() > 1;
+        let cuts = [index, at_start.apply(index), at_limit.apply(index)]
+            .into_iter()
+            .flat_map(|at| [at, at + 1]);
+        if has_base { &mut further } else { &mut likely }
+            .extend(cuts.map(|cut| (cut, Some(dimension))));
+    }
+    for test in nest
+        .outgoing()
+        .flat_map(|id| super::facts::comparisons(shape.system, nest, &shape.system[id]))
+    {
+        let (Node::AtMostZero(difference) | Node::IsZero(difference)) = *test.node() else {
+            continue;
+        };
+        let vars = difference
+            .vars()
+            .into_iter()
+            .filter(|var| shape.positions.contains(var) && difference.reads().is_empty());
+        let varying = |var: &Term| {
+            nest.moving.contains(var) || nest.pcs.iter().all(|&pc| !shape.knows(pc, *var))
+        };
+        further.extend(
+            vars.filter(varying)
+                .filter_map(|var| difference.solve_for(var))
+                .flat_map(|at| [(at, None), (at + 1, None)]),
+        );
+    }
+    distinct(likely.into_iter().chain(further))
+}

@@ -1,0 +1,263 @@
+//! What a program says about its scalars and its cells: the raw material of guesses.
+//!
+//! A fact is a formula about the cells at bound variables, such as `a[v0] <= a[best]`. Where it
+//! holds is for `regions` to find.
+
+use super::distinct;
+use super::shape::{Nest, Shape, assignments, forward, summands, terms, written_cells};
+use super::tuning::{MAX_ARITY, MAX_TERM_SIZE};
+use crate::system::{Pc, System, Transition};
+use crate::term::{Node, Sort, Substitution, Term};
+
+/// The comparisons in a transition, before it and restated after it.
+pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let is_comparison = |term: Term| matches!(term.node(), Node::AtMostZero(_) | Node::IsZero(_));
+    let found = terms(transition).flat_map(|term| term.find_all(is_comparison));
+    let found: Vec<_> = found.filter(|atom| atom.size() <= MAX_TERM_SIZE).collect();
+    let mut after = forward(system, transition, &nest.moving, None);
+    distinct(found.iter().copied().chain(found.iter().map(|&atom| after.apply(atom))))
+}
+
+/// Each cell that `transition` may write, with its new value.
+pub(super) fn stores(system: &System, transition: &Transition) -> Vec<(Term, Term)> {
+    let arrays = assignments(system, transition)
+        .filter(|(var, update)| var.sort().is_array() && var != update);
+    let cells = |(var, update): (Term, Term)| {
+        let mut cells = written_cells(update);
+        cells.truncate(MAX_TERM_SIZE / 10);
+        let filled = !update.find_all(|part| matches!(part.node(), Node::Fill(_))).is_empty();
+        cells.extend(filled.then(|| any_cell(var).as_read()).flatten().map(|read| read.1));
+        cells.into_iter().map(move |at| (var.select_at(&at), update.select_at(&at)))
+    };
+    arrays
+        .flat_map(cells)
+        .filter(|(cell, value)| !cell.sort().is_array() && value.size() <= MAX_TERM_SIZE)
+        .collect()
+}
+
+/// `array[v0][v1]…`
+pub(super) fn any_cell(array: Term) -> Term {
+    (0..)
+        .map(Term::bound)
+        .try_fold(
+            array,
+            |row, at| if row.sort().is_array() { Ok(row.select(at)) } else { Err(row) },
+        )
+        .unwrap_or_else(|cell| cell)
+}
+
+/// The facts that one transition suggests.
+pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let mut said = comparisons(system, nest, transition);
+    let tests =
+        transition.guard.conjuncts().into_iter().filter(|test| test.size() <= MAX_TERM_SIZE);
+    said.extend(tests.filter(|test| !test.is_literal()));
+    let mut after = forward(system, transition, &nest.moving, None);
+    for (cell, value) in stores(system, transition) {
+        let mut cases = vec![cell.equals(value)];
+        if let &Node::Ite(test, a, b) = value.node() {
+            cases.extend(
+                [(test, a), (!test, b)]
+                    .into_iter()
+                    .flat_map(|(test, v)| [cell.equals(v), test.implies(cell.equals(v))]),
+            );
+            cases.push(cell.equals(a) | cell.equals(b));
+        }
+        // What is known of a value that is stored is then known of its cell.
+        let stored =
+            value.find_all(|part| transition.inputs.contains(&part) || part.as_read().is_some());
+        for source in stored.into_iter().filter(|&part| part.sort() == Sort::Int && part != cell) {
+            let branches = [value].into_iter().chain(branches(value));
+            if let Some(solution) =
+                branches.into_iter().find_map(|branch| (cell - branch).solve_for(source))
+            {
+                cases.extend(
+                    said.iter()
+                        .filter(|s| s.contains(source))
+                        .take(8)
+                        .map(|s| s.replace(source, solution)),
+                );
+            }
+        }
+        if !nest.pcs.contains(&transition.target) {
+            cases.extend(cases.clone().into_iter().map(|case| after.apply(case)));
+        }
+        said.extend(cases);
+    }
+    let general = said.into_iter().flat_map(|fact| abstractions(fact, nest, &transition.inputs));
+    distinct(general.flat_map(variants))
+}
+
+fn branches(value: Term) -> Vec<Term> {
+    if let &Node::Ite(_, a, b) = value.node() { vec![a, b] } else { Vec::new() }
+}
+
+/// A comparison turned every way: strongest first.
+pub(super) fn variants(fact: Term) -> Vec<Term> {
+    let atom = if let Node::Not(atom) = fact.node() { *atom } else { fact };
+    match *atom.node() {
+        Node::IsZero(d) => vec![
+            atom,
+            (d + 1).at_most_zero(),
+            !d.at_most_zero(),
+            d.at_most_zero(),
+            (-d).at_most_zero(),
+            !atom,
+        ],
+        Node::AtMostZero(d) => {
+            let near = [
+                (d + 1).at_most_zero(),
+                !(d - 1).at_most_zero(),
+                atom,
+                !atom,
+                (d - 1).at_most_zero(),
+                (-d).at_most_zero(),
+            ];
+            near.into()
+        }
+        _ => vec![fact],
+    }
+}
+
+/// The variables in the indices of `term`, outermost dimension first.
+pub(super) fn index_vars(term: Term) -> Vec<Term> {
+    let mut reads: Vec<_> = term.reads().into_iter().filter_map(Term::as_read).collect();
+    reads.sort_by_key(|(array, at)| (std::cmp::Reverse(at.len()), *array));
+    distinct(reads.into_iter().flat_map(|read| read.1).flat_map(summands))
+}
+
+/// `term` with fresh bound variables for `vars`.
+pub(super) fn bind(term: Term, vars: &[Term]) -> Term {
+    let fresh = (term.arity() as u32..).map(Term::bound);
+    Substitution::from_iter(vars.iter().copied().zip(fresh)).apply(term)
+}
+
+/// The ways of reading `fact`, which is about the cells of one turn, as about those of any turn.
+pub(super) fn abstractions(fact: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term> {
+    if !fact.is_ground() {
+        return vec![fact];
+    }
+    let mut found = Vec::new();
+    for var in
+        index_vars(fact).into_iter().filter(|v| nest.moving.contains(v) || inputs.contains(v))
+    {
+        let counter = nest.counter_of(var);
+        let aligned = counter.map_or(fact, |counter| nest.lockstep(counter).apply(fact));
+        let mut all = index_vars(aligned);
+        all.retain(|v| {
+            inputs.contains(v) || nest.counter_of(*v).is_some_and(|c| c.steady_on.is_some())
+        });
+        found.extend([bind(aligned, &all), bind(aligned, &[var])]);
+        if let Some((step, start)) =
+            counter.filter(|c| c.step.abs() > 1).and_then(|c| Some((c.step, c.start?)))
+        {
+            found.push(bind(
+                (var - start).rem_euclid(Term::int(step)).is_zero().implies(aligned),
+                &[var],
+            ));
+        }
+    }
+    // One cell alone may stand for any: `a[0] == x` or `a[i + j] < x`.
+    for read in fact.reads().into_iter().take(3) {
+        let Some((array, at)) = read.as_read() else { continue };
+        if at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1)
+            || at.len() == 1
+                && index_vars(read).iter().filter(|v| nest.moving.contains(v)).count() > 1
+        {
+            found.push(fact.replace(read, any_cell(array)));
+        }
+    }
+    found.retain(|fact| (1..=MAX_ARITY).contains(&fact.arity()));
+    distinct(found.into_iter().flat_map(centred))
+}
+
+/// Shifts or mirrors a fact's one variable, so that it is an index by itself.
+fn centred(fact: Term) -> Vec<Term> {
+    let k = Term::bound(0);
+    let mut indices: Vec<_> =
+        fact.reads().into_iter().filter_map(|read| read.as_read()?.1.pop()).collect();
+    indices.sort_unstable();
+    let unit =
+        indices.iter().map(|index| index.split(k)).find(|(coefficient, _)| coefficient.abs() == 1);
+    match unit.filter(|_| fact.arity() == 1 && !indices.contains(&k)) {
+        Some((1, offset)) if offset.as_int().is_some() => vec![fact.replace(k, k - offset)],
+        Some((-1, offset)) => vec![fact, fact.replace(k, offset - k)],
+        _ => vec![fact],
+    }
+}
+
+/// Facts that the program does not spell out: a cell against a scalar, its index or another cell.
+pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
+    let reads = distinct(known.iter().flat_map(|fact| fact.reads()));
+    let (fixed, cells): (Vec<_>, Vec<_>) =
+        reads.into_iter().filter(|r| r.sort() == Sort::Int).partition(|r| r.is_ground());
+    let simple = |cell: &Term| {
+        cell.as_read().is_some_and(|(array, _)| any_cell(array).arity() == cell.arity())
+    };
+    let cells: Vec<_> = cells.into_iter().filter(simple).take(8).collect();
+    let mut found = Vec::new();
+    for (place, &cell) in cells.iter().enumerate() {
+        let at_positions =
+            shape.scalars(pc).filter(|var| shape.positions.contains(var) && cell.arity() == 1);
+        let mates = cells[..place].iter().copied().filter(|mate| mate.arity() == cell.arity());
+        let others =
+            [Term::int(0), Term::bound(0)].into_iter().chain(shape.scalars(pc)).chain(mates);
+        let others = others
+            .chain(fixed.iter().copied())
+            .chain(at_positions.map(|var| cell.instantiate(&[var])));
+        found.extend(others.flat_map(|other| variants(cell.equals(other)).into_iter().take(5)));
+    }
+    distinct(found)
+}
+
+/// Order between two cells, for the arrays whose cells the program compares with each other.
+pub(super) fn orderings(comparisons: &[Term], known: &[Term]) -> Vec<Term> {
+    let (j, k) = (Term::bound(0), Term::bound(1));
+    let row = |read: Term| {
+        let &Node::Select(array, index) = read.node() else { return None };
+        let base = Term::sum(index.linear().parts.into_iter().filter(|part| part.0.is_ground()));
+        (array.is_var() && !index.is_ground() && read.sort() == Sort::Int).then_some((array, base))
+    };
+    let rows = distinct(
+        known
+            .iter()
+            .flat_map(|fact| fact.reads())
+            .filter(|r| r.as_read().is_some_and(|(_, at)| at[0].linear().coefficient(j) == 1))
+            .filter_map(row),
+    );
+    let is_order =
+        |atom: &&Term| matches!(atom.node(), Node::AtMostZero(_)) || atom.reads().len() > 1;
+    let compared: Vec<_> = comparisons
+        .iter()
+        .filter(is_order)
+        .flat_map(|atom| atom.reads())
+        .filter_map(|read| Some(read.as_read()?.0))
+        .collect();
+    let rows: Vec<_> = rows.into_iter().filter(|row| compared.contains(&row.0)).take(3).collect();
+    let mut found = Vec::new();
+    for (place, &(a, base)) in rows.iter().enumerate() {
+        let first = a.select(base + j);
+        let order = |second: Term| {
+            [
+                first.less(second),
+                first.greater(second),
+                first.at_most(second),
+                first.at_least(second),
+            ]
+        };
+        let second = a.select(base + k);
+        found.extend(
+            order(second)
+                .into_iter()
+                .chain([!first.equals(second)])
+                .map(|order| j.less(k).implies(order)),
+        );
+        found.extend(
+            rows[..place]
+                .iter()
+                .filter(|row| row.0 != a)
+                .flat_map(|&(b, base)| order(b.select(base + k))),
+        );
+    }
+    found
+}

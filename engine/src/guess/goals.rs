@@ -1,0 +1,212 @@
+//! The assertions, carried backwards through the loops before them.
+//!
+//! A goal is a rough weakest precondition. It forgets the ranges of its bound variables, which
+//! `regions` finds again, and it takes each loop in one stride.
+
+use super::distinct;
+use super::facts::{abstractions, bind, index_vars, stores};
+use super::shape::{Counter, Nest, Shape, assignments, increment};
+use super::tuning::{MAX_CASES, MAX_GOALS, MAX_TERM_SIZE};
+use crate::system::{Invariant, Pc, System, Transition};
+use crate::term::{Node, Sort, Substitution, Term};
+
+/// For each location, formulas that would make the assertions hold from there on.
+pub(super) fn goals(shape: &Shape) -> Invariant {
+    let system = shape.system;
+    let (mut inside, mut on_entry) = (Invariant::default(), Invariant::default());
+    for nest in shape.nests.iter().rev() {
+        let wanted = |transition: &Transition| match transition.target {
+            Pc::BAD => cases(transition.guard)
+                .into_iter()
+                .flat_map(|case| assertion(case, nest, transition))
+                .collect(),
+            target => before(&on_entry[target], system, nest, transition),
+        };
+        let at_exit = select(nest.exits.iter().flat_map(|&id| wanted(&system[id])));
+        let strides = at_exit.iter().filter_map(|&goal| whole_loop(goal, system, nest));
+        let entering = select(strides.chain(at_exit.iter().copied()));
+        let partial = at_exit.iter().flat_map(|&goal| so_far(goal, nest));
+        let all: Vec<_> = entering.iter().copied().chain(select(partial)).collect();
+        for &pc in &nest.pcs {
+            inside
+                .extend(all.iter().filter(|&&goal| shape.knows(pc, goal)).map(|&goal| (pc, goal)));
+            on_entry[pc] = entering.iter().copied().filter(|&goal| shape.knows(pc, goal)).collect();
+        }
+    }
+    inside
+}
+
+fn select(goals: impl Iterator<Item = Term>) -> Vec<Term> {
+    let goals = goals
+        .flat_map(Term::conjuncts)
+        .filter(|goal| goal.as_bool().is_none() && goal.size() <= MAX_TERM_SIZE);
+    distinct(goals).into_iter().take(MAX_GOALS).collect()
+}
+
+/// A few conjunctions whose disjunction is `guard`.
+fn cases(guard: Term) -> Vec<Vec<Term>> {
+    let (mut open, mut done) = (vec![guard.conjuncts()], Vec::new());
+    let alternatives = |test: Term| match *test.node() {
+        Node::Not(inner) if matches!(inner.node(), Node::And(_) | Node::Or(_)) => {
+            match inner.node() {
+                Node::And(parts) => parts.iter().map(|&part| !part).collect(),
+                _ => vec![Term::and(inner.disjuncts().into_iter().map(|part| !part))],
+            }
+        }
+        Node::Ite(test, a, b) => vec![test & a, !test & b],
+        _ => test.disjuncts(),
+    };
+    while let Some(mut case) = open.pop() {
+        let fits = |test: Term| {
+            !test.is_literal() && open.len() + done.len() + alternatives(test).len() <= MAX_CASES
+        };
+        match case.iter().position(|&test| fits(test)) {
+            Some(place) => {
+                let split = alternatives(case.remove(place));
+                open.extend(
+                    split.into_iter().map(|part| [case.clone(), part.conjuncts()].concat()),
+                );
+            }
+            None => done.push(case),
+        }
+    }
+    done
+}
+
+/// Whether `test` only bounds a counter or an input, as a loop's condition does.
+fn is_range(test: Term, nest: &Nest, transition: &Transition) -> bool {
+    let varies = |var: &Term| {
+        transition.inputs.contains(var)
+            || nest.counter_of(*var).is_some_and(|c| !c.limits.is_empty())
+    };
+    matches!(test.node(), Node::AtMostZero(_))
+        && test.reads().is_empty()
+        && test.vars().iter().any(varies)
+}
+
+/// The goals that rule out one case of a failure: without its ranges, bare, and in full.
+fn assertion(case: Vec<Term>, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let keeping =
+        |keep: &dyn Fn(Term) -> bool| !Term::and(case.iter().copied().filter(|&test| keep(test)));
+    let on_cells = keeping(&|test| !test.reads().is_empty());
+    let unranged = keeping(&|test| !is_range(test, nest, transition));
+    let mut goals = Vec::new();
+    for goal in [unranged, on_cells] {
+        goals.extend(abstractions(goal, nest, &transition.inputs).into_iter().take(3));
+    }
+    let mut vars = index_vars(on_cells);
+    vars.retain(|var| transition.inputs.contains(var));
+    goals.extend([unranged, bind(keeping(&|_| true), &vars)]);
+    goals.retain(|goal| goal.vars().iter().all(|var| !transition.inputs.contains(var)));
+    goals
+}
+
+/// The goals before a transition that leaves `nest`, given those after it.
+fn before(goals: &[Term], system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let mut effect = system.effect(transition);
+    let is_flag = |test: &Term| {
+        let own = test.vars().iter().all(|var| !transition.inputs.contains(var));
+        own && !is_range(*test, nest, transition)
+            && nest.inner.iter().all(|&id| !system[id].guard.contains(!*test))
+    };
+    let flags = Term::and(transition.guard.conjuncts().into_iter().filter(is_flag));
+    let earlier = |&goal: &Term| {
+        let goal = effect.apply(goal);
+        let mut chosen = index_vars(goal);
+        chosen.retain(|var| transition.inputs.contains(var));
+        let goal = bind(goal, &chosen);
+        [flags.implies(goal), goal]
+    };
+    goals
+        .iter()
+        .flat_map(earlier)
+        .filter(|goal| goal.vars().iter().all(|v| !transition.inputs.contains(v)))
+        .collect()
+}
+
+/// `goal` for the turns made so far: the counter takes the place of its limit.
+fn so_far(goal: Term, nest: &Nest) -> Vec<Term> {
+    let mut found = Vec::new();
+    for counter in nest.counters.iter().filter(|_| goal.is_ground()) {
+        for &limit in &counter.limits {
+            for atom in limit.vars().into_iter().filter(|&atom| goal.contains(atom)) {
+                let Some(value) = (limit - counter.var).solve_for(atom) else { continue };
+                let cells = goal
+                    .reads()
+                    .into_iter()
+                    .filter(|read| !read.has_cell())
+                    .map(|read| (read, read.replace(atom, value)));
+                found.extend([
+                    goal.replace(atom, value),
+                    Substitution::from_iter(cells).apply(goal),
+                ]);
+            }
+            let cells = goal.reads().into_iter().filter_map(|read| {
+                let (array, at) = read.as_read()?;
+                (at == [limit]).then(|| (read, array.select(counter.var)))
+            });
+            found.push(Substitution::from_iter(cells).apply(goal));
+        }
+    }
+    found
+}
+
+/// What must hold now for `goal` to hold once the loop has made its remaining turns.
+fn whole_loop(goal: Term, system: &System, nest: &Nest) -> Option<Term> {
+    let mut finals = Vec::new();
+    for &id in &nest.inner {
+        let transition = &system[id];
+        let written = stores(system, transition);
+        for read in goal.reads() {
+            finals.extend(
+                written
+                    .iter()
+                    .find_map(|&store| final_cell(read, store, nest))
+                    .map(|value| (read, value)),
+            );
+        }
+        let Some(counter) = nest
+            .counters
+            .iter()
+            .find(|c| c.steady_on == Some(id) && c.step.abs() == 1 && !c.limits.is_empty())
+        else {
+            continue;
+        };
+        for (var, update) in
+            assignments(system, transition).filter(|p| p.0.sort() == Sort::Int && p.0 != p.1)
+        {
+            finals.extend(final_sum(var, update, counter, nest).map(|value| (var, value)));
+        }
+    }
+    let inputs: Vec<_> = nest.inner.iter().flat_map(|&id| &system[id].inputs).collect();
+    finals.retain(|(_, value)| value.vars().iter().all(|var| !inputs.contains(&var)));
+    Some(Substitution::from_iter(finals).apply(goal)).filter(|&earlier| earlier != goal)
+}
+
+/// The value that `read` gets in the turn in which it is the written `cell`.
+fn final_cell(read: Term, (cell, mut value): (Term, Term), nest: &Nest) -> Option<Term> {
+    let ((array, wanted), (written, at)) = (read.as_read()?, cell.as_read()?);
+    if array != written || read.is_ground() && !read.has_cell() {
+        return None;
+    }
+    let mut turn = Vec::new();
+    for (wanted, at) in wanted.into_iter().zip(at).filter(|(wanted, at)| wanted != at) {
+        let counter = at.vars().into_iter().find_map(|var| nest.counter_of(var))?;
+        let mut lockstep = nest.lockstep(counter);
+        value = lockstep.apply(value);
+        turn.push((counter.var, (lockstep.apply(at) - wanted).solve_for(counter.var)?));
+    }
+    Some(Substitution::from_iter(turn).apply(value))
+}
+
+/// The value of an accumulator after the remaining turns.
+fn final_sum(var: Term, update: Term, counter: &Counter, nest: &Nest) -> Option<Term> {
+    let summand =
+        nest.lockstep(counter).apply(increment(var, update)?).replace(counter.var, Term::cell());
+    // An array may change, as long as each turn reads a cell that no earlier turn wrote.
+    if summand.vars().iter().any(|var| !var.sort().is_array() && nest.moving.contains(var)) {
+        return None;
+    }
+    let (lo, hi) = counter.range(counter.var, *counter.limits.first()?);
+    Some(var + Term::total(summand, hi) - Term::total(summand, lo))
+}

@@ -1,0 +1,135 @@
+//! Terms evaluated over many points at once. A point is a sample state with values for the
+//! bound variables, chosen around the cut points of that state.
+
+use super::tuning::POINTS_PER_DIMENSION;
+use crate::model::{Evaluator, Model, Value};
+use crate::term::{Node, Term};
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// A set of points of one grid.
+pub(super) type Points = FixedBitSet;
+
+pub(super) struct Grid<'a> {
+    /// Each state with the values of the bound variables at its points.
+    states: Vec<(Evaluator<'a>, Vec<Vec<i128>>)>,
+    len: usize,
+    columns: FxHashMap<Term, Rc<[i128]>>,
+}
+
+impl<'a> Grid<'a> {
+    /// `cuts` has the cut points of each bound variable; with none, a point is just a state.
+    pub(super) fn new(samples: &'a [Model], cuts: &[Vec<Term>]) -> Grid<'a> {
+        let mut grid = Grid { states: Vec::new(), len: 0, columns: FxHashMap::default() };
+        let reach = if cuts.len() == 1 { 3 } else { 1 };
+        for sample in samples {
+            let mut state = sample.evaluator();
+            let mut points = vec![Vec::new()];
+            for cuts in cuts {
+                let cuts: BTreeSet<_> = cuts.iter().filter_map(|&cut| state.int(cut)).collect();
+                let inside = |at: &i128| cuts.first() <= Some(at) && Some(at) < cuts.last();
+                let near = cuts
+                    .iter()
+                    .flat_map(|cut| cut.saturating_sub(reach)..cut.saturating_add(reach + 1));
+                let values: BTreeSet<_> = near.filter(inside).collect();
+                let extended = |point: &Vec<i128>| {
+                    values.iter().map(|&at| [&point[..], &[at]].concat()).collect::<Vec<_>>()
+                };
+                points = points.iter().flat_map(extended).collect();
+            }
+            grid.len += points.len();
+            grid.states.push((state, points));
+            if grid.len > POINTS_PER_DIMENSION * cuts.len().pow(2).max(1) {
+                break;
+            }
+        }
+        grid
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The work that evaluation has taken so far.
+    pub(super) fn work(&self) -> u64 {
+        (self.len * self.columns.len() / 40) as u64
+    }
+
+    /// The value of `term` at each point. True is 1; false and undefined are 0.
+    pub(super) fn column(&mut self, term: Term) -> Rc<[i128]> {
+        if let Some(column) = self.columns.get(&term) {
+            return column.clone();
+        }
+        let column: Rc<[i128]> = match *term.node() {
+            Node::Sum(ref sum) => {
+                let mut total = vec![sum.constant; self.len];
+                for &(atom, factor) in &sum.parts {
+                    let add = |(total, value): (&mut i128, &i128)| {
+                        *total = total.wrapping_add(value.wrapping_mul(factor))
+                    };
+                    total.iter_mut().zip(self.column(atom).iter()).for_each(add);
+                }
+                total.into()
+            }
+            _ => self.pointwise(term).into(),
+        };
+        self.columns.insert(term, column.clone());
+        column
+    }
+
+    fn pointwise(&mut self, term: Term) -> Vec<i128> {
+        let mut column = Vec::with_capacity(self.len);
+        for (state, points) in &mut self.states {
+            for (place, point) in points.iter().enumerate() {
+                if place > 0 && term.is_ground() {
+                    column.push(column[column.len() - 1]);
+                    continue;
+                }
+                state.bind(point);
+                column.push(match state.eval(term) {
+                    Some(Value::Int(value)) => value,
+                    value => i128::from(value == Some(Value::Bool(true))),
+                });
+            }
+        }
+        column
+    }
+
+    /// The points at which `formula` is true.
+    pub(super) fn truth(&mut self, formula: Term) -> Points {
+        let mut points = Points::with_capacity(self.len);
+        match *formula.node() {
+            Node::AtMostZero(difference) | Node::IsZero(difference) => {
+                let sum = difference.linear();
+                let values = self.column(difference - sum.constant);
+                let exact = matches!(formula.node(), Node::IsZero(_));
+                let holds = |&at: &usize| {
+                    values[at] == -sum.constant || !exact && values[at] < -sum.constant
+                };
+                points.extend((0..self.len).filter(holds));
+            }
+            Node::Not(inner) => {
+                points = self.truth(inner);
+                points.toggle_range(..);
+            }
+            Node::Or(ref parts) => {
+                parts.iter().for_each(|&part| points.union_with(&self.truth(part)))
+            }
+            Node::And(ref parts) => {
+                points.toggle_range(..);
+                parts.iter().for_each(|&part| points.intersect_with(&self.truth(part)));
+            }
+            _ => {
+                let values = self.column(formula);
+                points.extend((0..self.len).filter(|&at| values[at] != 0));
+            }
+        }
+        points
+    }
+
+    pub(super) fn always(&mut self, formula: Term) -> bool {
+        self.truth(formula).is_full()
+    }
+}

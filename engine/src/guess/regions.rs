@@ -1,0 +1,305 @@
+//! Quantified guesses: each fact over the largest regions of cells on which the samples agree.
+
+use super::facts::{self, bind};
+use super::fit::{monomials, relations};
+use super::grid::{Grid, Points};
+use super::tuning::*;
+use super::{Effort, Site, distinct};
+use crate::budget::Stopped;
+use crate::term::{Node, Sort, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// `lo <= v < hi`.
+type Range = (Term, Term);
+
+pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
+    let mut facts: Vec<_> = site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
+    facts.extend(site.facts.iter().copied().filter(|&fact| site.knows(fact)));
+    if !site.has_samples() {
+        return Ok(by_shape(site, &facts));
+    }
+    let mut spaces = Spaces { site, made: Vec::new() };
+    let fitted = fitted(site, &facts, &mut spaces);
+    if site.effort > Effort::Plain {
+        let orderings =
+            facts::orderings(site.comparisons, &facts).into_iter().filter(|&fact| site.knows(fact));
+        facts.extend(
+            orderings.chain(facts::templates(site.shape, site.pc, &facts)).collect::<Vec<_>>(),
+        );
+    }
+    let mut guesses = Vec::new();
+    for fact in distinct(fitted.into_iter().chain(facts))
+        .into_iter()
+        .filter(|f| (1..=MAX_ARITY).contains(&f.arity()))
+    {
+        let space = spaces.of(fact);
+        guesses.extend(space.cover(site, fact, Term::bool(true)));
+        for &condition in site
+            .conditions
+            .iter()
+            .filter(|_| site.effort >= Effort::Conditional && fact.arity() == 1)
+        {
+            guesses.extend(space.cover(site, fact, condition));
+        }
+        site.budget.spend(std::mem::take(&mut space.work))?;
+        if guesses.len() >= MAX_CELL_GUESSES {
+            break;
+        }
+    }
+    site.budget.spend(spaces.made.iter().map(|space| space.1.grid.work()).sum())?;
+    Ok(guesses)
+}
+
+/// `fact` for the cells in `region`. A variable with a single value is put in, the rest renumbered.
+fn lemma(fact: Term, region: &[Range]) -> Term {
+    let (mut values, mut tests) = (Vec::new(), Vec::new());
+    for &(lo, hi) in region {
+        let var = Term::bound(tests.len() as u32);
+        values.push(if hi == lo + 1 { lo } else { var });
+        tests.extend((hi != lo + 1).then(|| lo.at_most(var) & var.less(hi)));
+    }
+    Term::and(tests).implies(fact.instantiate(&values))
+}
+
+/// Without samples: what was known before, and each fact on the visited and unvisited cells.
+fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
+    let mut ranges = Vec::new();
+    for counter in &site.nest.counters {
+        ranges.extend(counter.start.map(|start| counter.range(start, counter.var)));
+        ranges.extend(counter.limits.iter().map(|&limit| counter.range(counter.var, limit)));
+    }
+    let all = site.shape.nests.iter().flat_map(|nest| &nest.counters);
+    ranges.extend(
+        all.filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var)))),
+    );
+    ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi));
+    let ranges = distinct(ranges);
+    let fresh = facts
+        .iter()
+        .filter(|fact| fact.arity() == 1)
+        .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
+    site.inherited()
+        .filter(|lemma| !lemma.is_ground())
+        .chain(fresh.take(MAX_CELL_GUESSES))
+        .collect()
+}
+
+/// The value of each cell that a loop has written, as a polynomial in its index, the scalars
+/// and other cells.
+fn fitted(site: &Site, facts: &[Term], spaces: &mut Spaces) -> Vec<Term> {
+    let k = Term::bound(0);
+    let cells =
+        distinct(facts.iter().filter(|fact| fact.arity() == 1).flat_map(|fact| fact.reads()));
+    let scalars = site.scalars_stable_first();
+    let fixed = |var: &Term| site.shape.is_constant(*var);
+    let constants: Vec<_> = [k].into_iter().chain(scalars.iter().copied().filter(fixed)).collect();
+    let anything: Vec<_> = [k].into_iter().chain(scalars).collect();
+    let mut found = Vec::new();
+    for (cell, (lo, hi)) in written(site) {
+        let root = |read: Term| read.as_read().map(|read| read.0);
+        let others = cells
+            .iter()
+            .copied()
+            .filter(|&c| !c.is_ground() && c.sort() == Sort::Int && root(c) != root(cell));
+        let others: Vec<_> = others.take(MAX_RELATED).collect();
+        let grid = &mut spaces.of(cell).grid;
+        let points = grid.truth(lo.at_most(k) & k.less(hi));
+        let mut fit = |vars: &[Term], degree, others: &[Term]| {
+            let features = [vars, &monomials(vars, degree), others, &[cell]].concat();
+            relations(grid, &points, &features).into_iter().find(|relation| relation.0 == cell)
+        };
+        let polynomial = (1..=site.degree()).find_map(|degree| fit(&constants, degree, &[]));
+        let relation = polynomial
+            .or_else(|| fit(&constants, 1, &others))
+            .or_else(|| fit(&anything, 1, &others));
+        found.extend(relation.map(|relation| relation.1));
+    }
+    found
+}
+
+/// The cells that this nest has written so far, and those that earlier nests wrote.
+fn written(site: &Site) -> Vec<(Term, Range)> {
+    let system = site.shape.system;
+    let mut found = Vec::new();
+    for nest in &site.shape.nests {
+        let here = std::ptr::eq(nest, site.nest);
+        for (cell, _) in nest.inner.iter().flat_map(|&id| facts::stores(system, &system[id])) {
+            let Some(counter) =
+                facts::index_vars(cell).into_iter().find_map(|var| nest.counter_of(var))
+            else {
+                continue;
+            };
+            let cell = bind(nest.lockstep(counter).apply(cell), &[counter.var]);
+            let Some(start) = counter.start else { continue };
+            let limit = counter.limits.first().copied().unwrap_or(counter.var);
+            let ranges = if here {
+                vec![(start, counter.var), (counter.var, limit)]
+            } else {
+                vec![(start, limit)]
+            };
+            found.extend(ranges.into_iter().map(|(from, to)| (cell, counter.range(from, to))));
+        }
+        if here {
+            break;
+        }
+    }
+    found.retain(|&(cell, (lo, hi))| {
+        cell.sort() == Sort::Int && [cell, lo, hi].into_iter().all(|t| site.knows(t))
+    });
+    distinct(found)
+}
+
+/// The spaces made so far, by the cut points of their variables.
+struct Spaces<'a> {
+    site: &'a Site<'a>,
+    made: Vec<(Vec<Vec<usize>>, Space<'a>)>,
+}
+
+impl<'a> Spaces<'a> {
+    fn of(&mut self, fact: Term) -> &mut Space<'a> {
+        let reads: Vec<_> = fact.reads().into_iter().filter_map(Term::as_read).collect();
+        let dimensions = |var| {
+            let used = |d: &usize| {
+                reads.iter().any(|read| read.1.get(*d).is_some_and(|at| at.contains(var)))
+            };
+            (0..MAX_ARITY).filter(used).collect()
+        };
+        let key: Vec<Vec<_>> = (0..).map(Term::bound).take(fact.arity()).map(dimensions).collect();
+        let place = self.made.iter().position(|space| space.0 == key).unwrap_or_else(|| {
+            self.made.push((key.clone(), Space::new(self.site, &key)));
+            self.made.len() - 1
+        });
+        &mut self.made[place].1
+    }
+}
+
+/// The candidate regions for facts with a given number of variables.
+struct Space<'a> {
+    grid: Grid<'a>,
+    /// For each variable, its ranges and the points in them.
+    ranges: Vec<Vec<(Range, Points)>>,
+    /// By the atoms of a fact: where each accepted fact is true, and where it was claimed.
+    claimed: FxHashMap<Vec<Term>, Vec<(Points, Points)>>,
+    /// Where a cell's value is known exactly, so that nothing else need be said of it.
+    determined: FxHashMap<Term, Points>,
+    work: u64,
+}
+
+impl<'a> Space<'a> {
+    fn new(site: &Site<'a>, dimensions: &[Vec<usize>]) -> Space<'a> {
+        let mut states = Grid::new(site.samples, &[]);
+        let cuts = |dimensions_of_var: &Vec<usize>| {
+            let fitting =
+                site.cuts.iter().filter(|cut| cut.1.is_none_or(|d| dimensions_of_var.contains(&d)));
+            let mut seen = FxHashSet::default();
+            let cuts = fitting.map(|cut| cut.0).filter(|&cut| seen.insert(states.column(cut)));
+            cuts.take(MAX_CUTS[dimensions.len()]).collect()
+        };
+        let cuts: Vec<Vec<Term>> = dimensions.iter().map(cuts).collect();
+        let mut grid = Grid::new(site.samples, &cuts);
+        let ranges = |(var, cuts): (Term, &Vec<Term>)| {
+            let from: Vec<_> =
+                cuts.iter().map(|&cut| (cut, grid.truth(cut.at_most(var)))).collect();
+            let mut ranges = Vec::new();
+            for (place, a) in from.iter().enumerate() {
+                for (lo, hi) in from[..place].iter().flat_map(|b| [(b, a), (a, b)]) {
+                    let mut inside = lo.1.clone();
+                    inside.difference_with(&hi.1);
+                    ranges.extend((!inside.is_clear()).then_some(((lo.0, hi.0), inside)));
+                }
+            }
+            ranges.sort_by_cached_key(|range| std::cmp::Reverse(range.1.count_ones(..)));
+            ranges
+        };
+        let ranges = (0..).map(Term::bound).zip(&cuts).map(ranges).collect();
+        Space {
+            grid,
+            ranges,
+            claimed: FxHashMap::default(),
+            determined: FxHashMap::default(),
+            work: 0,
+        }
+    }
+
+    /// Lemmas that say `fact` under `condition` of as many cells as the samples allow, leaving out
+    /// what stronger facts have said already.
+    fn cover(&mut self, site: &Site, fact: Term, condition: Term) -> Vec<Term> {
+        let truth = self.grid.truth(fact);
+        let cells: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
+        let subject = subject(fact);
+        let mut open = truth.clone();
+        for (_, claimed) in
+            self.claimed.get(&subject).into_iter().flatten().filter(|c| c.0.is_subset(&truth))
+        {
+            open.difference_with(claimed);
+        }
+        if let ([cell], true) = (&cells[..], !site.goals.contains(&fact)) {
+            self.determined.get(cell).inspect(|known| open.difference_with(known));
+        }
+        let within = self.grid.truth(condition);
+        let mut regions = Vec::new();
+        self.search(&within, &truth, &open, &mut Vec::new(), &mut regions);
+        regions.sort_by_cached_key(|region| std::cmp::Reverse(region.1.count_ones(..)));
+
+        let mut claimed = Points::with_capacity(self.grid.len());
+        let mut lemmas = Vec::new();
+        let least = if condition.as_bool().is_some() { LEAST_SUPPORT } else { 4 * LEAST_SUPPORT };
+        for (region, points) in regions {
+            if lemmas.len() < REGIONS_PER_FACT && points.intersection_count(&open) >= least {
+                let lemma = condition.implies(lemma(fact, &region));
+                // One that the filter dropped is offered again, but so is the next best.
+                if !site.was_dropped(lemma) {
+                    open.difference_with(&points);
+                    claimed.union_with(&points);
+                }
+                lemmas.extend(
+                    (lemma.as_bool().is_none() && !site.is_established(lemma)).then_some(lemma),
+                );
+            }
+        }
+        if let ([cell], Node::IsZero(_)) = (&fact.reads()[..], fact.node()) {
+            self.determined.entry(*cell).or_default().union_with(&claimed);
+        }
+        if !claimed.is_clear() {
+            self.claimed.entry(subject).or_default().push((truth, claimed));
+        }
+        lemmas
+    }
+
+    /// Collects the regions that extend `region`, lie in `truth`, and meet `open`.
+    fn search(
+        &mut self,
+        within: &Points,
+        truth: &Points,
+        open: &Points,
+        region: &mut Vec<Range>,
+        found: &mut Vec<(Vec<Range>, Points)>,
+    ) {
+        let axis = region.len();
+        let first = found.len();
+        let mut points = within.clone();
+        for place in 0..self.ranges[axis].len() * usize::from(!within.is_disjoint(open)) {
+            let (range, inside) = &self.ranges[axis][place];
+            points.clone_from(within);
+            points.intersect_with(inside);
+            self.work += u64::from(place % 8 == 0) * (1 + points.len() as u64 / 2_000);
+            region.push(*range);
+            if region.len() < self.ranges.len() {
+                self.search(&points, truth, open, region, found);
+            } else if points.is_subset(truth)
+                && !points.is_disjoint(open)
+                && (found.len() - first < 2 * REGIONS_PER_FACT || axis == 0)
+            {
+                found.push((region.clone(), points.clone()));
+            }
+            region.pop();
+        }
+    }
+}
+
+/// What a fact is about: its integer atoms. Only facts on one subject are compared for strength.
+fn subject(fact: Term) -> Vec<Term> {
+    let mut atoms = fact.find_all(|part| part.is_var() || part.as_read().is_some());
+    atoms.sort_unstable();
+    atoms
+}

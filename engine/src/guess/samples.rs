@@ -1,0 +1,222 @@
+//! Small random runs of the system. Their states refute most guesses before a solver sees them.
+
+use super::shape::Shape;
+use super::tuning::*;
+use crate::budget::{Budget, Stopped};
+use crate::model::{Model, Value};
+use crate::system::{Pc, Step, Trace, Transition, TransitionId};
+use crate::term::{Node, Sort, Term};
+use fastrand::Rng;
+
+pub(super) struct Samples {
+    rng: Rng,
+    /// A fair selection of the states seen at each location, and how many were seen.
+    states: Vec<(Vec<Model>, usize)>,
+    outgoing: Vec<Vec<Move>>,
+}
+
+/// A transition with its guard split by whether the inputs bear on it.
+struct Move {
+    id: TransitionId,
+    stays: bool,
+    fixed: Term,
+    open: Vec<(Term, Vec<Term>)>,
+}
+
+/// How one run draws its inputs.
+struct Style {
+    size: i128,
+    low: i128,
+    high: i128,
+    /// Successive values climb, as in a sorted array.
+    climbs: bool,
+    last: i128,
+}
+
+impl Samples {
+    pub(super) fn new(shape: &Shape) -> Samples {
+        let system = shape.system;
+        let mut outgoing: Vec<Vec<Move>> = system.pcs().map(|_| Vec::new()).collect();
+        for nest in &shape.nests {
+            for id in nest.outgoing() {
+                let transition = &system[id];
+                let inputs =
+                    |test: Term| test.find_all(|v| v.is_var() && transition.inputs.contains(&v));
+                let tests =
+                    transition.guard.conjuncts().into_iter().map(|test| (test, inputs(test)));
+                let (fixed, open): (Vec<_>, _) = tests.partition(|test| test.1.is_empty());
+                let fixed = Term::and(fixed.into_iter().map(|test| test.0));
+                outgoing[transition.source.0].push(Move {
+                    id,
+                    stays: nest.inner.contains(&id),
+                    fixed,
+                    open,
+                });
+            }
+        }
+        Samples {
+            rng: Rng::with_seed(0),
+            states: vec![Default::default(); outgoing.len()],
+            outgoing,
+        }
+    }
+
+    pub(super) fn at(&self, pc: Pc) -> &[Model] {
+        &self.states[pc.0].0
+    }
+
+    /// Adds a round of runs. Returns a run that fails, if there happens to be one.
+    pub(super) fn extend(
+        &mut self,
+        shape: &Shape,
+        budget: &Budget,
+    ) -> Result<Option<Trace>, Stopped> {
+        let mut steps_left = ROUND_STEPS;
+        for run in 0..MOST_RUNS {
+            let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2);
+            if steps_left == 0 || run >= FEWEST_RUNS && !wanting {
+                break;
+            }
+            let steps = self.run(shape);
+            budget.spend(5 * steps.len() as u64 + 10)?;
+            steps_left = steps_left.saturating_sub(steps.len());
+            if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {
+                return Ok(Some(Trace { steps }));
+            }
+        }
+        self.states.iter_mut().for_each(|states| self.rng.shuffle(&mut states.0));
+        Ok(None)
+    }
+
+    fn run(&mut self, shape: &Shape) -> Vec<Step> {
+        let (low, high) =
+            [(0, 1), (-2, 3), (1, 9), (-12, 12), (0, 4), (-40, 120)][self.rng.usize(..6)];
+        let deepest = shape.nests.iter().map(|nest| nest.pcs.len()).max().unwrap_or(0);
+        let size = self.rng.i128(2..=if deepest > 2 { 4 } else { 8 });
+        let mut style = Style { size, low, high, climbs: self.rng.usize(..4) == 0, last: low };
+        let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
+        while steps.len() < RUN_STEPS {
+            let Some((step, next)) = self.step(shape, pc, state, &mut style) else { break };
+            (pc, state) = (shape.system[step.transition].target, next);
+            steps.push(step);
+            self.keep(pc, &state);
+        }
+        steps
+    }
+
+    fn keep(&mut self, pc: Pc, state: &Model) {
+        let (kept, seen) = &mut self.states[pc.0];
+        *seen += 1;
+        if kept.len() < KEPT_SAMPLES {
+            kept.push(state.clone());
+        } else if let Some(old) = kept.get_mut(self.rng.usize(..*seen)) {
+            old.clone_from(state);
+        }
+    }
+
+    fn step(
+        &mut self,
+        shape: &Shape,
+        pc: Pc,
+        mut values: Model,
+        style: &mut Style,
+    ) -> Option<(Step, Model)> {
+        let mut moves: Vec<_> = self.outgoing[pc.0].iter().collect();
+        let mut state = values.evaluator();
+        moves.retain(|option| state.truth(option.fixed) == Some(true));
+        self.rng.shuffle(&mut moves);
+        let stay = self.rng.i128(0..=style.size) > 0;
+        moves.sort_by_key(|option| {
+            (shape.system[option.id].target != Pc::BAD, option.stays != stay)
+        });
+        for option in moves {
+            let transition = &shape.system[option.id];
+            let mut inputs = Inputs { rng: &mut self.rng, shape, style };
+            inputs.satisfy(transition, &option.open, &mut values);
+            if let Some(next) = shape.system.successor(transition, &values) {
+                return Some((Step { transition: option.id, values }, next));
+            }
+        }
+        None
+    }
+}
+
+struct Inputs<'a> {
+    rng: &'a mut Rng,
+    shape: &'a Shape<'a>,
+    style: &'a mut Style,
+}
+
+impl Inputs<'_> {
+    /// Draws the inputs, then mends one failing test at a time.
+    fn satisfy(
+        &mut self,
+        transition: &Transition,
+        tests: &[(Term, Vec<Term>)],
+        values: &mut Model,
+    ) {
+        for &input in &transition.inputs {
+            values.set(input, self.draw(input));
+        }
+        let attempts =
+            if transition.target == Pc::BAD { DRAWS / 4 } else { DRAWS + 2 * tests.len() };
+        for _ in 0..attempts {
+            let mut state = values.evaluator();
+            let Some((test, inputs)) = tests.iter().find(|t| state.truth(t.0) != Some(true)) else {
+                return;
+            };
+            let input = inputs[self.rng.usize(..inputs.len())];
+            let value = self.mend(*test, input, values).unwrap_or_else(|| self.draw(input));
+            values.set(input, value);
+        }
+    }
+
+    /// A value of `input` near the boundary of a linear test.
+    fn mend(&mut self, test: Term, input: Term, values: &Model) -> Option<Value> {
+        let (difference, slack) = match *test.node() {
+            Node::IsZero(difference) => (difference, 0),
+            Node::AtMostZero(difference) => (difference, self.rng.i128(0..self.style.size)),
+            Node::Same(a, b) if a == input || b == input => {
+                return values.eval(if a == input { b } else { a });
+            }
+            _ => return None,
+        };
+        let coefficient = difference.linear().coefficient(input);
+        let change = values.int(difference)?.checked_add(slack)?.checked_div(coefficient)?;
+        values.int(input)?.checked_sub(change).map(Value::Int)
+    }
+
+    fn draw(&mut self, input: Term) -> Value {
+        let size = self.style.size;
+        match self.rng.usize(..12) {
+            _ if !self.shape.positions.contains(&input) => self.value(input.sort(), 1),
+            0 => Value::Int(self.rng.i128(-2..=1)),
+            1..6 => Value::Int(self.rng.i128(0..=size)),
+            _ => Value::Int(self.rng.i128((size + 1) / 2..=size)),
+        }
+    }
+
+    fn value(&mut self, sort: Sort, depth: i128) -> Value {
+        match sort {
+            Sort::Bool => Value::Bool(self.rng.bool()),
+            Sort::Int if self.style.climbs => {
+                self.style.last += self.rng.i128(0..3);
+                Value::Int(self.style.last)
+            }
+            Sort::Int => Value::Int(self.rng.i128(self.style.low..=self.style.high)),
+            Sort::Array(&element) => {
+                let flat = depth == 1 && !element.is_array();
+                let cells = if flat {
+                    -1..3 * self.style.size
+                } else {
+                    0..(self.style.size + 1).min(12 / depth)
+                };
+                let default = Value::fill(self.value(element, depth + 1));
+                let filled = cells
+                    .into_iter()
+                    .try_fold(default, |array, at| array.store(at, self.value(element, depth + 1)));
+                filled.unwrap_or_else(|| Value::zero(sort))
+            }
+        }
+    }
+}

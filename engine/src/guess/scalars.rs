@@ -1,0 +1,173 @@
+//! Guesses without a quantifier: bounds, equalities and congruences that the samples bear out.
+
+use super::fit::{monomials, relations};
+use super::grid::Grid;
+use super::shape::{assignments, forward};
+use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::{Effort, Site, distinct};
+use crate::budget::Stopped;
+use crate::term::{Node, Sort, Term};
+
+pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
+    let mut grid = Grid::new(site.samples, &[]);
+    let goals: Vec<_> = site.goals.iter().copied().filter(|goal| goal.is_ground()).collect();
+    let mut guesses = goals.clone();
+    guesses.extend(site.inherited().filter(|lemma| lemma.is_ground()));
+    guesses.extend(fitted(site, &mut grid, Term::bool(true)));
+    guesses.extend(on_entry(site));
+    guesses.extend(of_counters(site, &mut grid));
+    guesses.extend(
+        site.comparisons
+            .iter()
+            .filter(|c| site.effort > Effort::Plain || c.reads().is_empty())
+            .flat_map(|&atom| loosened(atom)),
+    );
+    guesses.extend(pairwise(site, &mut grid));
+    if site.effort >= Effort::Conditional {
+        let failing: Vec<_> =
+            guesses.iter().copied().filter(|&g| site.knows(g) && !grid.always(g)).collect();
+        for &condition in site.conditions {
+            guesses.extend(
+                fitted(site, &mut grid, condition)
+                    .into_iter()
+                    .filter(|&e| !grid.always(e))
+                    .map(|e| condition.implies(e)),
+            );
+            guesses.extend(
+                failing
+                    .iter()
+                    .filter(|g| g.vars().len() > 1 || goals.contains(g))
+                    .map(|&g| condition.implies(g)),
+            );
+        }
+    }
+    let mut guesses = distinct(guesses);
+    guesses.retain(|&guess| site.knows(guess) && grid.always(guess));
+    guesses.truncate(MAX_SCALAR_GUESSES);
+    site.budget.spend(grid.work())?;
+    Ok(guesses)
+}
+
+/// A comparison both ways, and each a little weaker: a loop ends one step past its condition.
+fn loosened(atom: Term) -> Vec<Term> {
+    match *atom.node() {
+        Node::AtMostZero(d) => vec![atom, !atom, (d - 1).at_most_zero(), (-d).at_most_zero()],
+        Node::IsZero(d) => vec![atom, !atom, d.at_most_zero(), (-d).at_most_zero()],
+        _ => Vec::new(),
+    }
+}
+
+/// The equations that hold on the samples that satisfy `condition`.
+fn fitted(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
+    let points = grid.truth(condition);
+    let vars = site.scalars_stable_first();
+    let linear = relations(grid, &points, &vars);
+    let free: Vec<_> = vars.into_iter().filter(|var| linear.iter().all(|r| r.0 != *var)).collect();
+    let mut equations: Vec<_> = linear.into_iter().map(|relation| relation.1).collect();
+    let is_base =
+        |var: &Term| site.shape.positions.contains(var) || var.is_var() && !site.nest.moves(*var);
+    let (base, mut rest): (Vec<_>, Vec<_>) = free.into_iter().partition(is_base);
+    for degree in 2..=site.degree() {
+        if rest.is_empty() {
+            break;
+        }
+        let features = [base.clone(), monomials(&base, degree), rest.clone()].concat();
+        for (feature, equation) in relations(grid, &points, &features) {
+            if let Some(place) = rest.iter().position(|&var| var == feature) {
+                rest.remove(place);
+                equations.push(equation);
+            }
+        }
+    }
+    equations
+}
+
+/// What entering the nest establishes. The filter combines equations that the loop then breaks.
+fn on_entry(site: &Site) -> Vec<Term> {
+    let system = site.shape.system;
+    let mut guesses = Vec::new();
+    for (_, transition) in system.incoming(site.pc).filter(|step| step.1.source != site.pc) {
+        let mut after = forward(system, transition, &site.nest.moving, None);
+        guesses.extend(transition.guard.conjuncts().into_iter().map(|test| after.apply(test)));
+        for (var, update) in assignments(system, transition).filter(|(var, update)| var != update) {
+            let value = forward(system, transition, &site.nest.moving, Some(var)).apply(update);
+            match var.sort() {
+                Sort::Int => {
+                    guesses.extend([var.equals(value), var.at_least(value), var.at_most(value)])
+                }
+                _ if value.is_var() || var.sort() == Sort::Bool => guesses.push(var.equals(value)),
+                _ => {}
+            }
+        }
+    }
+    guesses
+}
+
+fn of_counters(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let mut guesses = Vec::new();
+    for counter in site.nest.counters.iter().filter(|counter| site.knows(counter.var)) {
+        let (var, step) = (counter.var, counter.step);
+        let not_past =
+            |from: Term, to: Term| if step > 0 { from.at_most(to) } else { to.at_most(from) };
+        for &limit in counter.limits.iter().filter(|&&limit| site.knows(limit)) {
+            let within = not_past(var, limit + (step - step.signum()));
+            guesses.push(within);
+            // A loop that starts past its limit makes no turn.
+            let unsure = site.effort > Effort::Plain || !site.has_samples() || !grid.always(within);
+            guesses
+                .extend(counter.start.filter(|_| unsure).map(|start| within | var.equals(start)));
+        }
+        if let Some(start) = counter.start {
+            guesses.extend([
+                not_past(start, var),
+                (var - start).rem_euclid(Term::int(step)).is_zero(),
+            ]);
+        }
+    }
+    guesses
+}
+
+/// Signs, order and parity of the variables, alone and in pairs.
+fn pairwise(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let mut guesses = Vec::new();
+    let all = &site.shape.system[site.pc].vars;
+    for (place, &var) in all.iter().enumerate().filter(|(_, var)| var.sort() != Sort::Int) {
+        guesses.extend(
+            all[..place]
+                .iter()
+                .filter(|other| other.sort() == var.sort())
+                .map(|&other| var.equals(other)),
+        );
+        guesses.extend(
+            [var].into_iter().filter(|var| var.sort() == Sort::Bool).flat_map(|var| [var, !var]),
+        );
+    }
+    let vars = site.scalars_stable_first();
+    for (place, &var) in vars.iter().enumerate() {
+        let is_position = |var: &Term| site.shape.positions.contains(var);
+        let related =
+            |other: &&Term| site.effort > Effort::Plain || is_position(&var) && is_position(other);
+        let others = vars[..place].iter().take(MAX_RELATED).filter(related).copied();
+        for difference in others.chain([Term::int(0)]).map(|other| var - other) {
+            for side in [difference, -difference] {
+                let bounds = [1, 0, -1].map(|slack| (side + slack).at_most_zero());
+                guesses.extend(
+                    bounds
+                        .into_iter()
+                        .filter(|&bound| grid.always(bound))
+                        .take(if site.effort > Effort::Plain { 3 } else { 2 }),
+                );
+            }
+        }
+        let values = grid.column(var);
+        if let Some(&first) = values.first().filter(|_| site.has_samples()) {
+            let modulus = values
+                .iter()
+                .fold(0, |all, value| Term::gcd(all, value.saturating_sub(first) % (1 << 64)));
+            guesses.extend(
+                (modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero()),
+            );
+        }
+    }
+    guesses
+}

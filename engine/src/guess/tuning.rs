@@ -1,0 +1,47 @@
+//! The heuristic constants of guessing. A bad value costs time or a proof, never a verdict.
+
+use crate::budget::Work;
+
+/// The steps of one sample run, and of all the runs that one round adds.
+pub(super) const RUN_STEPS: usize = 500;
+pub(super) const ROUND_STEPS: usize = 5_000;
+/// The runs that one round adds: at least, and at most while some location is short of samples.
+pub(super) const FEWEST_RUNS: usize = 20;
+pub(super) const MOST_RUNS: usize = 400;
+/// How often a step redraws or repairs its inputs to satisfy a guard.
+pub(super) const DRAWS: usize = 12;
+/// A location with fewer samples is judged by the shape of its loop instead.
+pub(super) const ENOUGH_SAMPLES: usize = 8;
+/// The samples that a location keeps.
+pub(super) const KEPT_SAMPLES: usize = 160;
+/// A grid takes no further sample once it has this many points for each dimension.
+pub(super) const POINTS_PER_DIMENSION: usize = 1_200;
+
+/// The most bound variables in a fact.
+pub(super) const MAX_ARITY: usize = 4;
+/// The most cut points on an axis, by the number of axes.
+pub(super) const MAX_CUTS: [usize; MAX_ARITY + 1] = [0, 24, 13, 6, 5];
+/// The most regions for one fact, and the fewest sample cells that a region must add.
+pub(super) const REGIONS_PER_FACT: usize = 5;
+pub(super) const LEAST_SUPPORT: usize = 2;
+/// The most scalar and quantified guesses at one location in one round.
+pub(super) const MAX_SCALAR_GUESSES: usize = 300;
+pub(super) const MAX_CELL_GUESSES: usize = 120;
+/// The most goals that are carried backwards out of one loop nest.
+pub(super) const MAX_GOALS: usize = 24;
+/// The most cases into which a guard is split.
+pub(super) const MAX_CASES: usize = 12;
+/// The most conditions under which guesses are tried again.
+pub(super) const MAX_CONDITIONS: usize = 10;
+/// Larger terms are no material for a guess.
+pub(super) const MAX_TERM_SIZE: usize = 150;
+/// The most variables that are compared pairwise or fitted together.
+pub(super) const MAX_RELATED: usize = 14;
+/// The most cells that are treated as scalars.
+pub(super) const MAX_FIXED_CELLS: usize = 4;
+/// The most variables in monomials, by degree.
+pub(super) const MAX_POLYNOMIAL_VARS: [usize; 4] = [0, MAX_RELATED, 6, 4];
+/// A fit must agree with this many more distinct points than it has freedom.
+pub(super) const SPARE_POINTS: usize = 3;
+/// The work after which the filter gives up on a query, and so on its guesses.
+pub(super) const FILTER_PATIENCE: Work = 100_000;
