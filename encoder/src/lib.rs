@@ -11,3 +11,5 @@ pub use script::{Choice, Script};
 pub use verdict::{
     Analysis, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown, Verdict,
 };
+
+pub mod horn;

@@ -1,4 +1,7 @@
 //! What the searches report as they go. Narration, statistics and progress all read these.
+//!
+//! Formulas are over the variables of `pc`. Their `Bound` variables are existential in an
+//! obligation and universal in a lemma. Frame `level` covers the runs of at most `level` steps.
 
 use crate::system::Pc;
 use crate::term::Term;
@@ -9,6 +12,26 @@ pub enum Event {
     Cleared { steps: usize },
     /// A lemma that holds in every reachable state.
     Established { pc: Pc, lemma: Term },
+    /// Quic3 opens the frame `level`.
+    Unfold { level: usize },
+    /// A new obligation: the states of `cube` lead to an obligation at `successor`, and must be
+    /// shown to lie outside frame `level`. If `successor` is `BAD`, this is the rule Candidate.
+    Predecessor { pc: Pc, level: usize, cube: Term, successor: Pc },
+    /// The lemma `from` is strengthened to `to`, for the `NewLemma` that follows.
+    QGen { pc: Pc, level: usize, kind: QGenKind, from: Term, to: Term },
+    /// The obligation `cube` is blocked by `lemma`, which joins the frames up to `level`.
+    NewLemma { pc: Pc, level: usize, cube: Term, lemma: Term },
+    /// `lemma` moves up to frame `level`.
+    Push { pc: Pc, level: usize, lemma: Term },
+    /// `lemma` leaves the frames, because a stronger one has joined them.
+    Subsumed { pc: Pc, lemma: Term },
+}
+
+/// The two quantified generalisations of the paper's section 5.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QGenKind {
+    Simple,
+    Arithmetic,
 }
 
 /// Searches may run at the same time, so an observer takes care of its own locking.

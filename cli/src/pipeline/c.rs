@@ -62,7 +62,7 @@ impl<'a> Program<'a> {
         match what {
             Emit::Cfg => Ok(cfg.to_dot(sources)),
             Emit::System => Ok(encode()?.listing()),
-            Emit::Chc => Err(Diagnostic::new("Horn clauses cannot be written yet")),
+            Emit::Chc => Ok(encoder::horn::emit(&encode()?.system)),
         }
     }
 

@@ -26,7 +26,8 @@ impl Journal {
         let mut entries = self.entries();
         match *event {
             Event::Cleared { steps } => entries.cleared = entries.cleared.max(Some(steps)),
-            Event::Established { .. } => entries.lemmas += 1,
+            Event::Established { .. } | Event::NewLemma { .. } => entries.lemmas += 1,
+            _ => {}
         }
     }
 

@@ -1,6 +1,7 @@
 //! One file, from its bytes to its report and output files.
 
 mod c;
+mod horn;
 mod journal;
 
 use std::path::{Path, PathBuf};
@@ -136,7 +137,14 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnost
                 None => Ok(conclude(session, program.verify(sources)?)),
             }
         }
-        Language::Horn => Err(Diagnostic::new("Horn clauses cannot be read yet")),
+        Language::Horn => {
+            let clauses = horn::Clauses::read(session, file, sources)?;
+            session.protect(sources)?;
+            match session.args.emit {
+                Some(what) => clauses.emit(what).map(Product::Listing),
+                None => Ok(conclude(session, clauses.verify(sources))),
+            }
+        }
     }
 }
 

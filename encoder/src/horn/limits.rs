@@ -1,0 +1,23 @@
+//! The limits on input, and the heuristic constants of the simplification.
+
+/// Parentheses open at once. Z3 prints one `let` inside another, so real files go deep.
+pub(super) const MAX_NESTING: usize = 2_000;
+pub(super) const MAX_EXPRESSIONS: usize = 4_000_000;
+pub(super) const MAX_DIMENSIONS: usize = 16;
+/// Operands of one `distinct`, which compares every pair.
+pub(super) const MAX_DISTINCT: usize = 200;
+/// Distinct subterms of one application of a `define-fun`, and of all of them together.
+pub(super) const MAX_EXPANSION: usize = 10_000;
+pub(super) const MAX_EXPANSIONS: usize = 2_000_000;
+/// Clauses that one assertion stands for, when it has predicates under a disjunction.
+pub(super) const MAX_ALTERNATIVES: usize = 1_000;
+/// Copies of clauses that inlining makes, and how deeply it nests them.
+pub(super) const MAX_INLINED: usize = 20_000;
+pub(super) const MAX_INLINING_DEPTH: usize = 200;
+
+/// A clause with more paths than this keeps its Booleans as inputs.
+pub(super) const MAX_PATHS: usize = 48;
+/// A predicate is bypassed if that joins at most this many pairs of transitions...
+pub(super) const MAX_JOINED: usize = 4;
+/// ...and the transitions out of it have at most this many inputs, which its meaning quantifies.
+pub(super) const MAX_QUANTIFIED_INPUTS: usize = 2;

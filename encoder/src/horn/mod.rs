@@ -1,0 +1,88 @@
+//! Constrained Horn clauses, in and out.
+//!
+//! ```text
+//! text ─► clauses as read ─► linear rules = the literal system ─► reduced system ─► engine
+//! ```
+//!
+//! The reduction is not trusted. An invariant is carried back and checked on the literal system,
+//! and a trace becomes a derivation that is evaluated on the clauses as read.
+
+mod bounds;
+mod clauses;
+mod commands;
+mod derivation;
+mod emit;
+mod formula;
+mod limits;
+mod linear;
+mod normal;
+mod operators;
+mod reduce;
+mod sexp;
+
+pub use clauses::Syntax;
+pub use derivation::Inference;
+pub use emit::{clauses as emit, listing};
+
+use clauses::{Clauses, PredicateId};
+use engine::{Budget, Flaw, Invariant, System, Trace};
+use frontend::read::FileId;
+use frontend::{Diagnostic, Sources, Span};
+use linear::{Linear, location};
+use reduce::Reduced;
+
+/// A file of clauses, ready for the engine.
+#[derive(Debug)]
+pub struct Problem {
+    read: Clauses,
+    linear: Linear,
+    reduced: Reduced,
+}
+
+/// A meaning for every predicate that makes every clause true.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    /// Each predicate's declaration, and its `define-fun`.
+    pub definitions: Vec<(Span, String)>,
+    pub certificate: String,
+}
+
+impl Problem {
+    /// Once `budget` has stopped, the clauses are simplified no further.
+    pub fn read(sources: &Sources, file: FileId, budget: &Budget) -> Result<Problem, Diagnostic> {
+        let read = commands::read(sources, file)?;
+        let linear = Linear::new(&read)?;
+        let reduced = Reduced::new(&linear.system, budget);
+        Ok(Problem { read, linear, reduced })
+    }
+
+    pub fn syntax(&self) -> Syntax {
+        self.read.syntax
+    }
+
+    pub fn system(&self) -> &System {
+        &self.reduced.system
+    }
+
+    /// Carries an invariant of [`Problem::system`] back to the clauses, and checks it there.
+    pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Flaw> {
+        let literal = &self.linear.system;
+        let proof = engine::check(literal, &self.reduced.restore(invariant, literal), budget)?;
+        let define = |(place, predicate): (usize, &clauses::Predicate)| {
+            let pc = location(PredicateId(place));
+            let (name, parameters) = (&predicate.name, &literal[pc].vars);
+            let text = match self.linear.summaries[place] {
+                Some(summary) => emit::definition(name, parameters, &[summary], "exists"),
+                None => emit::definition(name, parameters, &proof.invariant()[pc], "forall"),
+            };
+            (predicate.span, text)
+        };
+        let definitions = self.read.predicates.iter().enumerate().map(define).collect();
+        Ok(Solution { definitions, certificate: proof.certificate(literal) })
+    }
+
+    /// Carries a trace of [`Problem::system`] back to the clauses, and evaluates it there.
+    pub fn derivation(&self, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
+        derivation::derive(self, trace, budget)
+    }
+}
