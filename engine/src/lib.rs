@@ -18,6 +18,7 @@ mod tuning;
 pub use budget::{Budget, Contender, Stopped, Work};
 pub use check::{Flaw, Proof, check};
 pub use event::{Event, Observer, QGenKind};
+pub use guess::Shrunk;
 pub use model::{Evaluator, Model, Table, Value};
 pub use solve::{Options, Outcome, QGen, Strategy, solve};
 pub use solver::{Answer, Solver, z3_version};

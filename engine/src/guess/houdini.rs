@@ -7,7 +7,7 @@ use crate::instantiate::{Instance, Matcher, Pattern, Search};
 use crate::model::Model;
 use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System, Transition, TransitionId};
-use crate::term::{Node, Term};
+use crate::term::{Node, Substitution, Term};
 use crate::tuning::SEARCH_GENERATIONS;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -16,9 +16,13 @@ use std::rc::Rc;
 pub(super) struct Filter<'a> {
     system: &'a System,
     solver: Solver,
+    /// Guesses speak of shrunk sizes. This puts the real ones back.
+    back: Substitution,
+    /// The guess that each lemma came from.
+    origins: FxHashMap<Term, Term>,
     /// The lemmas that have passed.
-    pub(super) established: Invariant,
-    pub(super) dropped: FxHashSet<(Pc, Term)>,
+    established: Invariant,
+    dropped: FxHashSet<(Pc, Term)>,
     /// Each lemma's triggers and activation literal.
     prepared: FxHashMap<Term, (Rc<Pattern>, Term)>,
 }
@@ -30,23 +34,40 @@ struct Scope {
 }
 
 impl<'a> Filter<'a> {
-    pub(super) fn new(system: &'a System, budget: &Budget) -> Filter<'a> {
+    pub(super) fn new(system: &'a System, back: Substitution, budget: &Budget) -> Filter<'a> {
         let solver = Solver::new(budget).with_patience(FILTER_PATIENCE);
         Filter {
             system,
             solver,
+            back,
+            origins: FxHashMap::default(),
             established: Invariant::default(),
             dropped: FxHashSet::default(),
             prepared: FxHashMap::default(),
         }
     }
 
+    pub(super) fn has_established(&self, pc: Pc, guess: Term) -> bool {
+        let lemma = self.back.clone().apply(guess);
+        lemma.as_bool() == Some(true)
+            || self.established[pc].iter().any(|&other| other == lemma || is_tighter(other, lemma))
+    }
+
+    pub(super) fn has_dropped(&self, pc: Pc, guess: Term) -> bool {
+        self.dropped.contains(&(pc, self.back.clone().apply(guess)))
+    }
+
+    /// The guesses that have passed at `pc`.
+    pub(super) fn passed(&self, pc: Pc) -> impl Iterator<Item = Term> {
+        self.established[pc].iter().map(|lemma| *self.origins.get(lemma).unwrap_or(lemma))
+    }
+
     /// Establishes those of `guesses`, all in `nest`, that are inductive together, and returns them.
-    pub(super) fn sift(
-        &mut self,
-        nest: &Nest,
-        mut guesses: Invariant,
-    ) -> Result<Invariant, Stopped> {
+    pub(super) fn sift(&mut self, nest: &Nest, guesses: Invariant) -> Result<Invariant, Stopped> {
+        let mut back = self.back.clone();
+        self.origins.extend(guesses.iter().map(|(_, guess)| (back.apply(guess), guess)));
+        let mut guesses: Invariant =
+            guesses.iter().map(|(pc, guess)| (pc, back.apply(guess))).collect();
         let mut pending: VecDeque<_> = nest.entries.iter().chain(&nest.inner).copied().collect();
         while let Some(id) = pending.pop_front() {
             let transition = &self.system[id];

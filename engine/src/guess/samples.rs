@@ -71,7 +71,7 @@ impl Samples {
         shape: &Shape,
         budget: &Budget,
     ) -> Result<Option<Trace>, Stopped> {
-        let mut steps_left = ROUND_STEPS;
+        let (mut steps_left, mut failure) = (ROUND_STEPS, None);
         for run in 0..MOST_RUNS {
             let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2);
             if steps_left == 0 || run >= FEWEST_RUNS && !wanting {
@@ -81,18 +81,17 @@ impl Samples {
             budget.spend(5 * steps.len() as u64 + 10)?;
             steps_left = steps_left.saturating_sub(steps.len());
             if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {
-                return Ok(Some(Trace { steps }));
+                failure.get_or_insert(Trace { steps });
             }
         }
         self.states.iter_mut().for_each(|states| self.rng.shuffle(&mut states.0));
-        Ok(None)
+        Ok(failure)
     }
 
     fn run(&mut self, shape: &Shape) -> Vec<Step> {
         let (low, high) =
             [(0, 1), (-2, 3), (1, 9), (-12, 12), (0, 4), (-40, 120)][self.rng.usize(..6)];
-        let deepest = shape.nests.iter().map(|nest| nest.pcs.len()).max().unwrap_or(0);
-        let size = self.rng.i128(2..=if deepest > 2 { 4 } else { 8 });
+        let size = self.rng.i128(2..=if shape.depth() > 2 { 4 } else { 8 });
         let mut style = Style { size, low, high, climbs: self.rng.usize(..4) == 0, last: low };
         let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
         while steps.len() < RUN_STEPS {

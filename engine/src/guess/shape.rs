@@ -62,6 +62,11 @@ impl<'a> Shape<'a> {
         }
     }
 
+    /// The most loops in one nest.
+    pub(super) fn depth(&self) -> usize {
+        self.nests.iter().map(|nest| nest.pcs.len()).max().unwrap_or(0)
+    }
+
     /// Whether `term` can be said at `pc`.
     pub(super) fn knows(&self, pc: Pc, term: Term) -> bool {
         term.vars().iter().all(|var| !var.is_ground() || self.system[pc].vars.contains(var))

@@ -45,3 +45,12 @@ pub(super) const MAX_POLYNOMIAL_VARS: [usize; 4] = [0, MAX_RELATED, 6, 4];
 pub(super) const SPARE_POINTS: usize = 3;
 /// The work after which the filter gives up on a query, and so on its guesses.
 pub(super) const FILTER_PATIENCE: Work = 100_000;
+
+/// A larger size is replaced by a symbol, by the depth of the deepest nest.
+pub(super) const LARGE_SIZE: [i128; 4] = [12, 12, 8, 4];
+/// The most symbols, and how far from a symbol a constant may be to count as related.
+pub(super) const MAX_SIZES: usize = 5;
+pub(super) const MAX_SIZE_MULTIPLE: i128 = 10;
+pub(super) const MAX_SIZE_OFFSET: i128 = 6;
+/// The largest stride or divisor by which a shrunk size keeps its remainder.
+pub(super) const MAX_PERIOD: i128 = 10;
