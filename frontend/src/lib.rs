@@ -1,5 +1,7 @@
 //! C to a control-flow graph. This crate is not a public API.
 
+#[allow(dead_code, unused_imports)]
+mod acsl;
 pub mod cfg;
 pub mod interpret;
 pub mod read;

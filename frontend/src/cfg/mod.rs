@@ -9,12 +9,14 @@
 //! - Every undefined behaviour that is modelled has a check edge before it, enabled or not.
 
 mod check;
+mod clause;
 mod dot;
 mod expr;
 mod fold;
 mod names;
 
 pub use check::{Check, CheckKind, Checks, Explanation};
+pub use clause::{Clause, ClauseKind};
 pub use expr::{ArithOp, Cell, CompareOp, Expr, IntType};
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};

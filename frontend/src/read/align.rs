@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::lexer::{Kind, Token, lex, word_length};
 use super::limits::MAX_TOKENS;
 use super::preprocess::may_be_predefined;
+use super::unit::Macros;
 use super::{FileId, Sources, Span};
 
 /// Comparisons allowed for each token, so that odd macros cost exact carets and not time.
@@ -21,19 +22,21 @@ struct Macro<'a> {
 }
 
 /// The preprocessor's output without its directives.
+#[derive(Default)]
 pub(super) struct Expansion<'a> {
     /// Their spans are into the output until [`Expansion::align`] has run.
     pub tokens: Vec<Token<'a>>,
     /// The file and line of each token.
     lines: Vec<(FileId, usize)>,
     macros: FxHashMap<&'a str, Macro<'a>>,
+    /// For annotations, which the preprocessor leaves as they are.
+    pub history: Macros,
 }
 
 impl<'a> Expansion<'a> {
     /// `source` finds the file that a line marker names.
     pub(super) fn new(output: &'a str, mut source: impl FnMut(&str) -> Option<FileId>) -> Self {
-        let mut expansion =
-            Expansion { tokens: Vec::new(), lines: Vec::new(), macros: FxHashMap::default() };
+        let mut expansion = Expansion::default();
         let (mut name, mut file, mut line, mut counted) = ("", None, 1, 0);
         for token in lex(FileId::default(), output) {
             line += output[counted..token.span.range().start].matches('\n').count();
@@ -45,7 +48,7 @@ impl<'a> Expansion<'a> {
                     (name, file) = (rest, None);
                 }
                 Some(("define", definition)) => expansion.define(definition),
-                Some(("undef", _)) => {}
+                Some(("undef", name)) => expansion.record(name, None),
                 _ => {
                     let file = *file.get_or_insert_with(|| source(&unquote(name)));
                     expansion.tokens.push(token);
@@ -63,12 +66,11 @@ impl<'a> Expansion<'a> {
         let (name, rest) = definition.split_at(word_length(definition));
         self.macros
             .insert(name, Macro { takes_arguments: rest.starts_with('('), body: rest.trim() });
+        self.record(name, Some(rest.into()));
     }
 
-    /// The macros without parameters, and their bodies.
-    pub(super) fn constants(&self) -> FxHashMap<String, String> {
-        let constants = self.macros.iter().filter(|(_, definition)| !definition.takes_arguments);
-        constants.map(|(&name, definition)| (name.into(), definition.body.into())).collect()
+    fn record(&mut self, name: &str, definition: Option<String>) {
+        self.history.entry(name.into()).or_default().push((self.tokens.len(), definition));
     }
 
     /// Gives every token its span in `sources`.

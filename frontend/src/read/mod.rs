@@ -74,5 +74,5 @@ pub fn parse(
     let mut expansion = Expansion::new(&output, |name| preprocessor.source(name, sources));
     drop(preprocessor);
     expansion.align(sources);
-    parser::parse_tokens(&expansion.tokens, expansion.constants(), sources)
+    parser::parse_tokens(&expansion.tokens, expansion.history, sources)
 }

@@ -1,15 +1,15 @@
 //! Hands located tokens to lang-c.
 
 use lang_c::driver::{Config, parse_preprocessed};
-use rustc_hash::FxHashMap;
 
 use super::lexer::{Kind, Token};
 use super::syntax_error::{self, Failure};
+use super::unit::Macros;
 use super::{Annotation, Diagnostic, Sources, Span, Unit, limits};
 
 pub(super) fn parse_tokens(
     tokens: &[Token],
-    macros: FxHashMap<String, String>,
+    macros: Macros,
     sources: &Sources,
 ) -> Result<Unit, Diagnostic> {
     limits::check(tokens)?;
@@ -19,7 +19,9 @@ pub(super) fn parse_tokens(
         match token.kind {
             Kind::Stray => return Err(syntax_error::stray(token, sources)),
             Kind::Directive => ignore_directive(token)?,
-            Kind::Annotation => annotations.push(annotation(token, code.text.len(), sources)?),
+            Kind::Annotation => {
+                annotations.push(annotation(token, index, code.text.len(), sources)?)
+            }
             _ => {
                 if let Some(implied) = code.implied_before(token, tokens.get(index + 1)) {
                     code.push(implied);
@@ -90,7 +92,12 @@ fn ignore_directive(token: &Token) -> Result<(), Diagnostic> {
     }
 }
 
-fn annotation(token: &Token, position: usize, sources: &Sources) -> Result<Annotation, Diagnostic> {
+fn annotation(
+    token: &Token,
+    order: usize,
+    position: usize,
+    sources: &Sources,
+) -> Result<Annotation, Diagnostic> {
     let written = sources.snippet(token.span);
     let block = written.strip_prefix("/*@").and_then(|rest| rest.strip_suffix("*/"));
     let Some(text) = block.or(written.strip_prefix("//@")) else {
@@ -98,5 +105,5 @@ fn annotation(token: &Token, position: usize, sources: &Sources) -> Result<Annot
     };
     let start = token.span.range().start + "/*@".len();
     let span = Span::new(token.span.file, start..start + text.len());
-    Ok(Annotation { text: text.into(), span, position })
+    Ok(Annotation { text: text.into(), span, position, order })
 }

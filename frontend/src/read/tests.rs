@@ -112,7 +112,7 @@ fn annotations_precede_their_node_and_obey_conditionals() {
         assert_eq!(sources.snippet(comment.span), comment.text);
         assert_eq!(comment.position, unit.ast.0[0].span.start);
     }
-    assert_eq!(unit.macros["N"], "3");
+    assert_eq!(unit.definition("N", &unit.annotations[0]), Some(" 3"));
 }
 
 #[test]

@@ -11,11 +11,13 @@ pub struct Unit {
     pub ast: TranslationUnit,
     /// In order of position.
     pub annotations: Vec<Annotation>,
-    /// The bodies of the macros without parameters, which annotations may use.
-    pub macros: FxHashMap<String, String>,
+    pub(super) macros: Macros,
     /// For each token, its offset in the parsed text and its place in the source.
     pub(super) origins: Vec<(usize, Span)>,
 }
+
+/// The history of each macro: from which token on it has which definition, if any.
+pub(super) type Macros = FxHashMap<String, Vec<(usize, Option<String>)>>;
 
 /// An ACSL comment, `/*@ ... */` or `//@ ...`.
 #[derive(Clone, Debug)]
@@ -27,9 +29,17 @@ pub struct Annotation {
     /// The offset of the next token in the parsed text: the `span.start` of the lang-c node that
     /// the comment precedes.
     pub position: usize,
+    /// Its number among the preprocessor's tokens.
+    pub(super) order: usize,
 }
 
 impl Unit {
+    /// What follows the name in the `#define` that is in force at an annotation.
+    pub(crate) fn definition(&self, name: &str, at: &Annotation) -> Option<&str> {
+        let history = self.macros.get(name)?;
+        history[..history.partition_point(|change| change.0 <= at.order)].last()?.1.as_deref()
+    }
+
     /// Where the user wrote a node. What a macro's body contributes lies at the macro's use.
     pub fn span(&self, parsed: lang_c::span::Span) -> Span {
         let first = self.origins.partition_point(|&(offset, _)| offset < parsed.start);

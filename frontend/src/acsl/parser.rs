@@ -1,0 +1,152 @@
+//! A cursor over the tokens of annotations, and what it says when they are not as expected.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::syntax::{Binder, Definition, Expr, Kind, Tree, TypeName};
+use super::tokens::Token;
+use super::{MAX_DEPTH, MAX_SIZE, Result, too_deep, too_large};
+use crate::{Diagnostic, Span};
+
+pub(super) type Definitions = FxHashMap<String, Rc<Definition>>;
+
+pub(super) struct Parser<'a, 't> {
+    pub rest: &'t [Token<'a>],
+    /// The last token taken.
+    pub previous: Span,
+    pub definitions: &'t mut Definitions,
+    pub depth: usize,
+}
+
+/// What people write by mistake, and what to tell them.
+const SLIPS: &[(&str, &str)] = &[
+    ("=", "equality is written `==`"),
+    ("=>", "implication is written `==>`"),
+    ("++", "an annotation cannot change a variable"),
+    ("--", "an annotation cannot change a variable"),
+    ("and", "conjunction is written `&&`"),
+    ("or", "disjunction is written `||`"),
+];
+
+impl<'a> Parser<'a, '_> {
+    /// The text of a token ahead; empty past the end.
+    pub(super) fn peek(&self, distance: usize) -> &'a str {
+        self.rest.get(distance).map_or("", |token| token.text)
+    }
+
+    pub(super) fn is_word(&self, distance: usize) -> bool {
+        self.rest.get(distance).is_some_and(Token::is_word)
+    }
+
+    /// The next token, or else the place just after the last.
+    pub(super) fn here(&self) -> Span {
+        self.rest.first().map_or(self.previous.after(), |token| token.span)
+    }
+
+    pub(super) fn take(&mut self) -> &'a str {
+        let Some((token, rest)) = self.rest.split_first() else { return "" };
+        (self.rest, self.previous) = (rest, token.span);
+        token.text
+    }
+
+    pub(super) fn accept(&mut self, text: &str) -> bool {
+        let found = self.peek(0) == text;
+        if found {
+            self.take();
+        }
+        found
+    }
+
+    pub(super) fn expect(&mut self, text: &str) -> Result<()> {
+        if self.accept(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Diagnostic {
+        let message = match self.peek(0) {
+            "" => format!("expected {what} before the end of the annotation"),
+            found => format!("expected {what} in the annotation, but found `{found}`"),
+        };
+        let error = Diagnostic::at(self.here(), message);
+        match SLIPS.iter().find(|(slip, _)| *slip == self.peek(0)) {
+            Some((_, advice)) => error.note(*advice),
+            None => error,
+        }
+    }
+
+    pub(super) fn word(&mut self, what: &str) -> Result<&'a str> {
+        if self.is_word(0) { Ok(self.take()) } else { Err(self.expected(what)) }
+    }
+
+    /// A node that runs from `start` to the last token taken.
+    pub(super) fn node(&self, kind: Kind, start: Span) -> Result<Tree> {
+        tree(kind, start.to(self.previous))
+    }
+
+    /// Parses within the limit on nesting.
+    pub(super) fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Result<Tree>) -> Result<Tree> {
+        if self.depth == MAX_DEPTH {
+            return Err(too_deep(self.here()));
+        }
+        self.depth += 1;
+        let parsed = parse(self);
+        self.depth -= 1;
+        parsed
+    }
+
+    /// The words and stars of a type, up to the name that it declares, if it declares one.
+    pub(super) fn type_name(&mut self, declares: bool) -> Result<TypeName> {
+        let (start, mut words) = (self.here(), Vec::new());
+        while self.is_word(0) && (!declares || self.is_word(1) || self.peek(1) == "*") {
+            words.extend(Some(self.take()).filter(|word| *word != "const").map(String::from));
+        }
+        Ok(TypeName { words, is_pointer: self.stars(), span: start.to(self.previous) })
+    }
+
+    fn stars(&mut self) -> bool {
+        std::iter::from_fn(|| self.accept("*").then_some(())).count() > 0
+    }
+
+    /// `integer i, j, int *p`
+    pub(super) fn binders(&mut self) -> Result<Vec<Binder>> {
+        let mut binders: Vec<Binder> = Vec::new();
+        loop {
+            let mut ty = self.type_name(true)?;
+            let (name, span) = (self.word("a variable")?.to_owned(), self.previous);
+            if ty.words.is_empty() {
+                let Some(last) = binders.last() else {
+                    let error = Diagnostic::at(span, format!("`{name}` needs a type"));
+                    return Err(error.note("as in `\\forall integer k; 0 <= k < n ==> a[k] == 0`"));
+                };
+                ty = TypeName { is_pointer: ty.is_pointer, ..last.ty.clone() };
+            }
+            if self.accept("[") {
+                self.expect("]")?;
+                ty.is_pointer = true;
+            }
+            binders.push(Binder { name, ty, span });
+            if !self.accept(",") {
+                return Ok(binders);
+            }
+        }
+    }
+
+    /// Skips the `{L}` after the name of a definition: with one label it makes no difference.
+    pub(super) fn single_label(&mut self, allowed: impl Fn(&str) -> bool) -> Result<()> {
+        let start = self.here();
+        if self.accept("{") && !(allowed(self.word("a label")?) && self.accept("}")) {
+            let message = "a predicate about another state is not supported";
+            return Err(Diagnostic::at(start.to(self.previous), message)
+                .note("write it out, with `\\old(...)` or `\\at(..., Pre)`"));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn tree(kind: Kind, span: Span) -> Result<Tree> {
+    match Expr::new(kind, span) {
+        expr if expr.depth > MAX_DEPTH => Err(too_deep(span)),
+        expr if expr.size > MAX_SIZE => Err(too_large(span)),
+        expr => Ok(expr.into()),
+    }
+}

@@ -1,0 +1,139 @@
+//! The syntax tree of annotations.
+
+use std::rc::Rc;
+
+use crate::Span;
+use crate::cfg::{ArithOp, CompareOp};
+
+/// A term or a predicate. The parser spells out chained comparisons, and `<==>` and `?:` over
+/// quantifiers, so that every quantifier is either asserted or denied, never both.
+#[derive(Debug)]
+pub(crate) struct Expr {
+    pub kind: Kind,
+    pub span: Span,
+    /// Whether a quantifier, `\valid` or `\separated` occurs in it: it then has no plain value.
+    pub is_quantified: bool,
+    /// Of the tree, with each use of a definition written out.
+    pub depth: usize,
+    pub size: usize,
+}
+
+pub(crate) type Tree = Rc<Expr>;
+
+#[derive(Debug)]
+pub(crate) enum Kind {
+    Int(i128),
+    Name(String),
+    Result,
+    Null,
+    Not(Tree),
+    Deref(Tree),
+    Address(Tree),
+    Arith(ArithOp, Tree, Tree),
+    Compare(CompareOp, Tree, Tree),
+    And(Tree, Tree),
+    Or(Tree, Tree),
+    Implies(Tree, Tree),
+    Cond(Tree, Tree, Tree),
+    Member(Tree, String),
+    Cast(TypeName, Tree),
+    At(Tree, Moment),
+    /// `low .. high`, with both ends.
+    Range(Tree, Tree),
+    Valid(Tree),
+    Separated(Tree, Tree),
+    Quantified(Quantifier, Vec<Binder>, Tree),
+    /// `\sum(low, high, \lambda integer k; summand)`
+    Sum {
+        low: Tree,
+        high: Tree,
+        index: String,
+        summand: Tree,
+    },
+    Let(String, Tree, Tree),
+    Apply(Rc<Definition>, Vec<Tree>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
+}
+
+/// The state that `\at` and `\old` speak of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Moment {
+    Here,
+    /// The start of the function.
+    Pre,
+    LoopEntry,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TypeName {
+    /// Such as `unsigned` and `int`, without qualifiers.
+    pub words: Vec<String>,
+    pub is_pointer: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Binder {
+    pub name: String,
+    pub ty: TypeName,
+    pub span: Span,
+}
+
+/// A `predicate` or a `logic` function.
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub parameters: Vec<Binder>,
+    pub body: Tree,
+}
+
+impl Kind {
+    pub(crate) fn children(&self) -> Vec<&Tree> {
+        use Kind::*;
+        match self {
+            Int(_) | Name(_) | Result | Null => vec![],
+            Not(a) | Deref(a) | Address(a) | Member(a, _) | Cast(_, a) | At(a, _) | Valid(a) => {
+                vec![a]
+            }
+            Quantified(_, _, body) => vec![body],
+            Arith(_, a, b) | Compare(_, a, b) | And(a, b) | Or(a, b) | Implies(a, b) => vec![a, b],
+            Range(a, b) | Separated(a, b) | Let(_, a, b) => vec![a, b],
+            Cond(a, b, c) | Sum { low: a, high: b, summand: c, .. } => vec![a, b, c],
+            Apply(definition, arguments) => arguments.iter().chain([&definition.body]).collect(),
+        }
+    }
+}
+
+impl Expr {
+    pub(super) fn new(kind: Kind, span: Span) -> Expr {
+        let children = kind.children();
+        let is_quantified =
+            matches!(kind, Kind::Quantified(..) | Kind::Valid(_) | Kind::Separated(..))
+                || children.iter().any(|child| child.is_quantified);
+        // Each bound variable can become a loop, nested in that of the one before.
+        let own = if let Kind::Quantified(_, binders, _) = &kind { binders.len() } else { 1 };
+        let depth = own + children.iter().map(|child| child.depth).max().unwrap_or(0);
+        let size = own + children.iter().map(|child| child.size).sum::<usize>();
+        Expr { kind, span, is_quantified, depth, size }
+    }
+
+    /// Whether `test` holds of this or of anything in it.
+    pub(crate) fn any(&self, test: &mut impl FnMut(&Kind) -> bool) -> bool {
+        test(&self.kind) || self.kind.children().into_iter().any(|child| child.any(test))
+    }
+
+    pub(crate) fn as_name(&self) -> Option<&str> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+
+    pub(crate) fn conjuncts(&self) -> Vec<&Expr> {
+        match &self.kind {
+            Kind::And(a, b) => [a.conjuncts(), b.conjuncts()].concat(),
+            _ => vec![self],
+        }
+    }
+}
