@@ -2,6 +2,8 @@
 
 mod driver;
 mod encoding;
+#[allow(dead_code)]
+mod readable;
 mod script;
 mod verdict;
 

@@ -5,6 +5,7 @@
 mod budget;
 mod certificate;
 mod check;
+mod entail;
 mod event;
 mod guess;
 mod instantiate;
@@ -17,6 +18,7 @@ mod tuning;
 
 pub use budget::{Budget, Contender, Stopped, Work};
 pub use check::{Flaw, Proof, check};
+pub use entail::{Entailment, Prover};
 pub use event::{Event, Observer, QGenKind};
 pub use guess::Shrunk;
 pub use model::{Evaluator, Model, Table, Value};

@@ -23,6 +23,8 @@ pub(crate) const QUERY_OVERHEAD: Work = 150;
 pub(crate) const FIRST_ATTEMPT: Work = 100_000;
 /// The work after which a query's answer is unknown, unless its solver is told otherwise.
 pub(crate) const PATIENCE: Work = 700_000;
+/// The same for a question about an edit to an invariant, which can do without the answer.
+pub(crate) const ENTAILMENT_PATIENCE: Work = 100_000;
 
 /// How many times an instance may lead to an instance at a new index, in the search.
 pub(crate) const SEARCH_GENERATIONS: u32 = 1;

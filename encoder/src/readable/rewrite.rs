@@ -1,0 +1,99 @@
+//! Simpler ways to say what some lemmas say. They are only proposals, and need not be equivalent.
+
+use engine::{Node, Term};
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Rewrite {
+    pub old: Vec<Term>,
+    pub new: Term,
+}
+
+/// Lemmas with a nameless variable, each with the same lemma in terms of what that variable equals.
+pub(super) fn renamings(lemmas: &[Term], named: &dyn Fn(Term) -> bool) -> Vec<(Term, Term)> {
+    let is_nameless = |var: &Term| var.is_ground() && !named(*var);
+    let value = |var: Term| {
+        let zeros = lemmas.iter().filter_map(|&lemma| match *lemma.node() {
+            Node::IsZero(zero) => Some(zero),
+            Node::AtMostZero(zero) if lemmas.contains(&(-zero).at_most_zero()) => Some(zero),
+            _ => None,
+        });
+        let mut values = zeros.filter_map(|zero| zero.solve_for(var));
+        values.find(|value| value.is_ground() && !value.vars().iter().any(is_nameless))
+    };
+    let rename = |&lemma: &Term| {
+        let nameless = lemma.vars().into_iter().filter(is_nameless);
+        let known = nameless.filter_map(|var| Some((var, value(var)?)));
+        let new = known.fold(lemma, |new, (var, value)| new.replace(var, value));
+        (new != lemma && new.as_bool().is_none()).then_some((lemma, new))
+    };
+    lemmas.iter().filter_map(rename).collect()
+}
+
+/// Each has fewer lemmas or fewer literals than it replaces.
+pub(super) fn simplifications(lemmas: &[Term]) -> Vec<Rewrite> {
+    let mut rewrites = Vec::new();
+    for &first in lemmas {
+        rewrites.extend(shortenings(first).map(|new| Rewrite { old: vec![first], new }));
+        for &second in lemmas.iter().filter(|&&second| second != first) {
+            let unions = unions(first, second).into_iter();
+            rewrites.extend(unions.map(|new| Rewrite { old: vec![first, second], new }));
+        }
+    }
+    rewrites
+}
+
+/// The literal's bound variables occur outside any read: it is the negation of part of a range.
+pub(super) fn is_limit(literal: Term) -> bool {
+    matches!(literal.node(), Node::AtMostZero(_))
+        && !literal.is_ground()
+        && !literal.has_total()
+        && literal.reads().iter().all(|read| read.is_ground())
+}
+
+/// The clause without one of its cases. A range keeps a limit on each side, as people write it.
+fn shortenings(lemma: Term) -> impl Iterator<Item = Term> {
+    let cases = lemma.disjuncts();
+    let direction = |literal: Term, var: Term| match literal.node() {
+        Node::AtMostZero(side) if is_limit(literal) => side.split(var).0.signum(),
+        _ => 0,
+    };
+    (0..cases.len()).filter_map(move |position| {
+        let (dropped, mut rest) = (cases[position], cases.clone());
+        rest.remove(position);
+        let has_stand_in = |var: Term| {
+            let lost = direction(dropped, var);
+            lost == 0 || rest.iter().any(|&other| direction(other, var) == lost)
+        };
+        let is_bounded =
+            dropped.vars().into_iter().filter(|var| !var.is_ground()).all(has_stand_in);
+        let says_something = rest.iter().any(|&case| !is_limit(case));
+        (is_bounded && says_something).then(|| Term::or(rest))
+    })
+}
+
+/// `first` with one end of its range moved, so that it takes in `second`.
+fn unions(first: Term, second: Term) -> Vec<Term> {
+    let (limits, body): (Vec<_>, Vec<_>) =
+        first.disjuncts().into_iter().partition(|&l| is_limit(l));
+    let others = second.disjuncts();
+    let covers = |body: Term| body.disjuncts().iter().all(|case| others.contains(case));
+    let body = Term::or(body);
+    let mut found = Vec::new();
+    for &limit in &limits {
+        let &Node::AtMostZero(side) = limit.node() else { continue };
+        let moved = |new: Term| first.replace(limit, new);
+        for var in side.vars().into_iter().filter(|var| !var.is_ground()) {
+            // The limit excludes the cell where its side is zero, and `second` is about that cell.
+            if side.solve_for(var).is_some_and(|edge| covers(body.replace(var, edge))) {
+                found.push(moved((side + 1).at_most_zero()));
+            }
+            let is_parallel = |other: &&Term| match other.node() {
+                Node::AtMostZero(end) => end.split(var).0 == side.split(var).0,
+                _ => false,
+            };
+            let ends = others.iter().filter(|&&other| is_limit(other) && other != limit);
+            found.extend(ends.filter(is_parallel).filter(|_| covers(body)).map(|&end| moved(end)));
+        }
+    }
+    found
+}

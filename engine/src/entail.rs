@@ -1,0 +1,90 @@
+//! Single questions about lemmas, for those who edit an invariant and then have it checked.
+
+use crate::budget::{Budget, Stopped};
+use crate::instantiate::{Instance, Matcher, Pattern, Search};
+use crate::model::Model;
+use crate::solver::Solver;
+use crate::term::Term;
+use crate::tuning::{CHECK_GENERATIONS, ENTAILMENT_PATIENCE};
+use rustc_hash::FxHashMap;
+
+/// Whether a goal follows from some lemmas.
+#[derive(Clone, Debug)]
+pub enum Entailment {
+    /// It follows from these of them.
+    Follows(Vec<Term>),
+    /// It fails in this state, with its variables as Skolems. The lemmas hold of the cells that
+    /// the goal and the guard are about, but perhaps not of all others.
+    Fails(Model),
+    Unknown,
+}
+
+pub struct Prover {
+    solver: Solver,
+    witnesses: Vec<Term>,
+    /// Each lemma's triggers and activation literal.
+    prepared: FxHashMap<Term, (Pattern, Term)>,
+    /// What is asserted in the solver's one open scope, which serves a run of questions.
+    guard: Term,
+    loaded: Vec<Term>,
+}
+
+impl Prover {
+    /// `witnesses` are those of the invariant that the lemmas come from.
+    pub fn new(witnesses: &[Term], budget: &Budget) -> Prover {
+        let mut solver = Solver::new(budget).with_patience(ENTAILMENT_PATIENCE);
+        solver.push();
+        let (witnesses, prepared) = (witnesses.to_vec(), FxHashMap::default());
+        Prover { solver, witnesses, prepared, guard: Term::bool(true), loaded: Vec::new() }
+    }
+
+    /// Whether `lemmas` and the ground formula `guard` imply `goal`.
+    pub fn entails(
+        &mut self,
+        lemmas: &[Term],
+        guard: Term,
+        goal: Term,
+    ) -> Result<Entailment, Stopped> {
+        if lemmas.contains(&goal) || goal.as_bool() == Some(true) {
+            return Ok(Entailment::Follows(
+                lemmas.iter().copied().filter(|&l| l == goal).collect(),
+            ));
+        }
+        self.load(lemmas, guard);
+        let goal = goal.skolemise();
+        let mut matcher = Matcher::new(CHECK_GENERATIONS);
+        matcher.add_witnesses(&self.witnesses);
+        lemmas.iter().chain([&guard, &goal]).for_each(|&fact| matcher.observe(fact));
+
+        let prepared = lemmas.iter().map(|lemma| &self.prepared[lemma]);
+        let (patterns, switches): (Vec<_>, Vec<_>) = prepared.map(|(p, on)| (p, *on)).unzip();
+        let assumptions = [&switches[..], &[!goal]].concat();
+        let guarded = |instance: &Instance| switches[instance.lemma].implies(instance.formula);
+        Ok(match matcher.search(&mut self.solver, &assumptions, &patterns, guarded)? {
+            Search::Refuted => {
+                let core = self.solver.core();
+                let used = lemmas.iter().zip(&switches).filter(|(_, on)| core.contains(on));
+                Entailment::Follows(used.map(|(&lemma, _)| lemma).collect())
+            }
+            Search::Model(state) => Entailment::Fails(state),
+            Search::Unknown => Entailment::Unknown,
+        })
+    }
+
+    fn load(&mut self, lemmas: &[Term], guard: Term) {
+        if guard != self.guard {
+            self.solver.pop();
+            self.solver.push();
+            self.solver.assert(guard);
+            (self.guard, self.loaded) = (guard, Vec::new());
+        }
+        for &lemma in lemmas {
+            if !self.loaded.contains(&lemma) {
+                let prepare = || (Pattern::new(lemma), self.solver.activation_literal());
+                let switch = self.prepared.entry(lemma).or_insert_with(prepare).1;
+                self.solver.assert(switch.implies(lemma.skolemise()));
+                self.loaded.push(lemma);
+            }
+        }
+    }
+}
