@@ -2,14 +2,18 @@
 //!
 //! The engine knows no C and prints nothing. This crate is not a public API.
 
+mod bmc;
 mod budget;
 mod certificate;
 mod check;
+mod cube;
 mod entail;
 mod event;
 mod guess;
 mod instantiate;
+mod mbp;
 mod model;
+mod quic3;
 mod solve;
 mod solver;
 mod system;

@@ -1,10 +1,13 @@
 //! The engine's entry point: which searches run, and how they share what they find.
 
-use crate::budget::Budget;
+use crate::bmc::bmc;
+use crate::budget::{Budget, Contender};
 use crate::check::{Flaw, Proof};
-use crate::event::Observer;
+use crate::event::{Event, Observer};
 use crate::guess::guess;
+use crate::quic3::quic3;
 use crate::system::{Invariant, System, Trace};
+use std::sync::{Mutex, PoisonError};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
@@ -43,6 +46,29 @@ pub enum Outcome {
     Rejected(Flaw),
 }
 
-pub fn solve(system: &System, options: &Options, budget: &Budget, _observer: Observer) -> Outcome {
-    guess(system, &options.hints, budget, &|_| ()).ok().flatten().unwrap_or(Outcome::Unknown)
+pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Observer) -> Outcome {
+    let known = Mutex::new(Invariant::default());
+    let publish = |proved: &Invariant| {
+        let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+        for (pc, lemma) in proved.iter() {
+            if !known[pc].contains(&lemma) {
+                known[pc].push(lemma);
+                observer(Event::Established { pc, lemma });
+            }
+        }
+    };
+    let guess = |budget: &Budget| guess(system, &options.hints, budget, &publish).ok().flatten();
+    let quic3 =
+        |budget: &Budget| quic3(system, options.qgen, &known, budget, observer).ok().flatten();
+    let bmc = |budget: &Budget| bmc(system, budget, observer).ok().flatten();
+    let outcome = match options.strategy {
+        Strategy::Quic3 => quic3(budget),
+        Strategy::Bmc => bmc(budget),
+        Strategy::Auto => budget.race(vec![
+            Contender::new(4, guess),
+            Contender::new(3, quic3).after(150_000),
+            Contender::new(1, bmc).after(100_000),
+        ]),
+    };
+    outcome.unwrap_or(Outcome::Unknown)
 }

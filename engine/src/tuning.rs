@@ -36,3 +36,28 @@ pub(crate) const MAX_TUPLES: usize = 2_000;
 pub(crate) const INSTANCES_PER_ROUND: usize = 4;
 /// The most rounds of instantiation for one question.
 pub(crate) const MAX_ROUNDS: usize = 200;
+
+/// Projection splits on the residue modulo a divisor up to this, and on the quotient past it.
+pub(crate) const LARGEST_PERIOD: i128 = 64;
+
+/// The work of one of Quic3's queries, apart from the solver's.
+pub(crate) const RECALL_WORK: Work = 20;
+/// The latest models of a transition that are tried on a query before the solver is.
+pub(crate) const RECENT_MODELS: usize = 6;
+/// The assertions, beyond two for each lemma in use, at which a frame's solver starts afresh.
+pub(crate) const STALE_ASSERTIONS: usize = 60;
+/// The most sums of literals that one step of interpolation tries, and their largest factor.
+pub(crate) const MOST_SUMS: usize = 8;
+pub(crate) const LARGEST_MULTIPLIER: i128 = 64;
+/// The most candidates that QGen tries on one lemma, and the most that it keeps.
+pub(crate) const MOST_CANDIDATES: usize = 12;
+pub(crate) const MOST_GENERALISATIONS: usize = 2;
+/// QGen adds no variable to a lemma that has this many.
+pub(crate) const MOST_QUANTIFIERS: usize = 2;
+/// The earlier lemmas that arithmetic QGen draws points from, and the most lines that it tries.
+pub(crate) const SIBLINGS: usize = 40;
+pub(crate) const MOST_LINES: usize = 2;
+
+/// The most steps that bounded model checking unrolls, and its work for each subterm of a guard.
+pub(crate) const DEEPEST_UNROLLING: usize = 3_000;
+pub(crate) const UNROLLING_WORK: Work = 5;

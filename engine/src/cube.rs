@@ -1,0 +1,102 @@
+//! Cubes, the paper's monomials, as lists of literals.
+
+use crate::term::{Node, Substitution, Term};
+
+/// The `t` of a bound `t <= 0`.
+pub(crate) fn as_bound(literal: Term) -> Option<Term> {
+    if let Node::AtMostZero(term) = *literal.node() { Some(term) } else { None }
+}
+
+/// The `t` of an equation `t == 0`.
+pub(crate) fn as_equation(literal: Term) -> Option<Term> {
+    if let Node::IsZero(term) = *literal.node() { Some(term) } else { None }
+}
+
+/// Whether `term` mentions no array.
+pub(crate) fn is_scalar(term: Term) -> bool {
+    let mut scalar = true;
+    term.walk(|part| {
+        scalar &= !part.sort().is_array();
+        scalar
+    });
+    scalar
+}
+
+/// The index of every read in `term`.
+pub(crate) fn indices(term: Term) -> Vec<Term> {
+    let mut found = Vec::new();
+    term.walk(|part| {
+        if let Node::Select(_, index) = *part.node() {
+            found.push(index);
+        }
+        true
+    });
+    found
+}
+
+/// `a - b`, if that is a number.
+pub(crate) fn distance(a: Term, b: Term) -> Option<i128> {
+    multiple_apart(a, b, 1)
+}
+
+/// `a - sign · b`, if that is a number.
+fn multiple_apart(a: Term, b: Term, sign: i128) -> Option<i128> {
+    let (a, b) = (a.linear(), b.linear());
+    let scaled = b.parts.iter().map(|&(atom, coefficient)| (atom, coefficient * sign));
+    scaled.eq(a.parts).then_some(a.constant - sign * b.constant)
+}
+
+/// Whether one literal implies another because they differ in their constants alone.
+pub(crate) fn implies(premise: Term, conclusion: Term) -> bool {
+    let either_sign = |a, b, test: fn(i128) -> bool| {
+        [1, -1].into_iter().any(|sign| multiple_apart(a, b, sign).is_some_and(test))
+    };
+    match (premise.node(), conclusion.node()) {
+        _ if premise == conclusion => true,
+        (&Node::AtMostZero(a), &Node::AtMostZero(b)) => distance(b, a).is_some_and(|d| d <= 0),
+        (&Node::IsZero(a), &Node::AtMostZero(b)) => either_sign(b, a, |d| d <= 0),
+        (&Node::AtMostZero(a), &Node::Not(atom)) => {
+            as_equation(atom).is_some_and(|b| either_sign(a, b, |d| d > 0))
+        }
+        _ => false,
+    }
+}
+
+/// Whether every state of `inner` is plainly one of `outer`.
+pub(crate) fn includes(outer: &[Term], inner: &[Term]) -> bool {
+    outer.iter().all(|&wanted| inner.iter().any(|&literal| implies(literal, wanted)))
+}
+
+/// The same cube with no literal that another implies, and with opposite bounds as equations.
+pub(crate) fn tidy(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
+    let mut literals = Term::and(literals).conjuncts();
+    let bounds: Vec<_> = literals.iter().copied().filter_map(as_bound).collect();
+    let is_pinned = |a: &&Term| bounds.iter().any(|&b| multiple_apart(**a, b, -1) == Some(0));
+    literals.extend(bounds.iter().filter(is_pinned).map(|bound| bound.is_zero()));
+    without_implied(literals)
+}
+
+pub(crate) fn without_implied(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
+    let literals = Term::and(literals).conjuncts();
+    let is_implied = |literal| literals.iter().any(|&by| by != literal && implies(by, literal));
+    literals.iter().copied().filter(|&literal| !is_implied(literal)).collect()
+}
+
+/// The same cube with each equation between scalars as two bounds.
+pub(crate) fn split_equations(literals: &[Term]) -> Vec<Term> {
+    let split = |&literal: &Term| match as_equation(literal) {
+        Some(term) if is_scalar(term) => vec![term.at_most_zero(), (-term).at_most_zero()],
+        _ => vec![literal],
+    };
+    literals.iter().flat_map(split).collect()
+}
+
+/// The bound variables of `term`, lowest first.
+pub(crate) fn bound_vars(term: Term) -> Vec<Term> {
+    (0..).map(Term::bound).take(term.arity()).filter(|&var| term.contains(var)).collect()
+}
+
+/// The paper's `abs`: puts `v_i` for `constants[i]`.
+pub(crate) fn abstracted(term: Term, constants: &[Term]) -> Term {
+    Substitution::from_iter(constants.iter().copied().zip((0..).map(Term::bound))).apply(term)
+}

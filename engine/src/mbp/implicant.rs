@@ -1,0 +1,98 @@
+//! The literals that make a formula true in a model.
+
+use crate::cube::{as_equation, is_scalar};
+use crate::model::{Evaluator, Model};
+use crate::term::{Node, Sort, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Literals without conditionals that `model` satisfies and that together imply `formula`.
+/// A read over a write is a conditional, so this is where the model decides it.
+pub(super) fn implicant(formula: Term, model: &Model) -> Option<Vec<Term>> {
+    let mut walk = Walk {
+        model: model.evaluator(),
+        literals: Vec::new(),
+        justified: FxHashSet::default(),
+        resolved: FxHashMap::default(),
+    };
+    walk.justify(formula)?.then(|| Term::and(walk.literals).conjuncts())
+}
+
+struct Walk<'a> {
+    model: Evaluator<'a>,
+    literals: Vec<Term>,
+    justified: FxHashSet<Term>,
+    resolved: FxHashMap<Term, Option<Term>>,
+}
+
+impl Walk<'_> {
+    /// The truth of `formula`, with literals recorded that force it.
+    fn justify(&mut self, formula: Term) -> Option<bool> {
+        let holds = self.model.truth(formula)?;
+        if !self.justified.insert(formula) {
+            return Some(holds);
+        }
+        match (formula.node(), holds) {
+            (Node::Bool(_), _) => {}
+            (&Node::Not(inner), _) => _ = self.justify(inner)?,
+            (Node::And(parts), true) | (Node::Or(parts), false) => {
+                parts.iter().try_for_each(|&part| self.justify(part).map(drop))?;
+            }
+            (Node::And(parts) | Node::Or(parts), _) => {
+                let deciding = parts.iter().filter(|&&part| self.model.truth(part) == Some(holds));
+                let simplest = deciding.min_by_key(|&p| (!self.justified.contains(p), p.size()))?;
+                self.justify(*simplest)?;
+            }
+            (&Node::Ite(test, then, otherwise), _) => {
+                let branch = if self.justify(test)? { then } else { otherwise };
+                self.justify(branch)?;
+            }
+            (&Node::Same(a, b), _) if a.sort() == Sort::Bool => {
+                self.justify(a)?;
+                self.justify(b)?;
+            }
+            _ => match self.resolve_children(formula)? {
+                atom if atom == formula => self.record(atom, holds)?,
+                simpler => _ = self.justify(simpler)?,
+            },
+        }
+        Some(holds)
+    }
+
+    /// Scalars that differ are ordered, since only bounds add up to interpolants.
+    fn record(&mut self, atom: Term, holds: bool) -> Option<()> {
+        let literal = match as_equation(atom) {
+            _ if holds => atom,
+            Some(difference) if is_scalar(difference) => {
+                (difference * self.model.int(difference)?.signum()).greater(Term::int(0))
+            }
+            _ => !atom,
+        };
+        self.literals.push(literal);
+        Some(())
+    }
+
+    /// `term` with each conditional replaced by the branch that the model takes.
+    fn resolve(&mut self, term: Term) -> Option<Term> {
+        if let Some(&resolved) = self.resolved.get(&term) {
+            return resolved;
+        }
+        let resolved = match *term.node() {
+            _ if term.sort() == Sort::Bool => Some(Term::bool(self.justify(term)?)),
+            Node::Ite(test, then, otherwise) => {
+                let branch = if self.justify(test)? { then } else { otherwise };
+                self.resolve(branch)
+            }
+            _ => self.resolve_children(term),
+        };
+        self.resolved.insert(term, resolved);
+        resolved
+    }
+
+    fn resolve_children(&mut self, term: Term) -> Option<Term> {
+        let mut changed = Some(false);
+        term.node().for_each_child(|child| {
+            changed = changed.and_then(|before| Some((self.resolve(child)? != child) | before));
+        });
+        Some(if changed? { term.map_children(|c| self.resolve(c).unwrap_or(c)) } else { term })
+    }
+}

@@ -1,0 +1,38 @@
+//! A path of obligations to a concrete run.
+
+use super::{Obligation, Quic3};
+use crate::budget::Stopped;
+use crate::model::Model;
+use crate::solver::{Answer, Solver};
+use crate::system::{Step, Trace, TransitionId};
+use crate::term::{Substitution, Term};
+
+impl Quic3<'_> {
+    /// Every state of an obligation has a step into the next, so each step is found on its own.
+    pub(super) fn counterexample(
+        &mut self,
+        first: TransitionId,
+        path: &[Obligation],
+    ) -> Result<Option<Trace>, Stopped> {
+        let mut solver = Solver::new(self.budget);
+        let (mut steps, mut state, mut next) = (Vec::new(), Model::default(), Some(first));
+        for obligation in path.iter().rev() {
+            let Some(id) = std::mem::replace(&mut next, obligation.exit) else { break };
+            let transition = &self.system[id];
+            let vars = &self.system[transition.source].vars;
+            let mut fixed: Substitution =
+                vars.iter().map(|&v| (v, state.get(v).to_term())).collect();
+            let target = self.oracle.primed(id, Term::and(obligation.cube.iter().copied()));
+            solver.push();
+            let answer = solver.check(&[fixed.apply(transition.guard & target)])?;
+            let inputs = (answer == Answer::Sat).then(|| solver.model()).flatten();
+            solver.pop();
+            let Some(mut values) = inputs else { return Ok(None) };
+            vars.iter().for_each(|&var| values.set(var, state.get(var)));
+            let Some(after) = self.system.successor(transition, &values) else { return Ok(None) };
+            state = after;
+            steps.push(Step { transition: id, values });
+        }
+        Ok(Some(Trace { steps }))
+    }
+}

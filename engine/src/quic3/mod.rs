@@ -1,0 +1,269 @@
+//! Quic3: IC3 with universally quantified lemmas (Gurfinkel, Shoham and Vizel, 2018).
+//!
+//! | in the paper | here |
+//! | --- | --- |
+//! | `Quic3_Main`, Unfold, Safe | [`Quic3::run`] |
+//! | `Quic3_MakeSafe`, Candidate, Cex | [`Quic3::make_safe`] |
+//! | Predecessor, `pMBP` | [`Quic3::predecessor`], [`crate::mbp`] |
+//! | NewLemma, `pItp` | [`Quic3::new_lemma`], [`interpolate`] |
+//! | QGen | [`qgen`] |
+//! | `Quic3_Push`, Push | [`Quic3::push`] |
+//! | the trace `Q_i`, and `qi(Q_i)` in queries | [`frames`], [`oracle`] |
+
+mod counterexample;
+mod frames;
+mod interpolate;
+mod oracle;
+mod qgen;
+
+use crate::budget::{Budget, Stopped};
+use crate::check::{Flaw, check};
+use crate::event::{Event, Observer};
+use crate::solve::{Outcome, QGen};
+use crate::system::{Invariant, Pc, System, TransitionId};
+use crate::term::Term;
+use crate::{cube, mbp};
+use frames::{Frames, Lemma, LemmaId, Level, Support};
+use oracle::{Entry, Oracle, Reason, Reply};
+use std::sync::{Mutex, PoisonError};
+
+/// Searches until there is an answer; nothing if the solver gives up. A counterexample is a
+/// shortest one. `known` holds inductive lemmas from other searches, and may grow meanwhile.
+pub(crate) fn quic3(
+    system: &System,
+    qgen: QGen,
+    known: &Mutex<Invariant>,
+    budget: &Budget,
+    observer: Observer,
+) -> Result<Option<Outcome>, Stopped> {
+    Quic3::new(system, qgen, known, budget, observer).run()
+}
+
+/// The paper's `⟨m, σ, i⟩`: no state of `∃m` at `pc` may be reachable within `level` steps.
+struct Obligation {
+    pc: Pc,
+    cube: Vec<Term>,
+    /// The term that each bound variable was abstracted from.
+    sigma: Vec<Term>,
+    level: Level,
+    /// The step that leads on to the obligation that it came from.
+    exit: Option<TransitionId>,
+}
+
+enum Progress {
+    Blocked,
+    /// A step from `INIT` into the last of these obligations, which lead back to `BAD`.
+    Reached(TransitionId, Vec<Obligation>),
+    GaveUp,
+}
+
+struct Quic3<'a> {
+    system: &'a System,
+    qgen: QGen,
+    known: &'a Mutex<Invariant>,
+    /// The part of `known` that has joined the frames.
+    given: Invariant,
+    budget: &'a Budget,
+    observer: Observer<'a>,
+    frames: Frames,
+    oracle: Oracle<'a>,
+    history: qgen::History,
+    /// The paper's `N`.
+    depth: Level,
+}
+
+impl<'a> Quic3<'a> {
+    fn new(
+        system: &'a System,
+        qgen: QGen,
+        known: &'a Mutex<Invariant>,
+        budget: &'a Budget,
+        observer: Observer<'a>,
+    ) -> Self {
+        let (frames, oracle) = (Frames::new(system.pcs()), Oracle::new(system, budget));
+        let (given, history) = (Invariant::default(), qgen::History::new(system));
+        let depth = Level(0);
+        Quic3 { system, qgen, known, given, budget, observer, frames, oracle, history, depth }
+    }
+
+    fn run(&mut self) -> Result<Option<Outcome>, Stopped> {
+        loop {
+            self.depth = self.depth.next();
+            (self.observer)(Event::Unfold { level: self.depth.0 });
+            match self.make_safe()? {
+                Progress::Blocked => (self.observer)(Event::Cleared { steps: self.depth.0 }),
+                Progress::Reached(first, path) => {
+                    return Ok(self.counterexample(first, &path)?.map(Outcome::Unsafe));
+                }
+                Progress::GaveUp => return Ok(None),
+            }
+            self.push()?;
+            let safety = self.frames.at(Pc::BAD, Level::INDUCTIVE).next();
+            if let Some(safety) = safety {
+                return self.conclude(safety);
+            }
+        }
+    }
+
+    /// Shows that `BAD` is not reached within `depth` steps. The obligation with the lowest level
+    /// goes first, so the queue is a stack, and it is always a path to `BAD`.
+    fn make_safe(&mut self) -> Result<Progress, Stopped> {
+        let (cube, sigma) = (Vec::new(), Vec::new());
+        let mut queue =
+            vec![Obligation { pc: Pc::BAD, cube, sigma, level: self.depth, exit: None }];
+        while let Some(top) = queue.last() {
+            self.adopt_known();
+            match self.oracle.ask(&self.frames, top.pc, &top.cube, top.level)? {
+                Reply::Entered(entry) if self.system[entry.transition].source == Pc::INIT => {
+                    return Ok(Progress::Reached(entry.transition, queue));
+                }
+                Reply::Entered(entry) => match self.predecessor(top, &entry) {
+                    Some(predecessor) => queue.push(predecessor),
+                    None => return Ok(Progress::GaveUp),
+                },
+                Reply::Blocked(reason) => {
+                    self.new_lemma(top, reason)?;
+                    queue.pop();
+                }
+                Reply::Unknown => return Ok(Progress::GaveUp),
+            }
+        }
+        Ok(Progress::Blocked)
+    }
+
+    /// States, the entry's among them, that each have a step into the obligation.
+    fn predecessor(&mut self, obligation: &Obligation, entry: &Entry) -> Option<Obligation> {
+        let transition = &self.system[entry.transition];
+        let target = Term::and(obligation.cube.iter().copied());
+        let skolems = (0..).map(Term::skolem).take(target.arity());
+        let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
+        let step = transition.guard & self.oracle.primed(entry.transition, target);
+        let projection = mbp::project(&hidden, step, &entry.model)?;
+        let cube = cube::abstracted(projection.cube, &projection.kept);
+
+        let (pc, level) = (transition.source, obligation.level.previous());
+        (self.observer)(Event::Predecessor { pc, level: level.0, cube, successor: obligation.pc });
+        let (cube, sigma, exit) = (cube.conjuncts(), projection.origins, Some(entry.transition));
+        Some(Obligation { pc, cube, sigma, level, exit })
+    }
+
+    /// Adds lemmas that exclude a blocked obligation.
+    fn new_lemma(&mut self, obligation: &Obligation, reason: Reason) -> Result<(), Stopped> {
+        let Obligation { pc, level, .. } = *obligation;
+        let cube = Term::and(obligation.cube.iter().copied());
+        let mut blocking = self.frames.excluding(pc, &obligation.cube);
+        if let Some(old) = blocking {
+            self.push_lemma(old, level)?;
+            blocking = Some(self.frames.heir(old)).filter(|&id| self.frames[id].level >= level);
+        }
+        if blocking.is_none() {
+            let interpolant = self.interpolate(obligation, reason)?;
+            let mut reasons = self.qgen(obligation, &interpolant)?;
+            reasons.push(interpolant);
+            for reason in reasons {
+                blocking = Some(self.add_lemma(pc, cube, reason)?);
+            }
+        }
+        // This instance keeps the same predecessor from coming up again.
+        if let Some(id) = blocking.filter(|&id| !self.frames[id].formula().is_ground()) {
+            self.frames[id].instances.push(!cube.instantiate(&obligation.sigma));
+            self.oracle.witnesses.extend(&obligation.sigma);
+        }
+        Ok(())
+    }
+
+    /// Adds the lemma that excludes the core of `reason`, to as many frames as it holds in.
+    fn add_lemma(&mut self, pc: Pc, cube: Term, reason: Reason) -> Result<LemmaId, Stopped> {
+        let excluded = Term::and(cube::tidy(reason.core));
+        let excluded = cube::abstracted(excluded, &cube::bound_vars(excluded));
+        let (lemma, level) = (!excluded, self.frames.level_above(&reason.support));
+        let old = self.frames.excluding(pc, &excluded.conjuncts());
+        if let Some(old) = old.filter(|&old| self.frames[old].level >= level) {
+            return Ok(old);
+        }
+        (self.observer)(Event::NewLemma { pc, level: level.min(self.depth).0, cube, lemma });
+        let id = self.frames.insert(Lemma::new(pc, lemma, level, Support::Lemmas(reason.support)));
+        self.settle(id, level);
+        self.push_lemma(id, self.depth)?;
+        Ok(self.frames.heir(id))
+    }
+
+    /// Moves every lemma up as far as it goes, and marks those that turn out to be inductive.
+    fn push(&mut self) -> Result<(), Stopped> {
+        for level in (0..=self.depth.0).map(Level) {
+            let at_level = |&id: &LemmaId| self.frames[id].level == level;
+            for id in self.frames.all().filter(at_level).collect::<Vec<_>>() {
+                self.push_lemma(id, level.next())?;
+            }
+        }
+        for id in self.frames.self_supporting() {
+            if self.frames.heir(id) == id {
+                self.settle(id, Level::INDUCTIVE);
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies the rule Push to one lemma until it fails or the lemma is in frame `goal`.
+    fn push_lemma(&mut self, id: LemmaId, goal: Level) -> Result<(), Stopped> {
+        while self.frames[id].level < goal && self.frames.heir(id) == id {
+            let Lemma { pc, ref cube, level, .. } = self.frames[id];
+            let Reply::Blocked(reason) = self.oracle.ask(&self.frames, pc, cube, level.next())?
+            else {
+                break;
+            };
+            let mut support = reason.support;
+            support.retain(|&used| self.frames.heir(used) != id);
+            let (level, lemma) = (self.frames.level_above(&support), self.frames[id].formula());
+            (self.observer)(Event::Push { pc, level: level.min(self.depth.next()).0, lemma });
+            self.frames[id].support = Support::Lemmas(support);
+            self.settle(id, level);
+        }
+        Ok(())
+    }
+
+    /// Puts a lemma at `level`, in place of those that it subsumes there.
+    fn settle(&mut self, id: LemmaId, level: Level) {
+        self.frames[id].level = level;
+        let (pc, lemma) = (self.frames[id].pc, self.frames[id].formula());
+        if level == Level::INDUCTIVE && pc != Pc::BAD && self.frames[id].support != Support::Given {
+            (self.observer)(Event::Established { pc, lemma });
+        }
+        for weaker in self.frames.remove_subsumed(id) {
+            let weaker = self.frames[weaker].formula();
+            if weaker != lemma {
+                (self.observer)(Event::Subsumed { pc, lemma: weaker });
+            }
+        }
+    }
+
+    /// Takes in what other searches have proved since the last call.
+    fn adopt_known(&mut self) {
+        let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.system.pcs().all(|pc| known[pc].len() == self.given[pc].len()) {
+            return;
+        }
+        let before = std::mem::replace(&mut self.given, known.clone());
+        for (pc, lemma) in known.iter() {
+            if !lemma.has_total() && !before[pc].contains(&lemma) {
+                let id = self.frames.insert(Lemma::new(pc, lemma, Level(0), Support::Given));
+                self.settle(id, Level::INDUCTIVE);
+            }
+        }
+    }
+
+    /// Hands the invariant to the checker, if need be with the terms that we instantiated it at.
+    fn conclude(&self, safety: LemmaId) -> Result<Option<Outcome>, Stopped> {
+        let mut invariant = self.frames.invariant(safety, &self.given);
+        let checked = check(self.system, &invariant, self.budget).or_else(|_| {
+            invariant.witnesses.extend(&self.oracle.witnesses);
+            check(self.system, &invariant, self.budget)
+        });
+        match checked {
+            Ok(proof) => Ok(Some(Outcome::Safe(proof))),
+            Err(Flaw::Stopped) => Err(Stopped),
+            Err(Flaw::Undecided(_)) => Ok(None),
+            Err(flaw) => Ok(Some(Outcome::Rejected(flaw))),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Quantified generalisation: from a lemma about some cells to one about a range of cells.
+//!
+//! Both heuristics propose a [`Slide`]: the lemma's array literals with their indices moved by a
+//! new variable. The variable is then bounded by the other literals, in several ways, and the
+//! solver says which of these candidates are lemmas.
+
+mod arithmetic;
+mod simple;
+
+use super::frames::Level;
+use super::interpolate::{cancelling_sums, substitutions};
+use super::oracle::Reason;
+use super::{Obligation, Quic3};
+use crate::budget::Stopped;
+use crate::cube::{self, as_bound, is_scalar};
+use crate::event::{Event, QGenKind};
+use crate::solve::QGen;
+use crate::system::{Pc, System};
+use crate::term::Term;
+use crate::tuning::{MOST_CANDIDATES, MOST_GENERALISATIONS, MOST_QUANTIFIERS, SIBLINGS};
+
+/// Array literals, moved by the distance `step`. At `step = 0` they are those of the lemma.
+#[derive(Clone, Debug, PartialEq)]
+struct Slide {
+    kind: QGenKind,
+    cells: Term,
+    /// The least value of `step`.
+    start: i128,
+    /// Upper bounds on `step` that hold at 0. Each is tried on its own.
+    limits: Vec<Term>,
+}
+
+/// What the heuristics work from.
+struct Seed<'a> {
+    /// The array literals.
+    cells: Term,
+    /// Terms `t` for which `t <= 0` holds in the obligation.
+    bounds: &'a [Term],
+    /// The variables that a loop at this location changes.
+    counters: &'a [Term],
+    /// The new quantified variable.
+    step: Term,
+}
+
+/// For each location, its counters and the array literals of its recent lemmas.
+pub(super) struct History {
+    counters: Vec<Vec<Term>>,
+    siblings: Vec<Vec<Term>>,
+}
+
+impl History {
+    pub(super) fn new(system: &System) -> History {
+        let counters = system.pcs().map(|pc| counters(system, pc)).collect();
+        History { counters, siblings: vec![Vec::new(); system.locations.len()] }
+    }
+
+    fn remember(&mut self, pc: Pc, cells: Term) {
+        let siblings = &mut self.siblings[pc.0];
+        if !siblings.contains(&cells) {
+            siblings.drain(..siblings.len().saturating_sub(SIBLINGS));
+            siblings.push(cells);
+        }
+    }
+}
+
+/// The scalars at `pc` that some transition computes from their own old value.
+fn counters(system: &System, pc: Pc) -> Vec<Term> {
+    let steps = system.transitions.iter().filter(|step| step.source != Pc::INIT);
+    let assignments = steps.flat_map(|step| {
+        let is_turn = step.source == pc && step.target == pc;
+        system[step.target].vars.iter().zip(&step.updates).map(move |pair| (pair, is_turn))
+    });
+    let changed = assignments.filter(|&((var, new), is_turn)| {
+        var != new
+            && !var.sort().is_array()
+            && system[pc].vars.contains(var)
+            && (is_turn || new.contains(*var))
+    });
+    changed.map(|((&var, _), _)| var).collect()
+}
+
+impl Quic3<'_> {
+    /// Quantified lemmas that are stronger than `lemma`, which blocks `obligation`.
+    pub(super) fn qgen(
+        &mut self,
+        obligation: &Obligation,
+        lemma: &Reason,
+    ) -> Result<Vec<Reason>, Stopped> {
+        let Obligation { pc, level, .. } = *obligation;
+        let from = !Term::and(lemma.core.iter().copied());
+        if self.qgen == QGen::Off
+            || is_scalar(from)
+            || cube::bound_vars(from).len() >= MOST_QUANTIFIERS
+        {
+            return Ok(Vec::new());
+        }
+        let candidates = self.candidates(obligation, &lemma.core);
+        let mut found: Vec<Reason> = Vec::new();
+        for level in [Level::INDUCTIVE, level] {
+            for candidate in &candidates {
+                if let Some(reason) = self.confirm(pc, candidate, level)? {
+                    let (kind, to) = (candidate.kind, !Term::and(reason.core.iter().copied()));
+                    if found.iter().all(|old| old.core != reason.core) {
+                        (self.observer)(Event::QGen {
+                            pc,
+                            level: obligation.level.0,
+                            kind,
+                            from,
+                            to,
+                        });
+                        found.push(reason);
+                    }
+                    if level == Level::INDUCTIVE || found.len() == MOST_GENERALISATIONS {
+                        return Ok(found);
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// The lemma that a candidate leads to, if it is blocked and says more than the old lemma.
+    fn confirm(
+        &mut self,
+        pc: Pc,
+        candidate: &Candidate,
+        level: Level,
+    ) -> Result<Option<Reason>, Stopped> {
+        let Some(reason) = self.blocked(pc, &candidate.cube, level)? else { return Ok(None) };
+        if self.blocked(pc, &candidate.beyond, Level::INDUCTIVE)?.is_some() {
+            return Ok(None);
+        }
+        let reason = self.drop_literals(pc, reason, level, |l| l.is_ground())?;
+        let reason = self.drop_literals(pc, reason, level, |l| !l.is_ground() && is_scalar(l))?;
+        let is_quantified = reason.core.iter().any(|&l| !l.is_ground() && !is_scalar(l));
+        Ok(is_quantified.then_some(reason))
+    }
+
+    fn candidates(&mut self, obligation: &Obligation, lemma: &[Term]) -> Vec<Candidate> {
+        let pc = obligation.pc;
+        let step = Term::bound(Term::and(obligation.cube.iter().copied()).arity() as u32);
+        let bounds = bounds(lemma, &obligation.cube);
+        let mut found: Vec<Candidate> = Vec::new();
+        for cube in [vec![lemma.to_vec()], substitutions(lemma)].concat() {
+            let (scalars, cells): (Vec<_>, Vec<_>) = cube.iter().partition(|&&l| is_scalar(l));
+            let (cells, counters) = (Term::and(cells), &self.history.counters[pc.0]);
+            let seed = Seed { cells, bounds: &bounds, counters, step };
+            let mut slides = Vec::new();
+            if self.qgen == QGen::All {
+                slides.extend(arithmetic::slides(&seed, &self.history.siblings[pc.0]));
+            }
+            slides.extend(simple::slides(&seed));
+            found.extend(slides.iter().flat_map(|slide| slide.candidates(&seed, &scalars)));
+            self.history.remember(pc, cells);
+        }
+        found.sort_by_key(|candidate| candidate.rank);
+        let mut seen = rustc_hash::FxHashSet::default();
+        found.retain(|candidate| seen.insert(candidate.cube.clone()));
+        found.truncate(MOST_CANDIDATES);
+        found
+    }
+}
+
+/// The scalar bounds of the lemma, then those of the obligation and the sums of pairs of them.
+fn bounds(lemma: &[Term], obligation: &[Term]) -> Vec<Term> {
+    let of = |cube: &[Term]| -> Vec<_> {
+        cube::split_equations(cube)
+            .into_iter()
+            .filter(|&l| is_scalar(l))
+            .filter_map(as_bound)
+            .collect()
+    };
+    let (mut bounds, others) = (of(lemma), of(obligation));
+    let pairs = (0..others.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let sums: Vec<_> = pairs.flat_map(|(i, j)| cancelling_sums(others[i], others[j])).collect();
+    let vars = Term::and(lemma.iter().copied()).vars();
+    for bound in others.into_iter().chain(sums) {
+        let is_in_scope = bound.vars().iter().all(|var| var.is_ground() || vars.contains(var));
+        if is_in_scope && bound.as_int().is_none() && !bounds.contains(&bound) {
+            bounds.push(bound);
+        }
+    }
+    bounds
+}
+
+struct Candidate {
+    kind: QGenKind,
+    cube: Vec<Term>,
+    /// Its scalar part, away from the lemma's own cell. If that is blocked, nothing is gained.
+    beyond: Vec<Term>,
+    /// Lower ranks are tried first.
+    rank: usize,
+}
+
+impl Slide {
+    fn candidates(&self, seed: &Seed, scalars: &[Term]) -> Vec<Candidate> {
+        let step = seed.step;
+        let position = self.step_by_position(seed);
+        let from = |start: i128, limit: Term| {
+            let range = [Term::int(start).at_most(step), limit];
+            Term::and(scalars.iter().copied().chain(range))
+        };
+        let candidate = |(rank, &limit): (usize, &Term)| {
+            let cube = (self.cells & from(self.start, limit)).replace(step, position).conjuncts();
+            let beyond = from(1, limit).replace(step, Term::int(1)).conjuncts();
+            Candidate { kind: self.kind, cube, beyond, rank }
+        };
+        let unlimited = self.limits.is_empty().then_some(Term::bool(true));
+        self.limits.iter().chain(&unlimited).enumerate().map(candidate).collect()
+    }
+
+    /// `step` in terms of a variable that is an index itself, but for the array's base.
+    fn step_by_position(&self, seed: &Seed) -> Term {
+        let moving = cube::indices(self.cells).into_iter().filter_map(|index| {
+            let (sign, rest) = index.split(seed.step);
+            let rest = rest.linear();
+            let counted = rest.parts.iter().filter(|part| seed.counters.contains(&part.0));
+            let offset = Term::sum(counted.copied()) + rest.constant;
+            let rank = (-sign, rest.parts.len(), rest.constant.abs());
+            (sign.abs() == 1).then(|| (rank, (seed.step - offset) * sign))
+        });
+        moving.min().map_or(seed.step - self.start, |best| best.1)
+    }
+}
