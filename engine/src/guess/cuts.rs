@@ -18,29 +18,35 @@ fn indices(shape: &Shape, nest: &Nest) -> Vec<(Term, usize)> {
     distinct(cells.into_iter().flat_map(|at| at.into_iter().zip(0..MAX_ARITY)))
 }
 
-/// The cut points of one nest, the likeliest first.
-pub(super) fn of_nest(shape: &Shape, nest: &Nest) -> Vec<Cut> {
+/// Where the counters of a nest stand, start and stop.
+pub(super) fn ends(shape: &Shape, nest: &Nest) -> Vec<Cut> {
     let indices = indices(shape, nest);
-    let (mut likely, mut further) = (Vec::new(), Vec::new());
+    let mut cuts = Vec::new();
     for counter in &nest.counters {
-        let dimensions =
-            indices.iter().filter(|index| index.0.contains(counter.var)).map(|index| Some(index.1));
-        let mut dimensions = distinct(dimensions);
+        let indexing = indices.iter().filter(|index| index.0.contains(counter.var));
+        let mut dimensions = distinct(indexing.map(|index| Some(index.1)));
         if dimensions.is_empty() && shape.positions.contains(&counter.var) {
             dimensions.push(None);
         }
         for dimension in dimensions {
             let ends =
                 counter.start.iter().chain(&counter.limits).map(|&end| counter.range(end, end).0);
-            likely.extend(
-                [counter.var, counter.var + 1]
-                    .into_iter()
-                    .chain(ends.clone())
-                    .map(|cut| (cut, dimension)),
+            cuts.extend(
+                [counter.var, counter.var + 1].into_iter().chain(ends).map(|cut| (cut, dimension)),
             );
-            further.extend(ends.flat_map(|end| [end + 1, end - 1]).map(|cut| (cut, dimension)));
         }
     }
+    cuts
+}
+
+/// The cut points of one nest, the likeliest first.
+pub(super) fn of_nest(shape: &Shape, nest: &Nest) -> Vec<Cut> {
+    let indices = indices(shape, nest);
+    let mut likely = ends(shape, nest);
+    let fixed =
+        likely.iter().filter(|cut| nest.counter_of(cut.0).or(nest.counter_of(cut.0 - 1)).is_none());
+    let mut further: Vec<_> =
+        fixed.flat_map(|&(end, dimension)| [(end + 1, dimension), (end - 1, dimension)]).collect();
     let mut at_start: Substitution =
         nest.counters.iter().filter_map(|c| Some((c.var, c.start?))).collect();
     let mut at_limit: Substitution =

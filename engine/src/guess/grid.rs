@@ -1,8 +1,9 @@
 //! Terms evaluated over many points at once. A point is a sample state with values for the
 //! bound variables, chosen around the cut points of that state.
 
+use super::samples::Sample;
 use super::tuning::POINTS_PER_DIMENSION;
-use crate::model::{Evaluator, Model, Value};
+use crate::model::{Evaluator, Value};
 use crate::term::{Node, Term};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -15,17 +16,18 @@ pub(super) type Points = FixedBitSet;
 pub(super) struct Grid<'a> {
     /// Each state with the values of the bound variables at its points.
     states: Vec<(Evaluator<'a>, Vec<Vec<i128>>)>,
-    len: usize,
+    /// The run that each point comes from.
+    runs: Vec<usize>,
     columns: FxHashMap<Term, Rc<[i128]>>,
 }
 
 impl<'a> Grid<'a> {
     /// `cuts` has the cut points of each bound variable; with none, a point is just a state.
-    pub(super) fn new(samples: &'a [Model], cuts: &[Vec<Term>]) -> Grid<'a> {
-        let mut grid = Grid { states: Vec::new(), len: 0, columns: FxHashMap::default() };
+    pub(super) fn new(samples: &'a [Sample], cuts: &[Vec<Term>]) -> Grid<'a> {
+        let mut grid = Grid { states: Vec::new(), runs: Vec::new(), columns: FxHashMap::default() };
         let reach = if cuts.len() == 1 { 3 } else { 1 };
         for sample in samples {
-            let mut state = sample.evaluator();
+            let mut state = sample.state.evaluator();
             let mut points = vec![Vec::new()];
             for cuts in cuts {
                 let cuts: BTreeSet<_> = cuts.iter().filter_map(|&cut| state.int(cut)).collect();
@@ -39,9 +41,9 @@ impl<'a> Grid<'a> {
                 };
                 points = points.iter().flat_map(extended).collect();
             }
-            grid.len += points.len();
+            grid.runs.extend(points.iter().map(|_| sample.run));
             grid.states.push((state, points));
-            if grid.len > POINTS_PER_DIMENSION * cuts.len().pow(2).max(1) {
+            if grid.len() > POINTS_PER_DIMENSION * cuts.len().pow(2).max(1) {
                 break;
             }
         }
@@ -49,12 +51,17 @@ impl<'a> Grid<'a> {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.len
+        self.runs.len()
+    }
+
+    /// How many different runs `points` come from.
+    pub(super) fn runs(&self, points: impl Iterator<Item = usize>) -> usize {
+        points.map(|at| self.runs[at]).collect::<Points>().count_ones(..)
     }
 
     /// The work that evaluation has taken so far.
     pub(super) fn work(&self) -> u64 {
-        (self.len * self.columns.len() / 40) as u64
+        (self.len() * self.columns.len() / 40) as u64
     }
 
     /// The value of `term` at each point. True is 1; false and undefined are 0.
@@ -64,7 +71,7 @@ impl<'a> Grid<'a> {
         }
         let column: Rc<[i128]> = match *term.node() {
             Node::Sum(ref sum) => {
-                let mut total = vec![sum.constant; self.len];
+                let mut total = vec![sum.constant; self.len()];
                 for &(atom, factor) in &sum.parts {
                     let add = |(total, value): (&mut i128, &i128)| {
                         *total = total.wrapping_add(value.wrapping_mul(factor))
@@ -80,7 +87,7 @@ impl<'a> Grid<'a> {
     }
 
     fn pointwise(&mut self, term: Term) -> Vec<i128> {
-        let mut column = Vec::with_capacity(self.len);
+        let mut column = Vec::with_capacity(self.len());
         for (state, points) in &mut self.states {
             for (place, point) in points.iter().enumerate() {
                 if place > 0 && term.is_ground() {
@@ -99,7 +106,7 @@ impl<'a> Grid<'a> {
 
     /// The points at which `formula` is true.
     pub(super) fn truth(&mut self, formula: Term) -> Points {
-        let mut points = Points::with_capacity(self.len);
+        let mut points = Points::with_capacity(self.len());
         match *formula.node() {
             Node::AtMostZero(difference) | Node::IsZero(difference) => {
                 let sum = difference.linear();
@@ -108,7 +115,7 @@ impl<'a> Grid<'a> {
                 let holds = |&at: &usize| {
                     values[at] == -sum.constant || !exact && values[at] < -sum.constant
                 };
-                points.extend((0..self.len).filter(holds));
+                points.extend((0..self.len()).filter(holds));
             }
             Node::Not(inner) => {
                 points = self.truth(inner);
@@ -123,7 +130,7 @@ impl<'a> Grid<'a> {
             }
             _ => {
                 let values = self.column(formula);
-                points.extend((0..self.len).filter(|&at| values[at] != 0));
+                points.extend((0..self.len()).filter(|&at| values[at] != 0));
             }
         }
         points

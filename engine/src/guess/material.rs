@@ -1,66 +1,79 @@
 //! What the text of a system offers to each location: comparisons, facts, cut points and goals.
 
-use super::shape::{Nest, Shape};
-use super::{cuts, distinct, facts, goals};
+use super::cuts::{self, Cut};
+use super::shape::Shape;
+use super::tuning::{NEIGHBOURS, OWN_CUTS};
+use super::{Effort, distinct, facts, goals};
 use crate::system::{Invariant, Pc};
 use crate::term::Term;
+use std::cell::OnceCell;
 
-/// What the text of one nest offers.
 #[derive(Default)]
 pub(super) struct Pool {
     pub(super) comparisons: Vec<Term>,
     pub(super) facts: Vec<Term>,
-    pub(super) cuts: Vec<cuts::Cut>,
+    pub(super) cuts: Vec<Cut>,
 }
 
 pub(super) struct Material {
-    pub(super) pools: Vec<Pool>,
+    /// One for each nest. Easy programs never need them.
+    pools: Vec<OnceCell<Pool>>,
     pub(super) goals: Invariant,
 }
 
-/// A location draws on its own nest, and on this many before and after it.
-const NEIGHBOURS: usize = 6;
-
 impl Material {
     pub(super) fn of(shape: &Shape) -> Material {
-        let system = shape.system;
-        let pool = |nest: &Nest| Pool {
-            comparisons: nest
-                .outgoing()
-                .flat_map(|id| facts::comparisons(system, nest, &system[id]))
-                .collect(),
-            facts: nest
-                .outgoing()
-                .flat_map(|id| facts::of_transition(system, nest, &system[id]))
-                .collect(),
-            cuts: cuts::of_nest(shape, nest),
-        };
-        Material { pools: shape.nests.iter().map(pool).collect(), goals: goals::goals(shape) }
+        Material {
+            pools: shape.nests.iter().map(|_| OnceCell::new()).collect(),
+            goals: goals::goals(shape),
+        }
     }
 
-    /// What can be said at `pc`, from the nearest nests first.
-    pub(super) fn at(&self, shape: &Shape, place: usize, pc: Pc) -> Pool {
+    fn pool(&self, shape: &Shape, place: usize) -> &Pool {
+        let (system, nest) = (shape.system, &shape.nests[place]);
+        let transitions = || nest.outgoing().map(|id| &system[id]);
+        self.pools[place].get_or_init(|| Pool {
+            comparisons: transitions().flat_map(|t| facts::comparisons(system, nest, t)).collect(),
+            facts: transitions().flat_map(|t| facts::of_transition(system, nest, t)).collect(),
+            cuts: cuts::of_nest(shape, nest),
+        })
+    }
+
+    /// What can be said at `pc`, which is in the nest at `place`, from the nearest nests first.
+    pub(super) fn at(&self, shape: &Shape, place: usize, pc: Pc, effort: Effort) -> Pool {
         let near =
             (0..=NEIGHBOURS).flat_map(|distance| [place.wrapping_sub(distance), place + distance]);
-        let pools: Vec<_> =
-            distinct(near).into_iter().filter_map(|place| self.pools.get(place)).collect();
-        let known =
-            |terms: Vec<Term>| terms.into_iter().filter(|&term| shape.knows(pc, term)).collect();
-        let positions = shape.scalars(pc).filter(|var| shape.positions.contains(var));
-        let own = pools[0].cuts.iter().copied().chain([(Term::int(0), None)]);
-        let (before, after) =
-            (own.clone().take(12), pools.iter().flat_map(|pool| pool.cuts.iter().copied()));
-        let cuts = before
-            .chain([(Term::int(0), None)])
-            .chain(positions.flat_map(|var| [(var, None)]))
-            .chain(own)
-            .chain(after);
+        let near = distinct(near.filter(|&place| place < shape.nests.len()));
+        let mut all = Pool::default();
+        all.cuts.extend(
+            cuts::ends(shape, &shape.nests[place]).into_iter().chain([(Term::int(0), None)]),
+        );
+        if effort == Effort::Direct {
+            all.cuts.extend(near.iter().flat_map(|&place| cuts::ends(shape, &shape.nests[place])));
+        } else {
+            all.cuts.extend(self.pool(shape, place).cuts.iter().take(OWN_CUTS));
+            all.cuts.extend(
+                near.iter().take(3).flat_map(|&place| cuts::ends(shape, &shape.nests[place])),
+            );
+            all.cuts.extend(
+                shape
+                    .scalars(pc)
+                    .filter(|var| shape.positions.contains(var))
+                    .map(|var| (var, None)),
+            );
+            for pool in near.iter().map(|&place| self.pool(shape, place)) {
+                all.comparisons.extend(&pool.comparisons);
+                all.facts.extend(&pool.facts);
+                all.cuts.extend(&pool.cuts);
+            }
+        }
+        all.comparisons.retain(|&test| shape.knows(pc, test));
+        all.facts.retain(|&fact| shape.knows(pc, fact));
+        all.cuts.retain(|cut| shape.knows(pc, cut.0));
         Pool {
-            comparisons: known(distinct(
-                pools.iter().flat_map(|pool| pool.comparisons.iter().copied()),
-            )),
-            facts: known(distinct(pools.iter().flat_map(|pool| pool.facts.iter().copied()))),
-            cuts: distinct(cuts).into_iter().filter(|cut| shape.knows(pc, cut.0)).collect(),
+            comparisons: distinct(all.comparisons),
+            facts: distinct(all.facts),
+            cuts: distinct(all.cuts),
         }
     }
 }

@@ -36,6 +36,8 @@ use std::hash::Hash;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Effort {
+    /// The assertions themselves, between the ends of loops.
+    Direct,
     /// What the program itself says, and linear fits.
     Plain,
     /// Also templates, and order between two cells.
@@ -44,7 +46,8 @@ enum Effort {
     Conditional,
 }
 
-const ROUNDS: [Effort; 6] = [
+const ROUNDS: [Effort; 7] = [
+    Effort::Direct,
     Effort::Plain,
     Effort::Plain,
     Effort::Relational,
@@ -73,7 +76,7 @@ pub(crate) fn guess(
     let mut filter =
         Filter::new(system, shrunk.as_ref().map(Shrunk::back).unwrap_or_default(), budget);
     for effort in ROUNDS {
-        if let Some(trace) = samples.extend(&shape, budget)?.filter(|_| shrunk.is_none()) {
+        if let Some(trace) = samples.extend(&shape, effort, budget)?.filter(|_| shrunk.is_none()) {
             return Ok(Some(Outcome::Unsafe(trace)));
         }
         for (place, nest) in
@@ -81,7 +84,7 @@ pub(crate) fn guess(
         {
             let mut guesses = Invariant::default();
             for &pc in &nest.pcs {
-                let local = material.at(&shape, place, pc);
+                let local = material.at(&shape, place, pc, effort);
                 let site = Site {
                     shape: &shape,
                     nest,

@@ -19,7 +19,8 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         return Ok(by_shape(site, &facts));
     }
     let mut spaces = Spaces { site, made: Vec::new() };
-    let fitted = fitted(site, &facts, &mut spaces);
+    let fitted =
+        if site.effort > Effort::Direct { fitted(site, &facts, &mut spaces) } else { Vec::new() };
     if site.effort > Effort::Plain {
         let orderings =
             facts::orderings(site.comparisons, &facts).into_iter().filter(|&fact| site.knows(fact));
@@ -243,9 +244,15 @@ impl<'a> Space<'a> {
 
         let mut claimed = Points::with_capacity(self.grid.len());
         let mut lemmas = Vec::new();
-        let least = if condition.as_bool().is_some() { LEAST_SUPPORT } else { 4 * LEAST_SUPPORT };
+        let all_runs = self.grid.runs(within.ones());
         for (region, points) in regions {
-            if lemmas.len() < REGIONS_PER_FACT && points.intersection_count(&open) >= least {
+            let runs = self.grid.runs(points.intersection(&open));
+            let by_chance =
+                (1 + truth.difference_count(&points)) as f64 / (2 + points.count_zeroes(..)) as f64;
+            let credible = site.effort == Effort::Direct
+                || 3 * runs >= all_runs
+                || runs as f64 * -by_chance.log2() >= SURPRISE;
+            if lemmas.len() < REGIONS_PER_FACT && runs >= LEAST_SUPPORT && credible {
                 let lemma = condition.implies(lemma(fact, &region));
                 // One that the filter dropped is offered again, but so is the next best.
                 if !site.was_dropped(lemma) {

@@ -1,5 +1,6 @@
 //! Small random runs of the system. Their states refute most guesses before a solver sees them.
 
+use super::Effort;
 use super::shape::Shape;
 use super::tuning::*;
 use crate::budget::{Budget, Stopped};
@@ -11,8 +12,16 @@ use fastrand::Rng;
 pub(super) struct Samples {
     rng: Rng,
     /// A fair selection of the states seen at each location, and how many were seen.
-    states: Vec<(Vec<Model>, usize)>,
+    states: Vec<(Vec<Sample>, usize)>,
+    runs: usize,
     outgoing: Vec<Vec<Move>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Sample {
+    pub(super) state: Model,
+    /// States of one run share most of their cells, so they are no independent evidence.
+    pub(super) run: usize,
 }
 
 /// A transition with its guard split by whether the inputs bear on it.
@@ -56,12 +65,13 @@ impl Samples {
         }
         Samples {
             rng: Rng::with_seed(0),
+            runs: 0,
             states: vec![Default::default(); outgoing.len()],
             outgoing,
         }
     }
 
-    pub(super) fn at(&self, pc: Pc) -> &[Model] {
+    pub(super) fn at(&self, pc: Pc) -> &[Sample] {
         &self.states[pc.0].0
     }
 
@@ -69,15 +79,18 @@ impl Samples {
     pub(super) fn extend(
         &mut self,
         shape: &Shape,
+        effort: Effort,
         budget: &Budget,
     ) -> Result<Option<Trace>, Stopped> {
-        let (mut steps_left, mut failure) = (ROUND_STEPS, None);
-        for run in 0..MOST_RUNS {
-            let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2);
-            if steps_left == 0 || run >= FEWEST_RUNS && !wanting {
+        let share = if effort == Effort::Direct { 3 } else { 1 };
+        let (mut steps_left, mut failure) = (ROUND_STEPS / share, None);
+        for run in 0..MOST_RUNS / share {
+            let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2 / share);
+            if steps_left == 0 || run >= FEWEST_RUNS / share && !wanting {
                 break;
             }
             let steps = self.run(shape);
+            self.runs += 1;
             budget.spend(5 * steps.len() as u64 + 10)?;
             steps_left = steps_left.saturating_sub(steps.len());
             if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {
@@ -106,10 +119,11 @@ impl Samples {
     fn keep(&mut self, pc: Pc, state: &Model) {
         let (kept, seen) = &mut self.states[pc.0];
         *seen += 1;
+        let sample = || Sample { state: state.clone(), run: self.runs };
         if kept.len() < KEPT_SAMPLES {
-            kept.push(state.clone());
+            kept.push(sample());
         } else if let Some(old) = kept.get_mut(self.rng.usize(..*seen)) {
-            old.clone_from(state);
+            *old = sample();
         }
     }
 

@@ -170,7 +170,9 @@ pub(super) fn forward(
         }
     }
     let before = system[transition.source].vars.iter().chain(&transition.inputs);
-    let lost = before.map(|&var| (var, Term::var(&format!("#lost {var}"), var.sort())));
+    let lost = before
+        .enumerate()
+        .map(|(place, &var)| (var, Term::var(&format!("#lost{place}"), var.sort())));
     lost.chain(solved.into_iter().filter(|pair| !pair.0.vars().is_empty())).collect()
 }
 

@@ -1,11 +1,11 @@
 //! One location in one round, as the proposers see it.
 
 use super::houdini::Filter;
+use super::samples::Sample;
 use super::shape::{self, Nest, Shape};
 use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_RELATED};
 use super::{Effort, cuts, grid};
 use crate::budget::Budget;
-use crate::model::Model;
 use crate::system::Pc;
 use crate::term::{Substitution, Term};
 use rustc_hash::FxHashSet;
@@ -18,7 +18,7 @@ pub(super) struct Site<'a> {
     pub(super) effort: Effort,
     pub(super) budget: &'a Budget,
     pub(super) filter: &'a Filter<'a>,
-    pub(super) samples: &'a [Model],
+    pub(super) samples: &'a [Sample],
     pub(super) goals: &'a [Term],
     pub(super) comparisons: &'a [Term],
     pub(super) facts: &'a [Term],
@@ -96,7 +96,7 @@ impl Site<'_> {
 pub(super) fn conditions(
     comparisons: &[Term],
     nest: &Nest,
-    samples: &[Model],
+    samples: &[Sample],
     effort: Effort,
 ) -> Vec<Term> {
     if effort < Effort::Conditional {

@@ -6,7 +6,7 @@ use crate::budget::Work;
 pub(super) const RUN_STEPS: usize = 500;
 pub(super) const ROUND_STEPS: usize = 5_000;
 /// The runs that one round adds: at least, and at most while some location is short of samples.
-pub(super) const FEWEST_RUNS: usize = 20;
+pub(super) const FEWEST_RUNS: usize = 32;
 pub(super) const MOST_RUNS: usize = 400;
 /// How often a step redraws or repairs its inputs to satisfy a guard.
 pub(super) const DRAWS: usize = 12;
@@ -21,7 +21,7 @@ pub(super) const POINTS_PER_DIMENSION: usize = 1_200;
 pub(super) const MAX_ARITY: usize = 4;
 /// The most cut points on an axis, by the number of axes.
 pub(super) const MAX_CUTS: [usize; MAX_ARITY + 1] = [0, 24, 13, 6, 5];
-/// The most regions for one fact, and the fewest sample cells that a region must add.
+/// The most regions for one fact, and the fewest runs to which a region must add cells.
 pub(super) const REGIONS_PER_FACT: usize = 5;
 pub(super) const LEAST_SUPPORT: usize = 2;
 /// The most scalar and quantified guesses at one location in one round.
@@ -54,3 +54,10 @@ pub(super) const MAX_SIZE_MULTIPLE: i128 = 10;
 pub(super) const MAX_SIZE_OFFSET: i128 = 6;
 /// The largest stride or divisor by which a shrunk size keeps its remainder.
 pub(super) const MAX_PERIOD: i128 = 10;
+
+/// A location draws on its own nest, and on this many before and after it.
+pub(super) const NEIGHBOURS: usize = 6;
+/// The cut points of its own nest that come before all others.
+pub(super) const OWN_CUTS: usize = 12;
+/// The odds against a region's samples all agreeing by chance, in bits.
+pub(super) const SURPRISE: f64 = 12.0;

@@ -15,6 +15,7 @@ pub(super) struct Translator {
     /// The terms whose values a model must give, each with its place in `order`.
     free: Vec<(usize, Term)>,
     switches: FxHashMap<Term, Dynamic>,
+    constants: FxHashMap<Term, Dynamic>,
     totals: FxHashMap<Term, FuncDecl>,
 }
 
@@ -84,7 +85,11 @@ impl Translator {
             Node::Bool(value) => Bool::from_bool(value).into(),
             Node::Int(value) => number(value).into(),
             Node::Var(..) | Node::Bound(_) | Node::Skolem(_) | Node::Cell => {
-                Dynamic::new_const(term.to_string(), &sort(term.sort()))
+                let fresh = self.constants.len() as u32;
+                self.constants
+                    .entry(term)
+                    .or_insert_with(|| Dynamic::new_const(fresh, &sort(term.sort())))
+                    .clone()
             }
             Node::Sum(ref sum) => self.sum(&sum.parts, sum.constant).into(),
             Node::Product(ref factors) => {
