@@ -211,11 +211,13 @@ pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
 }
 
 /// Order between two cells, for the arrays whose cells the program compares with each other.
-pub(super) fn orderings(comparisons: &[Term], known: &[Term]) -> Vec<Term> {
+pub(super) fn orderings(shape: &Shape, comparisons: &[Term], known: &[Term]) -> Vec<Term> {
     let (j, k) = (Term::bound(0), Term::bound(1));
     let row = |read: Term| {
         let &Node::Select(array, index) = read.node() else { return None };
-        let base = Term::sum(index.linear().parts.into_iter().filter(|part| part.0.is_ground()));
+        let base = Term::sum(
+            index.linear().parts.into_iter().filter(|part| shape.bases.contains(&part.0)),
+        );
         (array.is_var() && !index.is_ground() && read.sort() == Sort::Int).then_some((array, base))
     };
     let rows = distinct(

@@ -69,7 +69,9 @@ impl Material {
         }
         all.comparisons.retain(|&test| shape.knows(pc, test));
         all.facts.retain(|&fact| shape.knows(pc, fact));
-        all.cuts.retain(|cut| shape.knows(pc, cut.0));
+        all.cuts.retain(|cut| {
+            shape.knows(pc, cut.0) && shape.bases.iter().all(|&base| !cut.0.contains(base))
+        });
         Pool {
             comparisons: distinct(all.comparisons),
             facts: distinct(all.facts),

@@ -12,6 +12,7 @@ mod grid;
 mod houdini;
 mod material;
 mod regions;
+mod roles;
 mod samples;
 mod scalars;
 mod shape;

@@ -14,21 +14,29 @@ type Range = (Term, Term);
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let mut facts: Vec<_> = site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
-    facts.extend(site.facts.iter().copied().filter(|&fact| site.knows(fact)));
-    if !site.has_samples() {
-        return Ok(by_shape(site, &facts));
-    }
+    let goals = facts.len();
+    facts.extend(site.facts);
     let mut spaces = Spaces { site, made: Vec::new() };
+    let mut guesses = by_shape(site, if site.has_samples() { &facts[..goals] } else { &facts });
+    guesses.retain(|&guess| {
+        guess.arity() <= MAX_ARITY
+            && !site.is_established(guess)
+            && spaces.of(guess).grid.always(guess)
+    });
+    guesses.truncate(MAX_CELL_GUESSES);
+    if !site.has_samples() {
+        return Ok(guesses);
+    }
     let fitted =
         if site.effort > Effort::Direct { fitted(site, &facts, &mut spaces) } else { Vec::new() };
     if site.effort > Effort::Plain {
-        let orderings =
-            facts::orderings(site.comparisons, &facts).into_iter().filter(|&fact| site.knows(fact));
+        let orderings = facts::orderings(site.shape, site.comparisons, &facts)
+            .into_iter()
+            .filter(|&fact| site.knows(fact));
         facts.extend(
             orderings.chain(facts::templates(site.shape, site.pc, &facts)).collect::<Vec<_>>(),
         );
     }
-    let mut guesses = Vec::new();
     for fact in distinct(fitted.into_iter().chain(facts))
         .into_iter()
         .filter(|f| (1..=MAX_ARITY).contains(&f.arity()))
@@ -62,11 +70,15 @@ fn lemma(fact: Term, region: &[Range]) -> Term {
     Term::and(tests).implies(fact.instantiate(&values))
 }
 
-/// Without samples: what was known before, and each fact on the visited and unvisited cells.
+/// What needs no evidence: what was known before, and each fact on the visited and unvisited cells.
 fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
     let mut ranges = Vec::new();
     for counter in &site.nest.counters {
         ranges.extend(counter.start.map(|start| counter.range(start, counter.var)));
+        ranges.extend(
+            (counter.step > 0 && counter.start == Some(Term::int(1)))
+                .then_some((Term::int(0), counter.var)),
+        );
         ranges.extend(counter.limits.iter().map(|&limit| counter.range(counter.var, limit)));
     }
     let all = site.shape.nests.iter().flat_map(|nest| &nest.counters);
@@ -79,10 +91,7 @@ fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
         .iter()
         .filter(|fact| fact.arity() == 1)
         .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
-    site.inherited()
-        .filter(|lemma| !lemma.is_ground())
-        .chain(fresh.take(MAX_CELL_GUESSES))
-        .collect()
+    site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).collect()
 }
 
 /// The value of each cell that a loop has written, as a polynomial in its index, the scalars
@@ -254,10 +263,12 @@ impl<'a> Space<'a> {
                 || runs as f64 * -by_chance.log2() >= SURPRISE;
             if lemmas.len() < REGIONS_PER_FACT && runs >= LEAST_SUPPORT && credible {
                 let lemma = condition.implies(lemma(fact, &region));
-                // One that the filter dropped is offered again, but so is the next best.
+                // One that the filter dropped is offered again, but so is the next best that it has not seen.
                 if !site.was_dropped(lemma) {
                     open.difference_with(&points);
                     claimed.union_with(&points);
+                } else if !lemmas.is_empty() {
+                    continue;
                 }
                 lemmas.extend(
                     (lemma.as_bool().is_none() && !site.is_established(lemma)).then_some(lemma),

@@ -39,6 +39,8 @@ struct Style {
     high: i128,
     /// Successive values climb, as in a sorted array.
     climbs: bool,
+    /// Many values are at or next to a constant of the program.
+    aims: bool,
     last: i128,
 }
 
@@ -105,7 +107,14 @@ impl Samples {
         let (low, high) =
             [(0, 1), (-2, 3), (1, 9), (-12, 12), (0, 4), (-40, 120)][self.rng.usize(..6)];
         let size = self.rng.i128(2..=if shape.depth() > 2 { 4 } else { 8 });
-        let mut style = Style { size, low, high, climbs: self.rng.usize(..4) == 0, last: low };
+        let mut style = Style {
+            size,
+            low,
+            high,
+            climbs: self.rng.usize(..4) == 0,
+            aims: self.rng.usize(..3) == 0,
+            last: low,
+        };
         let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
         while steps.len() < RUN_STEPS {
             let Some((step, next)) = self.step(shape, pc, state, &mut style) else { break };
@@ -215,6 +224,10 @@ impl Inputs<'_> {
             Sort::Int if self.style.climbs => {
                 self.style.last += self.rng.i128(0..3);
                 Value::Int(self.style.last)
+            }
+            Sort::Int if self.style.aims && self.rng.bool() => {
+                let landmark = self.rng.choice(&self.shape.landmarks).unwrap_or(&0);
+                Value::Int(landmark + self.rng.i128(-2..=2) / 2)
             }
             Sort::Int => Value::Int(self.rng.i128(self.style.low..=self.style.high)),
             Sort::Array(&element) => {

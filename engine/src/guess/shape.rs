@@ -1,5 +1,6 @@
 //! The loops of a system: their counters, their stores, and the variables that serve as indices.
 
+use super::roles::{bases, fixed_cells, landmarks, positions};
 use crate::system::{Pc, System, Transition, TransitionId};
 use crate::term::{Node, Sort, Substitution, Term};
 use petgraph::algo::kosaraju_scc;
@@ -12,8 +13,12 @@ pub(super) struct Shape<'a> {
     pub(super) nests: Vec<Nest>,
     /// The variables and inputs that index an array or bound a counter.
     pub(super) positions: BTreeSet<Term>,
+    /// The variables that only ever offset an index, as the address of an array does.
+    pub(super) bases: BTreeSet<Term>,
     /// The cells that the program names by constant indices, and so uses like scalars.
     fixed_cells: Vec<Term>,
+    /// The constants that the program compares data with.
+    pub(super) landmarks: Vec<i128>,
     pub(super) is_linear: bool,
 }
 
@@ -53,11 +58,17 @@ impl<'a> Shape<'a> {
         };
         let is_linear =
             system.transitions.iter().flat_map(terms).all(|t| t.find_all(nonlinear).is_empty());
+        let mut positions = positions(system, &nests);
+        let landmarks = landmarks(system, &positions);
+        let bases = bases(system, &nests);
+        positions.retain(|var| !bases.contains(var));
         Shape {
             system,
-            positions: positions(system, &nests),
             nests,
+            positions,
+            bases,
             fixed_cells: fixed_cells(system),
+            landmarks,
             is_linear,
         }
     }
@@ -86,15 +97,6 @@ impl<'a> Shape<'a> {
     pub(super) fn scalars(&self, pc: Pc) -> impl Iterator<Item = Term> {
         self.system[pc].vars.iter().copied().filter(|var| var.sort() == Sort::Int)
     }
-}
-
-fn fixed_cells(system: &System) -> Vec<Term> {
-    let reads = system.transitions.iter().flat_map(terms).flat_map(Term::reads);
-    let is_fixed = |read: &Term| {
-        read.sort() == Sort::Int
-            && read.as_read().is_some_and(|(_, at)| at.iter().all(|at| at.as_int().is_some()))
-    };
-    super::distinct(reads.filter(is_fixed))
 }
 
 /// The guard and the updates.
@@ -285,31 +287,4 @@ pub(super) fn summands(term: Term) -> Vec<Term> {
         part.sort() == Sort::Int && !matches!(part.node(), Node::Select(..))
     });
     found
-}
-
-fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
-    let mut found = BTreeSet::new();
-    for term in system.transitions.iter().flat_map(terms) {
-        term.walk(|part| {
-            if let Node::Select(_, at) | Node::Store(_, at, _) = part.node() {
-                found.extend(summands(*at));
-            }
-            true
-        });
-    }
-    for counter in nests.iter().flat_map(|nest| &nest.counters).filter(|c| !c.limits.is_empty()) {
-        found
-            .extend(counter.limits.iter().chain([&counter.var]).flat_map(|&limit| summands(limit)));
-    }
-    loop {
-        let known = found.len();
-        for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
-            if var != update && found.contains(&var) {
-                found.extend(summands(update));
-            }
-        }
-        if found.len() == known {
-            return found;
-        }
-    }
 }

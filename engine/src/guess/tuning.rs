@@ -61,3 +61,5 @@ pub(super) const NEIGHBOURS: usize = 6;
 pub(super) const OWN_CUTS: usize = 12;
 /// The odds against a region's samples all agreeing by chance, in bits.
 pub(super) const SURPRISE: f64 = 12.0;
+/// A larger constant is taken for the limit of a type, and is no value to sample around.
+pub(super) const LARGEST_LANDMARK: i128 = 30_000;

@@ -1,0 +1,91 @@
+//! What a system uses its variables and constants for.
+
+use super::shape::{Nest, assignments, summands, terms};
+use crate::system::System;
+use crate::term::{Node, Sort, Term};
+use std::collections::BTreeSet;
+
+/// The variables in each index of each read and store.
+fn indices(system: &System) -> Vec<Vec<Term>> {
+    let mut found = Vec::new();
+    for term in system.transitions.iter().flat_map(terms) {
+        term.walk(|part| {
+            if let Node::Select(_, at) | Node::Store(_, at, _) = part.node() {
+                found.push(summands(*at));
+            }
+            true
+        });
+    }
+    found
+}
+
+pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
+    let mut found: BTreeSet<_> = indices(system).into_iter().flatten().collect();
+    for counter in nests.iter().flat_map(|nest| &nest.counters).filter(|c| !c.limits.is_empty()) {
+        found
+            .extend(counter.limits.iter().chain([&counter.var]).flat_map(|&limit| summands(limit)));
+    }
+    loop {
+        let known = found.len();
+        for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
+            if var != update && found.contains(&var) {
+                found.extend(summands(update));
+            }
+        }
+        if found.len() == known {
+            return found;
+        }
+    }
+}
+
+pub(super) fn bases(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
+    let (alone, together): (Vec<_>, Vec<_>) =
+        indices(system).into_iter().partition(|vars| vars.len() == 1);
+    let counters = nests.iter().flat_map(|nest| &nest.counters);
+    let ends = counters
+        .flat_map(|counter| counter.limits.iter().chain(&counter.start))
+        .flat_map(|end| end.vars());
+    let assigned = system.transitions.iter().flat_map(|t| {
+        assignments(system, t).filter(|(var, update)| var != update && !t.inputs.contains(update))
+    });
+    let inputs = system.transitions.iter().flat_map(|t| t.inputs.iter().copied());
+    let others: BTreeSet<_> = alone
+        .into_iter()
+        .flatten()
+        .chain(ends)
+        .chain(assigned.map(|pair| pair.0))
+        .chain(inputs)
+        .collect();
+    together
+        .into_iter()
+        .flatten()
+        .filter(|&var| !others.contains(&var) && nests.iter().all(|nest| !nest.moves(var)))
+        .collect()
+}
+
+pub(super) fn landmarks(system: &System, positions: &BTreeSet<Term>) -> Vec<i128> {
+    let mut found = BTreeSet::new();
+    for term in system.transitions.iter().flat_map(terms) {
+        term.walk(|part| {
+            if let Node::AtMostZero(difference) | Node::IsZero(difference) = part.node()
+                && let sum = difference.linear()
+                && let [(atom, sign @ (1 | -1))] = sum.parts[..]
+                && !positions.contains(&atom)
+                && sum.constant.abs() <= super::tuning::LARGEST_LANDMARK
+            {
+                found.insert(-sum.constant * sign);
+            }
+            true
+        });
+    }
+    found.into_iter().collect()
+}
+
+pub(super) fn fixed_cells(system: &System) -> Vec<Term> {
+    let reads = system.transitions.iter().flat_map(terms).flat_map(Term::reads);
+    let is_fixed = |read: &Term| {
+        read.sort() == Sort::Int
+            && read.as_read().is_some_and(|(_, at)| at.iter().all(|at| at.as_int().is_some()))
+    };
+    super::distinct(reads.filter(is_fixed))
+}
