@@ -100,3 +100,18 @@ pub(crate) fn bound_vars(term: Term) -> Vec<Term> {
 pub(crate) fn abstracted(term: Term, constants: &[Term]) -> Term {
     Substitution::from_iter(constants.iter().copied().zip((0..).map(Term::bound))).apply(term)
 }
+
+/// The same cube with no counter in its array literals that an equation gives a value for. So
+/// `i = 2 ∧ a[i] ≠ b[2]` reads both arrays at 2, whatever becomes of the equation.
+pub(crate) fn with_aligned_indices(cube: Term, counters: &[Term]) -> Term {
+    let (scalars, cells): (Vec<_>, Vec<_>) = cube.conjuncts().iter().partition(|&&l| is_scalar(l));
+    let mut cells = Term::and(cells);
+    for equation in scalars.iter().copied().filter_map(as_equation) {
+        let solved = |&counter: &Term| Some((counter, equation.solve_for(counter)?));
+        let is_fixed = |pair: &(Term, Term)| !counters.iter().any(|&c| pair.1.contains(c));
+        if let Some((counter, value)) = counters.iter().filter_map(solved).find(is_fixed) {
+            cells = cells.replace(counter, value);
+        }
+    }
+    Term::and(scalars) & cells
+}

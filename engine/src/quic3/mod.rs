@@ -139,9 +139,10 @@ impl<'a> Quic3<'a> {
         let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
         let step = transition.guard & self.oracle.primed(entry.transition, target);
         let projection = mbp::project(&hidden, step, &entry.model)?;
-        let cube = cube::abstracted(projection.cube, &projection.kept);
-
         let (pc, level) = (transition.source, obligation.level.previous());
+        let cube = cube::with_aligned_indices(projection.cube, &self.history.counters[pc.0]);
+        let cube = cube::abstracted(cube, &projection.kept);
+
         (self.observer)(Event::Predecessor { pc, level: level.0, cube, successor: obligation.pc });
         let (cube, sigma, exit) = (cube.conjuncts(), projection.origins, Some(entry.transition));
         Some(Obligation { pc, cube, sigma, level, exit })

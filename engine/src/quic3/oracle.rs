@@ -93,6 +93,9 @@ impl<'a> Oracle<'a> {
         cube: &[Term],
         level: Level,
     ) -> Result<Reply, Stopped> {
+        if Term::and(cube.iter().copied()) == Term::bool(false) {
+            return Ok(Reply::Blocked(Reason { core: cube.to_vec(), support: Vec::new() }));
+        }
         let mut reasons = Vec::new();
         for transition in self.incoming[pc.0].clone() {
             match self.ask_edge(frames, transition, cube, level.previous())? {

@@ -44,7 +44,7 @@ struct Seed<'a> {
 
 /// For each location, its counters and the array literals of its recent lemmas.
 pub(super) struct History {
-    counters: Vec<Vec<Term>>,
+    pub(super) counters: Vec<Vec<Term>>,
     siblings: Vec<Vec<Term>>,
 }
 
