@@ -98,6 +98,10 @@ impl<E> Explanation<E> {
         Self { template: template.into(), values: values.into(), mentions: Vec::new() }
     }
 
+    pub(crate) fn exprs(&self) -> impl Iterator<Item = &E> {
+        self.values.iter().chain(self.mentions.iter().map(|(_, expr)| expr))
+    }
+
     pub(crate) fn map<F>(&self, mut convert: impl FnMut(&E) -> F) -> Explanation<F> {
         Explanation {
             template: self.template.clone(),

@@ -19,6 +19,13 @@ impl IntType {
     pub const BOOL: IntType = IntType::Unsigned(1);
     pub const INT: IntType = IntType::Signed(32);
 
+    pub fn bits(self) -> Option<u8> {
+        match self {
+            Self::Signed(bits) | Self::Unsigned(bits) => Some(bits),
+            Self::Math => None,
+        }
+    }
+
     /// The least and the greatest value.
     pub fn range(self) -> Option<(i128, i128)> {
         match self {
@@ -131,6 +138,11 @@ impl ArithOp {
         }
     }
 
+    /// Whether the result has no bound.
+    pub(crate) fn can_grow(self, ty: IntType) -> bool {
+        matches!((self, ty), (Self::Add | Self::Sub | Self::Mul, _) | (Self::Shl, IntType::Math))
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Add => "+",
@@ -228,6 +240,26 @@ impl<R> Expr<R> {
         operands.into_iter().flatten().map(|operand| &**operand)
     }
 
+    /// Whether the tree has no more than `limit` nodes outside its reads. It takes no longer than
+    /// that to find out.
+    pub(crate) fn has_at_most(&self, mut limit: usize) -> bool {
+        self.fits_budget(&mut limit, &|_, _| true)
+    }
+
+    /// Takes one from `budget` for each node, and says whether it lasted.
+    pub(crate) fn fits_budget(
+        &self,
+        budget: &mut usize,
+        read: &impl Fn(&R, &mut usize) -> bool,
+    ) -> bool {
+        let Some(rest) = budget.checked_sub(1) else { return false };
+        *budget = rest;
+        match self {
+            Expr::Read(inner) => read(inner, budget),
+            _ => self.operands().all(|operand| operand.fits_budget(budget, read)),
+        }
+    }
+
     /// Calls `visit` on each outermost read.
     pub fn for_each_read<'a>(&'a self, visit: &mut impl FnMut(&'a R)) {
         match self {
@@ -237,7 +269,10 @@ impl<R> Expr<R> {
     }
 
     /// Replaces each outermost read, and folds the constants that result.
-    pub fn substitute<S: Clone>(&self, replace: &mut impl FnMut(&R) -> Expr<S>) -> Expr<S> {
+    pub fn substitute<S: Clone + PartialEq>(
+        &self,
+        replace: &mut impl FnMut(&R) -> Expr<S>,
+    ) -> Expr<S> {
         let mut go = |operand: &Self| operand.substitute(replace);
         match self {
             Expr::Const(value) => Expr::Const(*value),
@@ -255,6 +290,14 @@ impl<R> Expr<R> {
 }
 
 impl Expr {
+    /// Whether the tree has no more than `limit` nodes, those in indices included.
+    pub(crate) fn is_within(&self, mut limit: usize) -> bool {
+        fn indices_fit(cell: &Cell, budget: &mut usize) -> bool {
+            cell.indices.iter().all(|index| index.fits_budget(budget, &indices_fit))
+        }
+        self.fits_budget(&mut limit, &indices_fit)
+    }
+
     /// Calls `visit` on each variable that is read, those in indices included.
     pub fn for_each_var(&self, visit: &mut impl FnMut(VarId)) {
         self.for_each_read(&mut |cell| {

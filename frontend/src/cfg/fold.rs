@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{ArithOp, CompareOp, Expr, IntType};
 
-impl<R: Clone> Expr<R> {
+impl<R: Clone + PartialEq> Expr<R> {
     pub fn arith(self, op: ArithOp, ty: IntType, other: Self) -> Self {
         use ArithOp::*;
         match (op, self.constant(), other.constant()) {
@@ -54,6 +54,7 @@ impl<R: Clone> Expr<R> {
     pub fn compare(self, op: CompareOp, other: Self) -> Self {
         match (op, self.constant(), other.constant()) {
             (_, Some(a), Some(b)) => op.holds(a, b).into(),
+            _ if self == other => op.holds(0, 0).into(),
             (CompareOp::Ne, _, Some(0)) if self.is_boolean() => self,
             (CompareOp::Eq, _, Some(0)) if self.is_boolean() => self.negated(),
             _ => Expr::Compare(op, self.into(), other.into()),
@@ -113,9 +114,10 @@ impl<R: Clone> Expr<R> {
         match (self.constant(), then.constant(), otherwise.constant()) {
             (Some(0), ..) => otherwise,
             (Some(_), ..) => then,
-            (_, Some(a), Some(b)) if a == b => then,
+            _ if then == otherwise => then,
             (_, Some(1), Some(0)) => self.truth(),
             (_, Some(0), Some(1)) => self.negated(),
+            (_, _, Some(0)) if then.is_boolean() => self.and(then),
             _ => Expr::Cond(self.truth().into(), then.into(), otherwise.into()),
         }
     }

@@ -116,6 +116,29 @@ impl Action {
         }
     }
 
+    /// Makes the action write another variable.
+    pub(crate) fn rename_target(&mut self, new: VarId) {
+        match self {
+            Action::Assign(Cell { var, .. }, _)
+            | Action::Havoc(var, _)
+            | Action::Fill(var, _)
+            | Action::Copy { to: var, .. } => *var = new,
+            Action::Skip | Action::Branch(_) | Action::Assume(_) | Action::Check(..) => {}
+        }
+    }
+
+    /// The expressions that the action evaluates.
+    pub(crate) fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let (indices, value): (&mut [Expr], _) = match self {
+            Action::Assign(cell, value) => (&mut cell.indices, Some(value)),
+            Action::Branch(condition) | Action::Assume(condition) | Action::Check(_, condition) => {
+                (&mut [], Some(condition))
+            }
+            _ => (&mut [], None),
+        };
+        indices.iter_mut().chain(value)
+    }
+
     /// Calls `visit` on each variable that the action reads.
     pub fn for_each_source(&self, visit: &mut impl FnMut(VarId)) {
         match self {

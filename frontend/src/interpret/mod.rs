@@ -262,7 +262,7 @@ impl<O: Observer> Machine<'_, O> {
             }
             Expr::Arith(op, ty, a, b) => {
                 let result = op.apply(*ty, self.operand(a), self.operand(b));
-                self.too_large |= result.is_none();
+                self.too_large |= result.is_none() && op.can_grow(*ty);
                 result.unwrap_or(0)
             }
             Expr::Convert { to, value, .. } => to.wrap(self.operand(value)),

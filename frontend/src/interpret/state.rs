@@ -68,7 +68,7 @@ impl State {
         let known = expr.substitute(&mut |cell| {
             let indices: Option<Vec<_>> = cell.indices.iter().map(|i| self.peek(i)).collect();
             let value = indices.and_then(|indices| self.get(cell.var, &indices));
-            value.map_or(Expr::Read(()), Expr::Const)
+            value.map_or_else(|| Expr::Read(cell.clone()), Expr::Const)
         });
         known.constant()
     }

@@ -1,0 +1,138 @@
+//! The entry function: which it is, and what its parameters hold.
+
+use super::declarator::{Declared, Lengths, adjusted, declared_name, parameters_of};
+use super::globals::Body;
+use super::scope::Symbol;
+use super::{Lowerer, Value};
+use crate::cfg::{BindingId, CompareOp, InputKind};
+use crate::ir::{Declaration, Label, ObjectId, Op, Place, Storage, Term, Type};
+use crate::table::Id;
+use crate::{Diagnostic, Error, Result};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn entry_function(&mut self) -> Result<()> {
+        let (name, body) = self.choose_entry()?;
+        if let Some(Symbol::Broken(error)) = self.lookup(name) {
+            return Err(error.clone());
+        }
+        self.program.outline.function = name.into();
+        let function = self.function_named(name, Type::INT);
+        let start = self.node();
+        self.at = Some(start);
+        self.enter(function, &body, None);
+        let (span, is_loop) = (self.frame.span, self.allow_entry_loop(function));
+        let mut parameters = Vec::new();
+        for syntax in parameters_of(body.definition) {
+            let declared = self.parameter(&syntax, Lengths::OfParameter)?;
+            let object = self.entry_parameter(declared, name == "main");
+            self.variables[object].is_fixed &= !is_loop;
+            parameters.push(object);
+        }
+        if name != "main" && !parameters.is_empty() {
+            self.assume_globally(format!("any values for the parameters of `{name}`"));
+        }
+        self.run_body(body.definition, parameters)?;
+
+        self.at = Some(self.program.entry);
+        for (first, last) in std::mem::take(&mut self.file.prologue) {
+            self.jump(first, span);
+            self.at = last;
+        }
+        self.jump(start, span);
+        self.show_globals();
+        Ok(())
+    }
+
+    fn choose_entry(&self) -> Result<(&'a str, Body<'a>)> {
+        let bodies = &self.file.bodies;
+        let wanted = self.options.entry.as_deref();
+        if let Some((name, body)) = bodies.get_key_value(wanted.unwrap_or("main")) {
+            return Ok((name, body.clone()));
+        }
+        let is_called = |name: &str| {
+            self.file.used.contains(name)
+                || bodies.iter().any(|(own, body)| *own != name && body.facts.called.contains(name))
+        };
+        let mut candidates: Vec<_> = bodies
+            .iter()
+            .filter_map(|(name, body)| {
+                Some((self.span(declared_name(&body.definition.declarator)?), *name))
+            })
+            .filter(|(span, name)| span.file == Default::default() && !self.is_convention(name))
+            .filter(|(_, name)| wanted.is_some() || !is_called(name))
+            .collect();
+        candidates.sort_unstable();
+        let names: Vec<_> = candidates.iter().map(|(_, name)| format!("`{name}`")).collect();
+        let choices = format!("choose with `--entry`: {}", names.join(", "));
+        Err(Error::Refused(match (wanted, candidates.as_slice()) {
+            (None, [(_, only)]) => return Ok((only, bodies[only].clone())),
+            _ if bodies.is_empty() => Diagnostic::new("the file defines no function to verify"),
+            (Some(name), _) => {
+                Diagnostic::new(format!("the file defines no function `{name}`")).note(choices)
+            }
+            (None, []) => Diagnostic::new("there is no `main`, and every function is called")
+                .note("say where to start with `--entry NAME`"),
+            (None, _) => {
+                Diagnostic::new("there is no `main`, and several functions could be the entry")
+                    .note(choices)
+            }
+        }))
+    }
+
+    fn entry_parameter(&mut self, declared: Declared<'a>, is_main: bool) -> ObjectId {
+        let Declared { name, span, ty: written } = declared;
+        let name = name.unwrap_or_default();
+        let ty = adjusted(written.clone());
+        let object = self.variable(name, ty.clone(), span);
+        self.show(name, object);
+        match &ty {
+            Type::Pointer(element) if !matches!(**element, Type::Function(_)) => {
+                let element = if **element == Type::Void { &Type::CHAR } else { &**element };
+                let length = match written {
+                    Type::Array(_, length) => length.as_deref().cloned(),
+                    _ => None,
+                };
+                if !is_main {
+                    self.note_array_parameter(name, length.is_some());
+                }
+                let ty = element.clone().array(length);
+                let array =
+                    self.object(Label::Source(name.into()), ty.clone(), Storage::Argument, span);
+                self.make_arbitrary(array, InputKind::Parameter, span);
+                let start = self.contents(Place::Object(array), &ty);
+                self.store(Place::Object(object), start, span);
+            }
+            _ => self.make_arbitrary(object, InputKind::Parameter, span),
+        }
+        if let (true, Value::Int(count, _)) = (is_main, self.contents(Place::Object(object), &ty)) {
+            self.emit(Op::Assume(count.compare(CompareOp::Ge, Term::Const(1))), span);
+        }
+        object
+    }
+
+    fn note_array_parameter(&mut self, name: &str, has_length: bool) {
+        self.assume_globally(if has_length {
+            format!("that `{name}` is an array of its own, of the length declared")
+        } else {
+            format!("that `{name}` is an array of its own, and every access to it is within bounds")
+        });
+    }
+
+    /// Puts the globals that were used at the outer end of every scope.
+    fn show_globals(&mut self) {
+        let locals = self.program.declarations.len();
+        let mut last = None;
+        for global in self.file.globals.values() {
+            if let Some(object) = global.object {
+                let declaration =
+                    Declaration { identifier: global.name.into(), object, previous: last };
+                last = Some(self.program.declarations.push(declaration));
+            }
+        }
+        for id in (0..locals).map(BindingId::at) {
+            let previous = &mut self.program.declarations[id].previous;
+            *previous = previous.or(last);
+        }
+        self.program.outline.loops.values_mut().for_each(|l| l.scope = l.scope.or(last));
+    }
+}

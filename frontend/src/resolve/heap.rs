@@ -1,0 +1,273 @@
+//! The lengths and lives of objects: allocation, `realloc`, `free` and the end of a block.
+//!
+//! All the blocks from one inlined call of an allocator are one object. If the call can be made
+//! twice, the object has one more index, which numbers its blocks.
+
+use petgraph::graph::DiGraph;
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashMap;
+
+use super::slots::{Part, SlotId};
+use super::spots::{Spot, Target, any, in_memory};
+use super::store::Filling;
+use super::variables::Aspect;
+use super::{Fact, Resolver};
+use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType, Site};
+use crate::ir::{Instruction, ObjectId, Op, Place, Pointer, Storage, Term, Type};
+
+/// What the graph alone says about a call of an allocator.
+pub(super) struct Allocation {
+    pub is_repeated: bool,
+    is_zeroed: bool,
+    constant_bytes: Option<i128>,
+}
+
+pub(super) fn allocations(graph: &DiGraph<(), Instruction>) -> FxHashMap<ObjectId, Allocation> {
+    let mut component = Vec::new();
+    let mut allocations = FxHashMap::default();
+    for edge in graph.edge_references() {
+        let Op::Allocate { object, bytes, zeroed } = &edge.weight().op else { continue };
+        if component.is_empty() {
+            component.resize(graph.node_count(), 0);
+            for (number, nodes) in petgraph::algo::kosaraju_scc(graph).into_iter().enumerate() {
+                nodes.into_iter().for_each(|node| component[node.index()] = number);
+            }
+        }
+        let is_repeated = component[edge.source().index()] == component[edge.target().index()];
+        let constant_bytes = bytes.constant();
+        allocations.insert(*object, Allocation { is_repeated, is_zeroed: *zeroed, constant_bytes });
+    }
+    allocations
+}
+
+impl Resolver {
+    /// Gives a block that has no type yet that of a use of it.
+    pub(super) fn suggest_type(&mut self, element: SlotId, ty: &Type) {
+        let object = self.slots[element].object;
+        let Some(allocation) = self.allocations.get(&object) else { return };
+        // The length of a row must be known at the allocation, and stay the same.
+        let mut is_known = |place: &Place| {
+            !allocation.is_repeated && place.variable().is_some_and(|length| length < object)
+        };
+        if self.slots[element].ty == Type::Void
+            && !matches!(ty, Type::Void | Type::Function(_))
+            && self.program.types.size(ty).is_some_and(|size| size.all_loads(&mut is_known))
+        {
+            self.slots.set_element_type(element, ty.clone());
+            self.known.has_grown = true;
+        }
+    }
+
+    /// The length of a block that is the same in every run.
+    pub(super) fn constant_length(&self, block: SlotId) -> Option<i128> {
+        let (object, Type::Array(element, _)) = (self.slots[block].object, &self.slots[block].ty)
+        else {
+            return None;
+        };
+        let bytes = self.allocations.get(&object)?.constant_bytes?;
+        let types = &self.program.types;
+        let length = bytes.checked_div(types.size(element)?.constant()?)?;
+        let length = if types.flexible_member(element).is_some() { length.min(1) } else { length };
+        (!self.known.holds(Fact::Resized(object))).then_some(length)
+    }
+
+    /// The number of elements of an array, unless its bounds are assumed. `indices` are those of
+    /// the array or of something in it.
+    pub(super) fn length(&mut self, array: SlotId, indices: &[Expr]) -> Option<Expr> {
+        match self.slots[array].ty.clone() {
+            Type::Array(_, Some(length)) => Some(self.term(&length)),
+            _ if self.allocations.contains_key(&self.slots[array].object) => {
+                let constant =
+                    self.constant_length(array).filter(|_| self.slots[array].parent.is_none());
+                Some(
+                    constant.map_or_else(|| self.read(array, Aspect::Length, indices), Expr::Const),
+                )
+            }
+            _ if self.slots[array].parent.is_none() => None,
+            _ => (self.object_of(array).storage != Storage::Argument).then_some(Expr::Const(0)),
+        }
+    }
+
+    /// The length of all the arrays that a slot stands for, if they have the same.
+    pub(super) fn common_length(&mut self, array: SlotId) -> Option<Expr> {
+        let is_declared = matches!(self.slots[array].ty, Type::Array(_, Some(_)));
+        let is_block = self.slots[array].parent.is_none();
+        if is_declared || self.slots[array].rank == 0 {
+            return self.length(array, &[]);
+        }
+        self.constant_length(array).filter(|_| is_block).map(Expr::Const)
+    }
+
+    /// Sets up, before the program starts, what must last through all the lives of an object.
+    pub(super) fn prologue(&mut self) {
+        self.cfg.entry = self.node();
+        (self.at, self.guard) = (Some(self.cfg.entry), true.into());
+        for root in self.slots.roots() {
+            self.site = Site { span: self.object_of(root).span, call: None, within: None };
+            if self.fixed(root, Aspect::Life).is_none() {
+                self.reset(root, Aspect::Life, 0);
+            }
+            if self.known.holds(Fact::Varies(root, Aspect::Address)) {
+                let address = self.var(root, Aspect::Address);
+                self.havoc(address, IntType::Unsigned(16), &InputKind::Uninitialised);
+            }
+            if self.allocations.get(&self.slots[root].object).is_some_and(|a| a.is_repeated) {
+                self.reset(root, Aspect::Newest, -1);
+                self.fill_fresh(root);
+                for array in self.contents(root) {
+                    if self.vars.contains_key(&(array, Aspect::Length)) {
+                        self.reset(array, Aspect::Length, 0);
+                    }
+                }
+            }
+        }
+        self.jump(self.program.entry);
+    }
+
+    fn reset(&mut self, slot: SlotId, aspect: Aspect, value: i128) {
+        let var = self.var(slot, aspect);
+        self.emit(match self.cfg.vars[var].rank() {
+            0 => Action::Assign(var.into(), Expr::Const(value)),
+            _ => Action::Fill(var, value),
+        });
+    }
+
+    fn is_zeroed(&self, block: SlotId) -> bool {
+        self.allocations.get(&self.slots[block].object).is_some_and(|a| a.is_zeroed)
+    }
+
+    fn fill_fresh(&mut self, block: SlotId) {
+        let filling = if self.is_zeroed(block) { Filling::ZERO } else { Filling::UNINITIALISED };
+        self.fill_all(block, &filling);
+    }
+
+    /// A pointer to the start of the block that was allocated last.
+    pub(super) fn newest_block(&mut self, object: ObjectId) -> Spot {
+        let root = self.root(object);
+        let number = (self.slots[root].rank > 0).then(|| self.read(root, Aspect::Newest, &[]));
+        let mut block = Spot::at(Target::Slot(root), number.into_iter().collect());
+        if self.object_of(root).storage != Storage::Heap {
+            block.stamp = self.read(root, Aspect::Life, &[]);
+        }
+        self.element(block, Expr::Const(0))
+    }
+
+    pub(super) fn allocate(&mut self, object: ObjectId, bytes: &Term) {
+        let (root, bytes) = (self.root(object), self.term(bytes));
+        let mut number = Vec::new();
+        if self.slots[root].rank > 0 {
+            number.push(self.read(root, Aspect::Newest, &[]));
+            self.write(root, &[], [(Aspect::Newest, number[0].clone().plus(Expr::Const(1)))]);
+        }
+        for (array, length) in self.lengths_for(root, bytes) {
+            self.set_length(array, &number, length);
+        }
+        if number.is_empty() {
+            self.fill_fresh(root);
+        }
+    }
+
+    /// The lengths of a block of so many bytes, and of its flexible member.
+    fn lengths_for(&mut self, block: SlotId, bytes: Expr) -> Vec<(SlotId, Expr)> {
+        let element = self.part(block, Part::Element);
+        let ty = self.slots[element].ty.clone();
+        let size = self.size(&ty);
+        let Some(offset) = self.program.types.flexible_member(&ty).map(|member| member.offset)
+        else {
+            return vec![(block, self.count(bytes, size).0)];
+        };
+        let member = self.part(element, Part::Field(self.fields(element).len() - 1));
+        let cells = Target::Slot(self.part(member, Part::Element));
+        let cell_size = self.unit_size(cells);
+        let room = self.count(bytes.clone().minus(Expr::Const(offset)), cell_size).0;
+        vec![(block, bytes.compare(CompareOp::Ge, size)), (member, room)]
+    }
+
+    fn set_length(&mut self, array: SlotId, number: &[Expr], length: Expr) {
+        if self.slots[array].parent.is_some() || self.constant_length(array).is_none() {
+            self.write(array, &[number, &[Expr::Const(0)]].concat(), [(Aspect::Length, length)]);
+        }
+    }
+
+    /// Checks that a pointer which is not null may be given to `free` or `realloc`.
+    fn check_block(&mut self, spots: &[Spot]) -> Vec<Spot> {
+        let mut spots = spots.to_vec();
+        spots.retain(|spot| spot.target != Target::Null);
+        self.check_target(&spots);
+        let (blocks, others): (Vec<_>, Vec<_>) = in_memory(spots).into_iter().partition(|spot| {
+            spot.target.slot().is_some_and(|slot| self.object_of(slot).storage == Storage::Heap)
+        });
+        let is_other = any(others.into_iter().map(|spot| spot.when));
+        self.forbid(CheckKind::Pointer, is_other, "this memory does not come from `malloc`");
+        for spot in &blocks {
+            let Some(slot) = spot.target.slot() else { continue };
+            self.check_life(spot, slot);
+            let is_inside = spot.when.clone().and(self.address(spot));
+            self.forbid(
+                CheckKind::Pointer,
+                is_inside,
+                "the pointer is not to the start of its block",
+            );
+        }
+        blocks
+    }
+
+    pub(super) fn free(&mut self, pointer: &Pointer) {
+        let spots = self.pointer(pointer);
+        let mut cases = self.check_block(&spots);
+        cases.extend(spots.into_iter().filter(|spot| spot.target == Target::Null));
+        self.for_each_case(cases, |this, spot| {
+            if let Some(slot) = spot.target.slot() {
+                this.end_life(this.slots.root_of(slot), &spot.indices);
+            }
+        });
+    }
+
+    pub(super) fn resize(&mut self, pointer: &Pointer, bytes: &Term) {
+        let (spots, bytes) = (self.pointer(pointer), self.term(bytes));
+        let blocks = self.check_block(&spots);
+        self.for_each_case(blocks, |this, spot| {
+            let Some(root) = spot.target.slot().map(|slot| this.slots.root_of(slot)) else {
+                return;
+            };
+            this.known.learn(Fact::Resized(this.slots[root].object));
+            let mut number = this.pinned_spot(spot).indices;
+            number.truncate(this.slots[root].rank);
+            let lengths = this.lengths_for(root, bytes.clone());
+            let lengths: Vec<_> = lengths.into_iter().map(|(a, n)| (a, this.pinned(n))).collect();
+            for (array, length) in lengths {
+                let mut indices = number.clone();
+                indices.resize(this.slots[array].rank, Expr::Const(0));
+                this.forget_spare_cells(Spot::at(Target::Slot(array), indices), length.clone());
+                this.set_length(array, &number, length);
+            }
+            this.end_life(root, &number);
+        });
+    }
+
+    /// Sees to it that the cells which an array gains, now or later, are arbitrary. Those past the
+    /// end of a block from `malloc` already are, and must be again if it shrinks.
+    fn forget_spare_cells(&mut self, array: Spot, new: Expr) {
+        let Target::Slot(slot) = array.target else { return };
+        let Some(old) = self.length(slot, &array.indices) else { return };
+        let (first, end) = if self.is_zeroed(slot) { (old, new) } else { (new, old) };
+        self.when(first.clone().compare(CompareOp::Lt, end.clone()), |this| {
+            this.repeat(first, end, |this, index| {
+                let element = this.element(array.clone(), index);
+                this.fill(&element, &Filling::UNINITIALISED);
+            });
+        });
+    }
+
+    pub(super) fn end(&mut self, object: ObjectId) {
+        if self.known.holds(Fact::Escapes(object)) {
+            let root = self.root(object);
+            self.end_life(root, &[]);
+        }
+    }
+
+    fn end_life(&mut self, root: SlotId, indices: &[Expr]) {
+        let next = self.read(root, Aspect::Life, indices).plus(Expr::Const(1));
+        self.write(root, indices, [(Aspect::Life, next)]);
+    }
+}

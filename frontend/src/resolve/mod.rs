@@ -1,0 +1,210 @@
+//! From C's memory to integer variables: one for each scalar field of each object.
+//!
+//! A pointer becomes a tag, which says what it points into, and some indices. The translation is
+//! its own points-to analysis. It starts out believing that every pointer points nowhere and every
+//! index is zero, learns better at each store, and starts again until a pass learns nothing. So the
+//! only variables left for a pointer are those that really vary.
+
+mod access;
+mod bytes;
+mod compare;
+mod flow;
+mod heap;
+mod names;
+mod sizes;
+mod slots;
+mod spots;
+mod store;
+mod variables;
+mod views;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use petgraph::graph::DiGraph;
+use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
+use crate::ir::{Instruction, ObjectId, Op, Program};
+use crate::{Error, Result, limits};
+use heap::Allocation;
+use slots::{SlotId, Slots};
+use spots::Target;
+use variables::Aspect;
+
+pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<Cfg> {
+    let graph = std::mem::take(&mut program.graph);
+    let mut resolver = Resolver {
+        site: Site { span: Default::default(), call: None, within: None },
+        allocations: heap::allocations(&graph),
+        program,
+        slots: Slots::default(),
+        known: Knowledge::default(),
+        cfg: Cfg::default(),
+        vars: FxHashMap::default(),
+        at: None,
+        guard: true.into(),
+        work: 0,
+        is_too_large: false,
+    };
+    loop {
+        resolver.known.has_grown = false;
+        resolver.pass(&graph, stop)?;
+        if !resolver.known.has_grown {
+            resolver.name_variables();
+            return Ok(resolver.cfg);
+        }
+    }
+}
+
+/// What the passes so far have found can happen.
+#[derive(Default)]
+struct Knowledge {
+    facts: FxHashSet<Fact>,
+    /// What each pointer in memory can point to.
+    targets: FxHashMap<SlotId, BTreeSet<Target>>,
+    /// The first pointer with a name to hold each allocated block.
+    holders: FxHashMap<ObjectId, SlotId>,
+    has_grown: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Fact {
+    /// This is not always zero.
+    Varies(SlotId, Aspect),
+    /// A pointer to this local is kept in something that outlives it.
+    Escapes(ObjectId),
+    Resized(ObjectId),
+    /// This block or argument is used as an array, not just as its first element.
+    Indexed(ObjectId),
+}
+
+impl Knowledge {
+    fn learn(&mut self, fact: Fact) {
+        self.has_grown |= self.facts.insert(fact);
+    }
+
+    fn holds(&self, fact: Fact) -> bool {
+        self.facts.contains(&fact)
+    }
+
+    fn may_point(&mut self, pointer: SlotId, target: Target) {
+        self.has_grown |= self.targets.entry(pointer).or_default().insert(target);
+    }
+
+    fn targets(&self, pointer: SlotId) -> impl Iterator<Item = Target> {
+        self.targets.get(&pointer).into_iter().flatten().copied()
+    }
+}
+
+struct Resolver {
+    program: Program,
+    allocations: FxHashMap<ObjectId, Allocation>,
+    slots: Slots,
+    known: Knowledge,
+
+    /// The result of this pass, and its variables.
+    cfg: Cfg,
+    vars: FxHashMap<(SlotId, Aspect), VarId>,
+    /// Where the next action goes, where it comes from, and when its checks apply.
+    at: Option<NodeId>,
+    site: Site,
+    guard: Expr,
+
+    work: usize,
+    is_too_large: bool,
+}
+
+impl Resolver {
+    /// Translates what can be reached, roughly in the order of the text. Nodes keep their numbers.
+    fn pass(&mut self, graph: &DiGraph<(), Instruction>, stop: &dyn Fn() -> bool) -> Result<()> {
+        self.cfg = self.program.outline.clone();
+        self.vars.clear();
+        graph.node_indices().for_each(|_| _ = self.node());
+        let mut is_reached = vec![false; graph.node_count()];
+        let mut pending = BinaryHeap::from([Reverse(self.program.entry)]);
+        while let Some(Reverse(node)) = pending.pop() {
+            if std::mem::replace(&mut is_reached[node.index()], true) {
+                continue;
+            }
+            for edge in graph.edges(node) {
+                let Instruction { op, site, guard } = edge.weight();
+                (self.at, self.site) = (Some(node), *site);
+                self.guard = self.term(guard);
+                self.instruction(op);
+                pending.extend(self.at.map(|_| Reverse(edge.target())));
+                self.jump(edge.target());
+                self.spend(stop)?;
+            }
+        }
+        self.prologue();
+
+        let dead = graph.edge_references().filter(|edge| !is_reached[edge.source().index()]);
+        let dead = dead.map(|edge| edge.weight());
+        let dead = dead.filter(|edge| matches!(edge.op, Op::Check(CheckKind::Assert, ..)));
+        for site in dead.map(|edge| edge.site).chain(self.program.dead_assertions.iter().copied()) {
+            let explanation = Explanation::new("the condition is false", []);
+            self.cfg.checks.push(Check { kind: CheckKind::Assert, site, explanation });
+        }
+        Ok(())
+    }
+
+    fn spend(&mut self, stop: &dyn Fn() -> bool) -> Result<()> {
+        let span = self.site.span;
+        self.work += 1;
+        if self.work.is_multiple_of(limits::POLL_INTERVAL) && stop() {
+            Err(Error::Stopped)
+        } else if self.is_too_large {
+            let what = "operations in one expression once pointers are resolved";
+            Err(limits::exceeded(span, limits::MAX_EXPRESSION_NODES, what))
+        } else if self.work > limits::MAX_WORK {
+            Err(limits::exceeded(span, limits::MAX_WORK, "steps to resolve its pointers"))
+        } else if self.is_full() {
+            let what = "steps once pointers are resolved";
+            Err(limits::exceeded(span, limits::MAX_RESOLVED_EDGES, what))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn instruction(&mut self, op: &Op) {
+        match op {
+            Op::Skip => {}
+            Op::Branch(condition, truth) => {
+                let condition = self.term(condition);
+                let condition = if *truth { condition.truth() } else { condition.negated() };
+                match condition.constant() {
+                    Some(0) => self.at = None,
+                    Some(_) => {}
+                    None => self.emit(Action::Branch(condition)),
+                }
+            }
+            Op::Assume(condition) => {
+                let condition = self.term(condition);
+                self.emit(Action::Assume(condition));
+            }
+            Op::Check(kind, condition, explanation) => {
+                let condition = self.term(condition);
+                let explanation = explanation.map(|term| self.term(term));
+                self.list_check(*kind, condition, explanation);
+            }
+            Op::Access(place, mode, mentions) => self.access(place, *mode, mentions),
+            Op::Peek(string) => self.peek(string),
+            Op::Relate { left, right, relation } => self.relate(left, right, *relation),
+            Op::Store(place, source) => self.store(place, source),
+            Op::Allocate { object, bytes, .. } => self.allocate(*object, bytes),
+            Op::Resize(block, bytes) => self.resize(block, bytes),
+            Op::Free(block) => self.free(block),
+            Op::End(object) => self.end(*object),
+            Op::Clobber { pointer, including_target, kind } => {
+                self.clobber(pointer, *including_target, kind);
+            }
+            Op::SetBytes { to, value, bytes } => self.set_bytes(to, value, bytes),
+            Op::MoveBytes { to, from, bytes } => self.move_bytes(to, from, bytes),
+            Op::CompareBytes { result, left, right, bytes } => {
+                self.compare_bytes(*result, left, right, bytes);
+            }
+        }
+    }
+}

@@ -1,0 +1,346 @@
+//! Writing to memory: scalars, pointers, and whole structs and arrays.
+
+use rustc_hash::FxHashSet;
+
+use super::access::member_number;
+use super::slots::{Part, SlotId};
+use super::spots::{Spot, Target, Unknown, choose, in_memory, is_where};
+use super::variables::Aspect;
+use super::{Fact, Resolver};
+use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType};
+use crate::ir::{Place, Pointer, Source, Storage, Type};
+
+/// What every scalar of an aggregate is set to.
+#[derive(Clone)]
+pub(super) enum Filling {
+    /// Each byte has this value.
+    Bytes(Expr),
+    Arbitrary(InputKind),
+}
+
+impl Filling {
+    pub(super) const ZERO: Filling = Filling::Bytes(Expr::Const(0));
+    pub(super) const UNINITIALISED: Filling = Filling::Arbitrary(InputKind::Uninitialised);
+}
+
+impl Resolver {
+    pub(super) fn store(&mut self, place: &Place, source: &Source) {
+        let spots = in_memory(self.place(place));
+        self.for_each_case(spots, |this, spot| {
+            let Target::Slot(slot) = spot.target else { return };
+            match source {
+                Source::Int(term, ty) => {
+                    let own = this.slots[slot].ty.integer().unwrap_or(*ty);
+                    let value = this.term(term).convert(*ty, own);
+                    let (spot, value) = match this.unions_around(slot).is_empty() {
+                        true => (spot, value),
+                        false => (spot, this.pinned(value)),
+                    };
+                    let spot = this.claim(spot);
+                    this.write(slot, &spot.indices, [(Aspect::Value, value)]);
+                }
+                Source::Pointer(pointer) => {
+                    let value = this.pointer(pointer);
+                    let spot = this.claim(spot);
+                    this.store_pointer(slot, &spot.indices, value);
+                }
+                Source::Copy(from) => {
+                    let sources = in_memory(this.place(from));
+                    this.for_each_case(sources, |this, from| {
+                        let (from, to) = (this.pinned_spot(from), this.pinned_spot(spot.clone()));
+                        let to = this.claim(to);
+                        this.copy(&to, &from);
+                    });
+                }
+                Source::Opaque => _ = this.claim(spot),
+                Source::Zero => {
+                    let spot = this.claim(spot);
+                    this.fill(&spot, &Filling::ZERO);
+                }
+                Source::Arbitrary(kind) => this.fill(&spot, &Filling::Arbitrary(kind.clone())),
+            }
+        });
+    }
+
+    pub(super) fn pinned_spot(&mut self, spot: Spot) -> Spot {
+        let indices = spot.indices.into_iter().map(|index| self.pinned(index)).collect();
+        Spot { indices, ..spot }
+    }
+
+    fn unions_around(&self, slot: SlotId) -> Vec<(SlotId, usize)> {
+        let member = |(whole, part)| match part {
+            Part::Field(position) if self.is_union(whole) => Some((whole, position)),
+            _ => None,
+        };
+        self.slots.path(slot).into_iter().filter_map(member).collect()
+    }
+
+    /// Makes each union around a spot hold the member that the spot is in. What the other members
+    /// leave in the rest of that member is not modelled.
+    pub(super) fn claim(&mut self, spot: Spot) -> Spot {
+        let unions = spot.target.slot().map_or(Vec::new(), |slot| self.unions_around(slot));
+        if unions.is_empty() {
+            return spot;
+        }
+        let spot = self.pinned_spot(spot);
+        for (union, position) in unions {
+            let whole =
+                Spot::at(Target::Slot(union), spot.indices[..self.slots[union].rank].to_vec());
+            let member = self.field(whole, position);
+            if member.target != spot.target {
+                let last = self.read(union, Aspect::Member, &spot.indices);
+                let is_other = last.clone().compare(CompareOp::Ne, member_number(position));
+                let left_over = InputKind::Unmodelled("type punning through a union".into());
+                self.when(last.and(is_other), |this| {
+                    this.fill(&member, &Filling::Arbitrary(left_over))
+                });
+            }
+            self.write(union, &spot.indices, [(Aspect::Member, member_number(position))]);
+        }
+        spot
+    }
+
+    fn store_pointer(&mut self, holder: SlotId, indices: &[Expr], value: Vec<Spot>) {
+        value.iter().for_each(|spot| self.note_target(holder, spot.target));
+        let real = in_memory(value.clone());
+        let mut values = Vec::new();
+        for aspect in self.aspects(holder) {
+            let case = |spot: &Spot| {
+                let value = match aspect {
+                    Aspect::Outer(at) if at < self.outer_count(spot.target) => {
+                        spot.indices[at].clone()
+                    }
+                    Aspect::Offset => self.offset(spot),
+                    Aspect::Stamp => spot.stamp.clone(),
+                    _ => return None,
+                };
+                Some((spot.when.clone(), value))
+            };
+            let value = match aspect {
+                Aspect::Tag => tag_of(&value),
+                _ => choose(real.iter().filter_map(case).collect()),
+            };
+            values.push((aspect, self.bounded(value)));
+        }
+        self.write(holder, indices, values);
+    }
+
+    fn note_target(&mut self, holder: SlotId, target: Target) {
+        self.known.may_point(holder, target);
+        let Some(slot) = target.slot() else { return };
+        let (object, keeper) = (self.slots[slot].object, self.object_of(holder));
+        let (is_named, storage) = (keeper.is_named(), keeper.storage);
+        if let Storage::Automatic(block) | Storage::Stack(block) = self.object_of(slot).storage
+            && !matches!(storage, Storage::Automatic(own) if self.program.encloses(block, own))
+        {
+            self.known.learn(Fact::Escapes(object));
+        }
+        if self.allocations.contains_key(&object) {
+            if is_named || self.known.holders.contains_key(&self.slots[holder].object) {
+                self.known.holders.entry(object).or_insert(holder);
+            }
+            if let Type::Pointer(to) = self.slots[holder].ty.clone()
+                && !to.is_character()
+            {
+                self.suggest_type(slot, &to);
+            }
+        }
+    }
+
+    /// Sets every scalar in a spot.
+    pub(super) fn fill(&mut self, spot: &Spot, filling: &Filling) {
+        let Target::Slot(slot) = spot.target else { return };
+        let is_uniform = !matches!(filling, Filling::Bytes(byte) if byte.constant().is_none());
+        if spot.indices.is_empty() && is_uniform {
+            return self.fill_all(slot, filling);
+        }
+        self.fill_scalar(slot, Some(&spot.indices), filling);
+        for position in 0..self.fields(slot).len() {
+            let field = self.field(spot.clone(), position);
+            self.fill(&field, filling);
+        }
+        if matches!(self.slots[slot].ty, Type::Array(..)) {
+            match self.length(slot, &spot.indices) {
+                Some(length) => self.repeat(Expr::Const(0), length, |this, index| {
+                    let element = this.element(spot.clone(), index);
+                    this.fill(&element, filling);
+                }),
+                None => self.gap("writing all of an array of unknown length"),
+            }
+        }
+    }
+
+    /// Sets every scalar that a slot stands for, whatever its indices. A byte must be a constant.
+    pub(super) fn fill_all(&mut self, slot: SlotId, filling: &Filling) {
+        for part in self.contents(slot) {
+            self.fill_scalar(part, None, filling);
+        }
+    }
+
+    /// Sets the aspects of a slot itself, at some indices or else at all.
+    fn fill_scalar(&mut self, slot: SlotId, indices: Option<&[Expr]>, filling: &Filling) {
+        if matches!(self.slots[slot].ty, Type::Pointer(_)) {
+            let unknown = match filling {
+                Filling::Bytes(byte) if byte.constant() == Some(0) => None,
+                Filling::Arbitrary(InputKind::Uninitialised) => Some(Unknown::Invalid),
+                _ => Some(Unknown::Foreign),
+            };
+            for target in unknown.map(Target::Unknown).into_iter().chain([Target::Null]) {
+                self.known.may_point(slot, target);
+            }
+        }
+        for aspect in self.aspects(slot) {
+            let ty = match aspect {
+                _ if self.fixed(slot, aspect).is_some() => continue,
+                Aspect::Value => self.slots[slot].ty.integer(),
+                Aspect::Tag => Some(IntType::BOOL),
+                _ => None,
+            };
+            let var = self.var(slot, aspect);
+            let is_map = self.cfg.vars[var].rank() > 0;
+            let value = match (ty, filling) {
+                (None, _) => Expr::Const(0),
+                (Some(_), Filling::Bytes(byte)) if aspect == Aspect::Tag => byte.clone().truth(),
+                (Some(ty), Filling::Bytes(byte)) => self.repeated_byte(byte, ty),
+                (Some(ty), Filling::Arbitrary(kind)) if indices.is_none() || !is_map => {
+                    self.havoc(var, ty, kind);
+                    continue;
+                }
+                (Some(ty), Filling::Arbitrary(kind)) => {
+                    let any = self.temporary(ty);
+                    self.havoc(any, ty, kind);
+                    any.into()
+                }
+            };
+            match (indices, value.constant()) {
+                (None, Some(constant)) if is_map => self.emit(Action::Fill(var, constant)),
+                _ => self.write(slot, indices.unwrap_or_default(), [(aspect, value)]),
+            }
+        }
+    }
+
+    /// The integer whose every byte is `byte`.
+    fn repeated_byte(&mut self, byte: &Expr, ty: IntType) -> Expr {
+        let bits = ty.bits().unwrap_or(64);
+        if bits < 8 || !bits.is_power_of_two() {
+            let what = "filling a `_Bool` or a bit-field with bytes that are not zero";
+            let greatest = Expr::Const((ty == IntType::BOOL).into());
+            self.forbid(CheckKind::Unmodelled, byte.clone().compare(CompareOp::Gt, greatest), what);
+            return byte.clone().convert(IntType::Unsigned(8), ty);
+        }
+        let ones = Expr::Const(((1 << bits) - 1) / 255);
+        byte.clone().times(ones).convert(IntType::Unsigned(bits), ty)
+    }
+
+    /// Copies between spots of the same shape, whose indices the copy does not change.
+    pub(super) fn copy(&mut self, to: &Spot, from: &Spot) {
+        let (Target::Slot(slot), Target::Slot(source)) = (to.target, from.target) else { return };
+        if matches!(self.slots[slot].ty, Type::Array(..)) {
+            if to.indices.is_empty() && from.indices.is_empty() {
+                return self.copy_all(slot, source);
+            }
+            // A flexible member is not part of the value of its struct.
+            let Type::Array(_, Some(length)) = self.slots[slot].ty.clone() else { return };
+            let length = self.term(&length);
+            return self.repeat(Expr::Const(0), length, |this, index| {
+                let to = this.element(to.clone(), index.clone());
+                let from = this.element(from.clone(), index);
+                this.copy(&to, &from);
+            });
+        }
+        self.share_targets(slot, source);
+        let mut values = Vec::new();
+        for aspect in self.aspects(slot) {
+            let value = self.read(source, aspect, &from.indices);
+            values.push(match (self.slots[source].ty.integer(), self.slots[slot].ty.integer()) {
+                (Some(from), Some(to)) => (aspect, value.convert(from, to)),
+                _ => (aspect, value),
+            });
+        }
+        self.write(slot, &to.indices, values);
+        for position in 0..self.fields(slot).len() {
+            let (to, from) = (self.field(to.clone(), position), self.field(from.clone(), position));
+            self.copy(&to, &from);
+        }
+    }
+
+    /// Copies an array to another with elements of the very same type, map by map.
+    pub(super) fn copy_all(&mut self, to: SlotId, from: SlotId) {
+        for (slot, source) in self.contents(to).into_iter().zip(self.contents(from)) {
+            self.share_targets(slot, source);
+            for aspect in self.aspects(slot) {
+                let constant = self.fixed(source, aspect);
+                if constant.is_none() {
+                    self.known.learn(Fact::Varies(slot, aspect));
+                }
+                if self.fixed(slot, aspect).is_none() && slot != source {
+                    let to = self.var(slot, aspect);
+                    let action = match constant {
+                        Some(value) => Action::Fill(to, value),
+                        None => Action::Copy { to, from: self.var(source, aspect) },
+                    };
+                    self.emit(action);
+                }
+            }
+        }
+    }
+
+    fn share_targets(&mut self, to: SlotId, from: SlotId) {
+        for target in self.known.targets(from).collect::<Vec<_>>() {
+            self.note_target(to, target);
+        }
+    }
+
+    /// Lets a function without a body write to what it can reach from a pointer.
+    pub(super) fn clobber(&mut self, pointer: &Pointer, including_target: bool, kind: &InputKind) {
+        let spots = self.pointer(pointer);
+        let is_punned = is_where(&spots, |target| target == Target::Unknown(Unknown::Punned));
+        self.forbid(CheckKind::Unmodelled, is_punned, "type punning");
+        let filling = Filling::Arbitrary(kind.clone());
+        self.for_each_case(spots, |this, mut spot| {
+            let Some(mut slot) = spot.target.slot() else { return };
+            if let Some(array) = this.slots.array_of(slot) {
+                slot = array;
+                spot.indices.pop();
+            }
+            let beyond = this.reachable_from(slot);
+            if including_target && this.object_of(slot).storage != Storage::Literal {
+                let spot = this.pinned_spot(Spot { target: Target::Slot(slot), ..spot });
+                let spot = this.claim(spot);
+                this.fill(&spot, &filling);
+            }
+            beyond.into_iter().for_each(|root| this.fill_all(root, &filling));
+        });
+    }
+
+    /// The objects that can be written through the pointers in a slot, in any number of steps.
+    fn reachable_from(&mut self, start: SlotId) -> Vec<SlotId> {
+        let (mut roots, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![start]);
+        while let Some(slot) = pending.pop() {
+            for holder in self.contents(slot) {
+                let targets = self.known.targets(holder).filter_map(Target::slot);
+                for root in targets.map(|target| self.slots.root_of(target)) {
+                    if self.object_of(root).storage != Storage::Literal && seen.insert(root) {
+                        roots.push(root);
+                        pending.push(root);
+                    }
+                }
+            }
+        }
+        roots
+    }
+}
+
+/// The tag of a pointer. One that was only read and moved keeps the tag that was read.
+fn tag_of(spots: &[Spot]) -> Expr {
+    let tested = |spot: &Spot| match &spot.when {
+        Expr::Compare(CompareOp::Eq, tag, own) if own.constant() == Some(spot.target.tag()) => {
+            Some(Expr::clone(tag))
+        }
+        _ => None,
+    };
+    match spots.first().and_then(tested) {
+        Some(tag) if spots.iter().all(|spot| tested(spot).as_ref() == Some(&tag)) => tag,
+        _ => choose(spots.iter().map(|s| (s.when.clone(), Expr::Const(s.target.tag()))).collect()),
+    }
+}

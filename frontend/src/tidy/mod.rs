@@ -1,0 +1,29 @@
+//! Leaves a graph as plain as its source: without the temporaries, flags and empty steps that the
+//! earlier stages add wherever they might be needed. The user's own variables stay as they are.
+
+mod blocks;
+mod compact;
+mod propagate;
+mod shape;
+
+use crate::cfg::Cfg;
+use crate::{Error, Result, limits};
+
+pub(crate) fn tidy(cfg: &mut Cfg, stop: &dyn Fn() -> bool) -> Result<()> {
+    shape::simplify(cfg);
+    for _ in 0..limits::TIDY_ROUNDS {
+        if stop() {
+            return Err(Error::Stopped);
+        }
+        let size = cfg.graph.edge_count();
+        propagate::propagate(cfg);
+        shape::simplify(cfg);
+        shape::skip_temporaries(cfg);
+        shape::simplify(cfg);
+        if cfg.graph.edge_count() == size {
+            break;
+        }
+    }
+    compact::compact(cfg);
+    Ok(())
+}
