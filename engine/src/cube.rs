@@ -1,6 +1,7 @@
 //! Cubes, the paper's monomials, as lists of literals.
 
 use crate::term::{Node, Substitution, Term};
+use std::cmp::Reverse;
 
 /// The `t` of a bound `t <= 0`.
 pub(crate) fn as_bound(literal: Term) -> Option<Term> {
@@ -106,10 +107,16 @@ pub(crate) fn abstracted(term: Term, constants: &[Term]) -> Term {
 pub(crate) fn with_aligned_indices(cube: Term, counters: &[Term]) -> Term {
     let (scalars, cells): (Vec<_>, Vec<_>) = cube.conjuncts().iter().partition(|&&l| is_scalar(l));
     let mut cells = Term::and(cells);
-    for equation in scalars.iter().copied().filter_map(as_equation) {
-        let solved = |&counter: &Term| Some((counter, equation.solve_for(counter)?));
-        let is_fixed = |pair: &(Term, Term)| !counters.iter().any(|&c| pair.1.contains(c));
-        if let Some((counter, value)) = counters.iter().filter_map(solved).find(is_fixed) {
+    for &counter in counters {
+        let equations = scalars.iter().copied().filter_map(as_equation);
+        let values = equations.filter_map(|equation| equation.solve_for(counter));
+        let fixed = values.filter(|value| !counters.iter().any(|&other| value.contains(other)));
+        // Of several values, the one that is most like the other indices.
+        let strangeness = |value: &Term| {
+            let vars = value.vars();
+            (vars.iter().filter(|&&var| !cells.contains(var)).count(), Reverse(vars.len()))
+        };
+        if let Some(value) = fixed.min_by_key(strangeness) {
             cells = cells.replace(counter, value);
         }
     }
