@@ -1,10 +1,14 @@
 //! Programs to transition systems, and results back. This crate is not a public API.
 
+mod bugs;
 mod driver;
 mod encoding;
-#[allow(dead_code)]
+mod prepare;
 mod readable;
 mod script;
+mod shape;
+mod translate;
+mod tuning;
 mod verdict;
 
 pub use driver::{Observer, encode, lower, verify};

@@ -1,0 +1,187 @@
+//! Runs on random and boundary inputs, small ones first.
+
+use std::collections::BTreeSet;
+
+use engine::{Budget, Stopped};
+use fastrand::Rng;
+use frontend::Table;
+use frontend::cfg::{Action, CheckId, Expr, InputId, IntType};
+use frontend::interpret::{Outcome, Request, Step};
+
+use super::{Runner, Witness};
+use crate::tuning::{ALL_RUNS, RUN_LENGTHS, RUNS_PER_REACH, STEPS_PER_WORK};
+
+/// How the values of one input are chosen during one run.
+#[derive(Clone, Copy)]
+enum Style {
+    Between(i128, i128),
+    /// By position: the occurrence of a call, or the index of a cell.
+    Ramp {
+        start: i128,
+        step: i128,
+    },
+    /// One value but for one position.
+    Outlier {
+        usual: i128,
+        position: i128,
+        value: i128,
+    },
+    /// Constants of the program, their neighbours, and the limits of the type.
+    Boundaries,
+    /// Any bits.
+    Wide,
+}
+
+/// A deterministic series of runs.
+pub(crate) struct Tester<'a> {
+    runner: &'a Runner<'a>,
+    random: Rng,
+    constants: Vec<i128>,
+    runs: u64,
+    /// The steps spent on runs of each of the [`RUN_LENGTHS`].
+    spent: [u64; RUN_LENGTHS.len()],
+    /// Whether the latest run was cut short before it had asked for an input.
+    seems_closed: bool,
+    is_exhausted: bool,
+    /// The checks that some run has passed.
+    pub(crate) passed: Table<CheckId, bool>,
+}
+
+impl<'a> Tester<'a> {
+    pub(crate) fn new(runner: &'a Runner) -> Self {
+        let mut constants = BTreeSet::from([0, 1]);
+        for edge in runner.cfg.graph.edge_weights() {
+            if let Action::Branch(e) | Action::Assume(e) | Action::Check(_, e) = &edge.action {
+                collect_constants(e, &mut constants);
+            }
+        }
+        Tester {
+            runner,
+            random: Rng::with_seed(0),
+            constants: constants.into_iter().collect(),
+            runs: 0,
+            spent: RUN_LENGTHS.map(|length| (length - RUN_LENGTHS[0]) / 16),
+            seems_closed: false,
+            is_exhausted: false,
+            passed: runner.cfg.checks.map(|_| false),
+        }
+    }
+
+    /// The next run that `is_wanted` accepts; nothing once further runs are not worth their time.
+    pub(crate) fn find(
+        &mut self,
+        is_wanted: impl Fn(&Outcome) -> bool,
+        budget: &Budget,
+    ) -> Result<Option<Witness>, Stopped> {
+        while !self.is_exhausted {
+            let witness = self.next(budget)?;
+            if is_wanted(&witness.run.outcome) {
+                return Ok(Some(witness));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether every check that `matters` accepts has been passed by some run.
+    pub(crate) fn covers(&mut self, checks: &[CheckId], budget: &Budget) -> bool {
+        let is_covered = |this: &Self| checks.iter().all(|&check| this.passed[check]);
+        while !is_covered(self) && !self.is_exhausted && self.next(budget).is_ok() {}
+        is_covered(self)
+    }
+
+    fn next(&mut self, budget: &Budget) -> Result<Witness, Stopped> {
+        let tier = (0..self.spent.len()).min_by_key(|&tier| self.spent[tier]).unwrap_or(0);
+        let max_steps = if self.seems_closed { u64::MAX } else { RUN_LENGTHS[tier] };
+        let cfg = self.runner.cfg;
+        self.runs += 1;
+        let mut chooser = Chooser {
+            random: &mut self.random,
+            constants: &self.constants,
+            reach: 2 + i128::from(self.runs / RUNS_PER_REACH),
+            is_timid: self.runs <= 4 * RUNS_PER_REACH,
+        };
+        let mut styles: Table<InputId, Option<Style>> = cfg.inputs.map(|_| None);
+        let mut inputs = |request: Request| {
+            let ty = cfg.inputs[request.input].ty;
+            let style = *styles[request.input].get_or_insert_with(|| chooser.style(ty));
+            let position = request.indices.last().copied().unwrap_or(request.occurrence.into());
+            chooser.value(style, ty, position)
+        };
+        let note = |step: Step| {
+            if let Action::Check(check, _) = step.edge.action {
+                self.passed[check] = true;
+            }
+        };
+        let witness = self.runner.watch(&mut inputs, max_steps, budget, note)?;
+        self.spent[tier] += witness.run.steps + STEPS_PER_WORK;
+        let is_closed = witness.script.0.is_empty();
+        let was_cut = witness.run.outcome == Outcome::Stopped && max_steps != u64::MAX;
+        self.seems_closed = is_closed && was_cut;
+        self.is_exhausted = is_closed && !was_cut
+            || self.spent.iter().sum::<u64>() > ALL_RUNS.saturating_mul(STEPS_PER_WORK);
+        Ok(witness)
+    }
+}
+
+fn collect_constants(expr: &Expr, constants: &mut BTreeSet<i128>) {
+    constants.extend(expr.constant());
+    expr.operands().for_each(|operand| collect_constants(operand, constants));
+}
+
+struct Chooser<'a> {
+    random: &'a mut Rng,
+    constants: &'a [i128],
+    /// No small value is further from zero.
+    reach: i128,
+    /// Whether to keep to small values.
+    is_timid: bool,
+}
+
+impl Chooser<'_> {
+    fn style(&mut self, ty: IntType) -> Style {
+        // Narrow ranges stay likely, however far the reach has grown.
+        let reach = self.reach.min(2 << self.random.u32(0..12));
+        let small = self.random.i128(0..=reach);
+        match self.random.u32(0..if self.is_timid { 7 } else { 14 }) {
+            0 | 1 => Style::Between(1, reach),
+            2 | 3 => Style::Between(0, reach),
+            4 => Style::Between(-reach, reach),
+            5 => Style::Between(small, small),
+            6 => Style::Ramp { start: small, step: if self.random.bool() { 1 } else { -1 } },
+            7 => Style::Between(0, 1),
+            8 => {
+                let value = self.boundary(ty);
+                Style::Between(value, value)
+            }
+            9 | 10 => {
+                let position = if self.random.bool() { small } else { self.boundary(IntType::INT) };
+                let usual = self.random.i128(0..=1);
+                let value = if self.random.bool() { 1 - usual } else { self.boundary(ty) };
+                Style::Outlier { usual, position, value }
+            }
+            11 | 12 => Style::Boundaries,
+            _ => Style::Wide,
+        }
+    }
+
+    fn value(&mut self, style: Style, ty: IntType, position: i128) -> i128 {
+        match style {
+            Style::Between(low, high) => self.random.i128(low..=high),
+            Style::Ramp { start, step } => start + step * position,
+            Style::Outlier { position: at, value, .. } if at == position => value,
+            Style::Outlier { usual, .. } => usual,
+            Style::Boundaries => self.boundary(ty),
+            Style::Wide if self.random.bool() => self.random.i64(..).into(),
+            Style::Wide => (self.random.i32(..) >> self.random.u32(0..32)).into(),
+        }
+    }
+
+    fn boundary(&mut self, ty: IntType) -> i128 {
+        let centre = match (self.random.u32(0..10), ty.range()) {
+            (0, Some((min, _))) => min,
+            (1, Some((_, max))) => max,
+            _ => self.constants[self.random.usize(..self.constants.len())],
+        };
+        centre.saturating_add([0, 0, -1, 1][self.random.usize(..4)])
+    }
+}

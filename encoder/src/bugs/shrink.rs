@@ -1,0 +1,110 @@
+//! Makes the inputs of a failing run small, so that a reader can follow it by hand.
+
+use std::collections::BTreeSet;
+
+use engine::{Budget, Stopped};
+use frontend::cfg::InputId;
+use frontend::interpret::Outcome;
+
+use super::{Plan, Runner, Witness};
+use crate::Choice;
+use crate::tuning::SHRINKING;
+
+/// A run that fails at the same place, and is no longer.
+pub(super) fn shrink(runner: &Runner, witness: Witness, budget: &Budget) -> Witness {
+    let mut shrinker = Shrinker { runner, best: witness, budget: budget.limited(SHRINKING) };
+    while shrinker.round() == Ok(true) {}
+    shrinker.best
+}
+
+struct Shrinker<'a> {
+    runner: &'a Runner<'a>,
+    best: Witness,
+    budget: Budget,
+}
+
+/// Values that are nearer to zero, or as near and positive, are simpler.
+fn complexity(value: i128) -> u128 {
+    value.unsigned_abs().saturating_mul(2).saturating_add(u128::from(value < 0))
+}
+
+impl Shrinker<'_> {
+    /// Whether anything became simpler.
+    fn round(&mut self) -> Result<bool, Stopped> {
+        let mut has_shrunk = false;
+        let inputs: BTreeSet<_> = self.best.script.0.iter().map(|choice| choice.input).collect();
+        for input in inputs.into_iter().map(Some).chain([None]) {
+            has_shrunk |= self.compress(input)?;
+        }
+        let mut position = 0;
+        while position < self.best.script.0.len() {
+            has_shrunk |= self.lower(position)?;
+            position += 1;
+        }
+        Ok(has_shrunk)
+    }
+
+    /// Replaces the values of one input, or of all, by small ones in the same order.
+    fn compress(&mut self, input: Option<InputId>) -> Result<bool, Stopped> {
+        let applies = |choice: &Choice| input.is_none_or(|input| choice.input == input);
+        let choices = self.best.script.0.iter().filter(|choice| applies(choice));
+        let values = Vec::from_iter(choices.map(|choice| choice.value).collect::<BTreeSet<_>>());
+        let rank = |value: i128| values.partition_point(|&other| other < value) as i128;
+        let around_zero = -rank(0) + i128::from(!values.contains(&0) && rank(0) == 0);
+        for (scale, shift) in [(0, 0), (1, 0), (1, around_zero)] {
+            let new = |c: &Choice| if applies(c) { scale * rank(c.value) + shift } else { c.value };
+            if self.attempt(|_, choice| new(choice))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Moves one value towards zero: to a tiny one if it can, and otherwise by bisection.
+    fn lower(&mut self, position: usize) -> Result<bool, Stopped> {
+        let value = self.best.script.0[position].value;
+        let mut attempt = |new: i128| {
+            self.attempt(|place, choice| if place == position { new } else { choice.value })
+        };
+        for tiny in [0, 1, -1, 2, 3, -value] {
+            if complexity(tiny) < complexity(value) && attempt(tiny)? {
+                return Ok(true);
+            }
+        }
+        let (mut passes, mut fails) = (0, value);
+        while (fails - passes).abs() > 1 {
+            let middle = passes + (fails - passes) / 2;
+            *(if attempt(middle)? { &mut fails } else { &mut passes }) = middle;
+        }
+        Ok(fails != value)
+    }
+
+    /// Adopts the run with new values if they are simpler and it fails alike.
+    fn attempt(&mut self, new: impl Fn(usize, &Choice) -> i128) -> Result<bool, Stopped> {
+        let total = |choices: &[Choice]| {
+            choices.iter().fold(0u128, |sum, choice| sum.saturating_add(complexity(choice.value)))
+        };
+        let mut script = self.best.script.clone();
+        script.0.iter_mut().enumerate().for_each(|(place, c)| c.value = new(place, c));
+        self.budget.spend(script.0.len() as u64 / 8)?;
+        if total(&script.0) >= total(&self.best.script.0) {
+            return Ok(false);
+        }
+        let next =
+            self.runner.run(&mut Plan::of(&script), self.best.run.steps + 1, &self.budget)?;
+        let place = |witness: &Witness| match witness.run.outcome {
+            Outcome::Failed(id) => {
+                let check = &self.runner.cfg.checks[id];
+                Some((check.kind, check.site.span))
+            }
+            _ => None,
+        };
+        let is_replayable = |witness: &Witness| witness.run.uninitialised.is_none();
+        let is_better =
+            place(&next) == place(&self.best) && is_replayable(&next) >= is_replayable(&self.best);
+        if is_better {
+            self.best = next;
+        }
+        Ok(is_better)
+    }
+}

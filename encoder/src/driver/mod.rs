@@ -1,0 +1,202 @@
+//! The entry points for C programs: lowering, deepening of recursion, and the analysis.
+
+mod keep_going;
+mod progress;
+mod reachable;
+mod refine;
+mod search;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use engine::{Budget, Event, Stopped};
+use frontend::cfg::{Cfg, CheckId, CheckKind};
+use frontend::read::Unit;
+use frontend::{Diagnostic, Error, Sources, Span};
+
+use crate::prepare::Program;
+use crate::readable::readable;
+use crate::translate::{Goals, Precision, translate};
+use crate::tuning::{MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
+use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Verdict};
+use progress::Progress;
+use search::{Finding, Search};
+
+/// Hears each event of the engine, with the encoding that it speaks of. Searches may run at the
+/// same time, so an observer takes care of its own locking.
+pub type Observer<'a> = &'a (dyn Fn(&Arc<Encoding>, Event) + Sync);
+
+/// The inlined copies of a check have this in common.
+type Place = (Span, CheckKind);
+
+/// The status of each place where it is not what the verdict suggests.
+type Statuses = BTreeMap<Place, Status>;
+
+fn place(cfg: &Cfg, check: CheckId) -> Place {
+    (cfg.checks[check].site.span, cfg.checks[check].kind)
+}
+
+/// A program and what is asked about it.
+struct Question<'a> {
+    unit: &'a Unit,
+    sources: &'a Sources,
+    settings: &'a Settings,
+    budget: &'a Budget,
+}
+
+/// The graph of a program, as `verify` first sees it.
+pub fn lower(
+    unit: &Unit,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Arc<Cfg>, Diagnostic> {
+    Question { unit, sources, settings, budget }.lower(1).map_err(|error| match error {
+        Error::Refused(refusal) | Error::TooLarge(refusal) => refusal,
+        Error::Stopped => out_of_time(Stopped),
+    })
+}
+
+/// The system that is safe exactly if the program is.
+pub fn encode(
+    cfg: &Arc<Cfg>,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Encoding, Diagnostic> {
+    let program = Program::new(Cfg::clone(cfg), Vec::new(), budget).map_err(out_of_time)?;
+    let goals = Goals::new(cfg, settings.checks);
+    translate(&Arc::new(program), &goals, &Precision::exact(), &[], budget).map_err(out_of_time)
+}
+
+fn out_of_time(_: Stopped) -> Diagnostic {
+    Diagnostic::new("a limit was reached before the program was encoded")
+}
+
+/// Decides a program. The error is a refusal to lower it.
+pub fn verify(
+    unit: &Unit,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+    observer: Observer,
+) -> Result<Analysis, Diagnostic> {
+    let question = Question { unit, sources, settings, budget };
+    match question.lower(1) {
+        Ok(cfg) => Ok(question.deepen(cfg, observer)),
+        Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
+        Err(Error::Stopped) => Ok(question.stopped(Arc::default())),
+    }
+}
+
+impl Question<'_> {
+    fn lower(&self, recursion_depth: u32) -> Result<Arc<Cfg>, Error> {
+        let Settings { checks, entry, data_model, .. } = self.settings.clone();
+        let options = frontend::Options { data_model, entry, recursion_depth, checks };
+        frontend::lower(self.unit, self.sources, &options, &|| self.budget.is_stopped())
+            .map(Arc::new)
+    }
+
+    /// Inlines recursion ever deeper, while some run gets to a call that was not inlined.
+    fn deepen(&self, mut cfg: Arc<Cfg>, observer: Observer) -> Analysis {
+        let budget = self.budget;
+        let (mut depth, mut stride, mut cleared) = (1, 1, 0);
+        // The latest call that was found to recurse too deeply.
+        let mut culprit = None;
+        loop {
+            let Ok(search) = Search::new(&cfg, self.settings, observer, budget) else {
+                return self.stopped(cfg);
+            };
+            let goals = Goals::new(&cfg, self.settings.checks);
+            let modelled = goals.without_gaps(&cfg);
+            let beside_gap = || search.decide(&modelled, &budget.limited(SEARCH_BESIDE_GAP));
+            let mut finding = search.decide(&goals, budget);
+            match finding {
+                Some(Finding::Unmodelled(_)) => {
+                    finding = beside_gap().filter(Finding::is_failure).or(finding);
+                }
+                Some(Finding::Cut(span)) => {
+                    culprit = Some(span);
+                    finding = beside_gap();
+                    if let Some(Finding::Proof(..)) = finding {
+                        cleared = depth;
+                    }
+                }
+                _ => culprit = culprit.filter(|_| finding.is_none()),
+            }
+            let Some(span) = culprit.filter(|_| matches!(finding, None | Some(Finding::Proof(..))))
+            else {
+                return self.conclude(&search, &goals, finding);
+            };
+            let edges = cfg.graph.edge_count();
+            let deeper = (edges < MAX_DEEPENED_EDGES).then(|| self.lower(depth + stride));
+            let Some(Ok(deeper)) = deeper else {
+                let last = (cleared < depth).then(|| search.decide(&modelled, budget)).flatten();
+                if last.as_ref().is_some_and(Finding::is_failure) {
+                    return self.conclude(&search, &goals, last);
+                }
+                let depth = if let Some(Finding::Proof(..)) = last { depth } else { cleared };
+                let unknown = search.progress.unknown(Reason::Recursion { span, depth });
+                return self.analysis(cfg.clone(), Verdict::Unknown(unknown), Statuses::new());
+            };
+            // Where each call makes several, the graph grows too fast for the depth to double.
+            depth += stride;
+            stride =
+                if deeper.graph.edge_count() <= 2 * edges { depth } else { stride.div_ceil(2) };
+            drop(search);
+            cfg = deeper;
+        }
+    }
+
+    fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
+        let mut statuses = Statuses::new();
+        let verdict = match finding {
+            Some(Finding::Proof(encoding, proof)) => {
+                let named = |pc, var| encoding.is_expressible(pc, var);
+                let proof = readable(&encoding.system, proof, &named, self.budget);
+                statuses = reachable::unreachable_assertions(search, self.budget);
+                let invariants = encoding.invariants(proof.invariant());
+                Verdict::Safe(Safe { invariants, encoding, proof })
+            }
+            Some(Finding::Failure(failure)) => {
+                let mut failures = vec![failure];
+                if self.settings.keep_going {
+                    statuses = keep_going::decide_rest(search, goals, &mut failures, self.budget);
+                }
+                failures.sort_by_key(|failure| place(search.cfg, failure.check));
+                statuses
+                    .extend(failures.iter().map(|f| (place(search.cfg, f.check), Status::Fails)));
+                Verdict::Unsafe(failures)
+            }
+            Some(Finding::Unmodelled(refusal)) => Verdict::Refused(refusal),
+            Some(Finding::Fault(fault)) => Verdict::Fault(fault),
+            Some(Finding::Cut(_)) | None => {
+                Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
+            }
+        };
+        self.analysis(search.cfg.clone(), verdict, statuses)
+    }
+
+    fn stopped(&self, cfg: Arc<Cfg>) -> Analysis {
+        let unknown = Progress::default().unknown(Reason::Stopped);
+        self.analysis(cfg, Verdict::Unknown(unknown), Statuses::new())
+    }
+
+    fn analysis(&self, cfg: Arc<Cfg>, verdict: Verdict, mut statuses: Statuses) -> Analysis {
+        let usual = if let Verdict::Safe(_) = verdict { Status::Holds } else { Status::Undecided };
+        for (id, check) in cfg.checks.iter() {
+            if self.settings.checks.contains(check.kind) {
+                statuses.entry(place(&cfg, id)).or_insert(usual);
+            }
+        }
+        let status = |((span, kind), status)| CheckStatus { kind, span, status };
+        let checks: Vec<_> = statuses.into_iter().map(status).collect();
+        let unreachable = checks.iter().filter(|check| check.status == Status::Unreachable);
+        let warning = |check: &CheckStatus| {
+            Diagnostic::at(check.span, "no run reaches this assertion").note(
+                "it holds only for that reason; look for assumptions that contradict each other",
+            )
+        };
+        let warnings = cfg.warnings.iter().cloned().chain(unreachable.map(warning)).collect();
+        Analysis { assumptions: cfg.assumptions.clone(), cfg, verdict, checks, warnings }
+    }
+}

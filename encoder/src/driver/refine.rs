@@ -1,0 +1,83 @@
+//! Asks the engine about a coarse system, and adds the precision that its traces turn out to lack.
+
+use std::sync::Arc;
+
+use engine::{Budget, Event, Options, Outcome, Stopped, Trace};
+use frontend::cfg::EdgeId;
+use frontend::interpret;
+
+use super::search::{Finding, Search};
+use crate::bugs::replay;
+use crate::prepare::Program;
+use crate::translate::{Goals, Precision, translate};
+use crate::{Encoding, Script};
+
+pub(super) enum End {
+    Settled(Finding),
+    /// The inputs with which the prepared program fails a goal.
+    Run(Script),
+    Open,
+}
+
+impl Search<'_> {
+    pub(super) fn refine(
+        &self,
+        program: &Arc<Program>,
+        goals: &Goals,
+        mut precision: Precision,
+        budget: &Budget,
+    ) -> Result<End, Stopped> {
+        let is_main = Arc::ptr_eq(program, &self.program) && precision == Precision::default();
+        let (strategy, qgen) = (self.settings.strategy, self.settings.qgen);
+        loop {
+            let encoding = Arc::new(translate(program, goals, &precision, &[], budget)?);
+            if is_main {
+                self.progress.begin(&encoding);
+            }
+            let observer = |event: Event| {
+                if is_main {
+                    self.progress.hear(&event);
+                }
+                (self.observer)(&encoding, event);
+            };
+            let options = Options { strategy, qgen, ..Options::default() };
+            let trace = match engine::solve(&encoding.system, &options, budget, &observer) {
+                Outcome::Safe(proof) => return Ok(End::Settled(Finding::Proof(encoding, proof))),
+                Outcome::Unsafe(trace) => trace,
+                Outcome::Unknown => return Ok(End::Open),
+                Outcome::Rejected(flaw) => {
+                    let fault = format!("a proof fails its own check: {flaw:?}");
+                    return Ok(End::Settled(Finding::Fault(fault)));
+                }
+            };
+            let replay = replay(&encoding, &trace, goals.enabled, budget)?;
+            let outcome = replay.witness.run.outcome;
+            if goals.is_settled_by(&outcome) {
+                return Ok(End::Run(replay.witness.script));
+            }
+            let before = precision.clone();
+            precision.ranges |= replay.is_out_of_range;
+            precision.wraps.add(wrapping_edges(&encoding, &trace));
+            if let (interpret::Outcome::Undefined(check), false) = (outcome, replay.is_out_of_range)
+            {
+                precision.assumed.add([check]);
+            }
+            if precision == before && !precision.escalate() {
+                self.progress.note_imprecision();
+                return Ok(End::Open);
+            }
+        }
+    }
+}
+
+/// The edges on which a value of the trace wraps around, though the system takes none to.
+fn wrapping_edges(encoding: &Encoding, trace: &Trace) -> Vec<EdgeId> {
+    let mut edges = Vec::new();
+    for step in &trace.steps {
+        let mut values = step.values.evaluator();
+        let candidates = &encoding.overflows[encoding.system[step.transition].source.0];
+        let wrapping = candidates.iter().filter(|(_, when)| values.truth(*when) != Some(false));
+        edges.extend(wrapping.map(|(edge, _)| edge));
+    }
+    edges
+}

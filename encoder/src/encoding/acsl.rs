@@ -1,0 +1,236 @@
+//! Terms as ACSL text.
+
+use engine::{Linear, Node, Term};
+
+use super::names::Names;
+use super::relations::{Inequality, chains, implication, sides};
+use crate::translate::{quotient, remainder};
+
+pub(super) const TRUE: &str = "\\true";
+
+/// A term with more parts than this is cut short. Shared parts could make its text enormous.
+const MAX_PARTS: usize = 2_000;
+
+/// How tightly an operator binds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Choice,
+    Implication,
+    Disjunction,
+    Conjunction,
+    Comparison,
+    Sum,
+    Product,
+    Atom,
+}
+
+type Text = (String, Level);
+
+pub(super) struct Printer<'a> {
+    names: &'a Names<'a>,
+    /// The name of each bound variable, and last that of the index of a sum.
+    binders: Vec<(Term, String)>,
+    fuel: usize,
+}
+
+impl<'a> Printer<'a> {
+    pub(super) fn new(names: &'a Names) -> Self {
+        Printer { names, binders: Vec::new(), fuel: MAX_PARTS }
+    }
+
+    /// The formula with its bound variables quantified.
+    pub(super) fn closed(mut self, formula: Term) -> String {
+        let mut bound = formula.find_all(|part| matches!(part.node(), Node::Bound(_)));
+        bound.sort_by_key(|var| var.arity());
+        let letters = if bound.len() > 1 { "jklmpqrs" } else { "kjlmpqrs" };
+        let numbered = (1..).map(|number| format!("k{number}"));
+        let fresh = letters.chars().map(String::from).chain(numbered);
+        let fresh = fresh.filter(|name| !self.names.is_taken(name));
+        self.binders = bound.iter().copied().chain([Term::cell()]).zip(fresh).collect();
+        let body = self.text(formula).0;
+        let names: Vec<_> = self.binders[..bound.len()].iter().map(|b| b.1.as_str()).collect();
+        if names.is_empty() {
+            body
+        } else {
+            format!("\\forall integer {}; {body}", names.join(", "))
+        }
+    }
+
+    /// The text of a term that binds at least as tightly as `level`.
+    fn at(&mut self, level: Level, term: Term) -> String {
+        enclosed(level, self.text(term))
+    }
+
+    fn infix(&mut self, a: Term, operator: &str, b: Term, level: Level, sides: Level) -> Text {
+        (format!("{} {operator} {}", self.at(sides, a), self.at(sides, b)), level)
+    }
+
+    fn text(&mut self, term: Term) -> Text {
+        let Some(fuel) = self.fuel.checked_sub(1) else { return ("...".into(), Level::Atom) };
+        self.fuel = fuel;
+        let atom = |text: String| (text, Level::Atom);
+        match *term.node() {
+            Node::Bool(holds) => atom(if holds { TRUE } else { "\\false" }.into()),
+            Node::Int(value) => atom(value.to_string()),
+            Node::Bound(_) | Node::Cell => {
+                let binder = self.binders.iter().find(|binder| binder.0 == term);
+                atom(binder.map(|binder| binder.1.clone()).unwrap_or_default())
+            }
+            Node::Skolem(index) => atom(format!("sk{index}")),
+            Node::Var(..) | Node::Select(..) => self.cell(term),
+            Node::Sum(ref sum) => self.sum(sum),
+            Node::Product(ref factors) => {
+                let mut texts: Vec<_> = factors.iter().map(|&f| self.at(Level::Atom, f)).collect();
+                texts.sort();
+                (texts.join(" * "), Level::Product)
+            }
+            Node::Div(a, b) => self.infix(a, "/", b, Level::Product, Level::Atom),
+            Node::Mod(a, b) => self.infix(a, "%", b, Level::Product, Level::Atom),
+            Node::Ite(condition, a, b) => self.truncating(term).unwrap_or_else(|| {
+                let [test, a, b] = [condition, a, b].map(|t| self.at(Level::Disjunction, t));
+                (format!("{test} ? {a} : {b}"), Level::Choice)
+            }),
+            Node::Store(array, index, value) => {
+                let [array, index, value] = [array, index, value].map(|t| self.text(t).0);
+                atom(format!("{{{array} \\with [{index}] = {value}}}"))
+            }
+            Node::Fill(value) => atom(format!("{{[..] = {}}}", self.text(value).0)),
+            Node::Total(summand, end) => self.total(summand, Term::int(0), end),
+            Node::AtMostZero(sum) => (self.chain(&[Inequality::of(sum)]), Level::Comparison),
+            Node::IsZero(sum) => self.equation(sum, "=="),
+            Node::Same(a, b) => self.infix(a, "==", b, Level::Comparison, Level::Sum),
+            Node::Not(inner) => match *inner.node() {
+                Node::IsZero(sum) => self.equation(sum, "!="),
+                _ => atom(format!("!{}", self.at(Level::Atom, inner))),
+            },
+            Node::And(ref parts) => self.conjunction(parts),
+            Node::Or(ref parts) => self.disjunction(parts),
+        }
+    }
+
+    fn cell(&mut self, term: Term) -> Text {
+        let (root, indices) = term.as_read().unwrap_or((term, Vec::new()));
+        let indices: Vec<_> = indices.into_iter().map(|index| self.text(index).0).collect();
+        let (text, is_difference) = self.names.spell(root, &indices);
+        (text, if is_difference { Level::Sum } else { Level::Atom })
+    }
+
+    /// C's `/` or `%`, if the conditional is the encoding of one.
+    fn truncating(&mut self, term: Term) -> Option<Text> {
+        let &Node::Ite(test, then, _) = term.node() else { return None };
+        let &Node::AtMostZero(negated) = test.node() else { return None };
+        let divisors = then.linear().parts.into_iter().filter_map(|part| match *part.0.node() {
+            Node::Div(_, divisor) | Node::Mod(_, divisor) => Some(divisor),
+            _ => None,
+        });
+        let a = -negated;
+        let found = divisors.flat_map(|b| [("/", b, quotient(a, b)), ("%", b, remainder(a, b))]);
+        let (operator, b, _) = { found }.find(|candidate| candidate.2 == term)?;
+        Some(self.infix(a, operator, b, Level::Product, Level::Atom))
+    }
+
+    /// The sum over `start <= Cell < end`.
+    fn total(&mut self, summand: Term, start: Term, end: Term) -> Text {
+        let [start, last, index, summand] =
+            [start, end - 1, Term::cell(), summand].map(|term| self.text(term).0);
+        (format!("\\sum({start}, {last}, \\lambda integer {index}; {summand})"), Level::Atom)
+    }
+
+    fn sum(&mut self, sum: &Linear) -> Text {
+        let mut parts = sum.parts.clone();
+        let mut addends = Vec::new();
+        while let Some((atom, factor)) = parts.pop() {
+            let total = |term: Term| match *term.node() {
+                Node::Total(summand, end) => Some((summand, end)),
+                _ => None,
+            };
+            // Two totals of one summand with opposite signs are one sum over a range.
+            let range = total(atom).and_then(|(summand, end)| {
+                let opposite = |&(other, coefficient): &(Term, i128)| {
+                    coefficient == -factor && total(other).is_some_and(|t| t.0 == summand)
+                };
+                let start = total(parts.remove(parts.iter().position(opposite)?).0)?.1;
+                Some(if factor > 0 { (summand, start, end) } else { (summand, end, start) })
+            });
+            addends.push(match range {
+                Some((summand, start, end)) => (self.total(summand, start, end), factor.abs()),
+                None => (self.text(atom), factor),
+            });
+        }
+        addends.sort_by(|a, b| (a.1 < 0, &a.0.0).cmp(&(b.1 < 0, &b.0.0)));
+        let signed = |(text, factor): (Text, i128)| match factor {
+            1 => (false, enclosed(Level::Sum, text)),
+            -1 => (true, enclosed(Level::Product, text)),
+            _ => (factor < 0, format!("{} * {}", factor.abs(), enclosed(Level::Atom, text))),
+        };
+        let mut addends: Vec<_> = addends.into_iter().map(signed).collect();
+        if sum.constant != 0 {
+            let leads = sum.constant > 0 && addends.iter().all(|addend| addend.0);
+            let place = if leads { 0 } else { addends.len() };
+            addends.insert(place, (sum.constant < 0, sum.constant.abs().to_string()));
+        }
+        let mut text = String::new();
+        for (is_negative, addend) in addends {
+            text += match (text.is_empty(), is_negative) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            text += &addend;
+        }
+        (text, Level::Sum)
+    }
+
+    fn equation(&mut self, sum: Term, operator: &str) -> Text {
+        let (a, b) = sides(sum);
+        let prominence = |side: Term| {
+            (matches!(side.node(), Node::Select(..)), side.is_var(), side.as_int().is_none())
+        };
+        let (a, b) = if prominence(b) > prominence(a) { (b, a) } else { (a, b) };
+        self.infix(a, operator, b, Level::Comparison, Level::Sum)
+    }
+
+    fn chain(&mut self, links: &[Inequality]) -> String {
+        if let [Inequality { left, is_strict, right }] = *links
+            && left.as_int().is_some()
+        {
+            let operator = if is_strict { ">" } else { ">=" };
+            return self.infix(right, operator, left, Level::Comparison, Level::Sum).0;
+        }
+        let mut text = self.at(Level::Sum, links[0].left);
+        for link in links {
+            text += if link.is_strict { " < " } else { " <= " };
+            text += &self.at(Level::Sum, link.right);
+        }
+        text
+    }
+
+    fn conjunction(&mut self, parts: &[Term]) -> Text {
+        let (mut inequalities, mut others) = (Vec::new(), Vec::new());
+        for &part in parts {
+            match *part.node() {
+                Node::AtMostZero(sum) => inequalities.push(Inequality::of(sum)),
+                _ => others.push(self.at(Level::Comparison, part)),
+            }
+        }
+        let mut texts: Vec<_> = chains(inequalities).iter().map(|c| self.chain(c)).collect();
+        texts.sort_by_key(|text| (text.contains('['), text.clone()));
+        texts.append(&mut others);
+        (texts.join(" && "), Level::Conjunction)
+    }
+
+    fn disjunction(&mut self, parts: &[Term]) -> Text {
+        let (premises, conclusions) = implication(parts);
+        let texts: Vec<_> = conclusions.iter().map(|&c| self.at(Level::Conjunction, c)).collect();
+        let conclusion = texts.join(" || ");
+        if premises.is_empty() {
+            return (conclusion, Level::Disjunction);
+        }
+        (format!("{} ==> {conclusion}", self.conjunction(&premises).0), Level::Implication)
+    }
+}
+
+fn enclosed(level: Level, (text, own): Text) -> String {
+    if own < level { format!("({text})") } else { text }
+}

@@ -1,0 +1,79 @@
+//! A transition system together with the way back to the program.
+
+mod acsl;
+mod names;
+mod relations;
+
+use std::sync::Arc;
+
+use engine::{Invariant, Pc, System, Term};
+use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, VarId};
+
+use crate::LoopInvariant;
+use crate::prepare::Program;
+use crate::translate::{Cause, Symbols, exactly, value_of};
+use names::Names;
+
+#[derive(Debug)]
+pub struct Encoding {
+    /// The graph that was encoded. It has the variables, checks and loops of the program's own.
+    pub cfg: Arc<Cfg>,
+    pub system: System,
+    pub(crate) program: Arc<Program>,
+    pub(crate) symbols: Symbols,
+    /// The loop of each location.
+    pub(crate) loops: Vec<Option<LoopId>>,
+    /// For each location: when a value wraps around on an edge that follows it.
+    pub(crate) overflows: Vec<Vec<(EdgeId, Term)>>,
+    /// For each transition to `BAD`: the failures that it stands for.
+    pub(crate) causes: Vec<Vec<Cause>>,
+}
+
+impl Encoding {
+    /// The loop whose head a location is.
+    pub fn loop_at(&self, pc: Pc) -> Option<LoopId> {
+        *self.loops.get(pc.0)?
+    }
+
+    /// A variable as a term. A location has only those variables that bear on a check.
+    pub fn value(&self, var: VarId) -> Term {
+        value_of(&self.program, &self.symbols, var)
+    }
+
+    /// An expression as an integer term over [`Self::value`], with nothing approximated.
+    pub fn term(&self, expr: &Expr) -> Term {
+        exactly(&self.program, &|var| self.value(var), expr)
+    }
+
+    /// A formula about a location as ACSL, in the names that are in scope there.
+    pub fn describe(&self, pc: Pc, formula: Term) -> String {
+        let names = Names::at(self, pc);
+        acsl::Printer::new(&names).closed(names.localise(formula))
+    }
+
+    /// Whether [`Self::describe`] needs only names that C code at the location could use.
+    pub fn is_expressible(&self, pc: Pc, formula: Term) -> bool {
+        let names = Names::at(self, pc);
+        names.localise(formula).vars().iter().all(|&var| !var.is_ground() || names.is_visible(var))
+    }
+
+    /// The system as an explicit Init, Tr and Bad over `pc`.
+    pub fn listing(&self) -> String {
+        crate::horn::listing(&self.system)
+    }
+
+    /// The lemmas at the user's loops, in source order.
+    pub(crate) fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
+        let at = |pc| {
+            let id = self.loop_at(pc).filter(|&id| self.cfg.loops[id].kind != LoopKind::Hidden)?;
+            let mut clauses: Vec<_> = invariant[pc].iter().map(|&l| self.describe(pc, l)).collect();
+            clauses.retain(|clause| clause != acsl::TRUE);
+            clauses.dedup();
+            let span = self.cfg.loops[id].site.span;
+            (!clauses.is_empty()).then_some(LoopInvariant { id, span, clauses })
+        };
+        let mut invariants: Vec<_> = self.system.pcs().filter_map(at).collect();
+        invariants.sort_by_key(|invariant| (invariant.span, invariant.id));
+        invariants
+    }
+}

@@ -1,0 +1,85 @@
+//! What the variables of a system are called at a loop.
+
+use engine::{Node, Pc, Substitution, Term};
+use frontend::cfg::{Name, Role, VarId};
+use rustc_hash::FxHashMap;
+
+use super::Encoding;
+
+pub(super) struct Names<'a> {
+    encoding: &'a Encoding,
+    /// Innermost first.
+    visible: Vec<(VarId, &'a Name)>,
+    by_term: FxHashMap<Term, &'a Name>,
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn at(encoding: &'a Encoding, pc: Pc) -> Names<'a> {
+        let cfg = &encoding.cfg;
+        let mut visible = cfg.visible(encoding.loop_at(pc).and_then(|id| cfg.loops[id].scope));
+        visible.retain(|&(var, _)| {
+            matches!(cfg.vars[var].role, Role::Value | Role::Offset { .. } | Role::Length)
+        });
+        let by_term = visible.iter().map(|&(var, name)| (encoding.symbols.term(var), name));
+        Names { encoding, by_term: by_term.collect(), visible }
+    }
+
+    /// Whether C code at the loop can speak of the variable.
+    pub(super) fn is_visible(&self, term: Term) -> bool {
+        let role = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var].role);
+        self.by_term.contains_key(&term)
+            && matches!(role, Some(Role::Value | Role::Offset { base: Some(_) }))
+    }
+
+    pub(super) fn is_taken(&self, identifier: &str) -> bool {
+        self.visible.iter().any(|(_, name)| name.root == identifier)
+    }
+
+    /// Puts the real values for symbolic sizes, and visible copies for what is out of scope, such
+    /// as a parameter for the caller's variable.
+    pub(super) fn localise(&self, formula: Term) -> Term {
+        let Encoding { program, symbols, .. } = self.encoding;
+        let real = program.sizes.iter().map(|size| (symbols.term(size.var), Term::int(size.real)));
+        let mut real = Substitution::from_iter(real);
+        let mut formula = real.apply(formula);
+        let is_hidden = |term: Term| term.vars().iter().any(|&var| !self.is_visible(var));
+        let copies = self.visible.iter().filter(|(var, _)| program.copies.contains_key(var));
+        let mut copies: Vec<_> =
+            copies.map(|&(var, _)| (symbols.term(var), self.encoding.value(var))).collect();
+        copies.retain(|&(copy, _)| self.is_visible(copy));
+        copies.sort_by_key(|(_, value)| value.size());
+        for (copy, value) in copies {
+            let difference = real.apply(value) - copy;
+            for (atom, _) in difference.linear().parts {
+                if let Some(solution) = difference.solve_for(atom).filter(|_| is_hidden(atom)) {
+                    formula = formula.replace(atom, solution);
+                    break;
+                }
+            }
+        }
+        formula
+    }
+
+    /// A variable with these indices, and whether the text is a difference.
+    pub(super) fn spell(&self, term: Term, indices: &[String]) -> (String, bool) {
+        let Some(var) = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var])
+        else {
+            let name = if let Node::Var(name, _) = term.node() { name } else { "" };
+            let root = name.split('!').next().unwrap_or_default();
+            return (indices.iter().fold(root.into(), |text, i| format!("{text}[{i}]")), false);
+        };
+        let name = self.by_term.get(&term).copied().unwrap_or(&var.name);
+        let mut text = name.spell(indices);
+        // A map may have more indices than its name has holes, as for a block made in a loop.
+        let holes = name.path.iter().filter(|step| **step == frontend::cfg::Step::Index).count();
+        text.extend(indices.iter().skip(holes).map(|index| format!("[{index}]")));
+        match &var.role {
+            Role::Offset { base: Some(base) } if *base != text => {
+                (format!("{text} - {base}"), true)
+            }
+            Role::Offset { .. } => (format!("\\offset({text})"), false),
+            Role::Length => (format!("\\length({text})"), false),
+            Role::Value | Role::Ghost | Role::Temporary => (text, false),
+        }
+    }
+}

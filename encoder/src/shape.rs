@@ -1,0 +1,125 @@
+//! The order of a graph's nodes, the nodes that cut its cycles, and the liveness of its variables.
+
+use frontend::Table;
+use frontend::cfg::{Action, Cfg, EdgeId, NodeId, VarId};
+use petgraph::Direction::Incoming;
+use petgraph::algo::kosaraju_scc;
+use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
+
+/// Where each node stands in the flow of control.
+#[derive(Debug)]
+pub(crate) struct Shape {
+    /// Only edges that close a cycle lead backwards in this order, and a loop comes wholly before
+    /// what follows it.
+    pub(crate) order: Vec<NodeId>,
+    places: Vec<usize>,
+    /// The strongly connected component of each node. No edge leads to a lower one.
+    stages: Vec<usize>,
+    is_head: Vec<bool>,
+}
+
+impl Shape {
+    pub(crate) fn of(cfg: &Cfg) -> Shape {
+        let count = cfg.graph.node_count();
+        let mut stages = vec![0; count];
+        for (stage, nodes) in kosaraju_scc(&cfg.graph).iter().rev().enumerate() {
+            nodes.iter().for_each(|node| stages[node.index()] = stage);
+        }
+        let mut order: Vec<_> = DfsPostOrder::new(&cfg.graph, cfg.entry).iter(&cfg.graph).collect();
+        order.reverse();
+        order.sort_by_key(|node| stages[node.index()]);
+        let mut places = vec![0; count];
+        order.iter().enumerate().for_each(|(place, node)| places[node.index()] = place);
+        let mut is_head = vec![false; count];
+        for edge in order.iter().flat_map(|&node| cfg.graph.edges(node)) {
+            let (source, target) = (edge.source().index(), edge.target().index());
+            is_head[target] |= places[target] <= places[source];
+        }
+        Shape { order, places, stages, is_head }
+    }
+
+    pub(crate) fn place(&self, node: NodeId) -> usize {
+        self.places[node.index()]
+    }
+
+    pub(crate) fn stage(&self, node: NodeId) -> usize {
+        self.stages[node.index()]
+    }
+
+    /// Every cycle passes through a head.
+    pub(crate) fn is_head(&self, node: NodeId) -> bool {
+        self.is_head[node.index()]
+    }
+
+    pub(crate) fn heads(&self) -> impl Iterator<Item = NodeId> {
+        self.order.iter().copied().filter(|&node| self.is_head(node))
+    }
+}
+
+/// Whether several edges lead to a node.
+pub(crate) fn is_join(cfg: &Cfg, node: NodeId) -> bool {
+    cfg.graph.edges_directed(node, Incoming).nth(1).is_some()
+}
+
+/// The branch conditions that decide whether a run stays in a loop.
+pub(crate) fn loop_tests(cfg: &Cfg, shape: &Shape) -> Vec<EdgeId> {
+    let within = |node| cfg.graph.edges(node).next().and_then(|edge| edge.weight().site.within);
+    let leaves = |edge: &petgraph::graph::EdgeReference<'_, _>| {
+        let (source, target) = (edge.source(), edge.target());
+        let stays = |next| shape.stage(next) == shape.stage(source);
+        let enclosing = std::iter::successors(within(target), |&id| cfg.loops[id].site.within);
+        let is_inside = within(source).is_none_or(|own| { enclosing }.any(|id| id == own));
+        cfg.graph.neighbors(source).any(stays) && (!stays(target) || !is_inside)
+    };
+    let branches = cfg.graph.edge_references();
+    let branches = branches.filter(|edge| matches!(edge.weight().action, Action::Branch(_)));
+    branches.filter(leaves).map(|edge| edge.id()).collect()
+}
+
+/// Which variables may still be read. The cost is the total length of their live ranges.
+#[derive(Debug)]
+pub(crate) struct Liveness {
+    /// Sorted, and kept only for joins.
+    at_joins: Vec<Vec<VarId>>,
+    /// For each variable, the edges that write something to it that may be read.
+    pub(crate) definitions: Table<VarId, Vec<EdgeId>>,
+}
+
+impl Liveness {
+    pub(crate) fn of(cfg: &Cfg) -> Liveness {
+        let mut readers = cfg.vars.map(|_| Vec::new());
+        for edge in cfg.graph.edge_references() {
+            edge.weight().action.for_each_source(&mut |var| readers[var].push(edge.source()));
+        }
+        let mut at_joins = vec![Vec::new(); cfg.graph.node_count()];
+        let mut definitions = cfg.vars.map(|_| Vec::new());
+        let mut visited_for = vec![None; cfg.graph.node_count()];
+        for var in cfg.vars.ids() {
+            let mut pending = std::mem::take(&mut readers[var]);
+            while let Some(node) = pending.pop() {
+                if visited_for[node.index()].replace(var) == Some(var) {
+                    continue;
+                }
+                if is_join(cfg, node) {
+                    at_joins[node.index()].push(var);
+                }
+                for edge in cfg.graph.edges_directed(node, Incoming) {
+                    let action = &edge.weight().action;
+                    let writes = action.target() == Some(var);
+                    definitions[var].extend(writes.then_some(edge.id()));
+                    let in_part = matches!(action, Action::Assign(c, _) if !c.indices.is_empty());
+                    pending.extend((!writes || in_part).then_some(edge.source()));
+                }
+            }
+        }
+        Liveness { at_joins, definitions }
+    }
+
+    pub(crate) fn at(&self, join: NodeId) -> &[VarId] {
+        &self.at_joins[join.index()]
+    }
+
+    pub(crate) fn is_live(&self, var: VarId, join: NodeId) -> bool {
+        self.at(join).binary_search(&var).is_ok()
+    }
+}

@@ -1,0 +1,161 @@
+//! Expressions of the graph as terms.
+
+use engine::{Sort, Term};
+use frontend::cfg::{ArithOp, Cfg, CompareOp, Expr, IntType, VarId};
+
+use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
+
+/// How closely the operations of one expression are followed.
+#[derive(Clone, Copy)]
+pub(super) struct Detail {
+    pub(super) ranges: bool,
+    pub(super) bits: bool,
+    pub(super) wraps: bool,
+}
+
+/// Translates expressions in one state, and collects what the terms rest on.
+pub(super) struct Translator<'a> {
+    cfg: &'a Cfg,
+    value: &'a dyn Fn(VarId) -> Term,
+    detail: Detail,
+    /// The operations that were left open so far. Each has an input for its result.
+    opaque: &'a mut Vec<(Term, Term)>,
+    /// Under which conditions the current subexpression is evaluated.
+    context: Vec<Term>,
+    /// What holds of the terms in every run of the program.
+    pub(super) facts: Vec<Term>,
+    /// When a value wraps around that the terms take not to.
+    pub(super) overflows: Vec<Term>,
+}
+
+impl<'a> Translator<'a> {
+    pub(super) fn new(
+        cfg: &'a Cfg,
+        value: &'a dyn Fn(VarId) -> Term,
+        detail: Detail,
+        opaque: &'a mut Vec<(Term, Term)>,
+    ) -> Self {
+        let (context, facts, overflows) = Default::default();
+        Translator { cfg, value, detail, opaque, context, facts, overflows }
+    }
+
+    pub(super) fn truth(&mut self, expr: &Expr) -> Term {
+        match expr {
+            Expr::Fits(ty, value) => fits(self.int(value), *ty),
+            Expr::Compare(op @ (CompareOp::Eq | CompareOp::Ne), a, b) => {
+                let equal = match b.constant() {
+                    Some(0) => !self.truth(a),
+                    _ => self.int(a).equals(self.int(b)),
+                };
+                if *op == CompareOp::Eq { equal } else { !equal }
+            }
+            Expr::Compare(CompareOp::Lt, a, b) => self.int(a).less(self.int(b)),
+            Expr::Compare(CompareOp::Le, a, b) => self.int(a).at_most(self.int(b)),
+            Expr::Compare(CompareOp::Gt, a, b) => self.int(a).greater(self.int(b)),
+            Expr::Compare(CompareOp::Ge, a, b) => self.int(a).at_least(self.int(b)),
+            Expr::Not(a) => !self.truth(a),
+            Expr::And(a, b) => {
+                let first = self.truth(a);
+                first & self.under(first, |this| this.truth(b))
+            }
+            Expr::Or(a, b) => {
+                let first = self.truth(a);
+                first | self.under(!first, |this| this.truth(b))
+            }
+            // Whether a remainder is zero does not depend on how division rounds.
+            Expr::Arith(ArithOp::Rem, _, a, b) => !self.int(a).rem_euclid(self.int(b)).is_zero(),
+            _ => !self.int(expr).is_zero(),
+        }
+    }
+
+    pub(super) fn int(&mut self, expr: &Expr) -> Term {
+        match expr {
+            Expr::Const(value) => Term::int(*value),
+            Expr::Read(cell) => {
+                let read = (self.value)(cell.var).select_at(&self.all(&cell.indices));
+                if self.detail.ranges && !cell.indices.is_empty() {
+                    self.facts.push(fits(read, self.cfg.vars[cell.var].ty));
+                }
+                read
+            }
+            Expr::Arith(op, ty, a, b) => {
+                let (a, b) = (self.int(a), self.int(b));
+                self.arithmetic(*op, *ty, a, b)
+            }
+            Expr::Convert { to, value, .. } => {
+                let value = self.int(value);
+                self.wrapped(value, *to)
+            }
+            Expr::Cond(condition, a, b) => {
+                let condition = self.truth(condition);
+                let then = self.under(condition, |this| this.int(a));
+                condition.ite(then, self.under(!condition, |this| this.int(b)))
+            }
+            Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                self.truth(expr).ite(Term::int(1), Term::int(0))
+            }
+        }
+    }
+
+    pub(super) fn all(&mut self, exprs: &[Expr]) -> Vec<Term> {
+        exprs.iter().map(|expr| self.int(expr)).collect()
+    }
+
+    fn under(&mut self, condition: Term, translate: impl FnOnce(&mut Self) -> Term) -> Term {
+        self.context.push(condition);
+        let term = translate(self);
+        self.context.pop();
+        term
+    }
+
+    fn arithmetic(&mut self, op: ArithOp, ty: IntType, a: Term, b: Term) -> Term {
+        let constant = a.as_int().zip(b.as_int()).and_then(|(a, b)| op.apply(ty, a, b));
+        if let Some(value) = constant {
+            return Term::int(value);
+        }
+        let is_unsigned = matches!(ty, IntType::Unsigned(_));
+        let modulus = if is_unsigned { ty } else { IntType::Math };
+        match op {
+            ArithOp::Add => self.wrapped(a + b, modulus),
+            ArithOp::Sub => self.wrapped(a - b, modulus),
+            ArithOp::Mul => self.wrapped(a * b, modulus),
+            ArithOp::Div if is_unsigned => a.div_euclid(b),
+            ArithOp::Rem if is_unsigned => a.rem_euclid(b),
+            ArithOp::Div => quotient(a, b),
+            ArithOp::Rem => remainder(a, b),
+            ArithOp::Shl => self.wrapped(shift(b, ty, |power| a * power), ty),
+            ArithOp::Shr => shift(b, ty, |power| a.div_euclid(power)),
+            ArithOp::BitAnd => self.bit_and(a, b, ty),
+            ArithOp::BitOr => a + b - self.bit_and(a, b, ty),
+            ArithOp::BitXor => a + b - self.bit_and(a, b, ty) * 2,
+        }
+    }
+
+    fn wrapped(&mut self, value: Term, ty: IntType) -> Term {
+        match fits(value, ty) {
+            fitting if fitting == Term::bool(true) => value,
+            fitting if fitting == Term::bool(false) || self.detail.wraps => wrap(value, ty),
+            fitting => {
+                self.overflows.push(Term::and(self.context.iter().copied().chain([!fitting])));
+                value
+            }
+        }
+    }
+
+    fn bit_and(&mut self, a: Term, b: Term, ty: IntType) -> Term {
+        if let Some(result) = simple_and(a, b, ty) {
+            return result;
+        }
+        if self.detail.bits {
+            return exact_and(a, b, ty);
+        }
+        let operands = (a.min(b), a.max(b));
+        let number = self.opaque.iter().position(|&known| known == operands).unwrap_or_else(|| {
+            self.opaque.push(operands);
+            self.opaque.len() - 1
+        });
+        let result = Term::var(&format!("and!!{number}"), Sort::Int);
+        self.facts.push(and_bounds(a, b, result));
+        result
+    }
+}

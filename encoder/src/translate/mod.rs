@@ -1,0 +1,180 @@
+//! A prepared graph as a transition system.
+//!
+//! Each loop head is a location, and each transition is all the loop-free code between two.
+
+mod expression;
+mod integers;
+mod paths;
+mod precision;
+mod slice;
+mod stretch;
+mod symbols;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use engine::{Budget, Pc, Stopped, System, Term, Transition};
+use frontend::Id;
+use frontend::cfg::{CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
+use rustc_hash::FxHashMap;
+
+use crate::Encoding;
+use crate::prepare::Program;
+use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_ASSERTIONS};
+use expression::{Detail, Translator};
+pub(crate) use integers::{quotient, remainder};
+pub(crate) use precision::{Goals, Precision, Selection};
+pub(crate) use stretch::Cause;
+use stretch::Stretch;
+pub(crate) use symbols::Symbols;
+
+/// What to encode.
+struct Task<'a> {
+    program: &'a Program,
+    goals: &'a Goals,
+    precision: &'a Precision,
+    symbols: &'a Symbols,
+}
+
+/// The system that is safe only if no run of the program fails one of the goals. It follows the
+/// `wanted` variables at their loops even if no goal depends on them.
+pub(crate) fn translate(
+    program: &Arc<Program>,
+    goals: &Goals,
+    precision: &Precision,
+    wanted: &[(LoopId, VarId)],
+    budget: &Budget,
+) -> Result<Encoding, Stopped> {
+    let cfg = &program.cfg;
+    let symbols = Symbols::of(cfg);
+    let task = Task { program, goals, precision, symbols: &symbols };
+    let loops: FxHashMap<NodeId, LoopId> =
+        cfg.loops.iter().filter_map(|(id, each)| Some((each.head?, id))).collect();
+    let mut whole = System::default();
+    let mut pcs = FxHashMap::default();
+    let mut heads = vec![None, None];
+    for head in program.shape.heads() {
+        let name = match loops.get(&head) {
+            Some(id) => format!("loop{}", id.index() + 1),
+            None => format!("cycle{}", heads.len() - 1),
+        };
+        let vars = program.liveness.at(head).iter().map(|&var| symbols.term(var)).collect();
+        pcs.insert(head, whole.add_location(name, vars));
+        heads.push(loops.get(&head).copied());
+    }
+
+    let mut causes = Vec::new();
+    let mut wraps = Vec::new();
+    let mut is_reached = vec![false; heads.len()];
+    let mut pending = VecDeque::from([(Pc::INIT, cfg.entry)]);
+    while let Some((source, start)) = pending.pop_front() {
+        let mut stretch = Stretch::from(&task, start, budget)?;
+        let mut add = |target, guard, updates, why| {
+            whole.add_transition(Transition { source, target, inputs: Vec::new(), guard, updates });
+            causes.push(why);
+        };
+        for (head, guard, updates) in std::mem::take(&mut stretch.exits) {
+            let target = pcs[&head];
+            if guard != Term::bool(false) {
+                add(target, guard, updates, Vec::new());
+                if !std::mem::replace(&mut is_reached[target.0], true) {
+                    pending.push_back((target, head));
+                }
+            }
+        }
+        for (guard, why) in task.failures(&mut stretch) {
+            add(Pc::BAD, guard, Vec::new(), why);
+        }
+        wraps.extend(stretch.overflows.iter().map(|&(edge, when)| (source, edge, when)));
+    }
+
+    let at_loop = |&(id, var): &(LoopId, VarId)| {
+        let pc = *pcs.get(&cfg.loops[id].head?).filter(|pc| is_reached[pc.0])?;
+        Some(value_of(program, &symbols, var).vars().into_iter().map(move |var| (pc, var)))
+    };
+    let wanted: Vec<_> = wanted.iter().filter_map(at_loop).flatten().collect();
+    let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted);
+    let causes: Vec<_> = transitions.iter().map(|&old| std::mem::take(&mut causes[old])).collect();
+    task.add_ranges(&mut system, &causes);
+    let mut overflows: Vec<Vec<(EdgeId, Term)>> = vec![Vec::new(); heads.len()];
+    wraps.into_iter().for_each(|(pc, edge, when)| overflows[pc.0].push((edge, when)));
+    Ok(Encoding {
+        cfg: cfg.clone(),
+        system,
+        program: program.clone(),
+        loops: locations.iter().map(|&old| heads[old]).collect(),
+        overflows: locations.iter().map(|&old| std::mem::take(&mut overflows[old])).collect(),
+        causes,
+        symbols,
+    })
+}
+
+impl Task<'_> {
+    /// The value of a variable at the start of a stretch. At the entry no run depends on it.
+    fn initial(&self, start: NodeId, var: VarId) -> Term {
+        let cfg = &self.program.cfg;
+        if start == cfg.entry { filled(cfg.vars[var].rank(), 0) } else { self.symbols.term(var) }
+    }
+
+    /// The guards of the transitions to `BAD`. A few assertions get one each, which keeps them
+    /// easy to read off; other failures share them.
+    fn failures(&self, stretch: &mut Stretch) -> Vec<(Term, Vec<Cause>)> {
+        let (mut assertions, mut checks, mut wraps) = (Vec::new(), Vec::new(), Vec::new());
+        for failure in std::mem::take(&mut stretch.failures) {
+            match failure.0 {
+                Cause::Wrap(_) => wraps.push(failure),
+                Cause::Check(id) => match self.program.cfg.checks[id].kind {
+                    CheckKind::Overflow => wraps.push(failure),
+                    CheckKind::Assert => assertions.push(failure),
+                    _ => checks.push(failure),
+                },
+            }
+        }
+        let apart =
+            if assertions.len() <= SEPARATE_ASSERTIONS { 1 } else { FAILURES_PER_TRANSITION };
+        let shared = [&checks, &wraps].map(|failures| failures.chunks(FAILURES_PER_TRANSITION));
+        let union = |group: &[(Cause, paths::Path)]| {
+            let arrivals = group.iter().map(|failure| (failure.1, ())).collect();
+            let (path, ()) = stretch.paths.join(arrivals, |_, (), ()| ())?;
+            let guard = stretch.paths.condition(path);
+            (guard != Term::bool(false)).then(|| (guard, group.iter().map(|f| f.0).collect()))
+        };
+        assertions.chunks(apart).chain(shared.into_iter().flatten()).filter_map(union).collect()
+    }
+
+    /// Says that the scalars lie in their types, where a failure is about the limits of a type.
+    fn add_ranges(&self, system: &mut System, causes: &[Vec<Cause>]) {
+        let cfg = &self.program.cfg;
+        let is_about_limits = |cause: &Cause| match *cause {
+            Cause::Wrap(_) => true,
+            Cause::Check(id) => cfg.checks[id].kind == CheckKind::Overflow,
+        };
+        let range = |&term: &Term| {
+            let var = &cfg.vars[self.symbols.var(term)?];
+            (var.rank() == 0).then(|| integers::fits(term, var.ty))
+        };
+        for (transition, causes) in system.transitions.iter_mut().zip(causes) {
+            if self.precision.ranges || causes.iter().any(is_about_limits) {
+                let vars = &system.locations[transition.source.0].vars;
+                transition.guard = transition.guard & Term::and(vars.iter().filter_map(range));
+            }
+        }
+    }
+}
+
+/// A map with `rank` indices and the same value everywhere.
+fn filled(rank: usize, value: i128) -> Term {
+    (0..rank).fold(Term::int(value), |element, _| Term::fill(element))
+}
+
+/// A variable in terms of those that remain after copy propagation.
+pub(crate) fn value_of(program: &Program, symbols: &Symbols, var: VarId) -> Term {
+    let Some(copy) = program.copies.get(&var) else { return symbols.term(var) };
+    exactly(program, &|var| symbols.term(var), copy)
+}
+
+/// The value of an expression, with nothing approximated.
+pub(crate) fn exactly(program: &Program, value: &dyn Fn(VarId) -> Term, expr: &Expr) -> Term {
+    let detail = Detail { ranges: false, bits: true, wraps: true };
+    Translator::new(&program.cfg, value, detail, &mut Vec::new()).int(expr)
+}

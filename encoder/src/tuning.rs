@@ -1,0 +1,77 @@
+//! The heuristic constants for C programs. None of them can change a verdict into a wrong one.
+
+use engine::Work;
+
+// Encoding
+
+/// The work of analysing or translating one edge.
+pub(crate) const EDGE_WORK: Work = 2;
+/// A variable that is set once is replaced by an expression of at most this many nodes.
+pub(crate) const COPY_NODES: usize = 9;
+/// Up to this many assertions after one loop head get a transition each.
+pub(crate) const SEPARATE_ASSERTIONS: usize = 16;
+/// How many other failures share a transition.
+pub(crate) const FAILURES_PER_TRANSITION: usize = 256;
+/// How many times precision is added place by place before it is added everywhere.
+pub(crate) const SINGLE_REFINEMENTS: usize = 4;
+
+// Symbolic sizes
+
+/// Loop bounds from here up get a symbol.
+pub(crate) const LARGE_SIZE: i128 = 16;
+/// A constant near a multiple of a size this large is no coincidence.
+pub(crate) const DISTINCTIVE_SIZE: i128 = 500;
+/// How near that is.
+pub(crate) const SIZE_SLACK: i128 = 3;
+/// The greatest such multiple.
+pub(crate) const MAX_SIZE_FACTOR: i128 = 8;
+/// A program with more unrelated sizes keeps its constants.
+pub(crate) const MAX_SIZES: usize = 4;
+/// The least values of the symbols, tried in turn while the small bugs are not real ones.
+pub(crate) const LEAST_SIZES: [i128; 3] = [2, 5, 12];
+
+// Unrolling
+
+/// The largest unrolled graph.
+pub(crate) const MAX_UNROLLED_EDGES: usize = 20_000;
+/// The most steps that unrolling takes, with those that leave no edge.
+pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
+/// How many such steps make a unit of work.
+pub(crate) const UNROLLED_STEPS_PER_WORK: u64 = 8;
+
+// Concrete runs
+
+/// How many steps of the interpreter make a unit of work.
+pub(crate) const STEPS_PER_WORK: u64 = 40;
+/// The lengths of random runs. Each gets the same share of the work.
+pub(crate) const RUN_LENGTHS: [u64; 3] = [10_000, 6_000_000, 100_000_000];
+/// A run stops after this many writes to cells and inputs, which bounds its memory.
+pub(crate) const MAX_CELLS: u64 = 3_000_000;
+/// The work on random runs before any solver starts.
+pub(crate) const FIRST_RUNS: Work = 2_000;
+/// The work on random runs in all, unless the program has no inputs.
+pub(crate) const ALL_RUNS: Work = 2_000_000;
+/// After this many runs, the range of small inputs has grown by one.
+pub(crate) const RUNS_PER_REACH: u64 = 12;
+/// The longest run that an attempt to carry a small bug to the real size makes.
+pub(crate) const CARRIED_STEPS: u64 = 30_000_000;
+/// The work on making the inputs of a failure small.
+pub(crate) const SHRINKING: Work = 60_000;
+
+// The race
+
+/// For each search beside the main one: its share of the time, and the work before it starts.
+pub(crate) const RUNS_LANE: (u64, Work) = (2, 60_000);
+pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 300_000);
+pub(crate) const UNROLLED_LANE: (u64, Work) = (3, 400_000);
+pub(crate) const FAMILY_LANE: (u64, Work) = (3, 400_000);
+/// The share of the main search.
+pub(crate) const MAIN_SHARE: u64 = 8;
+/// The work on finding a failure among the runs that stay clear of a gap in the model.
+pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
+/// The work on finding out whether assertions can be reached at all.
+pub(crate) const REACHABILITY: Work = 150_000;
+/// With `--keep-going`, the first allowance for all remaining checks together or for one.
+pub(crate) const FIRST_ROUND: Work = 2_000_000;
+/// Recursion is not deepened once the graph has this many edges.
+pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
