@@ -8,7 +8,6 @@
 //!
 //! The result is a [`cfg::Cfg`], which [`interpret`] can run.
 
-#[allow(dead_code, unused_imports)]
 mod acsl;
 pub mod cfg;
 pub mod interpret;

@@ -21,7 +21,8 @@ use crate::read::{Annotation, Unit};
 use crate::{Diagnostic, Span};
 use parser::{Definitions, Parser};
 use places::Place;
-pub(crate) use syntax::{Binder, Expr, Kind, Moment, Quantifier, Tree, TypeName};
+use syntax::Tree;
+pub(crate) use syntax::{Binder, Expr, Kind, Moment, Quantifier, TypeName};
 use tokens::Expander;
 
 /// How deeply an annotation, or the macros in it, may nest.
@@ -53,6 +54,8 @@ pub(crate) struct Specification<'a> {
     /// The assertions and loop invariants, by the position of what they precede.
     pub inner: FxHashMap<usize, Vec<Clause>>,
     pub contracts: FxHashMap<&'a str, Vec<Contract<'a>>>,
+    /// Whether one of `inner` speaks of the start of its function.
+    pub looks_back: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -119,7 +122,10 @@ impl<'a> Specification<'a> {
                 let contract = Contract { declarator, clauses };
                 self.contracts.entry(&name.node.name).or_default().push(contract);
             }
-            _ => _ = self.inner.insert(at, clauses),
+            _ => {
+                self.looks_back |= clauses.iter().any(|own| own.formula.is_about(Moment::Pre));
+                self.inner.insert(at, clauses);
+            }
         }
         Ok(())
     }

@@ -126,14 +126,11 @@ impl Expr {
         test(&self.kind) || self.kind.children().into_iter().any(|child| child.any(test))
     }
 
-    pub(crate) fn as_name(&self) -> Option<&str> {
-        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    pub(crate) fn is_about(&self, moment: Moment) -> bool {
+        self.any(&mut |kind| matches!(kind, Kind::At(_, at) if *at == moment))
     }
 
-    pub(crate) fn conjuncts(&self) -> Vec<&Expr> {
-        match &self.kind {
-            Kind::And(a, b) => [a.conjuncts(), b.conjuncts()].concat(),
-            _ => vec![self],
-        }
+    pub(crate) fn as_name(&self) -> Option<&str> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
     }
 }

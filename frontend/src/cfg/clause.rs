@@ -1,5 +1,6 @@
 //! What the graph remembers of the specifications in ACSL comments.
 
+use super::Cfg;
 use crate::Span;
 
 /// A clause that is checked. Its checks are assertions that lie at its span.
@@ -15,4 +16,12 @@ pub enum ClauseKind {
     Ensures,
     Assert,
     Invariant,
+}
+
+impl Cfg {
+    /// The clause that a span lies in.
+    pub fn clause_at(&self, span: Span) -> Option<Clause> {
+        let after = self.clauses.partition_point(|clause| clause.span.after() < span.after());
+        self.clauses.get(after).copied().filter(|clause| clause.span.contains(span))
+    }
 }

@@ -31,7 +31,8 @@ impl Cfg {
         let mut uses = FxHashMap::<String, usize>::default();
         self.vars.map(|var| {
             let name = match var.role {
-                Role::Value | Role::Ghost | Role::Temporary => var.name.to_string(),
+                Role::Past { label, .. } => format!("{}@{label}", var.name),
+                Role::Value | Role::Witness | Role::Ghost | Role::Temporary => var.name.to_string(),
                 Role::Offset { .. } => format!("{}@offset", var.name),
                 Role::Length => format!("{}@length", var.name),
             };
@@ -66,6 +67,7 @@ impl Printer<'_> {
                     InputKind::Scanf { .. } => "scanf",
                     InputKind::Parameter => "parameter",
                     InputKind::Uninitialised => "uninitialised",
+                    InputKind::Quantified => "quantified",
                     InputKind::Unmodelled(what) => what,
                 };
                 format!("{} = any ({source})", self.names[*var])

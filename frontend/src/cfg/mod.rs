@@ -55,6 +55,8 @@ pub struct Cfg {
     pub loops: Table<LoopId, Loop>,
     pub calls: Table<CallId, Call>,
     pub bindings: Table<BindingId, Binding>,
+    /// The clauses of specifications that are checked or assumed, in source order.
+    pub clauses: Vec<Clause>,
     /// The functions that the program uses but does not define, which a harness must supply.
     pub externals: Vec<External>,
     /// What a verdict takes for granted about this program, each as a phrase that follows
@@ -179,6 +181,8 @@ pub enum InputKind {
     Parameter,
     /// An uninitialised variable or a fresh heap cell.
     Uninitialised,
+    /// The value of a quantified variable, or a choice between the ways that a clause can fail.
+    Quantified,
     /// Stands for a value that is not modelled, such as the outcome of comparing two `double`s.
     /// A proof may rest on it, but a counterexample may not. The text names the construct.
     Unmodelled(String),
@@ -196,6 +200,8 @@ pub struct Loop {
     pub site: Site,
     /// The last declaration in scope at the head; see [`Cfg::visible`].
     pub scope: Option<BindingId>,
+    /// Its `loop invariant` clauses, which are checked just after the head.
+    pub given: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

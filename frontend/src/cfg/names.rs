@@ -41,6 +41,10 @@ pub enum Role {
     Offset { base: Option<String> },
     /// It is an array or a heap block, and this is its number of elements.
     Length,
+    /// Its value at the point that ACSL calls `label` within `call`.
+    Past { label: &'static str, call: Option<CallId> },
+    /// An index at which an `\exists` of a specification is likely to hold.
+    Witness,
     /// Bookkeeping that C cannot express: which object a pointer is in, whether a block is freed.
     Ghost,
     /// An intermediate result, with no name in the source.

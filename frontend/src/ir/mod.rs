@@ -4,7 +4,7 @@
 mod terms;
 mod types;
 
-pub(crate) use terms::{Atom, Place, Pointer, Term};
+pub(crate) use terms::{Atom, Instant, Place, Pointer, Term};
 pub(crate) use types::{Field, Member, Opaque, Parameter, RecordId, Signature, Type, Types};
 
 use crate::Span;
@@ -70,6 +70,8 @@ pub(crate) enum Label {
     Source(String),
     /// The length of the variable-length array of this name.
     LengthOf(String),
+    /// An index at which an `\exists` is likely to hold.
+    Witness,
     Temporary,
 }
 
@@ -101,6 +103,10 @@ pub(crate) enum Op {
     Check(CheckKind, Term, Explanation<Term>),
     /// Checks that a place may be read or written. The terms are for the explanation.
     Access(Place, Mode, Vec<(String, Term)>),
+    /// Checks that a place which a specification reads is in some object.
+    Inspect(Place),
+    /// Saves whatever [`Atom::Past`] will read.
+    Remember(Instant),
     /// Checks the first character of a string that is printed, unless its memory is not modelled.
     Peek(Pointer),
     /// Checks that two pointers may be compared.

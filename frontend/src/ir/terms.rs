@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{FunctionId, ObjectId, Type};
-use crate::cfg::{CompareOp, Expr, IntType};
+use crate::cfg::{CallId, CompareOp, Expr, IntType, NodeId};
 
 /// An integer.
 pub(crate) type Term = Expr<Atom>;
@@ -12,9 +12,20 @@ pub(crate) type Term = Expr<Atom>;
 #[derive(Clone, PartialEq)]
 pub(crate) enum Atom {
     Load(Place, IntType),
+    /// What the place, found as it is now, held at an instant.
+    Past(Instant, Place, IntType),
     Compare(CompareOp, Rc<Pointer>, Rc<Pointer>),
     /// The first pointer less the second, in elements of the type.
     Difference(Rc<Pointer>, Rc<Pointer>, Rc<Type>),
+}
+
+/// A point of the run that a specification looks back to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Instant {
+    pub node: NodeId,
+    /// Its name in `\at`, and the call in which it has that name.
+    pub label: &'static str,
+    pub call: Option<CallId>,
 }
 
 /// An lvalue.
@@ -133,7 +144,9 @@ impl Term {
     /// Whether `test` holds of each place that is read.
     pub(crate) fn all_loads(&self, test: &mut impl FnMut(&Place) -> bool) -> bool {
         match self {
-            Term::Read(Atom::Load(place, _)) => test(place) && place.all_loads(test),
+            Term::Read(Atom::Load(place, _) | Atom::Past(_, place, _)) => {
+                test(place) && place.all_loads(test)
+            }
             Term::Read(Atom::Compare(_, a, b) | Atom::Difference(a, b, _)) => {
                 a.all_loads(test) && b.all_loads(test)
             }

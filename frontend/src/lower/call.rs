@@ -55,7 +55,10 @@ impl<'a> Lowerer<'a> {
         self.adopt_library_body(call.function)?;
         match self.functions[call.function].body.clone() {
             Some(body) => self.call_defined(call, &body),
-            None => self.call_external(call),
+            None if self.contracts(self.functions[call.function].name).is_empty() => {
+                self.call_external(call)
+            }
+            None => self.call_specified(call),
         }
     }
 

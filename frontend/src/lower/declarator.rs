@@ -63,6 +63,19 @@ pub(super) fn parameters_of(function: &ast::FunctionDefinition) -> Vec<Parameter
     }
 }
 
+/// The names that a prototype or a definition gives to its parameters; empty where it gives none.
+pub(super) fn parameter_names<'a>(function: &'a Node<ast::Declarator>) -> Vec<&'a str> {
+    let spelt = |name: Option<&'a Node<ast::Identifier>>| name.map_or("", |name| &name.node.name);
+    match derivations(Some(function)).last().map(|last| &last.node) {
+        Some(DerivedDeclarator::Function(list)) => {
+            let parameters = listed_parameters(&list.node).into_iter();
+            parameters.map(|each| spelt(each.declarator.and_then(declared_name))).collect()
+        }
+        Some(DerivedDeclarator::KRFunction(names)) => names.iter().map(Some).map(spelt).collect(),
+        _ => Vec::new(),
+    }
+}
+
 fn listed_parameters(list: &ast::FunctionDeclarator) -> Vec<ParameterSyntax<'_>> {
     let parameters = list.parameters.iter().map(|parameter| ParameterSyntax {
         specifiers: Specifiers::of_declaration(&parameter.node.specifiers),

@@ -31,7 +31,14 @@ impl<'a> Lowerer<'a> {
         if name != "main" && !parameters.is_empty() {
             self.assume_globally(format!("any values for the parameters of `{name}`"));
         }
+        if !self.contracts(name).is_empty() {
+            let returns = self.functions[function].signature.returns.clone();
+            self.frame.result = Some(self.temporary(returns, span));
+        }
         self.run_body(body.definition, parameters)?;
+        if name != "main" {
+            self.note_array_parameters();
+        }
 
         self.at = Some(self.program.entry);
         for (first, last) in std::mem::take(&mut self.file.prologue) {
@@ -62,6 +69,10 @@ impl<'a> Lowerer<'a> {
             .filter(|(_, name)| wanted.is_some() || !is_called(name))
             .collect();
         candidates.sort_unstable();
+        let is_specified = |(_, name): &(_, &str)| !self.contracts(name).is_empty();
+        if wanted.is_none() && candidates.iter().any(is_specified) {
+            candidates.retain(is_specified);
+        }
         let names: Vec<_> = candidates.iter().map(|(_, name)| format!("`{name}`")).collect();
         let choices = format!("choose with `--entry`: {}", names.join(", "));
         Err(Error::Refused(match (wanted, candidates.as_slice()) {
@@ -92,12 +103,10 @@ impl<'a> Lowerer<'a> {
                     Type::Array(_, length) => length.as_deref().cloned(),
                     _ => None,
                 };
-                if !is_main {
-                    self.note_array_parameter(name, length.is_some());
-                }
                 let ty = element.clone().array(length);
                 let array =
                     self.object(Label::Source(name.into()), ty.clone(), Storage::Argument, span);
+                self.arguments.push((object, array));
                 self.make_arbitrary(array, InputKind::Parameter, span);
                 let start = self.contents(Place::Object(array), &ty);
                 self.store(Place::Object(object), start, span);
@@ -110,12 +119,16 @@ impl<'a> Lowerer<'a> {
         object
     }
 
-    fn note_array_parameter(&mut self, name: &str, has_length: bool) {
-        self.assume_globally(if has_length {
-            format!("that `{name}` is an array of its own, of the length declared")
-        } else {
-            format!("that `{name}` is an array of its own, and every access to it is within bounds")
-        });
+    fn note_array_parameters(&mut self) {
+        for &(_, array) in &self.arguments {
+            let extent = match self.program.objects[array].ty {
+                Type::Array(_, Some(_)) => "of the length given",
+                _ => "and every access to it is within bounds",
+            };
+            let assumption =
+                format!("that `{}` is an array of its own, {extent}", self.name_of(array));
+            self.program.outline.assumptions.push(assumption);
+        }
     }
 
     /// Puts the globals that were used at the outer end of every scope.

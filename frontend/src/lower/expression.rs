@@ -174,7 +174,7 @@ impl<'a> Lowerer<'a> {
         Ok((first, self.value(right)?))
     }
 
-    fn identifier(&mut self, name: &'a str, span: Span) -> Result<Operand> {
+    pub(super) fn identifier(&mut self, name: &'a str, span: Span) -> Result<Operand> {
         let object = match self.lookup(name).cloned() {
             Some(Symbol::Object(object)) => object,
             Some(Symbol::Global(global)) => self.global_object(global)?,
@@ -242,7 +242,7 @@ impl<'a> Lowerer<'a> {
         refuse(self.span(name), format!("`{owner}` has no member `{member}`{hint}"))
     }
 
-    fn dereference(&mut self, value: Value, span: Span) -> Result<Operand> {
+    pub(super) fn dereference(&mut self, value: Value, span: Span) -> Result<Operand> {
         match value {
             Value::Pointer(pointer, to) => {
                 Ok(Operand::Place(Place::Deref(pointer.into(), to.clone()), Type::clone(&to)))

@@ -31,7 +31,7 @@ impl Lowerer<'_> {
             Op::Store(place, _) => place.variable().is_some_and(|object| {
                 matches!(self.program.objects[object].storage, Storage::Automatic(_))
             }),
-            Op::Skip | Op::End(_) => true,
+            Op::Skip | Op::End(_) | Op::Remember(_) => true,
             _ => false,
         }
     }
@@ -106,7 +106,13 @@ impl Lowerer<'_> {
     pub(super) fn loop_head(&mut self, kind: LoopKind, span: Span) -> (Point, LoopId) {
         let head = self.at.is_some().then(|| self.landing(span));
         let kind = if self.frame.library_call.is_some() { LoopKind::Hidden } else { kind };
-        let entry = Loop { head, kind, site: self.site(span), scope: self.frame.binding };
+        let entry = Loop {
+            head,
+            kind,
+            site: self.site(span),
+            scope: self.frame.binding,
+            given: Vec::new(),
+        };
         (head, self.program.outline.loops.push(entry))
     }
 

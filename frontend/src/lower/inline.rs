@@ -15,9 +15,9 @@ use super::facts::Facts;
 use super::globals::Body;
 use super::jumps::Jumps;
 use super::scope::{Locals, Scope};
-use super::{Expression, Lowerer, Point, Value, refuse};
+use super::{Expression, Lowerer, Point, Value, refuse, spec};
 use crate::cfg::{BindingId, Call, CallId, CheckKind, InputKind, LoopKind, NodeId};
-use crate::ir::{Atom, FunctionId, ObjectId, Op, Place, Term, Type};
+use crate::ir::{Atom, FunctionId, ObjectId, Op, Place, Source, Term, Type};
 use crate::{Result, Span, limits};
 
 /// One inlined call. The default stands for the file scope.
@@ -35,13 +35,14 @@ pub(super) struct Frame<'a> {
     pub locals: Locals,
     pub binding: Option<BindingId>,
     pub jumps: Jumps<'a>,
+    pub context: spec::Context,
     /// The blocks from `alloca`.
     pub allocations: Vec<ObjectId>,
     /// Whether a pointer could point into this frame, which a tail call must then leave intact.
     pub has_shared_locals: bool,
 
     /// Where the result goes, the point after all `return`s, and what they return.
-    result: Option<ObjectId>,
+    pub result: Option<ObjectId>,
     exit: Point,
     returned: Vec<Option<i128>>,
 
@@ -132,6 +133,7 @@ impl<'a> Lowerer<'a> {
         let returns = |function: FunctionId| &self.functions[function].signature.returns;
         call.is_last
             && !self.frame.has_shared_locals
+            && !self.must_return()
             && self.frame.function.is_some_and(|caller| returns(caller) == returns(call.function))
     }
 
@@ -253,19 +255,25 @@ impl<'a> Lowerer<'a> {
         parameters: Vec<ObjectId>,
     ) -> Result<Frame<'a>> {
         let (span, within) = (self.frame.span, self.within);
+        self.begin_contract(&parameters)?;
         // A length such as that in `int m[][n]` is taken once, so it would go stale in a loop.
         let is_plain = |object: &ObjectId| !self.program.objects[*object].ty.has_variable_length();
         if self.frame.recursion.is_loop && parameters.iter().all(is_plain) {
             let (head, id) = self.loop_head(LoopKind::TailCall, span);
-            (self.frame.restart, self.within) = (head.map(|head| (head, parameters)), Some(id));
+            (self.frame.restart, self.within) =
+                (head.map(|head| (head, parameters.clone())), Some(id));
+            if self.frame.call.is_none() {
+                self.check_precondition(&parameters)?;
+            }
         }
         if let ast::Statement::Compound(items) = &definition.statement.node {
-            self.items(items)?;
+            self.block_items(items, &definition.statement)?;
         }
         self.return_statement(None, span)?;
         self.land_gotos()?;
         self.close_scope(span);
         (self.at, self.within) = (self.frame.exit, within);
+        self.end_contract(&parameters)?;
         for object in std::mem::take(&mut self.frame.allocations) {
             self.emit(Op::End(object), span);
         }
@@ -296,6 +304,9 @@ impl<'a> Lowerer<'a> {
         match value {
             Some(value) => self.store(Place::Object(result), value, span),
             None if ty == Type::Void => {}
+            None if self.frame.call.is_none() && self.program.outline.function == "main" => {
+                self.emit(Op::Store(Place::Object(result), Source::Zero), span);
+            }
             None => self.make_arbitrary(result, InputKind::Uninitialised, span),
         }
         self.leave(None, span);

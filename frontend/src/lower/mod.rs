@@ -23,6 +23,7 @@ mod literal;
 mod memory;
 mod operators;
 mod scope;
+mod spec;
 mod specifiers;
 mod statement;
 mod stdio;
@@ -32,6 +33,7 @@ use lang_c::ast;
 use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
+use crate::acsl::Specification;
 use crate::cfg::{BindingId, Cfg, LoopId, NodeId, Site};
 use crate::ir::{BlockId, FunctionId, ObjectId, Program, Term, Type, Types};
 use crate::read::Unit;
@@ -64,15 +66,18 @@ pub(crate) fn lower(
     options: &Options,
     stop: &dyn Fn() -> bool,
 ) -> Result<Program> {
-    let mut lowerer = Lowerer::new(unit, sources, options, stop);
+    let specification = Specification::read(unit).map_err(Error::Refused)?;
+    let mut lowerer = Lowerer::new(unit, &specification, sources, options, stop);
     lowerer.file_scope()?;
     lowerer.entry_function()?;
     lowerer.list_externals();
+    lowerer.warn_of_unchecked_clauses();
     Ok(lowerer.program)
 }
 
 struct Lowerer<'a> {
     unit: &'a Unit,
+    specification: &'a Specification<'a>,
     sources: &'a Sources,
     options: &'a Options,
     stop: &'a dyn Fn() -> bool,
@@ -82,6 +87,8 @@ struct Lowerer<'a> {
     variables: Table<ObjectId, Variable>,
     functions: Table<FunctionId, Function<'a>>,
     file: File<'a>,
+    /// The pointer parameters of the entry function, each with its array.
+    arguments: Vec<(ObjectId, ObjectId)>,
     /// The structs, unions and static locals seen, which all copies of a function share.
     records: FxHashMap<SyntaxId, Type>,
     statics: FxHashMap<SyntaxId, ObjectId>,
@@ -107,6 +114,7 @@ struct Lowerer<'a> {
 impl<'a> Lowerer<'a> {
     fn new(
         unit: &'a Unit,
+        specification: &'a Specification<'a>,
         sources: &'a Sources,
         options: &'a Options,
         stop: &'a dyn Fn() -> bool,
@@ -120,10 +128,12 @@ impl<'a> Lowerer<'a> {
             blocks: [BlockId::at(u32::MAX as usize)].into_iter().collect(),
             declarations: Table::<BindingId, _>::default(),
             dead_assertions: Vec::new(),
-            outline: Cfg::default(),
+            outline: Cfg { warnings: specification.warnings.clone(), ..Cfg::default() },
         };
         Self {
             unit,
+            specification,
+            arguments: Vec::new(),
             sources,
             options,
             stop,

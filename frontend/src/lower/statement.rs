@@ -10,6 +10,8 @@ use crate::{Result, Span};
 
 /// The parts that the three kinds of loop are made of.
 struct LoopSyntax<'a> {
+    /// Where the statement starts in the parsed text.
+    position: usize,
     header: Span,
     test_before: Option<&'a Expression>,
     body: &'a Statement,
@@ -21,10 +23,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn statement(&mut self, statement: &'a Statement) -> Result<()> {
         use ast::Statement::*;
         let span = self.span(statement);
+        self.assertions_at(statement.span.start)?;
         self.nested(span, |this| match &statement.node {
             Expression(None) => Ok(()),
             Expression(Some(expression)) => this.effect(expression),
-            Compound(items) => this.scoped(span, |this| this.items(items)),
+            Compound(items) => this.scoped(span, |this| this.block_items(items, statement)),
             If(branch) => this.if_statement(&branch.node, span),
             While(_) | DoWhile(_) | For(_) => this.scoped(span, |this| this.any_loop(statement)),
             Switch(switch) => this.switch(&switch.node, span),
@@ -53,10 +56,26 @@ impl<'a> Lowerer<'a> {
         result
     }
 
-    pub(super) fn items(&mut self, items: &'a [Node<BlockItem>]) -> Result<()> {
+    /// The items of `block`, and the assertions before its closing brace.
+    pub(super) fn block_items(
+        &mut self,
+        items: &'a [Node<BlockItem>],
+        block: &Statement,
+    ) -> Result<()> {
+        self.items(items)?;
+        self.assertions_at(block.span.end - 1)
+    }
+
+    fn items(&mut self, items: &'a [Node<BlockItem>]) -> Result<()> {
         items.iter().try_for_each(|item| match &item.node {
-            BlockItem::Declaration(declaration) => self.declaration(&declaration.node),
-            BlockItem::StaticAssert(assertion) => self.static_assertion(assertion),
+            BlockItem::Declaration(declaration) => {
+                self.assertions_at(item.span.start)?;
+                self.declaration(&declaration.node)
+            }
+            BlockItem::StaticAssert(assertion) => {
+                self.assertions_at(item.span.start)?;
+                self.static_assertion(assertion)
+            }
             BlockItem::Statement(statement) => self.statement(statement),
         })
     }
@@ -93,7 +112,14 @@ impl<'a> Lowerer<'a> {
         let syntax = |this: &Self, body: &'a Statement| {
             let header = lang_c::span::Span::span(statement.span.start, body.span.start);
             let header = this.span(&Node::new((), header));
-            LoopSyntax { header, test_before: None, body, step: None, test_after: None }
+            LoopSyntax {
+                position: statement.span.start,
+                header,
+                test_before: None,
+                body,
+                step: None,
+                test_after: None,
+            }
         };
         let syntax = match &statement.node {
             ast::Statement::While(Node { node, .. }) => {
@@ -124,8 +150,10 @@ impl<'a> Lowerer<'a> {
         if self.at.is_none() && has_label(syntax.body) {
             self.at = Some(self.node());
         }
+        let mut invariants = self.enter_loop(syntax.position, span)?;
         let (head, id) = self.loop_head(LoopKind::Statement, span);
         let outer = self.within.replace(id);
+        self.check_invariants(id, &mut invariants)?;
         let mut exit = None;
         if let Some(test) = syntax.test_before {
             (self.at, exit) = self.branch(test)?;
@@ -137,12 +165,14 @@ impl<'a> Lowerer<'a> {
         if let Some(test) = syntax.test_after {
             (self.at, exit) = self.branch(test)?;
         }
+        self.follow_witnesses(&mut invariants)?;
         match head.filter(|_| self.at.is_some()) {
             Some(head) => self.jump(head, span),
             // As in `do { ... } while (0)`, there is no second turn.
             None => self.program.outline.loops[id].head = None,
         }
         self.within = outer;
+        self.leave_loop(invariants, span);
         self.at = self.join(exit, breaks, span);
         Ok(())
     }

@@ -159,7 +159,8 @@ impl Resolver {
         self.emit(Action::Assign(index.into(), first));
         let (head, site) = (self.node(), self.site);
         self.admit(self.at.map(|_| head));
-        let hidden = Loop { head: Some(head), kind: LoopKind::Hidden, site, scope: None };
+        let hidden =
+            Loop { head: Some(head), kind: LoopKind::Hidden, site, scope: None, given: Vec::new() };
         self.site.within = Some(self.cfg.loops.push(hidden));
         let exit = self.fork(Expr::from(index).compare(CompareOp::Lt, end));
         body(self, index.into());

@@ -19,14 +19,14 @@ mod variables;
 mod views;
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
-use crate::ir::{Instruction, ObjectId, Op, Program};
+use crate::ir::{Instant, Instruction, ObjectId, Op, Program};
 use crate::{Error, Result, limits};
 use heap::Allocation;
 use slots::{SlotId, Slots};
@@ -66,6 +66,8 @@ struct Knowledge {
     targets: FxHashMap<SlotId, BTreeSet<Target>>,
     /// The first pointer with a name to hold each allocated block.
     holders: FxHashMap<ObjectId, SlotId>,
+    /// The integers that a specification reads as they were at each instant.
+    recalled: BTreeMap<Instant, BTreeSet<SlotId>>,
     has_grown: bool,
 }
 
@@ -190,6 +192,11 @@ impl Resolver {
                 self.list_check(*kind, condition, explanation);
             }
             Op::Access(place, mode, mentions) => self.access(place, *mode, mentions),
+            Op::Inspect(place) => {
+                let spots = self.place(place);
+                self.check_target(&spots);
+            }
+            Op::Remember(instant) => self.remember(*instant),
             Op::Peek(string) => self.peek(string),
             Op::Relate { left, right, relation } => self.relate(left, right, *relation),
             Op::Store(place, source) => self.store(place, source),

@@ -7,7 +7,7 @@ use super::slots::{Part, SlotId};
 use super::spots::Target;
 use super::variables::Aspect;
 use crate::cfg::{Binding, CallId, Name, Role, Step, VarId};
-use crate::ir::{Label, Type};
+use crate::ir::{Instant, Label, Type};
 use crate::limits;
 
 impl Resolver {
@@ -21,6 +21,7 @@ impl Resolver {
             (Label::Source(name) | Label::LengthOf(name), _) => plain(name),
             (_, Some(holder)) if !is_repeated && !holder.path.contains(&Step::Index) => holder,
             (_, Some(holder)) => plain(&format!("blocks({holder})")),
+            (Label::Witness, _) => plain("witness"),
             _ if self.allocations.contains_key(&self.slots[root].object) => plain("block"),
             _ => plain("tmp"),
         };
@@ -96,6 +97,8 @@ impl Resolver {
             let role = match aspect {
                 Aspect::Length => Role::Length,
                 _ if matches!(object.name, Label::LengthOf(_)) => Role::Length,
+                Aspect::Past(Instant { label, call, .. }) => Role::Past { label, call },
+                _ if matches!(object.name, Label::Witness) => Role::Witness,
                 _ if !is_named => Role::Temporary,
                 Aspect::Value => Role::Value,
                 Aspect::Offset => {
@@ -136,7 +139,8 @@ impl Resolver {
     ) {
         for slot in self.contents(outer) {
             let name = self.extended(name.clone(), outer, slot);
-            for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length] {
+            let pasts = self.known.recalled.keys().map(|instant| Aspect::Past(*instant));
+            for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length].into_iter().chain(pasts) {
                 found.extend(self.vars.get(&(slot, aspect)).map(|var| (*var, name.clone())));
             }
             if let (Type::Pointer(_), Some(target), 1..) =
@@ -159,6 +163,6 @@ fn ghost_word(aspect: Aspect) -> &'static str {
         Aspect::Life => "deaths",
         Aspect::Address => "address",
         Aspect::Newest => "newest",
-        Aspect::Value | Aspect::Offset | Aspect::Length => "value",
+        Aspect::Value | Aspect::Past(_) | Aspect::Offset | Aspect::Length => "value",
     }
 }

@@ -129,7 +129,8 @@ pub(super) fn in_memory(mut spots: Vec<Spot>) -> Vec<Spot> {
 impl Resolver {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         let expr = term.substitute(&mut |atom| match atom {
-            Atom::Load(place, ty) => self.load_integer(place, *ty),
+            Atom::Load(place, ty) => self.load_integer(place, Aspect::Value, *ty),
+            Atom::Past(instant, place, ty) => self.load_integer(place, Aspect::Past(*instant), *ty),
             Atom::Compare(op, left, right) => self.compare(*op, left, right),
             Atom::Difference(left, right, element) => self.difference(left, right, element),
         });
@@ -142,13 +143,13 @@ impl Resolver {
         if self.is_too_large { Expr::Const(0) } else { expr }
     }
 
-    fn load_integer(&mut self, place: &Place, ty: IntType) -> Expr {
+    fn load_integer(&mut self, place: &Place, aspect: Aspect, ty: IntType) -> Expr {
         let mut cases = Vec::new();
         for spot in self.place(place) {
             if let Target::Slot(slot) = spot.target
                 && let Some(own) = self.slots[slot].ty.integer()
             {
-                let value = self.read(slot, Aspect::Value, &spot.indices);
+                let value = self.read(slot, aspect, &spot.indices);
                 cases.push((spot.when, value.convert(own, ty)));
             }
         }
