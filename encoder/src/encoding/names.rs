@@ -16,9 +16,12 @@ pub(super) struct Names<'a> {
 impl<'a> Names<'a> {
     pub(super) fn at(encoding: &'a Encoding, pc: Pc) -> Names<'a> {
         let cfg = &encoding.cfg;
-        let mut visible = cfg.visible(encoding.loop_at(pc).and_then(|id| cfg.loops[id].scope));
-        visible.retain(|&(var, _)| {
-            matches!(cfg.vars[var].role, Role::Value | Role::Offset { .. } | Role::Length)
+        let own = encoding.loop_at(pc).map(|id| &cfg.loops[id]);
+        let mut visible = cfg.visible(own.and_then(|own| own.scope));
+        visible.retain(|&(var, _)| match cfg.vars[var].role {
+            Role::Value | Role::Offset { .. } | Role::Length => true,
+            Role::Past { call, .. } => own.is_some_and(|own| own.site.call == call),
+            Role::Witness | Role::Ghost | Role::Temporary => false,
         });
         let by_term = visible.iter().map(|&(var, name)| (encoding.symbols.term(var), name));
         Names { encoding, by_term: by_term.collect(), visible }
@@ -28,7 +31,10 @@ impl<'a> Names<'a> {
     pub(super) fn is_visible(&self, term: Term) -> bool {
         let role = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var].role);
         self.by_term.contains_key(&term)
-            && matches!(role, Some(Role::Value | Role::Offset { base: Some(_) }))
+            && matches!(
+                role,
+                Some(Role::Value | Role::Past { .. } | Role::Offset { base: Some(_) })
+            )
     }
 
     pub(super) fn is_taken(&self, identifier: &str) -> bool {
@@ -79,7 +85,8 @@ impl<'a> Names<'a> {
             }
             Role::Offset { .. } => (format!("\\offset({text})"), false),
             Role::Length => (format!("\\length({text})"), false),
-            Role::Value | Role::Ghost | Role::Temporary => (text, false),
+            Role::Past { label, .. } => (format!("\\at({text}, {label})"), false),
+            Role::Value | Role::Witness | Role::Ghost | Role::Temporary => (text, false),
         }
     }
 }

@@ -47,7 +47,8 @@ fn base_name(var: &Var) -> String {
     match var.role {
         Role::Offset { .. } => format!("{name}.offset"),
         Role::Length => format!("{name}.length"),
+        Role::Past { label, .. } => format!("{name}.{label}"),
         _ if name.is_empty() => "tmp".into(),
-        Role::Value | Role::Ghost | Role::Temporary => name,
+        Role::Value | Role::Witness | Role::Ghost | Role::Temporary => name,
     }
 }
