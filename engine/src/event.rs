@@ -17,6 +17,8 @@ pub enum Event {
     /// A new obligation: the states of `cube` lead to an obligation at `successor`, and must be
     /// shown to lie outside frame `level`. If `successor` is `BAD`, this is the rule Candidate.
     Predecessor { pc: Pc, level: usize, cube: Term, successor: Pc },
+    /// A new obligation: to show that `lemma`, which could not be pushed, holds in frame `level`.
+    Conjecture { pc: Pc, level: usize, lemma: Term },
     /// The lemma `from` is strengthened to `to`, for the `NewLemma` that follows.
     QGen { pc: Pc, level: usize, kind: QGenKind, from: Term, to: Term },
     /// The obligation `cube` is blocked by `lemma`, which joins the frames up to `level`.

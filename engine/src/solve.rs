@@ -47,15 +47,6 @@ pub enum Outcome {
 }
 
 pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Observer) -> Outcome {
-    let t0 = std::time::Instant::now();
-    let on = std::env::var("Q3").is_ok();
-    let dbg = |e: Event| {
-        if on {
-            eprintln!("{:.3} {} {e:?}", t0.elapsed().as_secs_f64(), budget.queries());
-        }
-        observer(e)
-    };
-    let observer: Observer = &dbg; //Q3DBG
     let known = Mutex::new(Invariant::default());
     let publish = |proved: &Invariant| {
         let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);

@@ -49,6 +49,11 @@ pub(crate) const STALE_ASSERTIONS: usize = 60;
 /// The most sums of literals that one step of interpolation tries, and their largest factor.
 pub(crate) const MOST_SUMS: usize = 8;
 pub(crate) const LARGEST_MULTIPLIER: i128 = 64;
+/// The most obligations that one conjecture may lead to.
+pub(crate) const CONJECTURE_STEPS: usize = 60;
+/// The reachable states that are kept for a location, and the values tried for a variable in each.
+pub(crate) const KEPT_STATES: usize = 24;
+pub(crate) const TRIED_INDICES: i128 = 5;
 /// The most candidates that QGen tries on one lemma, and the most that it keeps.
 pub(crate) const MOST_CANDIDATES: usize = 12;
 pub(crate) const MOST_GENERALISATIONS: usize = 2;

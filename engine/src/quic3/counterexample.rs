@@ -5,11 +5,11 @@ use crate::budget::Stopped;
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
 use crate::system::{Step, Trace, TransitionId};
-use crate::term::{Substitution, Term};
+use crate::term::Substitution;
 
 impl Quic3<'_> {
     /// Every state of an obligation has a step into the next, so each step is found on its own.
-    pub(super) fn counterexample(
+    pub(super) fn run_along(
         &mut self,
         first: TransitionId,
         path: &[Obligation],
@@ -22,7 +22,7 @@ impl Quic3<'_> {
             let vars = &self.system[transition.source].vars;
             let mut fixed: Substitution =
                 vars.iter().map(|&v| (v, state.get(v).to_term())).collect();
-            let target = self.oracle.primed(id, Term::and(obligation.cube.iter().copied()));
+            let target = self.oracle.primed(id, obligation.formula());
             solver.push();
             let answer = solver.check(&[fixed.apply(transition.guard & target)])?;
             let inputs = (answer == Answer::Sat).then(|| solver.model()).flatten();

@@ -30,7 +30,7 @@ impl Quic3<'_> {
         self.drop_idle_variables(pc, best, level)
     }
 
-    /// Why `cube` is blocked at `level`, if it is.
+    /// Why `cube` is blocked at `level`, if it is, and if no state of it is known to be reachable.
     pub(super) fn blocked(
         &mut self,
         pc: Pc,
@@ -38,10 +38,16 @@ impl Quic3<'_> {
         level: Level,
     ) -> Result<Option<Reason>, Stopped> {
         let cube = cube::without_implied(cube.iter().copied());
-        Ok(match self.oracle.ask(&self.frames, pc, &cube, level)? {
-            Reply::Blocked(reason) => Some(reason),
-            Reply::Entered(_) | Reply::Unknown => None,
-        })
+        if self.reached.meets(pc, &cube) {
+            return Ok(None);
+        }
+        let Reply::Blocked(mut reason) = self.oracle.ask(&self.frames, pc, &cube, level)? else {
+            return Ok(None);
+        };
+        if self.reached.meets(pc, &reason.core) {
+            reason.core = cube;
+        }
+        Ok(Some(reason))
     }
 
     /// Tries to do without each literal that is `eligible`.

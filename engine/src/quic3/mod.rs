@@ -10,11 +10,13 @@
 //! | `Quic3_Push`, Push | [`Quic3::push`] |
 //! | the trace `Q_i`, and `qi(Q_i)` in queries | [`frames`], [`oracle`] |
 
+mod conjecture;
 mod counterexample;
 mod frames;
 mod interpolate;
 mod oracle;
 mod qgen;
+mod reached;
 
 use crate::budget::{Budget, Stopped};
 use crate::check::{Flaw, check};
@@ -48,6 +50,19 @@ struct Obligation {
     level: Level,
     /// The step that leads on to the obligation that it came from.
     exit: Option<TransitionId>,
+    /// The lemma that it restates, if it did not come from `BAD`.
+    conjecture: Option<LemmaId>,
+}
+
+impl Obligation {
+    fn bad(level: Level) -> Obligation {
+        let (cube, sigma) = (Vec::new(), Vec::new());
+        Obligation { pc: Pc::BAD, cube, sigma, level, exit: None, conjecture: None }
+    }
+
+    fn formula(&self) -> Term {
+        Term::and(self.cube.iter().copied())
+    }
 }
 
 enum Progress {
@@ -68,6 +83,8 @@ struct Quic3<'a> {
     frames: Frames,
     oracle: Oracle<'a>,
     history: qgen::History,
+    conjectures: conjecture::Conjectures,
+    reached: reached::Reached,
     /// The paper's `N`.
     depth: Level,
 }
@@ -82,8 +99,21 @@ impl<'a> Quic3<'a> {
     ) -> Self {
         let (frames, oracle) = (Frames::new(system.pcs()), Oracle::new(system, budget));
         let (given, history) = (Invariant::default(), qgen::History::new(system));
-        let depth = Level(0);
-        Quic3 { system, qgen, known, given, budget, observer, frames, oracle, history, depth }
+        let (conjectures, reached, depth) = (Default::default(), Default::default(), Level(0));
+        Quic3 {
+            system,
+            qgen,
+            known,
+            given,
+            budget,
+            observer,
+            frames,
+            oracle,
+            history,
+            conjectures,
+            reached,
+            depth,
+        }
     }
 
     fn run(&mut self) -> Result<Option<Outcome>, Stopped> {
@@ -93,7 +123,7 @@ impl<'a> Quic3<'a> {
             match self.make_safe()? {
                 Progress::Blocked => (self.observer)(Event::Cleared { steps: self.depth.0 }),
                 Progress::Reached(first, path) => {
-                    return Ok(self.counterexample(first, &path)?.map(Outcome::Unsafe));
+                    return Ok(self.run_along(first, &path)?.map(Outcome::Unsafe));
                 }
                 Progress::GaveUp => return Ok(None),
             }
@@ -108,33 +138,44 @@ impl<'a> Quic3<'a> {
     /// Shows that `BAD` is not reached within `depth` steps. The obligation with the lowest level
     /// goes first, so the queue is a stack, and it is always a path to `BAD`.
     fn make_safe(&mut self) -> Result<Progress, Stopped> {
-        let (cube, sigma) = (Vec::new(), Vec::new());
-        let mut queue =
-            vec![Obligation { pc: Pc::BAD, cube, sigma, level: self.depth, exit: None }];
+        let mut queue = vec![Obligation::bad(self.depth)];
         while let Some(top) = queue.last() {
             self.adopt_known();
             match self.oracle.ask(&self.frames, top.pc, &top.cube, top.level)? {
-                Reply::Entered(entry) if self.system[entry.transition].source == Pc::INIT => {
-                    return Ok(Progress::Reached(entry.transition, queue));
-                }
-                Reply::Entered(entry) => match self.predecessor(top, &entry) {
-                    Some(predecessor) => queue.push(predecessor),
-                    None => return Ok(Progress::GaveUp),
-                },
                 Reply::Blocked(reason) => {
                     self.new_lemma(top, reason)?;
                     queue.pop();
                 }
-                Reply::Unknown => return Ok(Progress::GaveUp),
+                Reply::Entered(Entry { transition, .. })
+                    if self.system[transition].source == Pc::INIT =>
+                {
+                    if !self.abandon(&mut queue, Some(transition))? {
+                        return Ok(Progress::Reached(transition, queue));
+                    }
+                }
+                reply => match self.next_obligation(&queue, reply) {
+                    Some(next) => queue.push(next),
+                    None if self.abandon(&mut queue, None)? => {}
+                    None => return Ok(Progress::GaveUp),
+                },
             }
         }
         Ok(Progress::Blocked)
     }
 
+    /// What to show first, given that the top of `queue` is not blocked.
+    fn next_obligation(&mut self, queue: &[Obligation], reply: Reply) -> Option<Obligation> {
+        let Reply::Entered(entry) = reply else { return None };
+        if self.is_overdrawn(queue) {
+            return None;
+        }
+        self.conjecture(queue).or_else(|| self.predecessor(queue.last()?, &entry))
+    }
+
     /// States, the entry's among them, that each have a step into the obligation.
     fn predecessor(&mut self, obligation: &Obligation, entry: &Entry) -> Option<Obligation> {
         let transition = &self.system[entry.transition];
-        let target = Term::and(obligation.cube.iter().copied());
+        let target = obligation.formula();
         let skolems = (0..).map(Term::skolem).take(target.arity());
         let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
         let step = transition.guard & self.oracle.primed(entry.transition, target);
@@ -145,13 +186,13 @@ impl<'a> Quic3<'a> {
 
         (self.observer)(Event::Predecessor { pc, level: level.0, cube, successor: obligation.pc });
         let (cube, sigma, exit) = (cube.conjuncts(), projection.origins, Some(entry.transition));
-        Some(Obligation { pc, cube, sigma, level, exit })
+        Some(Obligation { pc, cube, sigma, level, exit, conjecture: None })
     }
 
     /// Adds lemmas that exclude a blocked obligation.
     fn new_lemma(&mut self, obligation: &Obligation, reason: Reason) -> Result<(), Stopped> {
         let Obligation { pc, level, .. } = *obligation;
-        let cube = Term::and(obligation.cube.iter().copied());
+        let cube = obligation.formula();
         let mut blocking = self.frames.excluding(pc, &obligation.cube);
         if let Some(old) = blocking {
             self.push_lemma(old, level)?;
@@ -162,7 +203,9 @@ impl<'a> Quic3<'a> {
             let mut reasons = self.qgen(obligation, &interpolant)?;
             reasons.push(interpolant);
             for reason in reasons {
-                blocking = Some(self.add_lemma(pc, cube, reason)?);
+                let id = self.add_lemma(pc, cube, reason)?;
+                self.conjectures.note(obligation, id);
+                blocking = Some(id);
             }
         }
         // This instance keeps the same predecessor from coming up again.
