@@ -29,6 +29,7 @@ use report::{Report, Status, Verdict};
 const OLDEST_Z3: &[u32] = &[4, 13, 3];
 
 fn main() {
+    system::fit_address_limit();
     let start = Instant::now();
     let args = Args::from_arg_matches(&command().get_matches()).unwrap_or_else(|e| e.exit());
     let status = run(args, start).unwrap_or_else(|error| {

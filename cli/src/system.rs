@@ -1,12 +1,29 @@
 //! Signals and memory: the calls to the operating system that the standard library lacks.
 
-use std::process::Child;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{fs, mem, ptr};
+use std::{env, fs, mem, ptr};
+
+/// It serves Z3 too, whose start is mostly page faults under the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 static LAST_WORDS: OnceLock<(Vec<u8>, u8)> = OnceLock::new();
+
+/// The allocator reserves a gigabyte of address space before `main`, which `ulimit -v` counts.
+/// Under such a limit, this starts the program again with a small reserve.
+pub(crate) fn fit_address_limit() {
+    const RESERVE: &str = "MIMALLOC_ARENA_RESERVE";
+    if memory().headroom.is_some()
+        && env::var_os(RESERVE).is_none()
+        && let Ok(program) = env::current_exe()
+    {
+        _ = Command::new(program).args(env::args_os().skip(1)).env(RESERVE, "32MiB").exec();
+    }
+}
 
 /// From now on Ctrl-C and `kill` only make [`interrupted`] true.
 pub(crate) fn catch_interrupts() {

@@ -7,8 +7,16 @@ use crate::model::Model;
 use crate::term::Term;
 use crate::tuning::{FIRST_ATTEMPT, PATIENCE, QUERY_OVERHEAD, RESOURCES_PER_WORK};
 use std::cell::Cell;
+use std::sync::Once;
 use translate::Translator;
 use z3::{SatResult, StatisticsValue};
+
+const SETTINGS: [(&str, &str); 4] = [
+    ("combined_solver.ignore_solver1", "true"),
+    ("ctrl_c", "false"),
+    ("model.compact", "false"),
+    ("smt.relevancy", "0"),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -31,26 +39,21 @@ pub struct Solver {
     budget: Budget,
     assumed: Vec<(Term, z3::ast::Bool)>,
     patience: Work,
-    attempt: Work,
 }
 
 impl Solver {
     pub fn new(budget: &Budget) -> Solver {
-        let z3 = z3::Solver::new();
-        let mut params = z3::Params::new();
-        params.set_bool("combined_solver.ignore_solver1", true);
-        params.set_bool("ctrl_c", false);
-        params.set_bool("model.compact", false);
-        params.set_u32("smt.relevancy", 0);
-        z3.set_params(&params);
-        let translator = Translator::default();
+        // Set on a solver, these would make Z3 build and search its table of parameters each time.
+        static CONFIGURE: Once = Once::new();
+        CONFIGURE.call_once(|| {
+            SETTINGS.iter().for_each(|(name, value)| z3::set_global_param(name, value))
+        });
         Solver {
-            z3,
-            translator,
+            z3: z3::Solver::new(),
+            translator: Translator::default(),
             budget: budget.clone(),
             assumed: Vec::new(),
             patience: PATIENCE,
-            attempt: 0,
         }
     }
 
@@ -98,13 +101,9 @@ impl Solver {
     }
 
     fn run(&mut self, attempt: Work) -> (SatResult, Work) {
-        let context = self.z3.get_context().clone();
-        if self.attempt != attempt {
-            self.attempt = attempt;
-            let mut params = z3::Params::new();
-            params.set_u32("rlimit", (attempt * RESOURCES_PER_WORK).try_into().unwrap_or(u32::MAX));
-            self.z3.set_params(&params);
-        }
+        let mut context = self.z3.get_context().clone();
+        let resources = u32::try_from(attempt * RESOURCES_PER_WORK).unwrap_or(u32::MAX);
+        context.update_param_value("rlimit", &resources.to_string());
         let assumed: Vec<_> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
         let handle = context.handle();
         let result =
