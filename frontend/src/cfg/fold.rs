@@ -52,6 +52,12 @@ impl<R: Clone + PartialEq> Expr<R> {
     }
 
     pub fn compare(self, op: CompareOp, other: Self) -> Self {
+        if let (Expr::Cond(condition, a, b), Expr::Const(_)) = (&self, &other)
+            && a.constant().and(b.constant()).is_some()
+        {
+            let arm = |arm: &Self| arm.clone().compare(op, other.clone());
+            return Self::clone(condition).select(arm(a), arm(b));
+        }
         match (op, self.constant(), other.constant()) {
             (_, Some(a), Some(b)) => op.holds(a, b).into(),
             _ if self == other => op.holds(0, 0).into(),

@@ -181,4 +181,6 @@ pub(crate) enum Source {
     Opaque,
     Zero,
     Arbitrary(InputKind),
+    /// For an array of pointers: each points to an array of its own, and this object is all those.
+    Rows(ObjectId),
 }

@@ -5,9 +5,9 @@ use super::globals::Body;
 use super::scope::Symbol;
 use super::{Lowerer, Value};
 use crate::cfg::{BindingId, CompareOp, InputKind};
-use crate::ir::{Declaration, Label, ObjectId, Op, Place, Storage, Term, Type};
+use crate::ir::{Declaration, Label, ObjectId, Op, Place, Source, Storage, Term, Type};
 use crate::table::Id;
-use crate::{Diagnostic, Error, Result};
+use crate::{Diagnostic, Error, Result, Span};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn entry_function(&mut self) -> Result<()> {
@@ -107,11 +107,14 @@ impl<'a> Lowerer<'a> {
                 let array =
                     self.object(Label::Source(name.into()), ty.clone(), Storage::Argument, span);
                 self.arguments.push((object, array));
-                self.make_arbitrary(array, InputKind::Parameter, span);
+                self.fill_argument(array, name, element, is_main);
                 let start = self.contents(Place::Object(array), &ty);
                 self.store(Place::Object(object), start, span);
             }
-            _ => self.make_arbitrary(object, InputKind::Parameter, span),
+            _ => {
+                self.make_arbitrary(object, InputKind::Parameter, span);
+                self.point_members(Place::Object(object), &ty, &format!("{name}."), span);
+            }
         }
         if let (true, Value::Int(count, _)) = (is_main, self.contents(Place::Object(object), &ty)) {
             self.emit(Op::Assume(count.compare(CompareOp::Ge, Term::Const(1))), span);
@@ -131,6 +134,43 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Makes the array behind a parameter arbitrary, and gives the pointers in it arrays of their own.
+    /// Those in `argv` are left unknown, since the last is null.
+    fn fill_argument(&mut self, array: ObjectId, name: &str, element: &Type, is_main: bool) {
+        let span = self.program.objects[array].span;
+        if let Some(row) = plain_array(element).filter(|_| !is_main) {
+            let rows = self.object(Label::Source(name.into()), row, Storage::Argument, span);
+            self.emit(Op::Store(Place::Object(array), Source::Rows(rows)), span);
+            self.make_arbitrary(rows, InputKind::Parameter, span);
+            return self.assume_own_array(&format!("each `{name}[i]`"));
+        }
+        self.make_arbitrary(array, InputKind::Parameter, span);
+        let first = Place::Object(array).index(Term::Const(0));
+        self.point_members(first, element, &format!("{name}->"), span);
+    }
+
+    /// Gives each member of a struct that points to numbers an array of its own.
+    fn point_members(&mut self, place: Place, ty: &Type, prefix: &str, span: Span) {
+        let Type::Record(record) = ty else { return };
+        let record = &self.types().records[*record];
+        let fields = if record.is_union { Vec::new() } else { record.fields.clone() };
+        for (position, field) in fields.into_iter().enumerate() {
+            let (Some(ty), Some(member)) = (plain_array(&field.ty), field.name) else { continue };
+            let name = format!("{prefix}{member}");
+            self.assume_own_array(&format!("`{name}`"));
+            let array = self.object(Label::Source(name), ty.clone(), Storage::Argument, span);
+            self.make_arbitrary(array, InputKind::Parameter, span);
+            let start = self.contents(Place::Object(array), &ty);
+            self.store(place.clone().field(position), start, span);
+        }
+    }
+
+    fn assume_own_array(&mut self, what: &str) {
+        self.assume_globally(format!(
+            "that {what} is an array of its own, and every access to it is within bounds"
+        ));
+    }
+
     /// Puts the globals that were used at the outer end of every scope.
     fn show_globals(&mut self) {
         let locals = self.program.declarations.len();
@@ -147,5 +187,15 @@ impl<'a> Lowerer<'a> {
             *previous = previous.or(last);
         }
         self.program.outline.loops.values_mut().for_each(|l| l.scope = l.scope.or(last));
+    }
+}
+
+/// The type of the array behind a pointer to numbers.
+fn plain_array(pointer: &Type) -> Option<Type> {
+    match pointer {
+        Type::Pointer(to) if to.integer().is_some() || matches!(**to, Type::Opaque(_)) => {
+            Some(Type::clone(to).array(None))
+        }
+        _ => None,
     }
 }

@@ -106,12 +106,25 @@ impl<'a> Lowerer<'a> {
             }
             Cast(cast) => {
                 let ty = self.type_name(&cast.node.type_name)?;
-                let value = self.value(&cast.node.expression)?;
+                let value = self.cast_operand(&cast.node.expression)?;
                 self.convert(value, &ty, span)
             }
             Statement(block) => self.statement_expression(block),
             _ => self.about_type(expression, span),
         }
+    }
+
+    /// A row that is cast to a pointer may be used to walk on into the rows after it.
+    fn cast_operand(&mut self, expression: &'a Expression) -> Result<Value> {
+        Ok(match self.operand(expression, Wanted::Value)? {
+            Operand::Place(row @ Place::Index(..), ty @ Type::Array(..)) => {
+                Value::Pointer(row.address(), ty.into())
+            }
+            operand => {
+                let value = self.load(operand, expression);
+                self.spill(value, self.span(expression))
+            }
+        })
     }
 
     /// The forms of expression that are mainly about a type.

@@ -145,3 +145,46 @@ void __scan_word(char *to, int width) {
   }
   to[i] = 0;
 }
+
+unsigned long strspn(const char *s, const char *set) {
+  for (const char *end = s;; end++) {
+    const char *c = set;
+    while (*c && *c != *end) c++;
+    if (!*c) return end - s;
+  }
+}
+
+unsigned long strcspn(const char *s, const char *set) {
+  for (const char *end = s;; end++) {
+    const char *c = set;
+    while (*c && *c != *end) c++;
+    if (*c == *end) return end - s;
+  }
+}
+
+/* An insertion sort. Elements that compare equal keep their order, as with glibc. */
+void qsort(void *base, unsigned long count, unsigned long size,
+           int (*compare)(const void *, const void *)) {
+  char *a = base;
+  void *held = __builtin_alloca(size);
+  for (long i = 1; i < count; i++)
+    for (long j = i; j > 0 && compare(a + (j - 1) * (long)size, a + j * (long)size) > 0; j--) {
+      __builtin_memcpy(held, a + j * (long)size, size);
+      __builtin_memcpy(a + j * (long)size, a + (j - 1) * (long)size, size);
+      __builtin_memcpy(a + (j - 1) * (long)size, held, size);
+    }
+}
+
+void *bsearch(const void *key, const void *base, unsigned long count, unsigned long size,
+              int (*compare)(const void *, const void *)) {
+  long low = 0, high = count;
+  while (low < high) {
+    long middle = low + (high - low) / 2;
+    char *element = (char *)base + middle * (long)size;
+    int order = compare(key, element);
+    if (order == 0) return element;
+    if (order < 0) high = middle;
+    else low = middle + 1;
+  }
+  return 0;
+}

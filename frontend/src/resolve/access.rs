@@ -85,7 +85,7 @@ impl Resolver {
     pub(super) fn check_life(&mut self, spot: &Spot, slot: SlotId) {
         let life = self.read(self.slots.root_of(slot), Aspect::Life, &spot.indices);
         let what = match self.object_of(slot).storage {
-            Storage::Heap => "the block has been freed".into(),
+            Storage::Heap | Storage::Argument => "the block has been freed".into(),
             Storage::Stack(_) => "the function that called `alloca` has returned".into(),
             _ => format!("the life of `{}` has ended", self.name(self.slots.root_of(slot))),
         };

@@ -124,7 +124,7 @@ impl Resolver {
         self.jump(self.program.entry);
     }
 
-    fn reset(&mut self, slot: SlotId, aspect: Aspect, value: i128) {
+    pub(super) fn reset(&mut self, slot: SlotId, aspect: Aspect, value: i128) {
         let var = self.var(slot, aspect);
         self.emit(match self.cfg.vars[var].rank() {
             0 => Action::Assign(var.into(), Expr::Const(value)),
@@ -195,7 +195,8 @@ impl Resolver {
         spots.retain(|spot| spot.target != Target::Null);
         self.check_target(&spots);
         let (blocks, others): (Vec<_>, Vec<_>) = in_memory(spots).into_iter().partition(|spot| {
-            spot.target.slot().is_some_and(|slot| self.object_of(slot).storage == Storage::Heap)
+            let storage = spot.target.slot().map(|slot| self.object_of(slot).storage);
+            matches!(storage, Some(Storage::Heap | Storage::Argument))
         });
         let is_other = any(others.into_iter().map(|spot| spot.when));
         self.forbid(CheckKind::Pointer, is_other, "this memory does not come from `malloc`");
@@ -230,6 +231,9 @@ impl Resolver {
             let Some(root) = spot.target.slot().map(|slot| this.slots.root_of(slot)) else {
                 return;
             };
+            if this.object_of(root).storage == Storage::Argument {
+                return this.gap("`realloc` of a parameter of the entry function");
+            }
             this.known.learn(Fact::Resized(this.slots[root].object));
             let mut number = this.pinned_spot(spot).indices;
             number.truncate(this.slots[root].rank);

@@ -68,6 +68,8 @@ struct Knowledge {
     holders: FxHashMap<ObjectId, SlotId>,
     /// The integers that a specification reads as they were at each instant.
     recalled: BTreeMap<Instant, BTreeSet<SlotId>>,
+    /// For each array of pointers from the caller, the elements of the arrays that they point to.
+    rows: FxHashMap<SlotId, SlotId>,
     has_grown: bool,
 }
 

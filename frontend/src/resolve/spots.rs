@@ -17,6 +17,9 @@ pub(super) enum Target {
     Unknown(Unknown),
     Function(FunctionId),
     Slot(SlotId),
+    /// The elements of the array that belongs to the cell which holds the pointer, as the rows of a
+    /// parameter `int **m` do. Reading the pointer turns it into a `Slot`.
+    Row(SlotId),
     /// The innermost elements of an array of arrays, counted straight through its rows.
     Flat {
         rows: SlotId,
@@ -54,7 +57,8 @@ impl Target {
             Target::Null => 0,
             Target::Unknown(_) => 1,
             Target::Function(function) => -1 - function.index() as i128,
-            Target::Slot(slot) => 2 + slot.index() as i128,
+            Target::Slot(slot) => 2 + 2 * slot.index() as i128,
+            Target::Row(slot) => 3 + 2 * slot.index() as i128,
             Target::Flat { rows, cells } => {
                 (1 + rows.index() as i128) << 32 | cells.index() as i128
             }
@@ -276,6 +280,15 @@ impl Resolver {
             [Aspect::Tag, Aspect::Offset, Aspect::Stamp].map(|a| read(self, a));
         let mut spots = Vec::new();
         for target in targets {
+            let is_it = tag.clone().equals(Expr::Const(target.tag()));
+            if let Target::Row(cells) = target {
+                for (_, holder) in holders.iter().filter(|(slot, _)| self.known.rows.get(slot) == Some(&cells)) {
+                    let indices = [holder.indices.as_slice(), &[Expr::Const(0)]].concat();
+                    let row = Spot { when: holder.when.clone(), ..Spot::at(Target::Slot(cells), indices) };
+                    spots.extend(row.given(is_it.clone()));
+                }
+                continue;
+            }
             let mut spot = Spot::at(target, Vec::new());
             if target.slot().is_some() {
                 let outer = (0..self.outer_count(target)).map(Aspect::Outer);
@@ -283,7 +296,7 @@ impl Resolver {
                 spot.indices.extend(self.is_in_array(target).then_some(Expr::Const(0)));
                 spot = self.moved(Spot { stamp: stamp.clone(), ..spot }, offset.clone());
             }
-            spots.extend(spot.given(tag.clone().equals(Expr::Const(target.tag()))));
+            spots.extend(spot.given(is_it));
         }
         spots
     }

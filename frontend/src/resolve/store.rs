@@ -8,7 +8,7 @@ use super::spots::{Spot, Target, Unknown, choose, in_memory, is_where};
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType};
-use crate::ir::{Place, Pointer, Source, Storage, Type};
+use crate::ir::{ObjectId, Place, Pointer, Source, Storage, Type};
 
 /// What every scalar of an aggregate is set to.
 #[derive(Clone)]
@@ -58,8 +58,27 @@ impl Resolver {
                     this.fill(&spot, &Filling::ZERO);
                 }
                 Source::Arbitrary(kind) => this.fill(&spot, &Filling::Arbitrary(kind.clone())),
+                Source::Rows(rows) => this.give_rows(slot, *rows),
             }
         });
+    }
+
+    /// Points each element of an array to an arbitrary array of its own, all of them one object.
+    fn give_rows(&mut self, array: SlotId, rows: ObjectId) {
+        let holder = self.part(array, Part::Element);
+        if !self.known.rows.contains_key(&holder) {
+            let ty = self.program.objects[rows].ty.clone();
+            let root = self.slots.add_root(rows, ty, self.slots[holder].rank);
+            let cells = self.part(root, Part::Element);
+            self.known.rows.insert(holder, cells);
+        }
+        let target = Target::Row(self.known.rows[&holder]);
+        self.known.may_point(holder, target);
+        for aspect in self.aspects(holder) {
+            if self.fixed(holder, aspect).is_none() {
+                self.reset(holder, aspect, if aspect == Aspect::Tag { target.tag() } else { 0 });
+            }
+        }
     }
 
     pub(super) fn pinned_spot(&mut self, spot: Spot) -> Spot {
@@ -248,7 +267,10 @@ impl Resolver {
                 this.copy(&to, &from);
             });
         }
-        self.share_targets(slot, source);
+        if matches!(self.slots[slot].ty, Type::Pointer(_)) {
+            let pointer = self.load_pointer(vec![from.clone()]);
+            return self.store_pointer(slot, &to.indices, pointer);
+        }
         let mut values = Vec::new();
         for aspect in self.aspects(slot) {
             let value = self.read(source, aspect, &from.indices);
@@ -267,7 +289,9 @@ impl Resolver {
     /// Copies an array to another with elements of the very same type, map by map.
     pub(super) fn copy_all(&mut self, to: SlotId, from: SlotId) {
         for (slot, source) in self.contents(to).into_iter().zip(self.contents(from)) {
-            self.share_targets(slot, source);
+            for target in self.known.targets(source).collect::<Vec<_>>() {
+                self.note_target(slot, target);
+            }
             for aspect in self.aspects(slot) {
                 let constant = self.fixed(source, aspect);
                 if constant.is_none() {
@@ -285,11 +309,7 @@ impl Resolver {
         }
     }
 
-    fn share_targets(&mut self, to: SlotId, from: SlotId) {
-        for target in self.known.targets(from).collect::<Vec<_>>() {
-            self.note_target(to, target);
-        }
-    }
+    
 
     /// Lets a function without a body write to what it can reach from a pointer.
     pub(super) fn clobber(&mut self, pointer: &Pointer, including_target: bool, kind: &InputKind) {
@@ -319,6 +339,7 @@ impl Resolver {
         while let Some(slot) = pending.pop() {
             for holder in self.contents(slot) {
                 let targets = self.known.targets(holder).filter_map(Target::slot);
+                let targets = targets.chain(self.known.rows.get(&holder).copied());
                 for root in targets.map(|target| self.slots.root_of(target)) {
                     if self.object_of(root).storage != Storage::Literal && seen.insert(root) {
                         roots.push(root);

@@ -67,7 +67,7 @@ impl Resolver {
         match aspect {
             Aspect::Newest => 0,
             // Blocks from `alloca` all die together.
-            Aspect::Life if self.object_of(slot).storage != Storage::Heap => 0,
+            Aspect::Life if matches!(self.object_of(slot).storage, Storage::Stack(_)) => 0,
             _ => self.slots[slot].rank,
         }
     }
