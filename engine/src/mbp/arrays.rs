@@ -43,7 +43,8 @@ impl Projector {
             self.assume(!own.select(at).equals(other.select(at)))?;
             return Some(true);
         }
-        // `store(a, i, x) = b` makes `a` equal to `b` but for some value at `i`.
+        // `store(a, i, x) = b` makes `a` equal to `b` but for some value at `i`. The implicant
+        // has the rest, that `b[i] = x`.
         let (mut inner, mut solution) = (own, other);
         while let Node::Store(below, at, _) = *inner.node() {
             solution = solution.store(at, self.fresh(below.select(at))?);
@@ -53,11 +54,6 @@ impl Projector {
             return Some(false);
         }
         self.literals.remove(place);
-        let mut written = own;
-        while let Node::Store(below, at, _) = *written.node() {
-            self.assume(own.select(at).equals(other.select(at)))?;
-            written = below;
-        }
         self.substitute(array, solution)?;
         Some(true)
     }

@@ -51,11 +51,27 @@ impl Walk<'_> {
                 self.justify(b)?;
             }
             _ => match self.resolve_children(formula)? {
-                atom if atom == formula => self.record(atom, holds)?,
-                simpler => _ = self.justify(simpler)?,
+                atom if atom != formula => _ = self.justify(atom)?,
+                atom => match *atom.node() {
+                    Node::Same(a, b) => self.compare_arrays(a, b, holds)?,
+                    _ => self.record(atom, holds)?,
+                },
             },
         }
         Some(holds)
+    }
+
+    /// Equal arrays agree where they are written, and copies of one array can differ only there.
+    fn compare_arrays(&mut self, a: Term, b: Term, equal: bool) -> Option<()> {
+        let ((root_a, in_a), (root_b, in_b)) = (written(a), written(b));
+        if root_a != root_b {
+            self.literals.push(if equal { a.equals(b) } else { !a.equals(b) });
+        }
+        if root_a == root_b || equal {
+            let cells = in_a.into_iter().chain(in_b).map(|at| a.select(at).equals(b.select(at)));
+            self.justify(Term::and(cells))?;
+        }
+        Some(())
     }
 
     /// Scalars that differ are ordered, since only bounds add up to interpolants.
@@ -95,4 +111,14 @@ impl Walk<'_> {
         });
         Some(if changed? { term.map_children(|c| self.resolve(c).unwrap_or(c)) } else { term })
     }
+}
+
+/// The array below some stores, and their indices.
+fn written(mut array: Term) -> (Term, Vec<Term>) {
+    let mut indices = Vec::new();
+    while let Node::Store(below, at, _) = *array.node() {
+        indices.push(at);
+        array = below;
+    }
+    (array, indices)
 }

@@ -12,7 +12,8 @@ impl Projector {
             self.literals = cube::tidy(std::mem::take(&mut self.literals));
             let cube = self.cube();
             self.pending.retain(|&var| cube.contains(var));
-            let indices = cube::indices(cube);
+            let is_write = |term: Term| matches!(term.node(), Node::Store(..) | Node::Fill(_));
+            let indices = [cube::indices(cube), cube.find_all(is_write)].concat();
             let is_index = |var: Term| indices.iter().any(|index| index.contains(var));
             if let Some((var, value)) = self.definition(is_index) {
                 self.substitute(var, value)?;
@@ -36,9 +37,7 @@ impl Projector {
     /// Eliminates `var`, or brings it one step closer to occurring in linear sums alone.
     fn eliminate(&mut self, var: Term) -> Option<()> {
         let hides = |term: Term| match term.node() {
-            Node::Product(_) | Node::Div(..) | Node::Mod(..) | Node::Store(..) | Node::Fill(_) => {
-                term.contains(var)
-            }
+            Node::Product(_) | Node::Div(..) | Node::Mod(..) => term.contains(var),
             _ => false,
         };
         let hiding = self.cube().find_all(hides).into_iter().min_by_key(|term| term.size());

@@ -6,6 +6,8 @@
 mod arrays;
 mod implicant;
 mod integers;
+#[cfg(test)]
+mod tests;
 
 use crate::cube;
 use crate::model::{Model, Value};

@@ -201,7 +201,10 @@ impl<'a> Quic3<'a> {
         if blocking.is_none() {
             let interpolant = self.interpolate(obligation, reason)?;
             let mut reasons = self.qgen(obligation, &interpolant)?;
-            reasons.push(interpolant);
+            // An inductive generalisation leaves no use for the lemma that it came from.
+            if reasons.iter().all(|r| self.frames.level_above(&r.support) < Level::INDUCTIVE) {
+                reasons.push(interpolant);
+            }
             for reason in reasons {
                 let id = self.add_lemma(pc, cube, reason)?;
                 self.conjectures.note(obligation, id);

@@ -6,6 +6,8 @@
 
 mod arithmetic;
 mod simple;
+#[cfg(test)]
+mod tests;
 
 use super::frames::Level;
 use super::interpolate::{cancelling_sums, substitutions};
@@ -161,7 +163,7 @@ impl Quic3<'_> {
     }
 }
 
-/// The scalar bounds of the lemma, then those of the obligation and the sums of pairs of them.
+/// The scalar bounds of the lemma and the obligation, and sums of pairs of them, simplest first.
 fn bounds(lemma: &[Term], obligation: &[Term]) -> Vec<Term> {
     let of = |cube: &[Term]| -> Vec<_> {
         cube::split_equations(cube)
@@ -180,6 +182,7 @@ fn bounds(lemma: &[Term], obligation: &[Term]) -> Vec<Term> {
             bounds.push(bound);
         }
     }
+    bounds.sort_by_key(|bound| bound.linear().parts.len());
     bounds
 }
 
@@ -195,12 +198,12 @@ struct Candidate {
 impl Slide {
     fn candidates(&self, seed: &Seed, scalars: &[Term]) -> Vec<Candidate> {
         let step = seed.step;
-        let position = self.step_by_position(seed);
         let from = |start: i128, limit: Term| {
             let range = [Term::int(start).at_most(step), limit];
             Term::and(scalars.iter().copied().chain(range))
         };
         let candidate = |(rank, &limit): (usize, &Term)| {
+            let position = self.step_by_position(seed, limit);
             let cube = (self.cells & from(self.start, limit)).replace(step, position).conjuncts();
             let beyond = from(1, limit).replace(step, Term::int(1)).conjuncts();
             Candidate { kind: self.kind, cube, beyond, rank }
@@ -210,11 +213,12 @@ impl Slide {
     }
 
     /// `step` in terms of a variable that is an index itself, but for the array's base.
-    fn step_by_position(&self, seed: &Seed) -> Term {
+    fn step_by_position(&self, seed: &Seed, limit: Term) -> Term {
         let moving = cube::indices(self.cells).into_iter().filter_map(|index| {
             let (sign, rest) = index.split(seed.step);
             let rest = rest.linear();
-            let counted = rest.parts.iter().filter(|part| seed.counters.contains(&part.0));
+            let counts = |atom: Term| seed.counters.contains(&atom) || limit.contains(atom);
+            let counted = rest.parts.iter().filter(|part| counts(part.0));
             let offset = Term::sum(counted.copied()) + rest.constant;
             let rank = (-sign, rest.parts.len(), rest.constant.abs());
             (sign.abs() == 1).then(|| (rank, (seed.step - offset) * sign))
