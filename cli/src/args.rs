@@ -39,6 +39,9 @@ pub(crate) struct Args {
     /// Decide every check, not only up to the first failure
     #[arg(long, help_heading = "What to check")]
     pub keep_going: bool,
+    /// Prove with no loop invariants but those in the source, as for marking exercises
+    #[arg(long, help_heading = "What to check")]
+    pub given_only: bool,
     /// The function to start in [default: main, else the only one that nothing calls]
     #[arg(long, value_name = "NAME", help_heading = "What to check")]
     pub entry: Option<String>,
@@ -83,12 +86,15 @@ pub(crate) struct Args {
     /// When safe, write an SMT-LIB script whose every (check-sat) is unsat
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub certificate: Option<PathBuf>,
+    /// When safe, write the source with its loop invariants as ACSL comments
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub annotate: Option<PathBuf>,
     /// When unsafe, write C that feeds the program the failing inputs
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub harness: Option<PathBuf>,
     /// Print the graph (DOT), the transition system or Horn clauses, and stop
     #[arg(long, value_name = "WHAT", help_heading = "Output")]
-    #[arg(conflicts_with_all = ["html", "certificate", "harness"])]
+    #[arg(conflicts_with_all = ["html", "certificate", "annotate", "harness"])]
     pub emit: Option<Emit>,
     /// Print depth, lemmas, queries and time by phase
     #[arg(long, help_heading = "Output")]
@@ -153,9 +159,14 @@ impl Args {
 
     /// The files to write, each with its option.
     pub(crate) fn outputs(&self) -> impl Iterator<Item = (&'static str, &Path)> {
-        [("--html", &self.html), ("--certificate", &self.certificate), ("--harness", &self.harness)]
-            .into_iter()
-            .filter_map(|(option, path)| Some((option, path.as_deref()?)))
+        [
+            ("--html", &self.html),
+            ("--certificate", &self.certificate),
+            ("--annotate", &self.annotate),
+            ("--harness", &self.harness),
+        ]
+        .into_iter()
+        .filter_map(|(option, path)| Some((option, path.as_deref()?)))
     }
 
     /// What one of several files is verified with: one thread, and a format that can be merged.

@@ -1,5 +1,6 @@
 //! The `verify` command. It presents verdicts and never decides one.
 
+mod annotate;
 mod args;
 mod batch;
 mod harness;

@@ -3,6 +3,7 @@
 mod bugs;
 mod driver;
 mod encoding;
+mod given;
 mod prepare;
 mod readable;
 mod script;
@@ -12,7 +13,8 @@ mod tuning;
 mod verdict;
 
 pub use driver::{Observer, encode, lower, verify};
-pub use encoding::Encoding;
+pub use encoding::{Annotation, Encoding};
+pub use given::{Diagnosis, Example, Goal, Review};
 pub use script::{Choice, Script};
 pub use verdict::{
     Analysis, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown, Verdict,

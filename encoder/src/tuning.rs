@@ -75,3 +75,15 @@ pub(crate) const REACHABILITY: Work = 150_000;
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
 /// Recursion is not deepened once the graph has this many edges.
 pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
+
+// The user's own invariants
+
+/// The work on a proof or a failing run before they are marked, and the work on marking them.
+pub(crate) const SEARCH_BEFORE_MARKING: Work = 2_000_000;
+pub(crate) const MARKING: Work = 3_000_000;
+/// How many cells of an array an example state shows.
+pub(crate) const EXAMPLE_CELLS: i128 = 8;
+/// The most instances of one lemma that such a state is held to.
+pub(crate) const EXAMPLE_INSTANCES: usize = 250;
+/// The ranges in which its values are sought, in turn.
+pub(crate) const EXAMPLE_RANGES: [(i128, i128); 4] = [(0, 2), (0, 4), (-1, 7), (-99, 99)];

@@ -6,7 +6,7 @@ use engine::{Proof, QGen, Strategy};
 use frontend::cfg::{Cfg, CheckId, CheckKind, Checks, LoopId};
 use frontend::{DataModel, Diagnostic, Span};
 
-use crate::{Encoding, Script};
+use crate::{Encoding, Review, Script};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -17,6 +17,8 @@ pub struct Settings {
     pub qgen: QGen,
     /// Whether to decide every check, not only up to the first failure.
     pub keep_going: bool,
+    /// Whether a proof may use no invariants but those that the user gave.
+    pub given_only: bool,
 }
 
 /// All that was found out about a program.
@@ -31,6 +33,8 @@ pub struct Analysis {
     /// check that are not enabled come on top of these.
     pub assumptions: Vec<String>,
     pub warnings: Vec<Diagnostic>,
+    /// What became of the loop invariants that the user gave.
+    pub reviews: Vec<Review>,
 }
 
 #[derive(Clone, Debug)]
@@ -102,6 +106,8 @@ pub struct Unknown {
 pub enum Reason {
     /// The budget stopped. Its owner knows whether time, memory or the user did that.
     Stopped,
+    /// The given invariants are not enough, and no others may be used.
+    NotGiven,
     /// Every search gave up.
     GaveUp,
     /// The call at `span` recurses deeper than could be inlined. No run fails within `depth` calls.

@@ -12,10 +12,10 @@ use frontend::{Diagnostic, Sources};
 
 use super::{Findings, Session};
 use crate::args::{Emit, Engine};
-use crate::report::{Failure, Invariant, Report, Unknown, Verdict, wording};
+use crate::report::{Failure, Invariant, Mark, Report, Unknown, Verdict, subject, wording};
 use crate::story::Narrator;
 use crate::task::Task;
-use crate::{harness, html};
+use crate::{annotate, harness, html};
 
 /// The innermost calls that a report points at.
 const MAX_CALLS: usize = 3;
@@ -51,6 +51,7 @@ impl<'a> Program<'a> {
             strategy,
             qgen,
             keep_going: args.keep_going,
+            given_only: args.given_only,
         };
         Ok(Program { session, task, unit, settings })
     }
@@ -73,19 +74,30 @@ impl<'a> Program<'a> {
         journal.finish_phase("solve");
 
         let cfg = &analysis.cfg;
-        let mut outputs = Vec::new();
+        let (mut outputs, mut warnings) = (Vec::new(), self.warnings(&analysis));
+        let marks: Vec<_> = analysis.reviews.iter().map(|review| Mark::new(cfg, review)).collect();
         let verdict = match &analysis.verdict {
             encoder::Verdict::Safe(safe) => {
                 outputs.extend(
                     args.certificate.as_ref().map(|_| ("--certificate", safe.certificate())),
                 );
+                if args.annotate.is_some() {
+                    let (text, lacks) = annotate::write(&analysis, safe, &self.unit, sources);
+                    outputs.push(("--annotate", text));
+                    warnings.extend(lacks);
+                }
                 Verdict::Safe(invariants(cfg, &safe.invariants))
             }
             encoder::Verdict::Unsafe(failures) => {
                 if let (Some(_), Some(failure)) = (&args.harness, failures.first()) {
                     outputs.push(("--harness", harness::write(cfg, failure)));
+                    let clause = cfg.clause_at(cfg.checks[failure.check].site.span);
+                    let message = "the harness repeats the run, but a compiler ignores this clause";
+                    warnings.extend(clause.map(|clause| Diagnostic::at(clause.span, message)));
                 }
-                Verdict::Unsafe(failures.iter().map(|failure| self.tell(cfg, failure)).collect())
+                Verdict::Unsafe(
+                    failures.iter().map(|failure| self.tell(cfg, failure, &marks)).collect(),
+                )
             }
             encoder::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
             encoder::Verdict::Refused(refusal) => return Err(refusal.clone()),
@@ -96,7 +108,8 @@ impl<'a> Program<'a> {
             checks: analysis.checks.clone(),
             unchecked: self.unchecked(cfg),
             assumptions: analysis.assumptions.clone(),
-            warnings: self.warnings(&analysis),
+            warnings,
+            marks,
             ..Report::bare(file, verdict)
         };
         let views =
@@ -123,15 +136,20 @@ impl<'a> Program<'a> {
         warnings
     }
 
-    fn tell(&self, cfg: &Cfg, failure: &encoder::Failure) -> Failure {
+    fn tell(&self, cfg: &Cfg, failure: &encoder::Failure, marks: &[Mark]) -> Failure {
         let check = &cfg.checks[failure.check];
         let mut narrator = Narrator::new(cfg);
         let interpreter = Interpreter::new(cfg, self.task.checks);
         let run = interpreter.run(&mut failure.inputs.player(), failure.steps + 1, &mut narrator);
         let story = narrator.finish(check.site, &run.state);
 
-        let mut diagnostic = Diagnostic::new(wording(check.kind).failure)
-            .label(check.site.span, &failure.explanation);
+        let clause = cfg.clause_at(check.site.span).map(|clause| clause.span);
+        let message = match (clause, marks.iter().find(|mark| mark.diagnostic.span() == clause)) {
+            (None, _) => wording(check.kind).failure.into(),
+            (_, None) => format!("{} can fail", subject(cfg, failure.check)),
+            (_, Some(mark)) => mark.diagnostic.message.clone(),
+        };
+        let mut diagnostic = Diagnostic::new(message).label(check.site.span, &failure.explanation);
         diagnostic.labels.extend(calls(cfg, check.site.call).chain(story.labels));
         diagnostic
             .notes
@@ -148,6 +166,7 @@ impl<'a> Program<'a> {
         let because = |reason: &str| Unknown { reason: reason.into(), ..Unknown::default() };
         let mut unknown = match found.reason {
             Reason::Stopped => self.session.stopped(),
+            Reason::NotGiven => because("the given invariants do not prove the program"),
             Reason::GaveUp => because("the search ended with neither a proof nor a failing run"),
             Reason::Imprecise => because("some operation could only be approximated"),
             Reason::Recursion { .. } => because("the depth of the recursion could not be bounded"),

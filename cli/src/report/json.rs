@@ -5,7 +5,7 @@ use std::time::Duration;
 use frontend::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
-use super::{Failure, Report, Stats, Verdict, status_name};
+use super::{Failure, Mark, Report, Stats, Verdict, status_name};
 use crate::terminal::is_unsafe;
 
 const SCHEMA: u32 = 1;
@@ -28,6 +28,7 @@ pub(super) fn report(report: &Report) -> Value {
         "seconds": seconds(report.elapsed),
         "assumptions": report.all_assumptions(),
         "warnings": report.warnings.iter().map(|w| warning(w, sources)).collect::<Value>(),
+        "given": report.marks.iter().map(|each| mark(each, sources)).collect::<Value>(),
         "checks": checks.collect::<Value>(),
     });
     let specific = match &report.verdict {
@@ -60,6 +61,16 @@ fn failure(failure: &Failure, sources: &Sources) -> Value {
     });
     let fields = placed(fields, failure.diagnostic.span(), sources);
     merged(fields, json!({ "trace": trace.collect::<Value>() }))
+}
+
+fn mark(mark: &Mark, sources: &Sources) -> Value {
+    let state = |values: &[(String, String)]| values.iter().cloned().collect::<Value>();
+    let fields = json!({ "status": mark.status, "message": mark.diagnostic.message });
+    let states = mark
+        .example
+        .as_ref()
+        .map(|example| json!({ "before": state(&example.before), "after": state(&example.after) }));
+    merged(placed(fields, Some(mark.span), sources), states.unwrap_or_default())
 }
 
 fn warning(warning: &Diagnostic, sources: &Sources) -> Value {

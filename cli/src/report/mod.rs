@@ -1,5 +1,6 @@
 //! What is said about one file, as data, and the formats that it is said in.
 
+mod given;
 mod json;
 pub(crate) mod sarif;
 mod snippet;
@@ -17,6 +18,7 @@ use frontend::{Diagnostic, Sources, Span};
 use crate::args::{Args, Format};
 use crate::story::Step;
 use crate::task;
+pub(crate) use given::{Mark, subject};
 pub(crate) use json::one_line;
 pub(crate) use wording::{counted, excerpt, status_name, wording};
 
@@ -33,6 +35,8 @@ pub(crate) struct Report {
     /// Phrases that follow "assuming".
     pub assumptions: Vec<String>,
     pub warnings: Vec<Diagnostic>,
+    /// Of the loop invariants that the user gave.
+    pub marks: Vec<Mark>,
     pub elapsed: Duration,
     pub stats: Option<Stats>,
 }
@@ -164,6 +168,7 @@ impl Report {
             unchecked: Vec::new(),
             assumptions: Vec::new(),
             warnings: Vec::new(),
+            marks: Vec::new(),
             elapsed: Duration::ZERO,
             stats: None,
         }

@@ -36,8 +36,15 @@ fn write_findings(screen: &mut Screen, report: &Report) {
     for warning in &report.warnings {
         show(screen, sources, Severity::Warning, warning);
     }
+    // A false invariant is told as the failure that it is.
+    for mark in report.marks.iter().filter(|_| report.verdict.failures().is_empty()) {
+        let severity = if mark.is_enough() { Severity::Note } else { Severity::Warning };
+        show(screen, sources, severity, &mark.diagnostic);
+    }
     for invariant in report.verdict.invariants() {
-        write_invariant(screen, report, invariant);
+        if !report.marks.iter().any(|mark| mark.is_enough() && mark.span == invariant.span) {
+            write_invariant(screen, report, invariant);
+        }
     }
     match &report.verdict {
         Verdict::Unsafe(failures) => {

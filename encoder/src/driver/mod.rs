@@ -4,6 +4,7 @@ mod keep_going;
 mod progress;
 mod reachable;
 mod refine;
+mod review;
 mod search;
 
 use std::collections::BTreeMap;
@@ -14,11 +15,12 @@ use frontend::cfg::{Cfg, CheckId, CheckKind};
 use frontend::read::Unit;
 use frontend::{Diagnostic, Error, Sources, Span};
 
+use crate::given::refuted;
 use crate::prepare::Program;
 use crate::readable::readable;
 use crate::translate::{Goals, Precision, translate};
 use crate::tuning::{MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
-use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Verdict};
+use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Unknown, Verdict};
 use progress::Progress;
 use search::{Finding, Search};
 
@@ -109,7 +111,7 @@ impl Question<'_> {
             let goals = Goals::new(&cfg, self.settings.checks);
             let modelled = goals.without_gaps(&cfg);
             let beside_gap = || search.decide(&modelled, &budget.limited(SEARCH_BESIDE_GAP));
-            let mut finding = search.decide(&goals, budget);
+            let (mut finding, reviews) = search.review(&goals, budget);
             match finding {
                 Some(Finding::Unmodelled(_)) => {
                     finding = beside_gap().filter(Finding::is_failure).or(finding);
@@ -125,7 +127,9 @@ impl Question<'_> {
             }
             let Some(span) = culprit.filter(|_| matches!(finding, None | Some(Finding::Proof(..))))
             else {
-                return self.conclude(&search, &goals, finding);
+                let mut analysis = self.conclude(&search, &goals, finding);
+                analysis.reviews.extend(reviews);
+                return analysis;
             };
             let edges = cfg.graph.edge_count();
             let deeper = (edges < MAX_DEEPENED_EDGES).then(|| self.lower(depth + stride));
@@ -169,6 +173,17 @@ impl Question<'_> {
             }
             Some(Finding::Unmodelled(refusal)) => Verdict::Refused(refusal),
             Some(Finding::Fault(fault)) => Verdict::Fault(fault),
+            None if self.settings.given_only && !self.budget.is_stopped() => {
+                let (reason, established) = (Reason::NotGiven, Vec::new());
+                let (cleared, resisting_loop, resisting_check) = (None, None, None);
+                Verdict::Unknown(Unknown {
+                    reason,
+                    cleared,
+                    established,
+                    resisting_loop,
+                    resisting_check,
+                })
+            }
             Some(Finding::Cut(_)) | None => {
                 Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
             }
@@ -197,6 +212,9 @@ impl Question<'_> {
             )
         };
         let warnings = cfg.warnings.iter().cloned().chain(unreachable.map(warning)).collect();
-        Analysis { assumptions: cfg.assumptions.clone(), cfg, verdict, checks, warnings }
+        let failures = if let Verdict::Unsafe(failures) = &verdict { &failures[..] } else { &[] };
+        let reviews =
+            failures.iter().filter_map(|f| refuted(&cfg, self.settings.checks, f)).collect();
+        Analysis { assumptions: cfg.assumptions.clone(), cfg, verdict, checks, warnings, reviews }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use engine::{Budget, Event, Invariant, Pc};
+use engine::{Budget, Event, Invariant, Pc, Term};
 use frontend::cfg::{CheckId, CheckKind, LoopId, LoopKind};
 
 use crate::readable::grouped;
@@ -45,6 +45,11 @@ impl Progress {
             Event::Predecessor { pc, successor: Pc::BAD, .. } => facts.threatened = Some(pc),
             _ => {}
         }
+    }
+
+    pub(super) fn established(&self) -> Vec<(LoopId, Term)> {
+        let facts = self.facts();
+        facts.encoding.as_ref().map(|own| own.by_loop(&facts.established)).unwrap_or_default()
     }
 
     pub(super) fn note_imprecision(&self) {

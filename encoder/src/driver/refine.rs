@@ -8,6 +8,7 @@ use frontend::interpret;
 
 use super::search::{Finding, Search};
 use crate::bugs::replay;
+use crate::given::hints;
 use crate::prepare::Program;
 use crate::translate::{Goals, Precision, translate};
 use crate::{Encoding, Script};
@@ -40,7 +41,7 @@ impl Search<'_> {
                 }
                 (self.observer)(&encoding, event);
             };
-            let options = Options { strategy, qgen, ..Options::default() };
+            let options = Options { strategy, qgen, hints: hints(&encoding) };
             let trace = match engine::solve(&encoding.system, &options, budget, &observer) {
                 Outcome::Safe(proof) => return Ok(End::Settled(Finding::Proof(encoding, proof))),
                 Outcome::Unsafe(trace) => trace,

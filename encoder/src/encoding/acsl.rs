@@ -46,14 +46,18 @@ impl<'a> Printer<'a> {
         let numbered = (1..).map(|number| format!("k{number}"));
         let fresh = letters.chars().map(String::from).chain(numbered);
         let fresh = fresh.filter(|name| !self.names.is_taken(name));
-        self.binders = bound.iter().copied().chain([Term::cell()]).zip(fresh).collect();
-        let body = self.text(formula).0;
-        let names: Vec<_> = self.binders[..bound.len()].iter().map(|b| b.1.as_str()).collect();
-        if names.is_empty() {
-            body
-        } else {
-            format!("\\forall integer {}; {body}", names.join(", "))
+        let witnesses = formula.find_all(|part| self.names.is_witness(part));
+        self.binders =
+            [&bound[..], &witnesses, &[Term::cell()]].concat().into_iter().zip(fresh).collect();
+        let mut text = self.text(formula).0;
+        for (quantifier, vars) in [("forall", bound), ("exists", witnesses)] {
+            let own = self.binders.iter().filter(|binder| vars.contains(&binder.0));
+            let names: Vec<_> = own.map(|binder| binder.1.as_str()).collect();
+            if !names.is_empty() {
+                text = format!("\\{quantifier} integer {}; {text}", names.join(", "));
+            }
         }
+        text
     }
 
     /// The text of a term that binds at least as tightly as `level`.
@@ -69,13 +73,13 @@ impl<'a> Printer<'a> {
         let Some(fuel) = self.fuel.checked_sub(1) else { return ("...".into(), Level::Atom) };
         self.fuel = fuel;
         let atom = |text: String| (text, Level::Atom);
+        if let Some((_, name)) = self.binders.iter().find(|binder| binder.0 == term) {
+            return atom(name.clone());
+        }
         match *term.node() {
             Node::Bool(holds) => atom(if holds { TRUE } else { "\\false" }.into()),
             Node::Int(value) => atom(value.to_string()),
-            Node::Bound(_) | Node::Cell => {
-                let binder = self.binders.iter().find(|binder| binder.0 == term);
-                atom(binder.map(|binder| binder.1.clone()).unwrap_or_default())
-            }
+            Node::Bound(_) | Node::Cell => atom(term.to_string()),
             Node::Skolem(index) => atom(format!("sk{index}")),
             Node::Var(..) | Node::Select(..) => self.cell(term),
             Node::Sum(ref sum) => self.sum(sum),

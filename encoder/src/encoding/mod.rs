@@ -1,17 +1,19 @@
 //! A transition system together with the way back to the program.
 
 mod acsl;
+mod annotations;
 mod names;
 mod relations;
 
 use std::sync::Arc;
 
 use engine::{Invariant, Pc, System, Term};
-use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, VarId};
+use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, Role, VarId};
 
 use crate::LoopInvariant;
 use crate::prepare::Program;
 use crate::translate::{Cause, Symbols, exactly, value_of};
+pub use annotations::Annotation;
 use names::Names;
 
 #[derive(Debug)]
@@ -45,6 +47,29 @@ impl Encoding {
         exactly(&self.program, &|var| self.value(var), expr)
     }
 
+    /// An expression as a formula.
+    pub(crate) fn truth(&self, expr: &Expr) -> Term {
+        !self.term(expr).is_zero()
+    }
+
+    pub(crate) fn role(&self, var: Term) -> Option<&Role> {
+        self.symbols.var(var).map(|var| &self.cfg.vars[var].role)
+    }
+
+    /// The lemmas that are at the head of some loop.
+    pub(crate) fn by_loop(&self, invariant: &Invariant) -> Vec<(LoopId, Term)> {
+        invariant.iter().filter_map(|(pc, lemma)| Some((self.loop_at(pc)?, lemma))).collect()
+    }
+
+    /// One clause for each lemma, except that those about witnesses share an `\exists`.
+    fn clauses(&self, lemmas: &[Term]) -> Vec<Term> {
+        let is_witness = |var| self.role(var) == Some(&Role::Witness);
+        let (shared, mut clauses): (Vec<_>, Vec<_>) =
+            lemmas.iter().partition(|lemma| lemma.vars().into_iter().any(is_witness));
+        clauses.extend((!shared.is_empty()).then(|| Term::and(shared)));
+        clauses
+    }
+
     /// A formula about a location as ACSL, in the names that are in scope there.
     pub fn describe(&self, pc: Pc, formula: Term) -> String {
         let names = Names::at(self, pc);
@@ -66,7 +91,8 @@ impl Encoding {
     pub(crate) fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
         let at = |pc| {
             let id = self.loop_at(pc).filter(|&id| self.cfg.loops[id].kind != LoopKind::Hidden)?;
-            let mut clauses: Vec<_> = invariant[pc].iter().map(|&l| self.describe(pc, l)).collect();
+            let mut clauses: Vec<_> =
+                self.clauses(&invariant[pc]).into_iter().map(|l| self.describe(pc, l)).collect();
             clauses.retain(|clause| clause != acsl::TRUE);
             clauses.dedup();
             let span = self.cfg.loops[id].site.span;

@@ -30,11 +30,17 @@ impl<'a> Names<'a> {
     /// Whether C code at the loop can speak of the variable.
     pub(super) fn is_visible(&self, term: Term) -> bool {
         let role = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var].role);
-        self.by_term.contains_key(&term)
-            && matches!(
-                role,
-                Some(Role::Value | Role::Past { .. } | Role::Offset { base: Some(_) })
-            )
+        self.is_witness(term)
+            || self.by_term.contains_key(&term)
+                && matches!(
+                    role,
+                    Some(Role::Value | Role::Past { .. } | Role::Offset { base: Some(_) })
+                )
+    }
+
+    /// Whether the variable is spoken of with an `\exists`.
+    pub(super) fn is_witness(&self, term: Term) -> bool {
+        self.encoding.role(term) == Some(&Role::Witness)
     }
 
     pub(super) fn is_taken(&self, identifier: &str) -> bool {

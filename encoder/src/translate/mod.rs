@@ -130,9 +130,9 @@ impl Task<'_> {
                 },
             }
         }
-        let apart =
-            if assertions.len() <= SEPARATE_ASSERTIONS { 1 } else { FAILURES_PER_TRANSITION };
-        let shared = [&checks, &wraps].map(|failures| failures.chunks(FAILURES_PER_TRANSITION));
+        let together = if self.goals.is_itemised { 1 } else { FAILURES_PER_TRANSITION };
+        let apart = if assertions.len() <= SEPARATE_ASSERTIONS { 1 } else { together };
+        let shared = [&checks, &wraps].map(|failures| failures.chunks(together));
         let union = |group: &[(Cause, paths::Path)]| {
             let arrivals = group.iter().map(|failure| (failure.1, ())).collect();
             let (path, ()) = stretch.paths.join(arrivals, |_, (), ()| ())?;

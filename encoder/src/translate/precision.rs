@@ -17,12 +17,18 @@ pub(crate) struct Goals {
     is_goal: Table<CheckId, bool>,
     /// Whether a run that gets to something that is not modelled is of interest.
     seeks_gaps: bool,
+    /// Whether each check gets a transition of its own.
+    pub(super) is_itemised: bool,
 }
 
 impl Goals {
     pub(crate) fn new(cfg: &Cfg, enabled: Checks) -> Goals {
         let is_goal = cfg.checks.map(|check| enabled.is_goal(check.kind));
-        Goals { enabled, is_goal, seeks_gaps: true }
+        Goals { enabled, is_goal, seeks_gaps: true, is_itemised: false }
+    }
+
+    pub(crate) fn itemised(&self) -> Goals {
+        Goals { is_itemised: true, ..self.clone() }
     }
 
     /// The goals for the runs that stay clear of every gap in the model.

@@ -153,9 +153,11 @@ impl<'a> Lowerer<'a> {
             match value.clone().filter(|value| !ty.is_aggregate() || value.ty() == ty) {
                 Some(value) => {
                     let value = self.convert(value, &ty, span)?;
- let is_set = matches!(place, Place::Index(..)) && value.constant() == Some(0);
- if is_revisit || !is_set { self.store(place, value, span); }
- return Ok(());
+                    let is_set = matches!(place, Place::Index(..)) && value.constant() == Some(0);
+                    if is_revisit || !is_set {
+                        self.store(place, value, span);
+                    }
+                    return Ok(());
                 }
                 None => levels.push(Level { place, ty, next: 0 }),
             }

@@ -123,6 +123,7 @@ impl<'a> Lowerer<'a> {
 
     /// Stores a value that has the type of the place, without any check.
     pub(super) fn store(&mut self, place: Place, value: Value, span: Span) {
+        self.note_origin(&place, &value, span);
         let source = match value {
             Value::Void => return,
             Value::Int(term, ty) => Source::Int(term, ty),

@@ -143,7 +143,9 @@ impl Resolver {
             for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length].into_iter().chain(pasts) {
                 found.extend(self.vars.get(&(slot, aspect)).map(|var| (*var, name.clone())));
             }
-            if let (Some(&cells), Some(_)) = (self.known.rows.get(&slot), self.fixed(slot, Aspect::Tag)) {
+            if let (Some(&cells), Some(_)) =
+                (self.known.rows.get(&slot), self.fixed(slot, Aspect::Tag))
+            {
                 self.collect_names(self.slots.root_of(cells), &name, 0, found);
             } else if let (Type::Pointer(_), Some(target), 1..) =
                 (&self.slots[slot].ty, self.anchor(slot), depth)

@@ -282,9 +282,14 @@ impl Resolver {
         for target in targets {
             let is_it = tag.clone().equals(Expr::Const(target.tag()));
             if let Target::Row(cells) = target {
-                for (_, holder) in holders.iter().filter(|(slot, _)| self.known.rows.get(slot) == Some(&cells)) {
+                for (_, holder) in
+                    holders.iter().filter(|(slot, _)| self.known.rows.get(slot) == Some(&cells))
+                {
                     let indices = [holder.indices.as_slice(), &[Expr::Const(0)]].concat();
-                    let row = Spot { when: holder.when.clone(), ..Spot::at(Target::Slot(cells), indices) };
+                    let row = Spot {
+                        when: holder.when.clone(),
+                        ..Spot::at(Target::Slot(cells), indices)
+                    };
                     spots.extend(row.given(is_it.clone()));
                 }
                 continue;

@@ -309,8 +309,6 @@ impl Resolver {
         }
     }
 
-    
-
     /// Lets a function without a body write to what it can reach from a pointer.
     pub(super) fn clobber(&mut self, pointer: &Pointer, including_target: bool, kind: &InputKind) {
         let spots = self.pointer(pointer);

@@ -59,7 +59,7 @@ fn retain<I: Id, T: Clone>(table: &mut Table<I, T>, is_kept: &Table<I, bool>) ->
     old.iter().map(renumber).collect()
 }
 
-fn renamed(expr: &Expr, vars: &Table<VarId, VarId>) -> Expr {
+pub(super) fn renamed(expr: &Expr, vars: &Table<VarId, VarId>) -> Expr {
     expr.substitute(&mut |cell| {
         let indices = cell.indices.iter().map(|index| renamed(index, vars)).collect();
         Expr::Read(Cell { var: vars[cell.var], indices })

@@ -3,6 +3,7 @@
 
 mod blocks;
 mod compact;
+mod past;
 mod propagate;
 mod shape;
 
@@ -10,6 +11,7 @@ use crate::cfg::Cfg;
 use crate::{Error, Result, limits};
 
 pub(crate) fn tidy(cfg: &mut Cfg, stop: &dyn Fn() -> bool) -> Result<()> {
+    past::drop_needless_copies(cfg);
     shape::simplify(cfg);
     for _ in 0..limits::TIDY_ROUNDS {
         if stop() {

@@ -1,25 +1,22 @@
 //! Checking a claim.
 //!
 //! What is universal becomes checks in a straight line. Anything else fails in a side branch, which
-//! a run may take if it can assume the opposite. Invariants are universal, so they can rule out that
-//! branch for an `\exists` only by naming an index: it is closed wherever a likely index will do.
+//! a run may take if it can assume the opposite.
 
-use super::term::integer;
-use super::{Claim, Form, Meaning, Scope};
-use crate::acsl::{Binder, Expr, Kind};
-use crate::cfg::{Explanation, IntType};
-use crate::ir::{Label, ObjectId, Place, Term, Type};
+use super::{Claim, Form};
+use crate::acsl::{Expr, Kind};
+use crate::cfg::Explanation;
+use crate::ir::{ObjectId, Term};
 use crate::lower::{Lowerer, Value};
-use crate::table::Id;
 use crate::{Result, limits};
 
 /// One pass over a clause.
-struct Pass<'w> {
+pub(super) struct Pass<'w> {
     /// The ghosts of a loop invariant, and how many of them have been met.
-    witnesses: Option<&'w mut Vec<ObjectId>>,
-    met: usize,
+    pub witnesses: Option<&'w mut Vec<ObjectId>>,
+    pub met: usize,
     /// If not, the pass only updates the witnesses.
-    checks: bool,
+    pub checks: bool,
 }
 
 impl<'a> Lowerer<'a> {
@@ -122,6 +119,8 @@ impl<'a> Lowerer<'a> {
     /// Opens the side branch, unless the claim is `shown` to hold.
     fn fail_unless(&mut self, claim: Claim<'a>, when: Term, shown: Term) -> Result<()> {
         let span = claim.scope.span;
+        // No run should get to the check in the branch, so this one tells whether the clause is reached.
+        self.assert(true.into(), Explanation::new("", []), span);
         let (settled, open) = self.fork(when.implies(shown), span);
         self.at = open;
         let chosen = self.choice(span);
@@ -132,74 +131,6 @@ impl<'a> Lowerer<'a> {
         self.assert(false.into(), explanation, span);
         self.at = self.join(settled, passed, span);
         Ok(())
-    }
-
-    /// Whether the body of an `\exists` holds at a likely index.
-    fn likely(&mut self, binders: &'a [Binder], body: Claim<'a>, pass: &mut Pass) -> Result<Term> {
-        let ([binder], false) = (binders, body.formula.is_quantified) else {
-            return Ok(false.into());
-        };
-        let ty = self.binder_type(binder)?;
-        let holds_at = |this: &mut Self, index: &Term| -> Result<Term> {
-            let scope = body.scope.with(&binder.name, Meaning::Bound(integer(index.clone())));
-            let in_type = if ty == IntType::Math { true.into() } else { index.clone().fits(ty) };
-            Ok(in_type.and(this.holds(&body.within(scope))?))
-        };
-        let Some(ghosts) = pass.witnesses.as_mut().filter(|_| !body.scope.is_quantified()) else {
-            let indices = self.likely_indices(binders, &body)?;
-            return indices
-                .iter()
-                .try_fold(Term::from(false), |any, at| Ok(any.or(holds_at(self, at)?)));
-        };
-        let span = body.scope.span;
-        if pass.met == ghosts.len() {
-            ghosts.push(self.ghost(Label::Witness, span));
-        }
-        let (ghost, place) = (ghosts[pass.met], Place::Object(ghosts[pass.met]));
-        pass.met += 1;
-        if pass.checks {
-            return holds_at(self, &place.load(IntType::Math));
-        }
-        let mut indices = self.likely_indices(binders, &body)?;
-        let last = indices.pop().unwrap_or(Term::Const(0));
-        let best = indices.into_iter().try_rfold(last, |otherwise, index| -> Result<Term> {
-            Ok(holds_at(self, &index)?.select(index, otherwise))
-        })?;
-        self.store(place, integer(best), span);
-        if !self.frame.context.witnesses.contains(&ghost) {
-            self.frame.context.witnesses.push(ghost);
-        }
-        Ok(false.into())
-    }
-
-    /// The latest witnesses, the ends of the range, the result, and the function's indices.
-    fn likely_indices(&mut self, binders: &'a [Binder], body: &Claim<'a>) -> Result<Vec<Term>> {
-        let witnesses = self.frame.context.witnesses.iter().rev().take(limits::LIKELY_INDICES / 2);
-        let mut indices: Vec<_> =
-            witnesses.map(|&w| Place::Object(w).load(IntType::Math)).collect();
-        let [low, end] = self.ends(binders, body)?;
-        indices.extend(end.map(|end| end.minus(Term::Const(1))).into_iter().chain(low));
-        let Scope { names, result, .. } = &*body.scope;
-        let bound = names.iter().filter_map(|(_, meaning)| match meaning {
-            Meaning::Bound(value) => Some(value),
-            _ => None,
-        });
-        let locals = (self.frame.context.first..self.variables.len()).map(ObjectId::at);
-        let locals = locals.filter_map(|id| {
-            let object = &self.program.objects[id];
-            let is_own =
-                object.call == self.frame.call && object.is_named() && !self.variables[id].is_fixed;
-            (is_own && matches!(object.ty, Type::Int(_)))
-                .then(|| self.contents(Place::Object(id), &object.ty))
-        });
-        for value in bound.chain(result).cloned().chain(locals) {
-            match value {
-                Value::Int(index, _) if !indices.contains(&index) => indices.push(index),
-                _ => {}
-            }
-        }
-        indices.truncate(limits::LIKELY_INDICES);
-        Ok(indices)
     }
 }
 

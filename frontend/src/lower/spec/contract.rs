@@ -143,8 +143,12 @@ impl<'a> Lowerer<'a> {
 
     /// Warns of the clauses that lie in code which the entry function never calls.
     pub(in crate::lower) fn warn_of_unchecked_clauses(&mut self) {
-        let contracts = self.specification.contracts.values().flatten().map(|own| &own.clauses);
-        let all = contracts.chain(self.specification.inner.values()).flatten();
+        let conventions =
+            self.specification.contracts.iter().filter(|(name, _)| self.is_convention(name));
+        let conventions =
+            conventions.flat_map(|(_, contracts)| contracts).flat_map(|own| &own.clauses);
+        let built_in: Vec<_> = conventions.map(|clause| clause.span).collect();
+        let all = self.specification.clauses().filter(|clause| !built_in.contains(&clause.span));
         let outline = &mut self.program.outline;
         let is_unchecked = |clause: &&Clause| outline.clause_at(clause.span).is_none();
         let spans = all.filter(is_unchecked).map(|clause| clause.span);

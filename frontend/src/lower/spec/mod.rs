@@ -9,6 +9,7 @@ mod contract;
 mod memory;
 mod range;
 mod term;
+mod witness;
 
 use std::rc::Rc;
 
@@ -26,6 +27,8 @@ pub(super) struct Context {
     loop_entry: Option<Epoch>,
     /// Ghost variables, each of which follows an index that some `\exists` is true of.
     witnesses: Vec<ObjectId>,
+    /// The variables that have been set to a cell, each with the witness for that cell's index.
+    origins: Vec<(ObjectId, ObjectId)>,
     /// The first object of the call.
     first: usize,
 }

@@ -1,0 +1,115 @@
+//! `--annotate`: the source with its loop invariants as ACSL comments.
+
+use std::fmt::Write;
+
+use encoder::{Analysis, Annotation, Diagnosis, Safe};
+use frontend::cfg::{Cfg, ExternalKind};
+use frontend::read::{FileId, Unit};
+use frontend::{Diagnostic, Sources};
+
+/// Some text to put at an offset of the source.
+type Insertion = (usize, String);
+
+/// The text, and a warning for each loop whose invariant is not all in it.
+pub(crate) fn write(
+    analysis: &Analysis,
+    safe: &Safe,
+    unit: &Unit,
+    sources: &Sources,
+) -> (String, Vec<Diagnostic>) {
+    let (cfg, text) = (&analysis.cfg, sources.text(FileId::default()));
+    let (mut insertions, mut warnings) = (assumption_contracts(cfg, text, unit), Vec::new());
+    for mut annotation in safe.annotations(cfg) {
+        let span = annotation.span;
+        let mut reviews = analysis.reviews.iter().filter(|own| cfg.loops[own.id].site.span == span);
+        if reviews.any(|review| review.diagnosis == Diagnosis::Enough) {
+            (annotation.invariants, annotation.is_partial) = (Vec::new(), false);
+        }
+        let keyword =
+            sources.snippet(span).split(|c: char| !c.is_alphanumeric() && c != '_').next();
+        let lack = if span.file != FileId::default()
+            || !matches!(keyword, Some("for" | "while" | "do"))
+        {
+            (!annotation.invariants.is_empty()).then_some("it is in a header or a macro")
+        } else {
+            insertions.extend(above_loop(&annotation, text, unit));
+            annotation.is_partial.then_some("part of it is about the caller, or has no name in C")
+        };
+        let message = "`--annotate` cannot write all of this loop's invariant";
+        warnings.extend(lack.map(|why| Diagnostic::new(message).label(span, why)));
+    }
+    insertions.sort_by_key(|insertion| insertion.0);
+    let (mut annotated, mut copied) = (String::new(), 0);
+    for (offset, inserted) in insertions {
+        let _ = write!(annotated, "{}{inserted}", &text[copied..offset]);
+        copied = offset;
+    }
+    (annotated + &text[copied..], warnings)
+}
+
+/// A new comment, or more clauses in the one that is there, since Frama-C allows only one.
+fn above_loop(annotation: &Annotation, text: &str, unit: &Unit) -> Option<Insertion> {
+    let start = annotation.span.range().start;
+    let existing = comment_before(start, text, unit).filter(|own| own.text.contains("loop "));
+    let has = |clause: &str| existing.is_some_and(|own| own.text.contains(clause));
+    let invariants = annotation.invariants.iter().map(|clause| format!("loop invariant {clause};"));
+    let assigns = annotation.assigns.as_ref().filter(|_| !has("loop assigns")).map(|places| {
+        let places = if places.is_empty() { "\\nothing".into() } else { places.join(", ") };
+        format!("loop assigns {places};")
+    });
+    let clauses: Vec<_> = invariants.chain(assigns).filter(|clause| !has(clause)).collect();
+    clauses.first()?;
+
+    let indent = indentation(text, start);
+    let joined = clauses.join(&format!("\n{indent}    "));
+    Some(match existing.map(|own| own.span.range().start) {
+        Some(inside) if text[..inside].ends_with("//@") => {
+            (inside, format!(" {}", clauses.join(" ")))
+        }
+        Some(inside) => (inside, format!(" {joined}\n{indent}   ")),
+        None => (start, format!("/*@ {joined} */\n{indent}")),
+    })
+}
+
+fn comment_before<'a>(
+    offset: usize,
+    text: &str,
+    unit: &'a Unit,
+) -> Option<&'a frontend::read::Annotation> {
+    unit.annotations.iter().filter(|own| own.span.file == FileId::default()).find(|own| {
+        let between = text.get(own.span.range().end..offset);
+        between.is_some_and(|between| between.trim_start_matches("*/").trim().is_empty())
+    })
+}
+
+/// White space as wide as what precedes an offset on its line.
+fn indentation(text: &str, offset: usize) -> String {
+    let line = text[..offset].rsplit('\n').next().unwrap_or_default();
+    line.chars().map(|character| if character == '\t' { '\t' } else { ' ' }).collect()
+}
+
+/// Tells other tools what `void assume(int);` does.
+fn assumption_contracts(cfg: &Cfg, text: &str, unit: &Unit) -> Vec<Insertion> {
+    let mut insertions = Vec::new();
+    for external in cfg.externals.iter().filter(|own| own.kind == ExternalKind::Assume) {
+        let opening = format!("void {}(", external.name);
+        let Some((before, rest)) = text.split_once(&opening) else { continue };
+        let line = before.rfind('\n').map_or(0, |newline| newline + 1);
+        let Some((parameter, _)) = rest.split_once(");") else { continue };
+        if !matches!(before[line..].trim(), "" | "extern")
+            || comment_before(line, text, unit).is_some()
+        {
+            continue;
+        }
+        let name = match parameter.split_whitespace().collect::<Vec<_>>()[..] {
+            ["int" | "_Bool" | "bool", name] => name,
+            ["int" | "_Bool" | "bool"] => {
+                insertions.push((before.len() + opening.len() + parameter.len(), " holds".into()));
+                "holds"
+            }
+            _ => continue,
+        };
+        insertions.push((line, format!("/*@ assigns \\nothing; ensures {name} != 0; */\n")));
+    }
+    insertions
+}

@@ -1,0 +1,95 @@
+//! What to write above each loop, so that another tool can repeat the proof.
+
+use frontend::Span;
+use frontend::cfg::{Cfg, Expr, Loop, LoopId, LoopKind, Role, VarId};
+use rustc_hash::FxHashSet;
+
+use crate::Safe;
+use crate::given::Effects;
+
+/// For a loop statement of the source, however often it is inlined.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    /// The loop's header.
+    pub span: Span,
+    pub invariants: Vec<String>,
+    /// Whether the proof has more: clauses about one call alone, or about what is out of scope.
+    pub is_partial: bool,
+    /// The places that the loop writes, if all of them have names.
+    pub assigns: Option<Vec<String>>,
+}
+
+impl Safe {
+    /// In source order. `cfg` is that of the analysis.
+    pub fn annotations(&self, cfg: &Cfg) -> Vec<Annotation> {
+        let effects = Effects::of(cfg);
+        let is_written =
+            |(_, own): &(LoopId, &Loop)| own.kind == LoopKind::Statement && own.head.is_some();
+        let copies = cfg.loops.iter().filter(is_written);
+        let mut all: Vec<_> =
+            copies.map(|(id, _)| self.annotation(cfg, id, effects.written(id))).collect();
+        all.sort_by_key(|annotation| annotation.span);
+        all.dedup_by(|other, kept| {
+            if other.span == kept.span {
+                kept.is_partial |= other.is_partial || other.invariants != kept.invariants;
+                kept.invariants.retain(|clause| other.invariants.contains(clause));
+                kept.assigns.take_if(|assigns| Some(&*assigns) != other.assigns.as_ref());
+            }
+            other.span == kept.span
+        });
+        all
+    }
+
+    fn annotation(&self, cfg: &Cfg, id: LoopId, written: &FxHashSet<VarId>) -> Annotation {
+        let encoding = &self.encoding;
+        let (mut invariants, mut is_partial) = (Vec::new(), false);
+        if let Some(pc) = encoding.system.pcs().find(|&pc| encoding.loop_at(pc) == Some(id)) {
+            for clause in encoding.clauses(&self.proof.invariant()[pc]) {
+                match encoding.is_expressible(pc, clause) {
+                    true => invariants.push(encoding.describe(pc, clause)),
+                    false => is_partial = true,
+                }
+            }
+        }
+        invariants.retain(|clause| clause != super::acsl::TRUE);
+        let own = &cfg.loops[id];
+        Annotation {
+            span: own.site.span,
+            invariants,
+            is_partial,
+            assigns: assigns(cfg, own, written),
+        }
+    }
+}
+
+fn assigns(cfg: &Cfg, own: &Loop, written: &FxHashSet<VarId>) -> Option<Vec<String>> {
+    let visible = cfg.visible(own.scope);
+    let name = |var: VarId| visible.iter().find(|entry| entry.0 == var).map(|entry| entry.1);
+    let range = |length: &Option<Expr>| match length {
+        Some(Expr::Const(count)) => format!("0 .. {}", count - 1),
+        Some(Expr::Read(cell))
+            if cell.indices.is_empty() && cfg.vars[cell.var].role == Role::Value =>
+        {
+            name(cell.var).map_or("..".into(), |count| format!("0 .. {count} - 1"))
+        }
+        _ => "..".into(),
+    };
+    let mut written: Vec<_> = written.iter().copied().collect();
+    written.sort_unstable_by_key(|&var| (cfg.vars[var].rank(), var));
+    let mut places = Vec::new();
+    for id in written {
+        let var = &cfg.vars[id];
+        // Calls are numbered as they are inlined, so a later one lies in the loop.
+        let is_inner =
+            var.call > own.site.call || (var.call == own.site.call && var.span > own.site.span);
+        let place = match (&var.role, name(id)) {
+            (Role::Value | Role::Offset { .. }, Some(name)) => {
+                name.spell(&var.lengths.iter().map(range).collect::<Vec<_>>())
+            }
+            (Role::Value | Role::Offset { .. } | Role::Ghost, None) if !is_inner => return None,
+            _ => continue,
+        };
+        places.extend(Some(place).filter(|place| !places.contains(place)));
+    }
+    Some(places)
+}

@@ -1,0 +1,133 @@
+//! What is known without being written: the invariants of the loops that are not the user's to
+//! annotate, and at the others, facts about the variables that they leave alone.
+
+use engine::{Entailment, Invariant, Pc, Prover, Stopped, Substitution, Term, Transition};
+use frontend::Table;
+use frontend::cfg::{Action, Cfg, CheckKind, LoopId, LoopKind, Role, VarId};
+use rustc_hash::FxHashSet;
+
+use crate::Encoding;
+
+/// What each loop does, the loops within it included.
+pub(crate) struct Effects(Table<LoopId, Effect>);
+
+#[derive(Default)]
+struct Effect {
+    written: FxHashSet<VarId>,
+    /// Whether it asserts or assumes something, other than in a comment.
+    specifies: bool,
+    loops: usize,
+}
+
+pub(super) fn enclosing(cfg: &Cfg, innermost: Option<LoopId>) -> impl Iterator<Item = LoopId> {
+    std::iter::successors(innermost, |&id| cfg.loops[id].site.within)
+}
+
+impl Effects {
+    pub(crate) fn of(cfg: &Cfg) -> Effects {
+        let mut effects = cfg.loops.map(|_| Effect::default());
+        for edge in cfg.graph.edge_weights() {
+            let specifies = match edge.action {
+                Action::Check(check, _) => cfg.checks[check].kind == CheckKind::Assert,
+                _ => matches!(edge.action, Action::Assume(_)),
+            };
+            for id in enclosing(cfg, edge.site.within) {
+                effects[id].written.extend(edge.action.target());
+                effects[id].specifies |= specifies && cfg.clause_at(edge.site.span).is_none();
+            }
+        }
+        for (id, _) in cfg.loops.iter().filter(|(_, own)| own.kind != LoopKind::Hidden) {
+            enclosing(cfg, Some(id)).for_each(|outer| effects[outer].loops += 1);
+        }
+        Effects(effects)
+    }
+
+    pub(crate) fn written(&self, id: LoopId) -> &FxHashSet<VarId> {
+        &self.0[id].written
+    }
+
+    /// Whether a loop only stands for a quantifier: it asserts or assumes, and sets just counters.
+    pub(super) fn is_specification(&self, cfg: &Cfg, id: LoopId) -> bool {
+        let Effect { written, specifies, loops } = &self.0[id];
+        let is_own = |var: &&VarId| cfg.vars[**var].role == Role::Value;
+        let own = written
+            .iter()
+            .filter(is_own)
+            .filter(|&&var| cfg.vars[var].call == cfg.loops[id].site.call);
+        *specifies && own.count() <= *loops && written.iter().all(|&var| cfg.vars[var].rank() == 0)
+    }
+}
+
+pub(super) fn is_over(encoding: &Encoding, pc: Pc, lemma: Term) -> bool {
+    let known = |var: &Term| !var.is_ground() || encoding.system[pc].vars.contains(var);
+    lemma.as_bool() != Some(true) && lemma.vars().iter().all(known)
+}
+
+/// Adds to the guesses at each location those of its predecessors, and what the way there says.
+pub(super) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
+    let system = &encoding.system;
+    for pc in system.pcs().filter(|&pc| pc != Pc::BAD) {
+        for (_, step) in system.incoming(pc).filter(|(_, step)| step.source.0 < pc.0) {
+            let assigned = || system[pc].vars.iter().copied().zip(step.updates.iter().copied());
+            let inputs = assigned().filter(|pair| step.inputs.contains(&pair.1));
+            let mut named: Substitution = inputs.map(|(var, input)| (input, var)).collect();
+            let scalars = assigned().filter(|pair| !pair.0.sort().is_array());
+            let facts = step.guard.conjuncts().into_iter().chain(scalars.map(|(a, b)| a.equals(b)));
+            let facts: Vec<_> =
+                facts.map(|fact| named.apply(fact)).chain(guesses[step.source].clone()).collect();
+            let facts = facts.into_iter().filter(|&fact| is_over(encoding, pc, fact));
+            guesses.extend(facts.map(|fact| (pc, fact)));
+        }
+    }
+}
+
+/// Keeps the guesses that are inductive if `given` is taken to hold.
+pub(super) fn sift(
+    encoding: &Encoding,
+    given: &Invariant,
+    guesses: &mut Invariant,
+    prover: &mut Prover,
+) -> Result<(), Stopped> {
+    let system = &encoding.system;
+    let mut pending: Vec<&Transition> = system.transitions.iter().rev().collect();
+    while let Some(step) = pending.pop() {
+        let premises = [&given[step.source][..], &guesses[step.source]].concat();
+        let mut effect = system.effect(step);
+        let mut goals: Vec<_> =
+            guesses[step.target].iter().map(|&g| (g, effect.apply(g))).collect();
+        goals.retain(|goal| !premises.contains(&goal.1));
+        let broken = broken(&premises, step.guard, &goals, prover)?;
+        if !broken.is_empty() {
+            guesses[step.target].retain(|guess| !broken.contains(guess));
+            pending.retain(|other| other.source != step.target);
+            pending.splice(0..0, system.outgoing(step.target).map(|(_, next)| next));
+            pending.extend((step.source != step.target).then_some(step));
+        }
+    }
+    Ok(())
+}
+
+/// Some of the guesses whose goals do not follow, unless all do.
+fn broken(
+    premises: &[Term],
+    guard: Term,
+    goals: &[(Term, Term)],
+    prover: &mut Prover,
+) -> Result<Vec<Term>, Stopped> {
+    let all = Term::and(goals.iter().map(|goal| goal.1));
+    let failing: Vec<_> = match prover.entails(premises, guard, all)? {
+        Entailment::Follows(_) => return Ok(Vec::new()),
+        _ if goals.len() == 1 => vec![goals[0].0],
+        Entailment::Fails(state) => {
+            let fails =
+                |goal: Term| !goal.has_total() && state.truth(goal.skolemise()) == Some(false);
+            goals.iter().filter(|goal| fails(goal.1)).map(|goal| goal.0).collect()
+        }
+        Entailment::Unknown => Vec::new(),
+    };
+    if !failing.is_empty() {
+        return Ok(failing);
+    }
+    let (first, second) = goals.split_at(goals.len() / 2);
+    Ok([broken(premises, guard, first, prover)?, broken(premises, guard, second, prover)?].concat())
+}
