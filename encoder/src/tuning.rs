@@ -8,8 +8,8 @@ use engine::Work;
 pub(crate) const EDGE_WORK: Work = 2;
 /// A variable that is set once is replaced by an expression of at most this many nodes.
 pub(crate) const COPY_NODES: usize = 9;
-/// Up to this many assertions after one loop head get a transition each.
-pub(crate) const SEPARATE_ASSERTIONS: usize = 16;
+/// Up to this many failing paths of one kind after one loop head get a transition each.
+pub(crate) const SEPARATE_FAILURES: usize = 8;
 /// How many other failures share a transition.
 pub(crate) const FAILURES_PER_TRANSITION: usize = 256;
 /// How many times precision is added place by place before it is added everywhere.

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Encoding;
 use crate::prepare::Program;
-use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_ASSERTIONS};
+use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_FAILURES};
 use expression::{Detail, Translator};
 pub(crate) use integers::{quotient, remainder};
 pub(crate) use precision::{Goals, Precision, Selection};
@@ -116,45 +116,53 @@ impl Task<'_> {
         if start == cfg.entry { filled(cfg.vars[var].rank(), 0) } else { self.symbols.term(var) }
     }
 
-    /// The guards of the transitions to `BAD`. A few assertions get one each, which keeps them
-    /// easy to read off; other failures share them.
+    /// The guards of the transitions to `BAD`. While they are few, each is a path and what fails
+    /// at its end, which is easy to read a goal off. Otherwise many failures share one.
     fn failures(&self, stretch: &mut Stretch) -> Vec<(Term, Vec<Cause>)> {
-        let (mut assertions, mut checks, mut wraps) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut assertions, mut checks, mut limits) = (Vec::new(), Vec::new(), Vec::new());
         for failure in std::mem::take(&mut stretch.failures) {
-            match failure.0 {
-                Cause::Wrap(_) => wraps.push(failure),
-                Cause::Check(id) => match self.program.cfg.checks[id].kind {
-                    CheckKind::Overflow => wraps.push(failure),
-                    CheckKind::Assert => assertions.push(failure),
-                    _ => checks.push(failure),
-                },
+            let kind = self.kind(failure.0);
+            match kind {
+                CheckKind::Overflow => limits.push(failure),
+                CheckKind::Assert => assertions.push(failure),
+                _ => checks.push(failure),
             }
         }
         let together = if self.goals.is_itemised { 1 } else { FAILURES_PER_TRANSITION };
-        let apart = if assertions.len() <= SEPARATE_ASSERTIONS { 1 } else { together };
-        let shared = [&checks, &wraps].map(|failures| failures.chunks(together));
+        let mut groups = Vec::new();
+        for failures in [&assertions, &checks, &limits] {
+            let paths = &stretch.paths;
+            let apart: Vec<_> = failures.chunk_by(|a, b| paths.are_siblings(a.1, b.1)).collect();
+            let runs = if apart.len() <= SEPARATE_FAILURES { apart } else { vec![&failures[..]] };
+            groups.extend(runs.into_iter().flat_map(|run| run.chunks(together)));
+        }
         let union = |group: &[(Cause, paths::Path)]| {
             let arrivals = group.iter().map(|failure| (failure.1, ())).collect();
             let (path, ()) = stretch.paths.join(arrivals, |_, (), ()| ())?;
             let guard = stretch.paths.condition(path);
             (guard != Term::bool(false)).then(|| (guard, group.iter().map(|f| f.0).collect()))
         };
-        assertions.chunks(apart).chain(shared.into_iter().flatten()).filter_map(union).collect()
+        groups.into_iter().filter_map(union).collect()
     }
 
-    /// Says that the scalars lie in their types, where a failure is about the limits of a type.
+    /// Wrapping counts as an overflow.
+    fn kind(&self, cause: Cause) -> CheckKind {
+        match cause {
+            Cause::Wrap(_) => CheckKind::Overflow,
+            Cause::Check(id) => self.program.cfg.checks[id].kind,
+        }
+    }
+
+    /// Says that the scalars lie in their types, at the failures for which that may matter.
     fn add_ranges(&self, system: &mut System, causes: &[Vec<Cause>]) {
         let cfg = &self.program.cfg;
-        let is_about_limits = |cause: &Cause| match *cause {
-            Cause::Wrap(_) => true,
-            Cause::Check(id) => cfg.checks[id].kind == CheckKind::Overflow,
-        };
+        let needs_ranges = |&cause: &Cause| self.precision.ranges || self.kind(cause) == CheckKind::Overflow;
         let range = |&term: &Term| {
             let var = &cfg.vars[self.symbols.var(term)?];
             (var.rank() == 0).then(|| integers::fits(term, var.ty))
         };
         for (transition, causes) in system.transitions.iter_mut().zip(causes) {
-            if self.precision.ranges || causes.iter().any(is_about_limits) {
+            if causes.iter().any(needs_ranges) {
                 let vars = &system.locations[transition.source.0].vars;
                 transition.guard = transition.guard & Term::and(vars.iter().filter_map(range));
             }

@@ -53,6 +53,11 @@ impl Paths {
         path.0.checked_sub(1).map(|index| &self.0[index])
     }
 
+    /// Whether two paths differ only in their last link.
+    pub(super) fn are_siblings(&self, a: Path, b: Path) -> bool {
+        self.link(a).map(|link| link.parent) == self.link(b).map(|link| link.parent)
+    }
+
     pub(super) fn condition(&self, path: Path) -> Term {
         let links = std::iter::successors(self.link(path), |link| self.link(link.parent));
         Term::and(links.map(|link| link.condition))
