@@ -39,6 +39,17 @@ pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
 /// How many such steps make a unit of work.
 pub(crate) const UNROLLED_STEPS_PER_WORK: u64 = 8;
 
+// Closed forms
+
+/// The most edges that are followed in search of paths through one loop.
+pub(crate) const SHORTCUT_SEARCH: usize = 200;
+/// The most shortcuts of one loop.
+pub(crate) const MAX_SHORTCUTS: usize = 6;
+/// Fewer turns than this are taken one by one.
+pub(crate) const SHORTEST_SHORTCUT: i128 = 2;
+/// A failing run is told without shortcuts if that takes no more steps than this.
+pub(crate) const UNABRIDGED_STEPS: u64 = 2_000_000;
+
 // Concrete runs
 
 /// How many steps of the interpreter make a unit of work.
@@ -50,7 +61,7 @@ pub(crate) const MAX_CELLS: u64 = 3_000_000;
 /// The work on random runs before any solver starts.
 pub(crate) const FIRST_RUNS: Work = 2_000;
 /// The work on random runs in all, unless the program has no inputs.
-pub(crate) const ALL_RUNS: Work = 2_000_000;
+pub(crate) const ALL_RUNS: Work = 1_000_000;
 /// After this many runs, the range of small inputs has grown by one.
 pub(crate) const RUNS_PER_REACH: u64 = 12;
 /// The longest run that an attempt to carry a small bug to the real size makes.
@@ -62,11 +73,14 @@ pub(crate) const SHRINKING: Work = 60_000;
 
 /// For each search beside the main one: its share of the time, and the work before it starts.
 pub(crate) const RUNS_LANE: (u64, Work) = (2, 60_000);
+pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 10_000);
 pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 300_000);
 pub(crate) const UNROLLED_LANE: (u64, Work) = (3, 400_000);
 pub(crate) const FAMILY_LANE: (u64, Work) = (3, 400_000);
 /// The share of the main search.
 pub(crate) const MAIN_SHARE: u64 = 8;
+/// The work on bounded model checking of a program with shortcuts.
+pub(crate) const SEARCH_BY_SHORTCUTS: Work = 500_000;
 /// The work on finding a failure among the runs that stay clear of a gap in the model.
 pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
 /// The work on finding out whether assertions can be reached at all.

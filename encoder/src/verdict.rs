@@ -87,6 +87,8 @@ pub struct Failure {
     pub steps: u64,
     /// False if the run rests on a value that no harness can set, such as an uninitialised one.
     pub replayable: bool,
+    /// Whether the run is too long to follow but in a graph with closed forms for loops.
+    pub(crate) is_abridged: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -18,7 +18,7 @@ pub(crate) use replay::replay;
 
 /// Runs a graph within a budget.
 pub(crate) struct Runner<'a> {
-    cfg: &'a Cfg,
+    pub(crate) cfg: &'a Cfg,
     interpreter: Interpreter<'a>,
 }
 
@@ -57,8 +57,13 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs with the values that a run of this or of a prepared graph consumed.
-    pub(crate) fn repeat(&self, script: &Script, budget: &Budget) -> Result<Witness, Stopped> {
-        self.run(&mut Plan::of(script), u64::MAX, budget)
+    pub(crate) fn repeat(
+        &self,
+        script: &Script,
+        max_steps: u64,
+        budget: &Budget,
+    ) -> Result<Witness, Stopped> {
+        self.run(&mut Plan::of(script), max_steps, budget)
     }
 
     /// The report of a run that fails `check`, or of one like it with smaller inputs.
@@ -71,8 +76,26 @@ impl<'a> Runner<'a> {
             inputs: script,
             steps: run.steps,
             replayable: run.uninitialised.is_none(),
+            is_abridged: false,
         }
     }
+
+    /// Makes a failure in another graph of the same program one in this graph.
+    pub(crate) fn adopt(&self, failure: &mut Failure) {
+        let mut script = Script::default();
+        let mut plan = Plan::of(&failure.inputs);
+        let mut inputs = |request: Request| {
+            let value = self.cfg.inputs[request.input].ty.wrap(plan.value(request));
+            script.0.push(choice(request, value));
+            value
+        };
+        failure.steps = self.interpreter.run(&mut inputs, u64::MAX, &mut ()).steps;
+        failure.inputs = script;
+    }
+}
+
+fn choice(Request { input, occurrence, indices }: Request, value: i128) -> Choice {
+    Choice { input, occurrence, indices: indices.to_vec(), value }
 }
 
 /// Values by the request that they answer, so that they keep their meaning when a run takes
@@ -107,8 +130,8 @@ struct Meter<'a, W> {
 const INPUT_WEIGHT: u64 = 4;
 
 impl<W: FnMut(Step)> Observer for Meter<'_, W> {
-    fn input(&mut self, Request { input, occurrence, indices }: Request<'_>, value: i128) {
-        self.script.0.push(Choice { input, occurrence, indices: indices.to_vec(), value });
+    fn input(&mut self, request: Request<'_>, value: i128) {
+        self.script.0.push(choice(request, value));
         self.unpaid += INPUT_WEIGHT;
         self.cells += INPUT_WEIGHT;
     }

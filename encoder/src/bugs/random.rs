@@ -38,6 +38,8 @@ pub(crate) struct Tester<'a> {
     random: Rng,
     constants: Vec<i128>,
     runs: u64,
+    /// The runs that were not cut short.
+    finished: u64,
     /// The steps spent on runs of each of the [`RUN_LENGTHS`].
     spent: [u64; RUN_LENGTHS.len()],
     /// Whether the latest run was cut short before it had asked for an input.
@@ -60,7 +62,8 @@ impl<'a> Tester<'a> {
             random: Rng::with_seed(0),
             constants: constants.into_iter().collect(),
             runs: 0,
-            spent: RUN_LENGTHS.map(|length| (length - RUN_LENGTHS[0]) / 16),
+            spent: RUN_LENGTHS.map(|length| (length - RUN_LENGTHS[0]) / 64),
+            finished: 0,
             seems_closed: false,
             is_exhausted: false,
             passed: runner.cfg.checks.map(|_| false),
@@ -82,7 +85,12 @@ impl<'a> Tester<'a> {
         Ok(None)
     }
 
-    /// Whether every check that `matters` accepts has been passed by some run.
+    /// Whether most runs so far were too long to finish, so that little has been tested.
+    pub(crate) fn needs_long_runs(&self) -> bool {
+        2 * self.finished < self.runs
+    }
+
+    /// Makes runs until each of the checks has been passed by one, and says whether it has.
     pub(crate) fn covers(&mut self, checks: &[CheckId], budget: &Budget) -> bool {
         let is_covered = |this: &Self| checks.iter().all(|&check| this.passed[check]);
         while !is_covered(self) && !self.is_exhausted && self.next(budget).is_ok() {}
@@ -116,6 +124,7 @@ impl<'a> Tester<'a> {
         self.spent[tier] += witness.run.steps + STEPS_PER_WORK;
         let is_closed = witness.script.0.is_empty();
         let was_cut = witness.run.outcome == Outcome::Stopped && max_steps != u64::MAX;
+        self.finished += u64::from(witness.run.outcome != Outcome::Stopped);
         self.seems_closed = is_closed && was_cut;
         self.is_exhausted = is_closed && !was_cut
             || self.spent.iter().sum::<u64>() > ALL_RUNS.saturating_mul(STEPS_PER_WORK);

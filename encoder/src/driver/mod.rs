@@ -15,6 +15,7 @@ use frontend::cfg::{Cfg, CheckId, CheckKind};
 use frontend::read::Unit;
 use frontend::{Diagnostic, Error, Sources, Span};
 
+use crate::bugs::Runner;
 use crate::given::refuted;
 use crate::prepare::Program;
 use crate::readable::readable;
@@ -153,6 +154,7 @@ impl Question<'_> {
 
     fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
         let mut statuses = Statuses::new();
+        let mut cfg = search.cfg;
         let verdict = match finding {
             Some(Finding::Proof(encoding, proof)) => {
                 let named = |pc, var| encoding.is_expressible(pc, var);
@@ -165,6 +167,11 @@ impl Question<'_> {
                 let mut failures = vec![failure];
                 if self.settings.keep_going {
                     statuses = keep_going::decide_rest(search, goals, &mut failures, self.budget);
+                }
+                if failures.iter().any(|failure| failure.is_abridged) {
+                    cfg = search.accelerated().unwrap_or(cfg);
+                    let runner = Runner::new(cfg, goals.enabled);
+                    failures.iter_mut().for_each(|failure| runner.adopt(failure));
                 }
                 failures.sort_by_key(|failure| place(search.cfg, failure.check));
                 statuses
@@ -188,7 +195,7 @@ impl Question<'_> {
                 Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
             }
         };
-        self.analysis(search.cfg.clone(), verdict, statuses)
+        self.analysis(cfg.clone(), verdict, statuses)
     }
 
     fn stopped(&self, cfg: Arc<Cfg>) -> Analysis {

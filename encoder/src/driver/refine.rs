@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use engine::{Budget, Event, Options, Outcome, Stopped, Trace};
+use engine::{Budget, Event, Options, Outcome, Stopped, Strategy, Trace};
 use frontend::cfg::EdgeId;
 use frontend::interpret;
 
@@ -26,10 +26,11 @@ impl Search<'_> {
         program: &Arc<Program>,
         goals: &Goals,
         mut precision: Precision,
+        strategy: Strategy,
         budget: &Budget,
     ) -> Result<End, Stopped> {
         let is_main = Arc::ptr_eq(program, &self.program) && precision == Precision::default();
-        let (strategy, qgen) = (self.settings.strategy, self.settings.qgen);
+        let qgen = self.settings.qgen;
         loop {
             let encoding = Arc::new(translate(program, goals, &precision, &[], budget)?);
             if is_main {

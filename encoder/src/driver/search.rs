@@ -1,6 +1,6 @@
 //! The searches that race on one graph.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use engine::{Budget, Contender, Proof, Stopped, Strategy, Work};
 use frontend::cfg::Cfg;
@@ -11,12 +11,13 @@ use super::Observer;
 use super::progress::Progress;
 use super::refine::End;
 use crate::bugs::{Runner, Tester, Witness, carry};
-use crate::prepare::{Program, Sizes, unroll};
+use crate::prepare::{Program, Sizes, accelerate, unroll};
 use crate::translate::{Goals, Precision, Selection, translate};
 use crate::tuning::{
-    FAMILY_LANE, FIRST_RUNS, LEAST_SIZES, MAIN_SHARE, RUNS_LANE, UNROLLED_LANE, WRAPPING_LANE,
+    FAMILY_LANE, FIRST_RUNS, LEAST_SIZES, LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE,
+    SEARCH_BY_SHORTCUTS, UNABRIDGED_STEPS, UNROLLED_LANE, WRAPPING_LANE,
 };
-use crate::{Encoding, Failure, Settings};
+use crate::{Encoding, Failure, Script, Settings};
 
 /// What settles a set of goals.
 pub(super) enum Finding {
@@ -42,6 +43,7 @@ pub(super) struct Search<'a> {
     pub(super) settings: &'a Settings,
     pub(super) observer: Observer<'a>,
     pub(super) progress: Progress,
+    accelerated: OnceLock<Option<Arc<Cfg>>>,
 }
 
 type Attempt = Result<Option<Finding>, Stopped>;
@@ -55,7 +57,8 @@ impl<'a> Search<'a> {
     ) -> Result<Self, Stopped> {
         let program = Arc::new(Program::new(Cfg::clone(cfg), Vec::new(), budget)?);
         let runner = Runner::new(cfg, settings.checks);
-        Ok(Search { cfg, program, runner, settings, observer, progress: Progress::default() })
+        let (progress, accelerated) = Default::default();
+        Ok(Search { cfg, program, runner, settings, observer, progress, accelerated })
     }
 
     /// Nothing if the budget stops or every search gives up.
@@ -67,12 +70,12 @@ impl<'a> Search<'a> {
         let mut tester = Tester::new(&self.runner);
         let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
         if let Ok(Some(witness)) = tester.find(is_wanted, &budget.limited(FIRST_RUNS)) {
-            return self.finding(witness, budget);
+            return finding(&self.runner, witness, budget);
         }
         budget.race(vec![
             lane((MAIN_SHARE, 0), main),
-            lane(RUNS_LANE, |budget| {
-                Ok(tester.find(is_wanted, budget)?.and_then(|run| self.finding(run, budget)))
+            lane(if tester.needs_long_runs() { LONG_RUNS_LANE } else { RUNS_LANE }, |budget| {
+                self.deep_bugs(tester, goals, budget)
             }),
             lane(WRAPPING_LANE, |budget| self.with_wrapping(goals, budget)),
             lane(UNROLLED_LANE, |budget| self.unrolled(goals, budget)),
@@ -88,13 +91,9 @@ impl<'a> Search<'a> {
         precision: Precision,
         budget: &Budget,
     ) -> Attempt {
-        Ok(match self.refine(program, goals, precision, budget)? {
+        Ok(match self.refine(program, goals, precision, self.settings.strategy, budget)? {
             End::Settled(finding) => Some(finding),
-            End::Run(script) => {
-                let witness = self.runner.repeat(&script, budget)?;
-                let is_confirmed = goals.is_settled_by(&witness.run.outcome);
-                is_confirmed.then(|| self.finding(witness, budget)).flatten()
-            }
+            End::Run(script) => confirm(&self.runner, &script, u64::MAX, goals, budget)?,
             End::Open => None,
         })
     }
@@ -122,30 +121,81 @@ impl<'a> Search<'a> {
         for least in LEAST_SIZES.into_iter().filter(|&least| least < constants.smallest()) {
             let Some((cfg, sizes)) = constants.generalise(self.cfg, least) else { break };
             let family = Arc::new(Program::new(cfg, sizes, budget)?);
-            let small = match self.refine(&family, goals, Precision::default(), budget)? {
-                End::Settled(finding) => return Ok(Some(finding)),
-                End::Run(script) => script,
-                End::Open => break,
-            };
+            let small =
+                match self.refine(&family, goals, Precision::default(), Strategy::Auto, budget)? {
+                    End::Settled(finding) => return Ok(Some(finding)),
+                    End::Run(script) => script,
+                    End::Open => break,
+                };
             let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
             if let Some(witness) = carry(&self.runner, &small, &family.sizes, is_wanted, budget)? {
-                return Ok(self.finding(witness, budget));
+                return Ok(finding(&self.runner, witness, budget));
             }
         }
         Ok(None)
     }
 
-    /// What a run of the original program shows.
-    fn finding(&self, witness: Witness, budget: &Budget) -> Option<Finding> {
-        match witness.run.outcome {
-            Outcome::Failed(id) => Some(Finding::Failure(self.runner.failure(witness, id, budget))),
-            Outcome::Cut(id) => Some(Finding::Cut(self.cfg.checks[id].site.span)),
-            Outcome::Unmodelled { span, what } => Some(Finding::Unmodelled(
-                Diagnostic::new(format!("{what} is not supported"))
-                    .label(span, "a check depends on this"),
-            )),
-            _ => None,
-        }
+    /// The graph with closed forms for its counting loops, if it has any.
+    pub(super) fn accelerated(&self) -> Option<&Arc<Cfg>> {
+        let build = || accelerate(self.cfg, &self.program.shape).map(Arc::new);
+        self.accelerated.get_or_init(build).as_ref()
+    }
+
+    /// Goes on with random runs. With shortcuts through loops they get further, and so does
+    /// bounded model checking.
+    fn deep_bugs(&self, mut tester: Tester, goals: &Goals, budget: &Budget) -> Attempt {
+        let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
+        let Some(cfg) = self.accelerated() else {
+            let witness = tester.find(is_wanted, budget)?;
+            return Ok(witness.and_then(|witness| finding(&self.runner, witness, budget)));
+        };
+        let fast = Runner::new(cfg, goals.enabled);
+        let script = match Tester::new(&fast).find(is_wanted, budget)? {
+            Some(witness) => witness.script,
+            None => {
+                let program = Arc::new(Program::new(Cfg::clone(cfg), Vec::new(), budget)?);
+                let part = budget.limited(SEARCH_BY_SHORTCUTS);
+                match self.refine(&program, goals, Precision::default(), Strategy::Bmc, &part)? {
+                    End::Run(script) => script,
+                    End::Settled(_) | End::Open => return Ok(None),
+                }
+            }
+        };
+        Ok(match confirm(&fast, &script, u64::MAX, goals, budget)? {
+            Some(Finding::Failure(failure)) => {
+                let whole = confirm(&self.runner, &failure.inputs, UNABRIDGED_STEPS, goals, budget);
+                let abridged = || Finding::Failure(Failure { is_abridged: true, ..failure });
+                Some(whole.ok().flatten().unwrap_or_else(abridged))
+            }
+            other => other,
+        })
+    }
+}
+
+/// What the run with these inputs shows about the goals.
+fn confirm(
+    runner: &Runner,
+    script: &Script,
+    max_steps: u64,
+    goals: &Goals,
+    budget: &Budget,
+) -> Attempt {
+    let witness = runner.repeat(script, max_steps, budget)?;
+    Ok(goals
+        .is_settled_by(&witness.run.outcome)
+        .then(|| finding(runner, witness, budget))
+        .flatten())
+}
+
+fn finding(runner: &Runner, witness: Witness, budget: &Budget) -> Option<Finding> {
+    match witness.run.outcome {
+        Outcome::Failed(id) => Some(Finding::Failure(runner.failure(witness, id, budget))),
+        Outcome::Cut(id) => Some(Finding::Cut(runner.cfg.checks[id].site.span)),
+        Outcome::Unmodelled { span, what } => Some(Finding::Unmodelled(
+            Diagnostic::new(format!("{what} is not supported"))
+                .label(span, "a check depends on this"),
+        )),
+        _ => None,
     }
 }
 

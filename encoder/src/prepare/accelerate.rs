@@ -88,7 +88,9 @@ impl Finder<'_> {
         let mut translator = Translator::new(self.cfg, &value, detail, &mut opaque);
         let (condition, write) = match &edge.action {
             Action::Skip => (Term::bool(true), None),
-            Action::Branch(e) | Action::Assume(e) | Action::Check(_, e) => (translator.truth(e), None),
+            Action::Branch(e) | Action::Assume(e) | Action::Check(_, e) => {
+                (translator.truth(e), None)
+            }
             Action::Assign(cell, value) if cell.indices.is_empty() => {
                 (Term::bool(true), Some((cell.var, translator.int(value), edge.site)))
             }
@@ -133,7 +135,8 @@ impl Finder<'_> {
     /// For how many more turns a condition that holds now is sure to; no number if for ever.
     fn limit(&self, condition: Term, advance: &mut Substitution) -> Option<Option<Expr>> {
         let mut slope = |sum: Term| (advance.apply(sum) - sum).as_int();
-        let per = |room: Expr, step: i128| room.arith(ArithOp::Div, IntType::Math, Expr::Const(step));
+        let per =
+            |room: Expr, step: i128| room.arith(ArithOp::Div, IntType::Math, Expr::Const(step));
         match (condition.node(), (!condition).node()) {
             (&Node::AtMostZero(sum), _) => match slope(sum)? {
                 ..=0 => Some(None),
@@ -156,9 +159,11 @@ impl Finder<'_> {
         Some(match *term.node() {
             Node::Int(value) => Expr::Const(value),
             Node::Var(..) => self.symbols.var(term)?.into(),
-            Node::Sum(ref sum) => sum.parts.iter().try_fold(Expr::Const(sum.constant), |all, p| {
-                Some(all.plus(self.expr(p.0)?.times(Expr::Const(p.1))))
-            })?,
+            Node::Sum(ref sum) => {
+                sum.parts.iter().try_fold(Expr::Const(sum.constant), |all, p| {
+                    Some(all.plus(self.expr(p.0)?.times(Expr::Const(p.1))))
+                })?
+            }
             Node::Mod(dividend, divisor) => {
                 let divisor = Expr::Const(divisor.as_int().filter(|&divisor| divisor > 0)?);
                 let rest = |e: Expr| e.arith(ArithOp::Rem, IntType::Math, divisor.clone());
@@ -176,7 +181,8 @@ impl Shortcut {
     /// Adds the shortcut as a conditional after `start`. Returns the node where it ends.
     fn insert(self, cfg: &mut Cfg, start: NodeId, turns: VarId) -> NodeId {
         let Shortcut { site, applies, limits, counters } = self;
-        let is_long = |limit: &Expr| limit.clone().compare(CompareOp::Ge, Expr::Const(SHORTEST_SHORTCUT));
+        let is_long =
+            |limit: &Expr| limit.clone().compare(CompareOp::Ge, Expr::Const(SHORTEST_SHORTCUT));
         let test = limits.iter().map(is_long).fold(applies, Expr::and);
         let mut edges = vec![Edge { action: Action::Branch(test.clone()), site }];
         for (place, limit) in limits.into_iter().enumerate() {

@@ -3,6 +3,7 @@
 //! Each keeps the ids of variables, checks, inputs and loops, and every havoc that a run passes.
 //! So the inputs of a run of the result are inputs for the original.
 
+mod accelerate;
 mod copies;
 mod interval;
 mod narrow;
@@ -16,6 +17,7 @@ use frontend::cfg::{Action, Cell, Cfg, Expr, VarId};
 use rustc_hash::FxHashMap;
 
 use crate::shape::{Liveness, Shape};
+pub(crate) use accelerate::accelerate;
 pub(crate) use sizes::{Size, Sizes};
 pub(crate) use unroll::unroll;
 

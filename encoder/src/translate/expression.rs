@@ -7,14 +7,14 @@ use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, s
 
 /// How closely the operations of one expression are followed.
 #[derive(Clone, Copy)]
-pub(super) struct Detail {
-    pub(super) ranges: bool,
-    pub(super) bits: bool,
-    pub(super) wraps: bool,
+pub(crate) struct Detail {
+    pub(crate) ranges: bool,
+    pub(crate) bits: bool,
+    pub(crate) wraps: bool,
 }
 
 /// Translates expressions in one state, and collects what the terms rest on.
-pub(super) struct Translator<'a> {
+pub(crate) struct Translator<'a> {
     cfg: &'a Cfg,
     value: &'a dyn Fn(VarId) -> Term,
     detail: Detail,
@@ -23,13 +23,13 @@ pub(super) struct Translator<'a> {
     /// Under which conditions the current subexpression is evaluated.
     context: Vec<Term>,
     /// What holds of the terms in every run of the program.
-    pub(super) facts: Vec<Term>,
+    pub(crate) facts: Vec<Term>,
     /// When a value wraps around that the terms take not to.
-    pub(super) overflows: Vec<Term>,
+    pub(crate) overflows: Vec<Term>,
 }
 
 impl<'a> Translator<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         cfg: &'a Cfg,
         value: &'a dyn Fn(VarId) -> Term,
         detail: Detail,
@@ -39,7 +39,7 @@ impl<'a> Translator<'a> {
         Translator { cfg, value, detail, opaque, context, facts, overflows }
     }
 
-    pub(super) fn truth(&mut self, expr: &Expr) -> Term {
+    pub(crate) fn truth(&mut self, expr: &Expr) -> Term {
         match expr {
             Expr::Fits(ty, value) => fits(self.int(value), *ty),
             Expr::Compare(op @ (CompareOp::Eq | CompareOp::Ne), a, b) => {
@@ -68,7 +68,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub(super) fn int(&mut self, expr: &Expr) -> Term {
+    pub(crate) fn int(&mut self, expr: &Expr) -> Term {
         match expr {
             Expr::Const(value) => Term::int(*value),
             Expr::Read(cell) => {
@@ -97,7 +97,7 @@ impl<'a> Translator<'a> {
         }
     }
 
-    pub(super) fn all(&mut self, exprs: &[Expr]) -> Vec<Term> {
+    pub(crate) fn all(&mut self, exprs: &[Expr]) -> Vec<Term> {
         exprs.iter().map(|expr| self.int(expr)).collect()
     }
 

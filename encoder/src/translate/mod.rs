@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use crate::Encoding;
 use crate::prepare::Program;
 use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_FAILURES};
-use expression::{Detail, Translator};
+pub(crate) use expression::{Detail, Translator};
 pub(crate) use integers::{quotient, remainder};
 pub(crate) use precision::{Goals, Precision, Selection};
 pub(crate) use stretch::Cause;
@@ -156,7 +156,8 @@ impl Task<'_> {
     /// Says that the scalars lie in their types, at the failures for which that may matter.
     fn add_ranges(&self, system: &mut System, causes: &[Vec<Cause>]) {
         let cfg = &self.program.cfg;
-        let needs_ranges = |&cause: &Cause| self.precision.ranges || self.kind(cause) == CheckKind::Overflow;
+        let needs_ranges =
+            |&cause: &Cause| self.precision.ranges || self.kind(cause) == CheckKind::Overflow;
         let range = |&term: &Term| {
             let var = &cfg.vars[self.symbols.var(term)?];
             (var.rank() == 0).then(|| integers::fits(term, var.ty))

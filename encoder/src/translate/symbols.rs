@@ -13,7 +13,7 @@ pub(crate) struct Symbols {
 }
 
 impl Symbols {
-    pub(super) fn of(cfg: &Cfg) -> Symbols {
+    pub(crate) fn of(cfg: &Cfg) -> Symbols {
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         let terms = cfg.vars.map(|var| {
             let name = base_name(var);
