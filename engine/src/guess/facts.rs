@@ -51,7 +51,7 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
     let mut said = comparisons(system, nest, transition);
     let tests =
         transition.guard.conjuncts().into_iter().filter(|test| test.size() <= MAX_TERM_SIZE);
-    said.extend(tests.filter(|test| !test.is_literal()));
+    said.extend(tests.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
     let mut after = forward(system, transition, &nest.moving, None);
     for (cell, value) in stores(system, transition) {
         let mut cases = vec![cell.equals(value)];
@@ -84,7 +84,11 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
         }
         said.extend(cases);
     }
-    let general = said.into_iter().flat_map(|fact| abstractions(fact, nest, &transition.inputs));
+    let general = said.into_iter().flat_map(|fact| {
+        abstractions(fact, nest, &transition.inputs)
+            .into_iter()
+            .chain(cell_abstractions(fact, nest))
+    });
     distinct(general.flat_map(variants))
 }
 
@@ -104,19 +108,44 @@ pub(super) fn variants(fact: Term) -> Vec<Term> {
             (-d).at_most_zero(),
             !atom,
         ],
-        Node::AtMostZero(d) => {
-            let near = [
-                (d + 1).at_most_zero(),
-                !(d - 1).at_most_zero(),
-                atom,
-                !atom,
-                (d - 1).at_most_zero(),
-                (-d).at_most_zero(),
-            ];
-            near.into()
+        Node::AtMostZero(d) if d.linear().parts.len() > 1 => {
+            let d = if d.linear().constant == 1 { d - 1 } else { d };
+            vec![(d + 1).at_most_zero(), !d.at_most_zero(), d.at_most_zero(), (-d).at_most_zero()]
         }
+        Node::AtMostZero(d) => vec![
+            (d + 1).at_most_zero(),
+            !(d - 1).at_most_zero(),
+            atom,
+            !atom,
+            (d - 1).at_most_zero(),
+            (-d).at_most_zero(),
+        ],
         _ => vec![fact],
     }
+}
+
+/// Where `fact` holds whatever its cells hold, and so is no evidence of anything.
+pub(super) fn vacuous(fact: Term) -> Term {
+    let mut cases: Vec<_> =
+        fact.disjuncts().into_iter().filter(|part| part.reads().is_empty()).collect();
+    let reads: Vec<_> = fact.reads().into_iter().filter_map(Term::as_read).collect();
+    if let [(a, here), (b, there)] = &reads[..]
+        && a == b
+    {
+        cases.push(Term::and(here.iter().zip(there).map(|(&i, &j)| i.equals(j))));
+    }
+    Term::or(cases)
+}
+
+/// One form for all the facts that differ only by a constant shift of their variable.
+pub(super) fn unshifted(fact: Term) -> Term {
+    let k = Term::bound(0);
+    let indices = fact.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
+    let shifts = indices
+        .map(Term::linear)
+        .filter(|index| index.coefficient(k) == 1)
+        .map(|index| index.constant);
+    fact.replace(k, k - shifts.max().unwrap_or(0))
 }
 
 /// The variables in the indices of `term`, outermost dimension first.
@@ -157,18 +186,20 @@ pub(super) fn abstractions(fact: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term
             ));
         }
     }
-    // One cell alone may stand for any: `a[0] == x` or `a[i + j] < x`.
-    for read in fact.reads().into_iter().take(3) {
-        let Some((array, at)) = read.as_read() else { continue };
-        if at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1)
-            || at.len() == 1
-                && index_vars(read).iter().filter(|v| nest.moving.contains(v)).count() > 1
-        {
-            found.push(fact.replace(read, any_cell(array)));
-        }
-    }
     found.retain(|fact| (1..=MAX_ARITY).contains(&fact.arity()));
     distinct(found.into_iter().flat_map(centred))
+}
+
+/// One cell alone may stand for any: `a[0] == x`, or `a[i + j] < x`.
+pub(super) fn cell_abstractions(fact: Term, nest: &Nest) -> impl Iterator<Item = Term> {
+    let general = move |read: Term| {
+        let (array, at) = read.as_read()?;
+        let is_simple =
+            at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1);
+        let moving = index_vars(read).into_iter().filter(|var| nest.moving.contains(var)).count();
+        (is_simple || at.len() == 1 && moving > 1).then(|| fact.replace(read, any_cell(array)))
+    };
+    fact.reads().into_iter().take(3).filter_map(general).filter(|fact| !fact.is_ground())
 }
 
 /// Shifts or mirrors a fact's one variable, so that it is an index by itself.

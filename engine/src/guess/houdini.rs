@@ -204,7 +204,9 @@ impl<'a> Filter<'a> {
         transition: &Transition,
         lemma: Term,
     ) -> Result<Option<Vec<Term>>, Stopped> {
-        let premises = self.established[transition.source].clone();
+        let mut premises = self.established[transition.source].clone();
+        // The solver's cores lean towards the assumptions that come first.
+        premises.sort_by_cached_key(|premise| (premise.arity(), premise.size()));
         let goal = self.system.effect(transition).apply(lemma);
         if premises.contains(&goal) || goal.as_bool() == Some(true) {
             return Ok(Some(premises.into_iter().filter(|&premise| premise == goal).collect()));

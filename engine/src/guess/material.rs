@@ -2,7 +2,7 @@
 
 use super::cuts::{self, Cut};
 use super::shape::Shape;
-use super::tuning::{NEIGHBOURS, OWN_CUTS};
+use super::tuning::{LARGE_SIZE, NEIGHBOURS, OWN_CUTS};
 use super::{Effort, distinct, facts, goals};
 use crate::system::{Invariant, Pc};
 use crate::term::Term;
@@ -68,6 +68,9 @@ impl Material {
             }
         }
         all.comparisons.retain(|&test| shape.knows(pc, test));
+        let is_far =
+            |cut: &Cut| cut.0.as_int().is_some_and(|at| !(0..=LARGE_SIZE[0] + 1).contains(&at));
+        all.cuts.retain(|cut| !is_far(cut));
         all.facts.retain(|&fact| shape.knows(pc, fact));
         all.cuts.retain(|cut| {
             shape.knows(pc, cut.0) && shape.bases.iter().all(|&base| !cut.0.contains(base))

@@ -37,8 +37,11 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             orderings.chain(facts::templates(site.shape, site.pc, &facts)).collect::<Vec<_>>(),
         );
     }
-    for fact in distinct(fitted.into_iter().chain(facts))
+    let mut seen = FxHashSet::default();
+    for fact in fitted
         .into_iter()
+        .chain(facts)
+        .filter(|&fact| seen.insert(facts::unshifted(fact)))
         .filter(|f| (1..=MAX_ARITY).contains(&f.arity()))
     {
         let space = spaces.of(fact);
@@ -238,6 +241,7 @@ impl<'a> Space<'a> {
         let cells: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
         let subject = subject(fact);
         let mut open = truth.clone();
+        open.difference_with(&self.grid.truth(facts::vacuous(fact)));
         for (_, claimed) in
             self.claimed.get(&subject).into_iter().flatten().filter(|c| c.0.is_subset(&truth))
         {

@@ -43,11 +43,22 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             );
         }
     }
-    let mut guesses = distinct(guesses);
     guesses.retain(|&guess| site.knows(guess) && grid.always(guess));
+    let mut guesses =
+        distinct(guesses.into_iter().flat_map(|guess| sharpened(site, &mut grid, guess)));
     guesses.truncate(MAX_SCALAR_GUESSES);
     site.budget.spend(grid.work())?;
     Ok(guesses)
+}
+
+/// In place of a disjunction, those of its parts that seem to hold by themselves.
+fn sharpened(site: &Site, grid: &mut Grid, guess: Term) -> Vec<Term> {
+    let mut parts = guess.disjuncts();
+    parts.retain(|&part| site.has_samples() && !site.was_dropped(part) && grid.always(part));
+    let is_settled =
+        site.effort == Effort::Direct || parts.iter().any(|&part| site.is_established(part));
+    parts.extend((parts.is_empty() || !is_settled).then_some(guess));
+    parts
 }
 
 /// A comparison both ways, and each a little weaker: a loop ends one step past its condition.

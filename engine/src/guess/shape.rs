@@ -172,10 +172,10 @@ pub(super) fn forward(
         }
     }
     let before = system[transition.source].vars.iter().chain(&transition.inputs);
-    let lost = before
-        .enumerate()
-        .map(|(place, &var)| (var, Term::var(&format!("#lost{place}"), var.sort())));
-    lost.chain(solved.into_iter().filter(|pair| !pair.0.vars().is_empty())).collect()
+    let lost = before.filter(|&&var| solved.iter().all(|pair| pair.0 != var)).enumerate();
+    let lost: Vec<_> =
+        lost.map(|(place, &var)| (var, Term::var(&format!("#lost{place}"), var.sort()))).collect();
+    solved.into_iter().filter(|pair| !pair.0.vars().is_empty()).chain(lost).collect()
 }
 
 impl Nest {
