@@ -186,8 +186,35 @@ pub(super) fn abstractions(fact: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term
             ));
         }
     }
-    found.retain(|fact| (1..=MAX_ARITY).contains(&fact.arity()));
+    found.retain(|&fact| (1..=MAX_ARITY).contains(&fact.arity()) && has_plain_indices(fact));
     distinct(found.into_iter().flat_map(centred))
+}
+
+/// False for the likes of `a[(k + hi) / 2]`, whose instances lead to ever new indices.
+fn has_plain_indices(fact: Term) -> bool {
+    let indices = fact.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
+    let mut atoms = indices.flat_map(|index| index.linear().parts).map(|part| part.0);
+    atoms.all(|atom| {
+        atom.is_ground()
+            || !matches!(atom.node(), Node::Div(..) | Node::Ite(..))
+            || atom.vars().len() == 1
+    })
+}
+
+/// If `lemma` orders neighbouring cells over a range: the same order for any two cells of it.
+pub(super) fn transitive(lemma: Term) -> Option<Term> {
+    let (lemma, j, k) = (unshifted(lemma), Term::bound(1) + 1, Term::bound(0));
+    let (range, order): (Vec<_>, Vec<_>) =
+        lemma.disjuncts().into_iter().partition(|part| part.reads().is_empty());
+    let [order] = order[..] else { return None };
+    let &Node::AtMostZero(difference) = order.node() else { return None };
+    let [(a, x), (b, y)] = difference.linear().parts[..] else { return None };
+    let (earlier, later) = [(a, b), (b, a)].into_iter().find(|&(a, b)| a.replace(k, k + 1) == b)?;
+    let is_order =
+        x + y == 0 && (0..=1).contains(&difference.linear().constant) && earlier != later;
+    let outside = Term::or(range);
+    let between = order.replace(earlier, earlier.replace(k, j));
+    (is_order && lemma.arity() == 1).then(|| outside | outside.replace(k, j) | k.less(j) | between)
 }
 
 /// One cell alone may stand for any: `a[0] == x`, or `a[i + j] < x`.

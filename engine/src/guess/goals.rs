@@ -24,9 +24,16 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
         };
         let at_exit = select(nest.exits.iter().flat_map(|&id| wanted(&system[id])));
         let strides = at_exit.iter().filter_map(|&goal| whole_loop(goal, system, nest));
-        let entering = select(strides.chain(at_exit.iter().copied()));
-        let partial = at_exit.iter().flat_map(|&goal| so_far(goal, nest));
-        let all: Vec<_> = entering.iter().copied().chain(select(partial)).collect();
+        // Bounds on indices are easily guessed afresh wherever they matter.
+        let is_about_data = |goal: &Term| {
+            goal.vars().iter().any(|var| {
+                var.is_ground() && !shape.positions.contains(var) && !shape.bases.contains(var)
+            })
+        };
+        let entering = select(strides.chain(at_exit.iter().copied()).filter(is_about_data));
+        let partial =
+            at_exit.iter().filter(|goal| is_about_data(goal)).flat_map(|&goal| so_far(goal, nest));
+        let all: Vec<_> = entering.iter().chain(&at_exit).copied().chain(select(partial)).collect();
         for &pc in &nest.pcs {
             inside
                 .extend(all.iter().filter(|&&goal| shape.knows(pc, goal)).map(|&goal| (pc, goal)));
@@ -106,7 +113,9 @@ fn before(goals: &[Term], system: &System, nest: &Nest, transition: &Transition)
     let mut effect = system.effect(transition);
     let is_flag = |test: &Term| {
         let own = test.vars().iter().all(|var| !transition.inputs.contains(var));
-        own && !is_range(*test, nest, transition)
+        own && test.is_literal()
+            && test.reads().is_empty()
+            && !is_range(*test, nest, transition)
             && nest.inner.iter().all(|&id| !system[id].guard.contains(!*test))
     };
     let flags = Term::and(transition.guard.conjuncts().into_iter().filter(is_flag));

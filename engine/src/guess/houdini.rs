@@ -1,6 +1,7 @@
 //! The filter: of a set of guesses, keep the largest subset that is inductive (Houdini).
 
 use super::shape::Nest;
+use super::subsume::{strongest, subsumes};
 use super::tuning::FILTER_PATIENCE;
 use crate::budget::{Budget, Stopped};
 use crate::instantiate::{Instance, Matcher, Pattern, Search};
@@ -50,7 +51,7 @@ impl<'a> Filter<'a> {
     pub(super) fn has_established(&self, pc: Pc, guess: Term) -> bool {
         let lemma = self.back.clone().apply(guess);
         lemma.as_bool() == Some(true)
-            || self.established[pc].iter().any(|&other| other == lemma || is_tighter(other, lemma))
+            || self.established[pc].iter().any(|&other| subsumes(other, lemma))
     }
 
     pub(super) fn has_dropped(&self, pc: Pc, guess: Term) -> bool {
@@ -84,9 +85,7 @@ impl<'a> Filter<'a> {
         }
         self.established.extend(guesses.iter());
         for &pc in &nest.pcs {
-            let all = self.established[pc].clone();
-            self.established[pc]
-                .retain(|&lemma| !all.iter().any(|&other| is_tighter(other, lemma)));
+            self.established[pc] = strongest(&self.established[pc], |_| true);
         }
         Ok(guesses)
     }
@@ -245,23 +244,6 @@ impl<'a> Filter<'a> {
         }
         Ok(Some(needed))
     }
-}
-
-/// Whether `a` is the same bound as `b` with a better constant, or an equation that implies it.
-fn is_tighter(a: Term, b: Term) -> bool {
-    let &Node::AtMostZero(loose) = b.node() else { return false };
-    let (exact, tight) = match *a.node() {
-        Node::AtMostZero(tight) => (false, tight),
-        Node::IsZero(tight) => (true, tight),
-        _ => return false,
-    };
-    let (tight, loose) = (tight.linear(), loose.linear());
-    let mirrored = || {
-        tight.parts.iter().map(|&(atom, factor)| (atom, -factor)).eq(loose.parts.iter().copied())
-    };
-    a != b
-        && (tight.parts == loose.parts && tight.constant >= loose.constant
-            || exact && mirrored() && -tight.constant >= loose.constant)
 }
 
 /// The combinations of broken equations in which their errors cancel. Repeating this finds the

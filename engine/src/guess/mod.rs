@@ -18,6 +18,7 @@ mod scalars;
 mod shape;
 mod shrink;
 mod site;
+mod subsume;
 mod tuning;
 
 pub use shrink::Shrunk;
@@ -47,9 +48,8 @@ enum Effort {
     Conditional,
 }
 
-const ROUNDS: [Effort; 7] = [
+const ROUNDS: [Effort; 6] = [
     Effort::Direct,
-    Effort::Plain,
     Effort::Plain,
     Effort::Relational,
     Effort::Relational,
@@ -124,7 +124,15 @@ fn propose(site: &Site, hints: &[Term]) -> Result<Vec<Term>, Stopped> {
         proposed.extend(propose(site)?);
     }
     proposed.retain(|&lemma| site.knows(lemma) && !site.is_established(lemma));
-    Ok(proposed)
+    let proposed = distinct(proposed);
+    // A weaker guess gets its chance once the stronger one has failed.
+    let is_likely = |guess| {
+        site.has_samples()
+            && guess != Term::bool(false)
+            && !site.was_dropped(guess)
+            && site.effort < Effort::Conditional
+    };
+    Ok(subsume::strongest(&proposed, is_likely))
 }
 
 /// The first occurrence of each item, in order.

@@ -58,6 +58,10 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             break;
         }
     }
+    if site.effort == Effort::Plain {
+        let known = site.filter.passed(site.pc).chain(guesses.iter().copied());
+        guesses.extend(known.filter_map(facts::transitive).collect::<Vec<_>>());
+    }
     site.budget.spend(spaces.made.iter().map(|space| space.1.grid.work()).sum())?;
     Ok(guesses)
 }

@@ -22,9 +22,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             .filter(|c| site.effort > Effort::Plain || c.reads().is_empty())
             .flat_map(|&atom| loosened(atom)),
     );
-    if site.effort > Effort::Direct {
-        guesses.extend(pairwise(site, &mut grid));
-    }
+    guesses.extend(pairwise(site, &mut grid));
     if site.effort >= Effort::Conditional {
         let failing: Vec<_> =
             guesses.iter().copied().filter(|&g| site.knows(g) && !grid.always(g)).collect();
