@@ -48,48 +48,47 @@ pub(super) fn any_cell(array: Term) -> Term {
 
 /// The facts that one transition suggests.
 pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
-    let mut said = comparisons(system, nest, transition);
-    let tests =
+    let mut tests = comparisons(system, nest, transition);
+    let whole =
         transition.guard.conjuncts().into_iter().filter(|test| test.size() <= MAX_TERM_SIZE);
-    said.extend(tests.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
+    tests.extend(whole.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
     let mut after = forward(system, transition, &nest.moving, None);
+    let mut definitions = Vec::new();
     for (cell, value) in stores(system, transition) {
         let mut cases = vec![cell.equals(value)];
         if let &Node::Ite(test, a, b) = value.node() {
-            cases.extend(
-                [(test, a), (!test, b)]
-                    .into_iter()
-                    .flat_map(|(test, v)| [cell.equals(v), test.implies(cell.equals(v))]),
-            );
+            let case = |(test, value): (Term, Term)| {
+                [cell.equals(value), test.implies(cell.equals(value))]
+            };
+            cases.extend([(test, a), (!test, b)].into_iter().flat_map(case));
             cases.push(cell.equals(a) | cell.equals(b));
-        }
-        // What is known of a value that is stored is then known of its cell.
-        let stored =
-            value.find_all(|part| transition.inputs.contains(&part) || part.as_read().is_some());
-        for source in stored.into_iter().filter(|&part| part.sort() == Sort::Int && part != cell) {
-            let branches = [value].into_iter().chain(branches(value));
-            if let Some(solution) =
-                branches.into_iter().find_map(|branch| (cell - branch).solve_for(source))
-            {
-                cases.extend(
-                    said.iter()
-                        .filter(|s| s.contains(source))
-                        .take(8)
-                        .map(|s| s.replace(source, solution)),
-                );
-            }
         }
         if !nest.pcs.contains(&transition.target) {
             cases.extend(cases.clone().into_iter().map(|case| after.apply(case)));
         }
-        said.extend(cases);
+        let (simple, others): (Vec<_>, Vec<_>) = cases.into_iter().partition(|case| {
+            case.is_literal()
+                && case.reads().len() <= 2
+                && case.find_all(|part| part.sort() == Sort::Bool).len() == 1
+        });
+        definitions.extend(others);
+        // What is known of a value that is stored is then known of its cell.
+        let stored =
+            value.find_all(|part| transition.inputs.contains(&part) || part.as_read().is_some());
+        for source in stored.into_iter().filter(|&part| part.sort() == Sort::Int && part != cell) {
+            let mut branches = [value].into_iter().chain(branches(value));
+            if let Some(solution) = branches.find_map(|branch| (cell - branch).solve_for(source)) {
+                let known = tests.iter().filter(|test| test.contains(source)).take(8);
+                tests.extend(known.map(|test| test.replace(source, solution)).collect::<Vec<_>>());
+            }
+        }
+        tests.extend(simple);
     }
-    let general = said.into_iter().flat_map(|fact| {
-        abstractions(fact, nest, &transition.inputs)
-            .into_iter()
-            .chain(cell_abstractions(fact, nest))
-    });
-    distinct(general.flat_map(variants))
+    let general = |fact: Term| abstractions(fact, nest, &transition.inputs);
+    let varied = tests
+        .into_iter()
+        .flat_map(|test| general(test).into_iter().chain(cell_abstractions(test, nest)));
+    distinct(definitions.into_iter().flat_map(general).chain(varied.flat_map(variants)))
 }
 
 fn branches(value: Term) -> Vec<Term> {
@@ -210,90 +209,8 @@ pub(super) fn transitive(lemma: Term) -> Option<Term> {
     let &Node::AtMostZero(difference) = order.node() else { return None };
     let [(a, x), (b, y)] = difference.linear().parts[..] else { return None };
     let (earlier, later) = [(a, b), (b, a)].into_iter().find(|&(a, b)| a.replace(k, k + 1) == b)?;
-    let is_order =
-        x + y == 0 && (0..=1).contains(&difference.linear().constant) && earlier != later;
-    let outside = Term::or(range);
-    let between = order.replace(earlier, earlier.replace(k, j));
-    (is_order && lemma.arity() == 1).then(|| outside | outside.replace(k, j) | k.less(j) | between)
-}
-
-/// One cell alone may stand for any: `a[0] == x`, or `a[i + j] < x`.
-pub(super) fn cell_abstractions(fact: Term, nest: &Nest) -> impl Iterator<Item = Term> {
-    let general = move |read: Term| {
-        let (array, at) = read.as_read()?;
-        let is_simple =
-            at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1);
-        let moving = index_vars(read).into_iter().filter(|var| nest.moving.contains(var)).count();
-        (is_simple || at.len() == 1 && moving > 1).then(|| fact.replace(read, any_cell(array)))
-    };
-    fact.reads().into_iter().take(3).filter_map(general).filter(|fact| !fact.is_ground())
-}
-
-/// Shifts or mirrors a fact's one variable, so that it is an index by itself.
-fn centred(fact: Term) -> Vec<Term> {
-    let k = Term::bound(0);
-    let mut indices: Vec<_> =
-        fact.reads().into_iter().filter_map(|read| read.as_read()?.1.pop()).collect();
-    indices.sort_unstable();
-    let unit =
-        indices.iter().map(|index| index.split(k)).find(|(coefficient, _)| coefficient.abs() == 1);
-    match unit.filter(|_| fact.arity() == 1 && !indices.contains(&k)) {
-        Some((1, offset)) if offset.as_int().is_some() => vec![fact.replace(k, k - offset)],
-        Some((-1, offset)) => vec![fact, fact.replace(k, offset - k)],
-        _ => vec![fact],
-    }
-}
-
-/// Facts that the program does not spell out: a cell against a scalar, its index or another cell.
-pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
-    let reads = distinct(known.iter().flat_map(|fact| fact.reads()));
-    let (fixed, cells): (Vec<_>, Vec<_>) =
-        reads.into_iter().filter(|r| r.sort() == Sort::Int).partition(|r| r.is_ground());
-    let simple = |cell: &Term| {
-        cell.as_read().is_some_and(|(array, _)| any_cell(array).arity() == cell.arity())
-    };
-    let cells: Vec<_> = cells.into_iter().filter(simple).take(8).collect();
-    let mut found = Vec::new();
-    for (place, &cell) in cells.iter().enumerate() {
-        let at_positions =
-            shape.scalars(pc).filter(|var| shape.positions.contains(var) && cell.arity() == 1);
-        let mates = cells[..place].iter().copied().filter(|mate| mate.arity() == cell.arity());
-        let others =
-            [Term::int(0), Term::bound(0)].into_iter().chain(shape.scalars(pc)).chain(mates);
-        let others = others
-            .chain(fixed.iter().copied())
-            .chain(at_positions.map(|var| cell.instantiate(&[var])));
-        found.extend(others.flat_map(|other| variants(cell.equals(other)).into_iter().take(5)));
-    }
-    distinct(found)
-}
-
-/// Order between two cells, for the arrays whose cells the program compares with each other.
-pub(super) fn orderings(shape: &Shape, comparisons: &[Term], known: &[Term]) -> Vec<Term> {
-    let (j, k) = (Term::bound(0), Term::bound(1));
-    let row = |read: Term| {
-        let &Node::Select(array, index) = read.node() else { return None };
-        let base = Term::sum(
-            index.linear().parts.into_iter().filter(|part| shape.bases.contains(&part.0)),
-        );
-        (array.is_var() && !index.is_ground() && read.sort() == Sort::Int).then_some((array, base))
-    };
-    let rows = distinct(
-        known
-            .iter()
-            .flat_map(|fact| fact.reads())
-            .filter(|r| r.as_read().is_some_and(|(_, at)| at[0].linear().coefficient(j) == 1))
-            .filter_map(row),
-    );
-    let is_order =
-        |atom: &&Term| matches!(atom.node(), Node::AtMostZero(_)) || atom.reads().len() > 1;
-    let compared: Vec<_> = comparisons
-        .iter()
-        .filter(is_order)
-        .flat_map(|atom| atom.reads())
-        .filter_map(|read| Some(read.as_read()?.0))
-        .collect();
-    let rows: Vec<_> = rows.into_iter().filter(|row| compared.contains(&row.0)).take(3).collect();
+    let rows: Vec<_> =
+        rows.into_iter().filter(|row| shape.ordered.contains(&row.0)).take(3).collect();
     let mut found = Vec::new();
     for (place, &(a, base)) in rows.iter().enumerate() {
         let first = a.select(base + j);

@@ -5,8 +5,9 @@
 
 use super::distinct;
 use super::facts::{abstractions, bind, index_vars, stores};
+use super::failures::cases;
 use super::shape::{Counter, Nest, Shape, assignments, increment};
-use super::tuning::{MAX_CASES, MAX_GOALS, MAX_TERM_SIZE};
+use super::tuning::{MAX_GOALS, MAX_TERM_SIZE};
 use crate::system::{Invariant, Pc, System, Transition};
 use crate::term::{Node, Sort, Substitution, Term};
 
@@ -48,36 +49,6 @@ fn select(goals: impl Iterator<Item = Term>) -> Vec<Term> {
         .flat_map(Term::conjuncts)
         .filter(|goal| goal.as_bool().is_none() && goal.size() <= MAX_TERM_SIZE);
     distinct(goals).into_iter().take(MAX_GOALS).collect()
-}
-
-/// A few conjunctions whose disjunction is `guard`.
-fn cases(guard: Term) -> Vec<Vec<Term>> {
-    let (mut open, mut done) = (vec![guard.conjuncts()], Vec::new());
-    let alternatives = |test: Term| match *test.node() {
-        Node::Not(inner) if matches!(inner.node(), Node::And(_) | Node::Or(_)) => {
-            match inner.node() {
-                Node::And(parts) => parts.iter().map(|&part| !part).collect(),
-                _ => vec![Term::and(inner.disjuncts().into_iter().map(|part| !part))],
-            }
-        }
-        Node::Ite(test, a, b) => vec![test & a, !test & b],
-        _ => test.disjuncts(),
-    };
-    while let Some(mut case) = open.pop() {
-        let fits = |test: Term| {
-            !test.is_literal() && open.len() + done.len() + alternatives(test).len() <= MAX_CASES
-        };
-        match case.iter().position(|&test| fits(test)) {
-            Some(place) => {
-                let split = alternatives(case.remove(place));
-                open.extend(
-                    split.into_iter().map(|part| [case.clone(), part.conjuncts()].concat()),
-                );
-            }
-            None => done.push(case),
-        }
-    }
-    done
 }
 
 /// Whether `test` only bounds a counter or an input, as a loop's condition does.

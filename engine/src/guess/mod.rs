@@ -6,6 +6,7 @@
 
 mod cuts;
 mod facts;
+mod failures;
 mod fit;
 mod goals;
 mod grid;
@@ -70,7 +71,11 @@ pub(crate) fn guess(
     publish: &dyn Fn(&Invariant),
 ) -> Result<Option<Outcome>, Stopped> {
     let shrunk = Shrunk::of(system);
-    let shape = Shape::of(shrunk.as_ref().map_or(system, |shrunk| &shrunk.system));
+    let small = failures::without_impossible(
+        shrunk.as_ref().map_or(system, |shrunk| &shrunk.system),
+        budget,
+    )?;
+    let shape = Shape::of(&small);
     debug::system(shape.system); //DBG
     let material = Material::of(&shape);
     let mut samples = Samples::new(&shape);

@@ -30,13 +30,20 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let fitted =
         if site.effort > Effort::Direct { fitted(site, &facts, &mut spaces) } else { Vec::new() };
     if site.effort > Effort::Plain {
-        let orderings = facts::orderings(site.shape, site.comparisons, &facts)
-            .into_iter()
-            .filter(|&fact| site.knows(fact));
+        let orderings =
+            facts::orderings(site.shape, &facts).into_iter().filter(|&fact| site.knows(fact));
         facts.extend(
             orderings.chain(facts::templates(site.shape, site.pc, &facts)).collect::<Vec<_>>(),
         );
     }
+    // Of an array whose values are known outright, nothing else need be said.
+    let closed =
+        fitted.iter().filter(|&&fact| fact.reads().len() == 1).flat_map(|fact| fact.vars());
+    let closed: Vec<_> = closed.filter(|_| site.effort == Effort::Plain).collect();
+    facts.retain(|fact| {
+        site.goals.contains(fact)
+            || fact.vars().iter().any(|var| var.sort().is_array() && !closed.contains(var))
+    });
     let mut seen = FxHashSet::default();
     for fact in fitted
         .into_iter()
@@ -222,7 +229,10 @@ impl<'a> Space<'a> {
                 for (lo, hi) in from[..place].iter().flat_map(|b| [(b, a), (a, b)]) {
                     let mut inside = lo.1.clone();
                     inside.difference_with(&hi.1);
-                    ranges.extend((!inside.is_clear()).then_some(((lo.0, hi.0), inside)));
+                    // One that never holds two cells, such as `n <= k <= i`, is an accident.
+                    let is_real = hi.0 == lo.0 + 1 || !states.always(hi.0.at_most(lo.0 + 1));
+                    ranges
+                        .extend((is_real && !inside.is_clear()).then_some(((lo.0, hi.0), inside)));
                 }
             }
             ranges.sort_by_cached_key(|range| std::cmp::Reverse(range.1.count_ones(..)));

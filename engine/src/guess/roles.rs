@@ -89,3 +89,13 @@ pub(super) fn fixed_cells(system: &System) -> Vec<Term> {
     };
     super::distinct(reads.filter(is_fixed))
 }
+
+pub(super) fn ordered(system: &System) -> BTreeSet<Term> {
+    let compares = |atom: Term| match atom.node() {
+        Node::AtMostZero(difference) => difference.linear().parts.len() > 1,
+        Node::IsZero(_) => atom.reads().len() > 1,
+        _ => false,
+    };
+    let atoms = system.transitions.iter().flat_map(terms).flat_map(|term| term.find_all(compares));
+    atoms.flat_map(Term::reads).filter_map(|read| Some(read.as_read()?.0)).collect()
+}

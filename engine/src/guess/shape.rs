@@ -1,6 +1,6 @@
 //! The loops of a system: their counters, their stores, and the variables that serve as indices.
 
-use super::roles::{bases, fixed_cells, landmarks, positions};
+use super::roles::{bases, fixed_cells, landmarks, ordered, positions};
 use crate::system::{Pc, System, Transition, TransitionId};
 use crate::term::{Node, Sort, Substitution, Term};
 use petgraph::algo::kosaraju_scc;
@@ -15,6 +15,8 @@ pub(super) struct Shape<'a> {
     pub(super) positions: BTreeSet<Term>,
     /// The variables that only ever offset an index, as the address of an array does.
     pub(super) bases: BTreeSet<Term>,
+    /// The arrays whose cells are compared for order, or with each other.
+    pub(super) ordered: BTreeSet<Term>,
     /// The cells that the program names by constant indices, and so uses like scalars.
     fixed_cells: Vec<Term>,
     /// The constants that the program compares data with.
@@ -67,6 +69,7 @@ impl<'a> Shape<'a> {
             nests,
             positions,
             bases,
+            ordered: ordered(system),
             fixed_cells: fixed_cells(system),
             landmarks,
             is_linear,

@@ -30,7 +30,9 @@ pub(super) const MAX_CELL_GUESSES: usize = 120;
 /// The most goals that are carried backwards out of one loop nest.
 pub(super) const MAX_GOALS: usize = 24;
 /// The most cases into which a guard is split.
-pub(super) const MAX_CASES: usize = 12;
+pub(super) const MAX_CASES: usize = 24;
+/// The work after which a case of failure counts as possible.
+pub(super) const CASE_PATIENCE: Work = 3_000;
 /// The most conditions under which guesses are tried again.
 pub(super) const MAX_CONDITIONS: usize = 10;
 /// Larger terms are no material for a guess.
