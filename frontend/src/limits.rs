@@ -28,6 +28,8 @@ pub(crate) const FORCED_RECURSION: usize = 1500;
 pub(crate) const FORCED_TAIL_RECURSION: usize = 100;
 /// Copying or filling at most this many elements needs no loop.
 pub(crate) const UNROLLED_ELEMENTS: i128 = 16;
+/// How many passes over the pointers skip what seems dead. Each may get only one loop further.
+pub(crate) const PRUNING_PASSES: usize = 5;
 /// A bookkeeping variable is replaced by its value if that has no more nodes than this.
 pub(crate) const PROPAGATED_NODES: usize = 12;
 /// How many times the graph is tidied at most. Each round may decide branches for the next.

@@ -1,5 +1,6 @@
 //! Runs a graph on concrete inputs. A program is called unsafe only on the word of this module.
 
+mod influence;
 mod state;
 
 use petgraph::visit::EdgeRef;
@@ -75,8 +76,8 @@ pub enum Outcome {
     Discarded(EdgeId),
     /// The run reached a call that was not inlined.
     Cut(CheckId),
-    /// The run reached a construct that is not modelled, or failed after it had read a value that
-    /// is not. `what` names the construct, as in "floating-point arithmetic".
+    /// The run reached a construct that is not modelled, or failed at a check that such a value
+    /// can bear on. `what` names the construct, as in "floating-point arithmetic".
     Unmodelled { span: Span, what: String },
     /// The step limit was reached, the observer asked to stop, or a value outgrew 128 bits.
     Stopped,
@@ -108,6 +109,7 @@ const POLL_INTERVAL: u64 = 1 << 13;
 pub struct Interpreter<'a> {
     cfg: &'a Cfg,
     checks: Checks,
+    is_influenced: Table<CheckId, bool>,
     /// The edges out of each node, which are quicker to follow here than in the graph.
     exits: Vec<[Option<Exit<'a>>; 2]>,
 }
@@ -130,7 +132,12 @@ impl<'a> Interpreter<'a> {
             let mut exits = cfg.graph.edges(node).map(exit);
             [exits.next(), exits.next()]
         };
-        Self { cfg, checks, exits: cfg.graph.node_indices().map(exits_of).collect() }
+        Self {
+            cfg,
+            checks,
+            is_influenced: influence::influenced_checks(cfg),
+            exits: cfg.graph.node_indices().map(exits_of).collect(),
+        }
     }
 
     /// Runs the program from its entry, for at most `max_steps` edges.
@@ -185,7 +192,9 @@ impl<'a> Interpreter<'a> {
                 span: check.site.span,
                 what: check.explanation.template.clone(),
             },
-            kind if self.checks.contains(kind) => unmodelled.unwrap_or(Outcome::Failed(id)),
+            kind if self.checks.contains(kind) => {
+                unmodelled.filter(|_| self.is_influenced[id]).unwrap_or(Outcome::Failed(id))
+            }
             _ => Outcome::Undefined(id),
         }
     }

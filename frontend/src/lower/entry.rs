@@ -100,6 +100,9 @@ impl<'a> Lowerer<'a> {
             Type::Pointer(element) if !matches!(**element, Type::Function(_)) => {
                 let element = if **element == Type::Void { &Type::CHAR } else { &**element };
                 let length = match written {
+                    _ if is_main && self.arguments.is_empty() => {
+                        self.argument_count().map(|count| count.plus(Term::Const(1)))
+                    }
                     Type::Array(_, length) => length.as_deref().cloned(),
                     _ => None,
                 };
@@ -107,7 +110,14 @@ impl<'a> Lowerer<'a> {
                 let array =
                     self.object(Label::Source(name.into()), ty.clone(), Storage::Argument, span);
                 self.arguments.push((object, array));
-                self.fill_argument(array, name, element, is_main);
+                self.fill_argument(array, name, element);
+                if let (true, Type::Array(_, Some(length)), Type::Pointer(_)) =
+                    (is_main, &ty, element)
+                {
+                    let last =
+                        Place::Object(array).index(Term::clone(length).minus(Term::Const(1)));
+                    self.zero(last, span);
+                }
                 let start = self.contents(Place::Object(array), &ty);
                 self.store(Place::Object(object), start, span);
             }
@@ -134,11 +144,25 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Makes the array behind a parameter arbitrary, and gives the pointers in it arrays of their own.
-    /// Those in `argv` are left unknown, since the last is null.
-    fn fill_argument(&mut self, array: ObjectId, name: &str, element: &Type, is_main: bool) {
+    /// What `argc` is at the start, while `argv` is being declared.
+    fn argument_count(&mut self) -> Option<Term> {
+        let argc = self.variables[self.frame.locals?].previous?;
+        let count = self.contents(Place::Object(argc), &self.program.objects[argc].ty);
+        let count = if self.variables[argc].is_fixed {
+            count
+        } else {
+            self.snapshot(count, self.frame.span)
+        };
+        match count {
+            Value::Int(count, _) => Some(count),
+            _ => None,
+        }
+    }
+
+    /// Makes the array behind a parameter arbitrary. Each pointer in it gets an array of its own.
+    fn fill_argument(&mut self, array: ObjectId, name: &str, element: &Type) {
         let span = self.program.objects[array].span;
-        if let Some(row) = plain_array(element).filter(|_| !is_main) {
+        if let Some(row) = plain_array(element) {
             let rows = self.object(Label::Source(name.into()), row, Storage::Argument, span);
             self.emit(Op::Store(Place::Object(array), Source::Rows(rows)), span);
             self.make_arbitrary(rows, InputKind::Parameter, span);

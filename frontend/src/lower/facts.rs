@@ -57,6 +57,10 @@ impl<'a> Facts<'a> {
     }
 
     fn last_expression(&mut self, expression: &'a Expression) {
+        if let ast::Expression::Conditional(choice) = &expression.node {
+            self.last_expression(&choice.node.then_expression);
+            self.last_expression(&choice.node.else_expression);
+        }
         if let ast::Expression::Call(call) = &expression.node
             && let Some(callee) = identifier(&call.node.callee)
         {

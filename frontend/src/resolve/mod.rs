@@ -48,14 +48,15 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
         work: 0,
         is_too_large: false,
     };
-    loop {
+    for pass in 0.. {
         resolver.known.has_grown = false;
-        resolver.pass(&graph, stop)?;
+        resolver.pass(&graph, pass < limits::PRUNING_PASSES, stop)?;
         if !resolver.known.has_grown {
-            resolver.name_variables();
-            return Ok(resolver.cfg);
+            break;
         }
     }
+    resolver.name_variables();
+    Ok(resolver.cfg)
 }
 
 /// What the passes so far have found can happen.
@@ -122,7 +123,13 @@ struct Resolver {
 
 impl Resolver {
     /// Translates what can be reached, roughly in the order of the text. Nodes keep their numbers.
-    fn pass(&mut self, graph: &DiGraph<(), Instruction>, stop: &dyn Fn() -> bool) -> Result<()> {
+    /// It `prunes` code that what is known so far shows to be dead.
+    fn pass(
+        &mut self,
+        graph: &DiGraph<(), Instruction>,
+        prunes: bool,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<()> {
         self.cfg = self.program.outline.clone();
         self.vars.clear();
         graph.node_indices().for_each(|_| _ = self.node());
@@ -137,7 +144,9 @@ impl Resolver {
                 (self.at, self.site) = (Some(node), *site);
                 self.guard = self.term(guard);
                 self.instruction(op);
-                pending.extend(self.at.map(|_| Reverse(edge.target())));
+                if self.at.is_some() || !prunes {
+                    pending.push(Reverse(edge.target()));
+                }
                 self.jump(edge.target());
                 self.spend(stop)?;
             }
