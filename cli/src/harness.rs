@@ -27,9 +27,19 @@ static int scan(const char *format, __builtin_va_list targets) {
   for (; *format; format++) {
     if (*format != '%' || *++format == '%' || *format == '*')
       continue;
+    /* An entry of one bit says whether the input ends here. */
+    if (next < COUNT(scanned) && scanned_bits[next] == 1 && scanned[next++])
+      return count ? count : -1;
+    void *target = __builtin_va_arg(targets, void *);
+    format += __builtin_strspn(format, "0123456789hljzt");
+    if (__builtin_strchr("efgs", *format)) {
+      if (*format == 's')
+        __builtin_strcpy(target, "a");
+      count++;
+      continue;
+    }
     if (next == COUNT(scanned))
       break;
-    void *target = __builtin_va_arg(targets, void *);
     switch (scanned_bits[next]) {
     case 8: *(char *)target = scanned[next]; break;
     case 16: *(short *)target = scanned[next]; break;
@@ -62,7 +72,7 @@ pub(crate) fn write(cfg: &Cfg, failure: &Failure) -> String {
                 results.entry(function).or_default().push(choice.value);
             }
             InputKind::Rand => results.entry("rand").or_default().push(choice.value),
-            InputKind::Scanf { .. } => scanned.push(choice),
+            InputKind::Scanf { .. } | InputKind::EndOfInput => scanned.push(choice),
             _ => {}
         }
     }

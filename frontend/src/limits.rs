@@ -3,7 +3,7 @@
 use crate::{Diagnostic, Error, Span};
 
 /// Edges of the graph, after inlining.
-pub(crate) const MAX_EDGES: usize = 1_000_000;
+pub(crate) const MAX_EDGES: usize = 500_000;
 /// The same once pointers are resolved, before the empty steps are removed.
 pub(crate) const MAX_RESOLVED_EDGES: usize = 2 * MAX_EDGES;
 /// Expressions and statements lowered, counting each inlined copy.
@@ -28,6 +28,9 @@ pub(crate) const FORCED_RECURSION: usize = 1500;
 pub(crate) const FORCED_TAIL_RECURSION: usize = 100;
 /// Copying or filling at most this many elements needs no loop.
 pub(crate) const UNROLLED_ELEMENTS: i128 = 16;
+/// The same for an array in a struct. It is often a name that no check depends on, and the encoder
+/// can drop its assignments but not a loop.
+pub(crate) const UNROLLED_MEMBER: i128 = 128;
 /// How many passes over the pointers skip what seems dead. Each may get only one loop further.
 pub(crate) const PRUNING_PASSES: usize = 5;
 /// A bookkeeping variable is replaced by its value if that has no more nodes than this.

@@ -160,7 +160,10 @@ impl<'a> Narrator<'a> {
                 InputKind::Scanf { .. } => "reads",
                 InputKind::ExternalWrite { .. } => "leaves",
                 InputKind::Uninitialised => "uninitialised; holds",
-                InputKind::Parameter | InputKind::Quantified | InputKind::Unmodelled(_) => continue,
+                InputKind::Parameter
+                | InputKind::EndOfInput
+                | InputKind::Quantified
+                | InputKind::Unmodelled(_) => continue,
             };
             let text = format!("{verb} {}", values.spell(|value| value.to_string()));
             match labels.iter_mut().find(|label| label.span == input.span) {

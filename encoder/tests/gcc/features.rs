@@ -148,6 +148,9 @@ pub(crate) const FEATURES: &[Feature] = &[
             "for (struct node@ *n = list; n; n = n->next) z ^= n->value++;", "#[list]# y = list->value;",
             "{ int *r[2]; for (int i = 0; i < 2; i++) *(r[i] = malloc(sizeof(int))) = $e; k = $2;
                free(r[k]); int j = $2; #[j != k]# x = *r[j]; }",
+            "{ int *r[3], n = $3 + 1; for (int i = 0; i < n; i++) { r[i] = calloc(i + 1, sizeof(int)); *r[i] = $e; }
+               k = $3 % n; int *t = r[0]; r[0] = r[k]; r[k] = t; k = $2; #[k == 0 || t != r[0]]# x = r[0][k]; }",
+            "for (int i = 0; i < 2; i++) { cell@ *t = calloc(i + 1, sizeof *t); z ^= t[0]; t[i] = $e; y = *t; free(t); }",
             "{ char *c = malloc(2); k = $3; if (k == 2) free(c); #[k != 2]# free(c); }",
             "{ cell@ *t = alloca(2 * sizeof *t); t[0] = t[1] = $e; $v = t[$2]; }",
         ],

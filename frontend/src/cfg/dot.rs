@@ -65,6 +65,7 @@ impl Printer<'_> {
                     | InputKind::ExternalWrite { function } => function,
                     InputKind::Rand => "rand",
                     InputKind::Scanf { .. } => "scanf",
+                    InputKind::EndOfInput => "end of input",
                     InputKind::Parameter => "parameter",
                     InputKind::Uninitialised => "uninitialised",
                     InputKind::Quantified => "quantified",

@@ -173,6 +173,8 @@ pub enum InputKind {
     Rand,
     /// One conversion of `scanf`, such as `%d` or `%c`.
     Scanf { conversion: String },
+    /// Whether the input ends before a conversion of a `scanf` whose result is used.
+    EndOfInput,
     /// The result of any other function without a body.
     External { function: String },
     /// What a function without a body leaves in memory that it was given.

@@ -9,7 +9,7 @@ pub(crate) use types::{Field, Member, Opaque, Parameter, RecordId, Signature, Ty
 
 use crate::Span;
 use crate::cfg::{
-    BindingId, CallId, Cfg, CheckKind, Explanation, InputKind, IntType, NodeId, Site,
+    BindingId, CallId, Cfg, CheckKind, Explanation, InputKind, IntType, LoopId, NodeId, Site,
 };
 use crate::table::{Table, id};
 
@@ -28,6 +28,8 @@ pub(crate) struct Program {
     pub objects: Table<ObjectId, Object>,
     /// For each block, the last one nested in it.
     pub blocks: Table<BlockId, BlockId>,
+    /// For each loop, the first block that opens after its head.
+    pub turns: Table<LoopId, BlockId>,
     pub declarations: Table<BindingId, Declaration>,
     /// The assertions in dead code.
     pub dead_assertions: Vec<Site>,
@@ -57,6 +59,8 @@ pub(crate) struct Object {
     pub storage: Storage,
     pub span: Span,
     pub call: Option<CallId>,
+    /// Whether only the function that it belongs to can get at it.
+    pub is_private: bool,
 }
 
 impl Object {

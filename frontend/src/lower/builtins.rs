@@ -2,6 +2,7 @@
 
 use lang_c::ast;
 
+use super::assignment::Wanted;
 use super::call::CallSite;
 use super::operators::{Operator, Strict, balanced};
 use super::{Expression, Lowerer, Value};
@@ -115,6 +116,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         function: FunctionId,
         arguments: &'a [Expression],
+        wanted: Wanted,
         span: Span,
     ) -> Result<Option<Value>> {
         match (self.builtin(function), arguments) {
@@ -123,7 +125,7 @@ impl<'a> Lowerer<'a> {
             }
             (Some(Builtin::Error), _) => self.fail(span),
             (Some(Builtin::Scan(format)), _) => {
-                return self.scan(arguments, format, span).map(Some);
+                return self.scan(arguments, format, wanted, span).map(Some);
             }
             (Some(Builtin::Print(format)), _) => self.print(arguments, Some(format))?,
             (Some(Builtin::Output), _) if !self.functions[function].name.contains("putc") => {

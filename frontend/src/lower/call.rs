@@ -2,6 +2,7 @@
 
 use lang_c::ast;
 
+use super::assignment::Wanted;
 use super::builtins::{Builtin, default_result};
 use super::facts::{identifier, is_pure};
 use super::scope::Symbol;
@@ -21,13 +22,18 @@ pub(super) struct CallSite {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn call(&mut self, call: &'a ast::CallExpression, span: Span) -> Result<Value> {
+    pub(super) fn call(
+        &mut self,
+        call: &'a ast::CallExpression,
+        wanted: Wanted,
+        span: Span,
+    ) -> Result<Value> {
         let function = match identifier(&call.callee).map(|name| (name, self.lookup(name))) {
             Some((_, Some(Symbol::Function(function)))) => *function,
             Some((name, None)) => self.function_named(name, default_result(name, self.types())),
             _ => return self.indirect_call(call, span),
         };
-        if let Some(result) = self.special_form(function, &call.arguments, span)? {
+        if let Some(result) = self.special_form(function, &call.arguments, wanted, span)? {
             return Ok(result);
         }
         let arguments = self.arguments(&call.arguments)?;

@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a> {
         use ast::Expression::*;
         match &expression.node {
             Constant(constant) => self.literal(constant),
-            Call(call) => self.call(&call.node, span),
+            Call(call) => self.call(&call.node, wanted, span),
             UnaryOperator(e) => self.unary(&e.node, wanted, span),
             BinaryOperator(e) => match Operator::of(&e.node.operator.node) {
                 Operator::Logical(_) => self.logical(expression),
@@ -106,6 +106,9 @@ impl<'a> Lowerer<'a> {
             }
             Cast(cast) => {
                 let ty = self.type_name(&cast.node.type_name)?;
+                if ty == Type::Void {
+                    return self.effect(&cast.node.expression).map(|()| Value::Void);
+                }
                 let value = self.cast_operand(&cast.node.expression)?;
                 self.convert(value, &ty, span)
             }

@@ -12,7 +12,7 @@ use super::scope::Symbol;
 use super::specifiers::Specifiers;
 use super::{Lowerer, Value};
 use crate::cfg::{CheckKind, External, ExternalKind, InputKind};
-use crate::ir::{FunctionId, Op, Type};
+use crate::ir::{FunctionId, Op, Pointer, Type};
 use crate::read::{self, Unit, header_declaring};
 use crate::{Diagnostic, Error, Result, Sources};
 
@@ -64,6 +64,7 @@ impl<'a> Lowerer<'a> {
                 Value::Pointer(_, to) if matches!(*to, Type::Function(_)) => {
                     self.gap(CheckKind::Unmodelled, format!("a function passed to `{name}`"), span);
                 }
+                Value::Pointer(Pointer::Null, _) => {}
                 Value::Pointer(_, to) if reads_only && !to.is_aggregate() => {}
                 Value::Pointer(..) => pointers.push((self.pin(argument, span), !reads_only)),
                 Value::Record(place, record) => {

@@ -3,7 +3,8 @@
 use super::{Lowerer, Point};
 use crate::Span;
 use crate::cfg::{CheckKind, Explanation, InputKind, Loop, LoopId, LoopKind, NodeId};
-use crate::ir::{Instruction, Op, Source, Storage, Term};
+use crate::ir::{BlockId, Instruction, Op, Source, Storage, Term};
+use crate::table::Id;
 
 impl Lowerer<'_> {
     pub(super) fn node(&mut self) -> NodeId {
@@ -113,6 +114,7 @@ impl Lowerer<'_> {
             scope: self.frame.binding,
             given: Vec::new(),
         };
+        self.program.turns.push(BlockId::at(self.program.blocks.len()));
         (head, self.program.outline.loops.push(entry))
     }
 

@@ -242,7 +242,7 @@ impl<'a> Lowerer<'a> {
         match argument {
             Term::Const(_) => true,
             Term::Read(Atom::Load(Place::Object(object), _)) => {
-                self.variables[*object].is_private && self.program.objects[*object].is_named()
+                self.program.objects[*object].is_private && self.program.objects[*object].is_named()
             }
             _ => false,
         }

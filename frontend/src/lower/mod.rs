@@ -126,6 +126,7 @@ impl<'a> Lowerer<'a> {
             types: Types::new(options.data_model),
             objects: Table::default(),
             blocks: [BlockId::at(u32::MAX as usize)].into_iter().collect(),
+            turns: Table::default(),
             declarations: Table::<BindingId, _>::default(),
             dead_assertions: Vec::new(),
             outline: Cfg { warnings: specification.warnings.clone(), ..Cfg::default() },

@@ -48,8 +48,7 @@ pub(super) struct Variable {
     pub value: Option<Term>,
     /// Whether it keeps the value that it starts with.
     pub is_fixed: bool,
-    /// Whether only the function that it belongs to can get at it.
-    pub is_private: bool,
+
     pub previous: Locals,
 }
 
@@ -77,7 +76,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn end_life(&mut self, object: ObjectId, span: Span) {
-        if !self.variables[object].is_private {
+        if !self.program.objects[object].is_private {
             self.emit(Op::End(object), span);
         }
     }
@@ -112,12 +111,19 @@ impl<'a> Lowerer<'a> {
     ) -> ObjectId {
         let name = if self.frame.library_call.is_some() { Label::Temporary } else { name };
         self.variables.push(Variable::default());
-        self.program.objects.push(Object { name, ty, storage, span, call: self.frame.call })
+        self.program.objects.push(Object {
+            name,
+            ty,
+            storage,
+            span,
+            call: self.frame.call,
+            is_private: false,
+        })
     }
 
     pub(super) fn temporary(&mut self, ty: Type, span: Span) -> ObjectId {
         let object = self.object(Label::Temporary, ty, Storage::Automatic(self.block()), span);
-        self.variables[object].is_private = true;
+        self.program.objects[object].is_private = true;
         object
     }
 
@@ -132,7 +138,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn variable(&mut self, name: &'a str, ty: Type, span: Span) -> ObjectId {
         let is_private = !ty.is_aggregate() && !self.frame.facts.addressed.contains(name);
         let object = self.local(Label::Source(name.into()), ty, span);
-        self.variables[object].is_private = is_private;
+        self.program.objects[object].is_private = is_private;
         self.variables[object].is_fixed = is_private && !self.frame.facts.may_change(name);
         self.frame.has_shared_locals |= !is_private;
         self.names().symbols.insert(name, Symbol::Object(object));

@@ -2,11 +2,14 @@
 
 use lang_c::ast;
 
+use super::assignment::Wanted;
 use super::call::CallSite;
 use super::{Expression, Lowerer, Value, refuse};
 use crate::cfg::{CheckKind, InputKind, IntType};
 use crate::ir::{Mode, Op, Opaque, Place, Term, Type};
 use crate::{Result, Span};
+
+const EOF: i128 = -1;
 
 /// One `%...` of a format.
 struct Conversion<'f> {
@@ -69,11 +72,12 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    /// `scanf`, whose every conversion succeeds.
+    /// `scanf`. Its conversions succeed, except that a program which looks can find the input ended.
     pub(super) fn scan(
         &mut self,
         arguments: &'a [Expression],
         format: usize,
+        wanted: Wanted,
         span: Span,
     ) -> Result<Value> {
         let Some(text) = self.format(arguments.get(format))? else {
@@ -92,11 +96,20 @@ impl<'a> Lowerer<'a> {
         if conversions.len() > targets.len() {
             return refuse(span, "this format has more conversions than there are arguments");
         }
+        self.assume_globally("that `scanf` finds what its format asks for".into());
+        let mut results = Vec::new();
         for ((conversion, pointer), target) in conversions.iter().zip(pointers).zip(targets) {
+            if wanted != Wanted::Effect {
+                let has_ended = self.arbitrary(IntType::BOOL, InputKind::EndOfInput, span);
+                let ended;
+                (ended, self.at) = self.fork(has_ended, span);
+                let count = if results.is_empty() { EOF } else { results.len() as i128 };
+                results.push((ended, Value::int(Term::Const(count))));
+            }
             self.scan_one(conversion, pointer, target, span)?;
         }
-        self.assume_globally("that every conversion of `scanf` succeeds".into());
-        Ok(Value::int(Term::Const(conversions.len() as i128)))
+        results.push((self.at, Value::int(Term::Const(conversions.len() as i128))));
+        self.merge(results, &Type::INT, span)
     }
 
     fn scan_one(

@@ -211,7 +211,7 @@ impl<'a> Lowerer<'a> {
     /// The same value, in a form that no call can change.
     pub(super) fn pin(&mut self, value: Value, span: Span) -> Value {
         let is_private = &mut |place: &Place| {
-            place.variable().is_some_and(|object| self.variables[object].is_private)
+            place.variable().is_some_and(|object| self.program.objects[object].is_private)
         };
         let is_safe = match &value {
             Value::Int(term, _) => term.all_loads(is_private),

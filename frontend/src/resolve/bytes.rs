@@ -235,7 +235,6 @@ impl Resolver {
         };
         let array = self.slots.array_of(slot)?;
         let is_plain = !self.is_single(array)
-            && !self.known.rows.contains_key(&slot)
             && !self.known.holds(Fact::Resized(self.slots[array].object))
             && self.slots.path(array).iter().all(|(whole, _)| !self.is_union(*whole));
         is_plain.then_some(array)

@@ -144,15 +144,33 @@ impl Resolver {
     }
 
     /// Runs `body` for each index from `first` up to but excluding `end`, which it must not change.
-    pub(super) fn repeat(&mut self, first: Expr, end: Expr, mut body: impl FnMut(&mut Self, Expr)) {
+    pub(super) fn repeat(&mut self, first: Expr, end: Expr, body: impl FnMut(&mut Self, Expr)) {
+        self.unroll_or_loop(first, end, limits::UNROLLED_ELEMENTS, body);
+    }
+
+    /// The same for all of an array inside something that is set as a whole.
+    pub(super) fn repeat_for_member(&mut self, length: Expr, body: impl FnMut(&mut Self, Expr)) {
+        self.unroll_or_loop(Expr::Const(0), length, limits::UNROLLED_MEMBER, body);
+    }
+
+    fn unroll_or_loop(
+        &mut self,
+        first: Expr,
+        end: Expr,
+        most: i128,
+        mut body: impl FnMut(&mut Self, Expr),
+    ) {
         if let (Some(first), Some(end)) = (first.constant(), end.constant())
-            && end - first <= limits::UNROLLED_ELEMENTS
+            && end.saturating_sub(first).saturating_mul(self.copies) <= most
         {
+            let outer = self.copies;
+            self.copies *= (end - first).max(1);
             for index in first..end {
                 if self.at.is_some() {
                     body(self, Expr::Const(index));
                 }
             }
+            self.copies = outer;
             return;
         }
         let index = self.temporary(IntType::Math);

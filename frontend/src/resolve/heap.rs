@@ -1,44 +1,13 @@
 //! The lengths and lives of objects: allocation, `realloc`, `free` and the end of a block.
-//!
-//! All the blocks from one inlined call of an allocator are one object. If the call can be made
-//! twice, the object has one more index, which numbers its blocks.
 
-use petgraph::graph::DiGraph;
-use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
-
+use super::allocations::Numbering;
 use super::slots::{Part, SlotId};
 use super::spots::{Spot, Target, any, in_memory};
 use super::store::Filling;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType, Site};
-use crate::ir::{Instruction, ObjectId, Op, Place, Pointer, Storage, Term, Type};
-
-/// What the graph alone says about a call of an allocator.
-pub(super) struct Allocation {
-    pub is_repeated: bool,
-    is_zeroed: bool,
-    constant_bytes: Option<i128>,
-}
-
-pub(super) fn allocations(graph: &DiGraph<(), Instruction>) -> FxHashMap<ObjectId, Allocation> {
-    let mut component = Vec::new();
-    let mut allocations = FxHashMap::default();
-    for edge in graph.edge_references() {
-        let Op::Allocate { object, bytes, zeroed } = &edge.weight().op else { continue };
-        if component.is_empty() {
-            component.resize(graph.node_count(), 0);
-            for (number, nodes) in petgraph::algo::kosaraju_scc(graph).into_iter().enumerate() {
-                nodes.into_iter().for_each(|node| component[node.index()] = number);
-            }
-        }
-        let is_repeated = component[edge.source().index()] == component[edge.target().index()];
-        let constant_bytes = bytes.constant();
-        allocations.insert(*object, Allocation { is_repeated, is_zeroed: *zeroed, constant_bytes });
-    }
-    allocations
-}
+use crate::ir::{ObjectId, Place, Pointer, Storage, Term, Type};
 
 impl Resolver {
     /// Gives a block that has no type yet that of a use of it.
@@ -47,7 +16,7 @@ impl Resolver {
         let Some(allocation) = self.allocations.get(&object) else { return };
         // The length of a row must be known at the allocation, and stay the same.
         let mut is_known = |place: &Place| {
-            !allocation.is_repeated && place.variable().is_some_and(|length| length < object)
+            !allocation.is_numbered() && place.variable().is_some_and(|length| length < object)
         };
         if self.slots[element].ty == Type::Void
             && !matches!(ty, Type::Void | Type::Function(_))
@@ -111,8 +80,10 @@ impl Resolver {
                 let address = self.var(root, Aspect::Address);
                 self.havoc(address, IntType::Unsigned(16), &InputKind::Uninitialised);
             }
-            if self.allocations.get(&self.slots[root].object).is_some_and(|a| a.is_repeated) {
-                self.reset(root, Aspect::Newest, -1);
+            if self.allocations.get(&self.slots[root].object).is_some_and(|a| a.is_numbered()) {
+                if self.vars.contains_key(&(root, Aspect::Newest)) {
+                    self.reset(root, Aspect::Newest, -1);
+                }
                 self.fill_fresh(root);
                 for array in self.contents(root) {
                     if self.vars.contains_key(&(array, Aspect::Length)) {
@@ -144,20 +115,37 @@ impl Resolver {
     /// A pointer to the start of the block that was allocated last.
     pub(super) fn newest_block(&mut self, object: ObjectId) -> Spot {
         let root = self.root(object);
-        let number = (self.slots[root].rank > 0).then(|| self.read(root, Aspect::Newest, &[]));
-        let mut block = Spot::at(Target::Slot(root), number.into_iter().collect());
+        let mut block = Spot::at(Target::Slot(root), self.newest_number(root));
         if self.object_of(root).storage != Storage::Heap {
             block.stamp = self.read(root, Aspect::Life, &[]);
         }
         self.element(block, Expr::Const(0))
     }
 
+    fn numbering(&self, block: SlotId) -> Numbering {
+        self.allocations
+            .get(&self.slots[block].object)
+            .map_or(Numbering::Once, |a| a.numbering.clone())
+    }
+
+    /// The indices of the block that was allocated last: one, or none.
+    fn newest_number(&mut self, block: SlotId) -> Vec<Expr> {
+        match self.numbering(block) {
+            Numbering::Once | Numbering::PerTurn(_) => Vec::new(),
+            Numbering::ByIndex(index) => vec![self.term(&index)],
+            Numbering::Counted => vec![self.read(block, Aspect::Newest, &[])],
+        }
+    }
+
     pub(super) fn allocate(&mut self, object: ObjectId, bytes: &Term) {
         let (root, bytes) = (self.root(object), self.term(bytes));
-        let mut number = Vec::new();
-        if self.slots[root].rank > 0 {
-            number.push(self.read(root, Aspect::Newest, &[]));
-            self.write(root, &[], [(Aspect::Newest, number[0].clone().plus(Expr::Const(1)))]);
+        let number = self.newest_number(root);
+        match self.numbering(root) {
+            Numbering::Counted => {
+                self.write(root, &[], [(Aspect::Newest, number[0].clone().plus(Expr::Const(1)))]);
+            }
+            Numbering::PerTurn(_) => self.write(root, &[], [(Aspect::Life, Expr::Const(0))]),
+            Numbering::Once | Numbering::ByIndex(_) => {}
         }
         for (array, length) in self.lengths_for(root, bytes) {
             self.set_length(array, &number, length);

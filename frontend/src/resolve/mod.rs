@@ -6,6 +6,7 @@
 //! only variables left for a pointer are those that really vary.
 
 mod access;
+mod allocations;
 mod bytes;
 mod compare;
 mod flow;
@@ -28,7 +29,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
 use crate::ir::{Instant, Instruction, ObjectId, Op, Program};
 use crate::{Error, Result, limits};
-use heap::Allocation;
+use allocations::Allocation;
 use slots::{SlotId, Slots};
 use spots::Target;
 use variables::Aspect;
@@ -37,7 +38,7 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
     let graph = std::mem::take(&mut program.graph);
     let mut resolver = Resolver {
         site: Site { span: Default::default(), call: None, within: None },
-        allocations: heap::allocations(&graph),
+        allocations: allocations::allocations(&graph, &program),
         program,
         slots: Slots::default(),
         known: Knowledge::default(),
@@ -45,15 +46,22 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
         vars: FxHashMap::default(),
         at: None,
         guard: true.into(),
+        copies: 1,
         work: 0,
         is_too_large: false,
     };
-    for pass in 0.. {
-        resolver.known.has_grown = false;
-        resolver.pass(&graph, pass < limits::PRUNING_PASSES, stop)?;
-        if !resolver.known.has_grown {
+    loop {
+        for pass in 0.. {
+            resolver.known.has_grown = false;
+            resolver.pass(&graph, pass < limits::PRUNING_PASSES, stop)?;
+            if !resolver.known.has_grown {
+                break;
+            }
+        }
+        if !resolver.number_lasting_blocks() {
             break;
         }
+        (resolver.slots, resolver.known) = Default::default();
     }
     resolver.name_variables();
     Ok(resolver.cfg)
@@ -69,8 +77,7 @@ struct Knowledge {
     holders: FxHashMap<ObjectId, SlotId>,
     /// The integers that a specification reads as they were at each instant.
     recalled: BTreeMap<Instant, BTreeSet<SlotId>>,
-    /// For each array of pointers from the caller, the elements of the arrays that they point to.
-    rows: FxHashMap<SlotId, SlotId>,
+
     has_grown: bool,
 }
 
@@ -116,6 +123,8 @@ struct Resolver {
     at: Option<NodeId>,
     site: Site,
     guard: Expr,
+    /// How many times the action is repeated by the unrolled loops around it.
+    copies: i128,
 
     work: usize,
     is_too_large: bool,

@@ -17,6 +17,11 @@ impl Resolver {
         let plain = |root: &str| Name { root: root.into(), path: Vec::new() };
         let holder = self.known.holders.get(&self.slots[root].object).map(|slot| self.name(*slot));
         let is_repeated = self.slots[root].rank > 0;
+        if let Some(holder) = self.known.holders.get(&self.slots[root].object)
+            && self.own_rows(*holder).is_some()
+        {
+            return self.extended(self.name(*holder), root, slot);
+        }
         let mut name = match (&self.object_of(root).name, holder) {
             (Label::Source(name) | Label::LengthOf(name), _) => plain(name),
             (_, Some(holder)) if !is_repeated && !holder.path.contains(&Step::Index) => holder,
@@ -61,9 +66,22 @@ impl Resolver {
 
     /// The only thing that a pointer can point into, if it has no indices but the pointer's offset.
     fn only_target(&self, pointer: SlotId) -> Option<SlotId> {
-        let mut targets = self.known.targets(pointer).filter(|target| target.slot().is_some());
+        let mut targets = self.known.targets(pointer).filter(|target| target.within().is_some());
         match (targets.next()?, targets.next()) {
             (only @ Target::Slot(slot), None) if self.outer_count(only) == 0 => Some(slot),
+            _ => None,
+        }
+    }
+
+    /// The cells of the rows that an array of pointers points to, each to the one of its index.
+    fn own_rows(&self, pointer: SlotId) -> Option<SlotId> {
+        let mut targets = self.known.targets(pointer).filter(|target| target.within().is_some());
+        match (targets.next()?, targets.next()) {
+            (Target::Row(cells), None)
+                if self.slots[pointer].rank == 1 + self.omitted_count(pointer) =>
+            {
+                Some(cells)
+            }
             _ => None,
         }
     }
@@ -143,9 +161,7 @@ impl Resolver {
             for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length].into_iter().chain(pasts) {
                 found.extend(self.vars.get(&(slot, aspect)).map(|var| (*var, name.clone())));
             }
-            if let (Some(&cells), Some(_)) =
-                (self.known.rows.get(&slot), self.fixed(slot, Aspect::Tag))
-            {
+            if let Some(cells) = self.own_rows(slot) {
                 self.collect_names(self.slots.root_of(cells), &name, 0, found);
             } else if let (Type::Pointer(_), Some(target), 1..) =
                 (&self.slots[slot].ty, self.anchor(slot), depth)

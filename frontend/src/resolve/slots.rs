@@ -62,11 +62,10 @@ impl Slots {
         self.table.iter().filter(|(_, slot)| slot.parent.is_none()).map(|(id, _)| id).collect()
     }
 
-    /// Adds an object, of which there is one for each value of `rank` indices.
-    pub(super) fn add_root(&mut self, object: ObjectId, ty: Type, rank: usize) -> SlotId {
-        let root = self.table.push(Slot { object, parent: None, ty, rank });
-        self.roots.insert(object, root);
-        root
+    /// The slot of an object. If it is new, there is one object for each value of `rank` indices.
+    pub(super) fn root(&mut self, object: ObjectId, ty: &Type, rank: usize) -> SlotId {
+        let add = || self.table.push(Slot { object, parent: None, ty: ty.clone(), rank });
+        *self.roots.entry(object).or_insert_with(add)
     }
 
     /// Gives the elements of an allocated block their type.
@@ -79,14 +78,11 @@ impl Slots {
 
 impl Resolver {
     pub(super) fn root(&mut self, object: ObjectId) -> SlotId {
-        if let Some(root) = self.slots.roots.get(&object) {
-            return *root;
-        }
         let (ty, rank) = match self.allocations.get(&object) {
-            Some(allocation) => (Type::Void.array(None), usize::from(allocation.is_repeated)),
+            Some(allocation) => (Type::Void.array(None), usize::from(allocation.is_numbered())),
             None => (self.program.objects[object].ty.clone(), 0),
         };
-        self.slots.add_root(object, ty, rank)
+        self.slots.root(object, &ty, rank)
     }
 
     pub(super) fn object_of(&self, slot: SlotId) -> &Object {

@@ -17,8 +17,8 @@ pub(super) enum Target {
     Unknown(Unknown),
     Function(FunctionId),
     Slot(SlotId),
-    /// The elements of the array that belongs to the cell which holds the pointer, as the rows of a
-    /// parameter `int **m` do. Reading the pointer turns it into a `Slot`.
+    /// The start of the numbered array whose number is the last index of the cell that holds the
+    /// pointer, as with the rows of `int **m`. Reading the pointer turns it into a `Slot`.
     Row(SlotId),
     /// The innermost elements of an array of arrays, counted straight through its rows.
     Flat {
@@ -62,6 +62,14 @@ impl Target {
             Target::Flat { rows, cells } => {
                 (1 + rows.index() as i128) << 32 | cells.index() as i128
             }
+        }
+    }
+
+    /// The slot that it is in, however it is stored.
+    pub(super) fn within(self) -> Option<SlotId> {
+        match self {
+            Target::Row(cells) => Some(cells),
+            _ => self.slot(),
         }
     }
 
@@ -282,10 +290,17 @@ impl Resolver {
         for target in targets {
             let is_it = tag.clone().equals(Expr::Const(target.tag()));
             if let Target::Row(cells) = target {
-                for (_, holder) in
-                    holders.iter().filter(|(slot, _)| self.known.rows.get(slot) == Some(&cells))
+                for (_, holder) in holders
+                    .iter()
+                    .filter(|(slot, _)| self.known.targets(*slot).any(|own| own == target))
                 {
-                    let indices = [holder.indices.as_slice(), &[Expr::Const(0)]].concat();
+                    let indices = holder
+                        .indices
+                        .last()
+                        .cloned()
+                        .into_iter()
+                        .chain([Expr::Const(0)])
+                        .collect();
                     let row = Spot {
                         when: holder.when.clone(),
                         ..Spot::at(Target::Slot(cells), indices)

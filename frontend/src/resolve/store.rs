@@ -66,13 +66,8 @@ impl Resolver {
     /// Points each element of an array to an arbitrary array of its own, all of them one object.
     fn give_rows(&mut self, array: SlotId, rows: ObjectId) {
         let holder = self.part(array, Part::Element);
-        if !self.known.rows.contains_key(&holder) {
-            let ty = self.program.objects[rows].ty.clone();
-            let root = self.slots.add_root(rows, ty, self.slots[holder].rank);
-            let cells = self.part(root, Part::Element);
-            self.known.rows.insert(holder, cells);
-        }
-        let target = Target::Row(self.known.rows[&holder]);
+        let root = self.slots.root(rows, &self.program.objects[rows].ty, 1);
+        let target = Target::Row(self.part(root, Part::Element));
         self.known.may_point(holder, target);
         for aspect in self.aspects(holder) {
             if self.fixed(holder, aspect).is_none() {
@@ -119,7 +114,17 @@ impl Resolver {
         spot
     }
 
-    fn store_pointer(&mut self, holder: SlotId, indices: &[Expr], value: Vec<Spot>) {
+    fn store_pointer(&mut self, holder: SlotId, indices: &[Expr], mut value: Vec<Spot>) {
+        for spot in &mut value {
+            if let (Target::Slot(cells), [number, Expr::Const(0)]) =
+                (spot.target, &spot.indices[..])
+                && self.slots.array_of(cells) == Some(self.slots.root_of(cells))
+                && (number.constant().is_none() && indices.last() == Some(number))
+                && spot.stamp.constant() == Some(0)
+            {
+                spot.target = Target::Row(cells);
+            }
+        }
         value.iter().for_each(|spot| self.note_target(holder, spot.target));
         let real = in_memory(value.clone());
         let mut values = Vec::new();
@@ -146,7 +151,7 @@ impl Resolver {
 
     fn note_target(&mut self, holder: SlotId, target: Target) {
         self.known.may_point(holder, target);
-        let Some(slot) = target.slot() else { return };
+        let Some(slot) = target.within() else { return };
         let (object, keeper) = (self.slots[slot].object, self.object_of(holder));
         let (is_named, storage) = (keeper.is_named(), keeper.storage);
         if let Storage::Automatic(block) | Storage::Stack(block) = self.object_of(slot).storage
@@ -180,10 +185,11 @@ impl Resolver {
         }
         if matches!(self.slots[slot].ty, Type::Array(..)) {
             match self.length(slot, &spot.indices) {
-                Some(length) => self.repeat(Expr::Const(0), length, |this, index| {
+                Some(length) => self.repeat_for_member(length, |this, index| {
                     let element = this.element(spot.clone(), index);
                     this.fill(&element, filling);
                 }),
+                None if matches!(filling, Filling::Arbitrary(_)) => self.fill_all(slot, filling),
                 None => self.gap("writing all of an array of unknown length"),
             }
         }
@@ -261,7 +267,7 @@ impl Resolver {
             // A flexible member is not part of the value of its struct.
             let Type::Array(_, Some(length)) = self.slots[slot].ty.clone() else { return };
             let length = self.term(&length);
-            return self.repeat(Expr::Const(0), length, |this, index| {
+            return self.repeat_for_member(length, |this, index| {
                 let to = this.element(to.clone(), index.clone());
                 let from = this.element(from.clone(), index);
                 this.copy(&to, &from);
@@ -336,8 +342,7 @@ impl Resolver {
         let (mut roots, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![start]);
         while let Some(slot) = pending.pop() {
             for holder in self.contents(slot) {
-                let targets = self.known.targets(holder).filter_map(Target::slot);
-                let targets = targets.chain(self.known.rows.get(&holder).copied());
+                let targets = self.known.targets(holder).filter_map(Target::within);
                 for root in targets.map(|target| self.slots.root_of(target)) {
                     if self.object_of(root).storage != Storage::Literal && seen.insert(root) {
                         roots.push(root);

@@ -66,3 +66,18 @@ fn a_wrapper_is_blamed_at_its_call() {
         cfg.checks.values().map(|check| sources.snippet(check.site.span)).collect();
     assert_eq!(blamed, ["__VERIFIER_assert(nd())"]);
 }
+
+#[test]
+fn rows_allocated_in_a_loop_are_a_matrix() {
+    let text = "int r = nd(), c = nd(), **m = malloc(r * sizeof *m);
+                for (int i = 0; i < r; i++) m[i] = malloc(c * sizeof **m);";
+    assert!(names_at_loop(text).contains("m[k][l]"));
+    assert!(!variables(text).contains("row"));
+}
+
+#[test]
+fn a_buffer_for_one_turn_is_a_plain_array() {
+    let text =
+        "for (int n = 1; n < 9; n++) { int *t = malloc(n * sizeof *t); t[n - 1] = 0; free(t); }";
+    assert_eq!(variables(text), "n t t@length");
+}

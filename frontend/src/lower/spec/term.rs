@@ -218,7 +218,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn is_private(&self, place: &Place) -> bool {
-        place.variable().is_some_and(|object| self.variables[object].is_private)
+        place.variable().is_some_and(|object| self.program.objects[object].is_private)
     }
 
     fn logic_arithmetic(&mut self, op: ArithOp, a: Value, b: Value, span: Span) -> Result<Value> {
