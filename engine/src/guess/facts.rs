@@ -209,6 +209,81 @@ pub(super) fn transitive(lemma: Term) -> Option<Term> {
     let &Node::AtMostZero(difference) = order.node() else { return None };
     let [(a, x), (b, y)] = difference.linear().parts[..] else { return None };
     let (earlier, later) = [(a, b), (b, a)].into_iter().find(|&(a, b)| a.replace(k, k + 1) == b)?;
+    let is_order =
+        x + y == 0 && (0..=1).contains(&difference.linear().constant) && earlier != later;
+    let outside = Term::or(range);
+    let between = order.replace(earlier, earlier.replace(k, j));
+    (is_order && lemma.arity() == 1).then(|| outside | outside.replace(k, j) | k.less(j) | between)
+}
+
+/// One cell alone may stand for any: `a[0] == x`, or `a[i + j] < x`.
+pub(super) fn cell_abstractions(fact: Term, nest: &Nest) -> impl Iterator<Item = Term> {
+    let general = move |read: Term| {
+        let (array, at) = read.as_read()?;
+        let is_simple =
+            at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1);
+        let moving = index_vars(read).into_iter().filter(|var| nest.moving.contains(var)).count();
+        (is_simple || at.len() == 1 && moving > 1).then(|| fact.replace(read, any_cell(array)))
+    };
+    fact.reads().into_iter().take(3).filter_map(general).filter(|fact| !fact.is_ground())
+}
+
+/// Shifts or mirrors a fact's one variable, so that it is an index by itself.
+fn centred(fact: Term) -> Vec<Term> {
+    let k = Term::bound(0);
+    let mut indices: Vec<_> =
+        fact.reads().into_iter().filter_map(|read| read.as_read()?.1.pop()).collect();
+    indices.sort_unstable();
+    let unit =
+        indices.iter().map(|index| index.split(k)).find(|(coefficient, _)| coefficient.abs() == 1);
+    match unit.filter(|_| fact.arity() == 1 && !indices.contains(&k)) {
+        Some((1, offset)) if offset.as_int().is_some() => vec![fact.replace(k, k - offset)],
+        Some((-1, offset)) => vec![fact, fact.replace(k, offset - k)],
+        _ => vec![fact],
+    }
+}
+
+/// Facts that the program does not spell out: a cell against a scalar, its index or another cell.
+pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
+    let reads = distinct(known.iter().flat_map(|fact| fact.reads()));
+    let (fixed, cells): (Vec<_>, Vec<_>) =
+        reads.into_iter().filter(|r| r.sort() == Sort::Int).partition(|r| r.is_ground());
+    let simple = |cell: &Term| {
+        cell.as_read().is_some_and(|(array, _)| any_cell(array).arity() == cell.arity())
+    };
+    let cells: Vec<_> = cells.into_iter().filter(simple).take(8).collect();
+    let mut found = Vec::new();
+    for (place, &cell) in cells.iter().enumerate() {
+        let at_positions =
+            shape.scalars(pc).filter(|var| shape.positions.contains(var) && cell.arity() == 1);
+        let mates = cells[..place].iter().copied().filter(|mate| mate.arity() == cell.arity());
+        let others =
+            [Term::int(0), Term::bound(0)].into_iter().chain(shape.scalars(pc)).chain(mates);
+        let others = others
+            .chain(fixed.iter().copied())
+            .chain(at_positions.map(|var| cell.instantiate(&[var])));
+        found.extend(others.flat_map(|other| variants(cell.equals(other)).into_iter().take(5)));
+    }
+    distinct(found)
+}
+
+/// Order between two cells, for the arrays whose cells the program compares with each other.
+pub(super) fn orderings(shape: &Shape, known: &[Term]) -> Vec<Term> {
+    let (j, k) = (Term::bound(0), Term::bound(1));
+    let row = |read: Term| {
+        let &Node::Select(array, index) = read.node() else { return None };
+        let base = Term::sum(
+            index.linear().parts.into_iter().filter(|part| shape.bases.contains(&part.0)),
+        );
+        (array.is_var() && !index.is_ground() && read.sort() == Sort::Int).then_some((array, base))
+    };
+    let rows = distinct(
+        known
+            .iter()
+            .flat_map(|fact| fact.reads())
+            .filter(|r| r.as_read().is_some_and(|(_, at)| at[0].linear().coefficient(j) == 1))
+            .filter_map(row),
+    );
     let rows: Vec<_> =
         rows.into_iter().filter(|row| shape.ordered.contains(&row.0)).take(3).collect();
     let mut found = Vec::new();
