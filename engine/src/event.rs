@@ -17,7 +17,7 @@ pub enum Event {
     /// A new obligation: the states of `cube` lead to an obligation at `successor`, and must be
     /// shown to lie outside frame `level`. If `successor` is `BAD`, this is the rule Candidate.
     Predecessor { pc: Pc, level: usize, cube: Term, successor: Pc },
-    /// A new obligation: to show that `lemma`, which could not be pushed, holds in frame `level`.
+    /// A new obligation: to show that `lemma` holds in frame `level`, which may well be false.
     Conjecture { pc: Pc, level: usize, lemma: Term },
     /// The lemma `from` is strengthened to `to`, for the `NewLemma` that follows.
     QGen { pc: Pc, level: usize, kind: QGenKind, from: Term, to: Term },

@@ -3,6 +3,9 @@
 /// Parentheses open at once. Z3 prints one `let` inside another, so real files go deep.
 pub(super) const MAX_NESTING: usize = 2_000;
 pub(super) const MAX_EXPRESSIONS: usize = 4_000_000;
+/// Expressions in one command, and the depth of a term once definitions are substituted in it.
+pub(super) const MAX_COMMAND: usize = 300_000;
+pub(super) const MAX_DEPTH: usize = 10_000;
 pub(super) const MAX_DIMENSIONS: usize = 16;
 /// Operands of one `distinct`, which compares every pair.
 pub(super) const MAX_DISTINCT: usize = 200;

@@ -19,17 +19,21 @@ mod normal;
 mod operators;
 mod reduce;
 mod sexp;
+#[cfg(test)]
+mod tests;
 
 pub use clauses::Syntax;
 pub use derivation::Inference;
 pub use emit::{clauses as emit, listing};
 
 use clauses::{Clauses, PredicateId};
-use engine::{Budget, Flaw, Invariant, System, Trace};
+use engine::{Budget, Flaw, Invariant, System, Term, Trace};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
+use limits::MAX_DEPTH;
 use linear::{Linear, location};
 use reduce::Reduced;
+use rustc_hash::FxHashMap;
 
 /// A file of clauses, ready for the engine.
 #[derive(Debug)]
@@ -53,6 +57,14 @@ impl Problem {
         let read = commands::read(sources, file)?;
         let linear = Linear::new(&read)?;
         let reduced = Reduced::new(&linear.system, budget);
+        let mut depths = FxHashMap::default();
+        for (transition, path) in reduced.system.transitions.iter().zip(&reduced.paths) {
+            let mut terms = transition.updates.iter().chain([&transition.guard]);
+            if terms.any(|&term| depth(term, &mut depths) > MAX_DEPTH) {
+                let span = read.clauses[linear.rules[path[0]].clause].span;
+                return Err(Diagnostic::at(span, format!("terms nest more than {MAX_DEPTH} deep")));
+            }
+        }
         Ok(Problem { read, linear, reduced })
     }
 
@@ -85,4 +97,14 @@ impl Problem {
     pub fn derivation(&self, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
         derivation::derive(self, trace, budget)
     }
+}
+
+fn depth(term: Term, known: &mut FxHashMap<Term, usize>) -> usize {
+    if let Some(&depth) = known.get(&term) {
+        return depth;
+    }
+    let mut deepest = 0;
+    term.node().for_each_child(|child| deepest = deepest.max(depth(child, known)));
+    known.insert(term, deepest + 1);
+    deepest + 1
 }

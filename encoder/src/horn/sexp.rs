@@ -1,6 +1,6 @@
 //! SMT-LIB text to S-expressions with spans.
 
-use super::limits::{MAX_EXPRESSIONS, MAX_NESTING};
+use super::limits::{MAX_COMMAND, MAX_EXPRESSIONS, MAX_NESTING};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Span};
 
@@ -53,7 +53,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnosti
     // The lists that are still open: where each began, and the items before it.
     let mut open: Vec<(usize, Vec<Sexp>)> = Vec::new();
     let mut items = Vec::new();
-    let (mut at, mut count) = (0, 0);
+    let (mut at, mut count, mut before_command) = (0, 0, 0);
     while let Some(first) = text[at..].chars().next() {
         let (mut start, rest) = (at, &text[at..]);
         at += token_length(first, rest)
@@ -85,6 +85,13 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnosti
         count += 1;
         if count > MAX_EXPRESSIONS {
             return Err(sexp.error(format!("the file has more than {MAX_EXPRESSIONS} expressions")));
+        }
+        match open.first() {
+            Some(&(command, _)) if count - before_command > MAX_COMMAND => {
+                return Err(error(command, &format!("this has more than {MAX_COMMAND} parts")));
+            }
+            Some(_) => {}
+            None => before_command = count,
         }
         items.push(sexp);
     }

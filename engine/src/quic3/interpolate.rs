@@ -108,15 +108,31 @@ impl Quic3<'_> {
         all
     }
 
+    /// Sums of two of `literals` that might hold for any number of turns of the loop at `pc`.
+    pub(super) fn lasting_sums(&self, pc: Pc, literals: &[Term]) -> Vec<Term> {
+        let bounds: Vec<_> = literals.iter().copied().filter_map(as_bound).collect();
+        let (mut steady, mut others) = (Vec::new(), Vec::new());
+        for (place, &a) in bounds.iter().enumerate() {
+            for &b in &bounds[..place] {
+                steady.extend(self.steady_sums(pc, a, b));
+                if [a, b].iter().any(|&term| self.changes(pc, term).all(|by| by.is_none())) {
+                    others.push(a + b);
+                }
+            }
+        }
+        steady.into_iter().chain(others).map(Term::at_most_zero).collect()
+    }
+
+    /// What each way round the loop at `pc` adds to `term`, where that is a number.
+    fn changes(&self, pc: Pc, term: Term) -> impl Iterator<Item = Option<i128>> {
+        let turns = self.system.incoming(pc).filter(move |turn| turn.1.source == pc);
+        turns.map(move |(_, turn)| cube::distance(self.system.effect(turn).apply(term), term))
+    }
+
     /// The sums of two terms that a turn of the loop at `pc` leaves unchanged.
     fn steady_sums(&self, pc: Pc, a: Term, b: Term) -> Vec<Term> {
-        let turns = self.system.incoming(pc).filter(|turn| turn.1.source == pc);
-        let steady = turns.filter_map(|(_, turn)| {
-            let mut effect = self.system.effect(turn);
-            let mut change = |term| cube::distance(effect.apply(term), term);
-            balanced(a, change(a)?, b, change(b)?)
-        });
-        steady.collect()
+        let changes = self.changes(pc, a).zip(self.changes(pc, b));
+        changes.filter_map(|(of_a, of_b)| balanced(a, of_a?, b, of_b?)).collect()
     }
 
     /// Eliminates the quantified variables that index nothing, since matching cannot find them.

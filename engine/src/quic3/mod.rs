@@ -50,14 +50,14 @@ struct Obligation {
     level: Level,
     /// The step that leads on to the obligation that it came from.
     exit: Option<TransitionId>,
-    /// The lemma that it restates, if it did not come from `BAD`.
-    conjecture: Option<LemmaId>,
+    /// Whether it is a guess, as opposed to a predecessor of the obligation before it.
+    is_conjecture: bool,
 }
 
 impl Obligation {
     fn bad(level: Level) -> Obligation {
         let (cube, sigma) = (Vec::new(), Vec::new());
-        Obligation { pc: Pc::BAD, cube, sigma, level, exit: None, conjecture: None }
+        Obligation { pc: Pc::BAD, cube, sigma, level, exit: None, is_conjecture: false }
     }
 
     fn formula(&self) -> Term {
@@ -186,7 +186,7 @@ impl<'a> Quic3<'a> {
 
         (self.observer)(Event::Predecessor { pc, level: level.0, cube, successor: obligation.pc });
         let (cube, sigma, exit) = (cube.conjuncts(), projection.origins, Some(entry.transition));
-        Some(Obligation { pc, cube, sigma, level, exit, conjecture: None })
+        Some(Obligation { pc, cube, sigma, level, exit, is_conjecture: false })
     }
 
     /// Adds lemmas that exclude a blocked obligation.
@@ -207,7 +207,7 @@ impl<'a> Quic3<'a> {
             }
             for reason in reasons {
                 let id = self.add_lemma(pc, cube, reason)?;
-                self.conjectures.note(obligation, id);
+                self.conjectures.note(obligation, self.frames[id].formula());
                 blocking = Some(id);
             }
         }

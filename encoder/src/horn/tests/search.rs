@@ -1,0 +1,109 @@
+//! Quic3 and bounded model checking on whole problems.
+
+use super::{Answer, answer, fill, is_safe, search};
+use engine::{Event, QGen, QGenKind, Strategy};
+use fastrand::Rng;
+
+#[test]
+fn figure_1_is_proved_by_a_quantified_lemma_even_without_qgen() {
+    let Answer::Safe(definitions) = search(&fill("0", "0"), Strategy::Quic3, QGen::Off, 1 << 30).0
+    else {
+        panic!("not proved")
+    };
+    assert!(definitions[0].contains("forall"), "{definitions:?}");
+}
+
+/// Like `fill`, but a second loop checks the cells one by one, so every obligation is ground.
+fn fill_and_scan(value: &str) -> String {
+    format!(
+        "(declare-rel fill ((Array Int Int) Int Int)) (declare-rel scan ((Array Int Int) Int Int))
+         (declare-var a (Array Int Int)) (declare-var i Int) (declare-var n Int)
+         (rule (fill a 0 n))
+         (rule (=> (and (fill a i n) (< i n)) (fill (store a i {value}) (+ i 1) n)))
+         (rule (=> (and (fill a i n) (>= i n)) (scan a 0 n)))
+         (rule (=> (and (scan a i n) (< i n)) (scan a (+ i 1) n)))
+         (query (and (scan a i n) (< i n) (distinct (select a i) {value})))"
+    )
+}
+
+#[test]
+fn qgen_makes_a_ground_search_converge() {
+    for (value, needed) in [("42", QGenKind::Simple), ("(+ (* 2 i) 42)", QGenKind::Arithmetic)] {
+        let text = fill_and_scan(value);
+        assert_eq!(search(&text, Strategy::Quic3, QGen::Off, 300_000).0, Answer::Unknown);
+        let (answer, events) = search(&text, Strategy::Quic3, QGen::All, 30_000_000);
+        assert!(matches!(answer, Answer::Safe(_)), "{value}");
+        let is_needed =
+            |event: &Event| matches!(event, Event::QGen { kind, .. } if *kind == needed);
+        assert!(needed == QGenKind::Arithmetic || events.iter().any(is_needed));
+    }
+}
+
+#[test]
+fn a_fault_in_one_cell_is_found() {
+    assert!(!is_safe(&fill("(ite (= i 3) 1 0)", "0")));
+}
+
+#[test]
+fn a_counterexample_is_a_shortest_one() {
+    let text = "(declare-rel P (Int)) (declare-var x Int) (rule (P 0))
+        (rule (=> (P x) (P (+ x 1)))) (rule (=> (P x) (P (* 3 x))))
+        (query (P 13))";
+    let facts = ["(P 0)", "(P 1)", "(P 3)", "(P 4)", "(P 12)", "(P 13)", "false"];
+    assert_eq!(answer(text), Answer::Unsafe(facts.map(String::from).into()));
+}
+
+struct Generator(Rng);
+
+impl Generator {
+    fn pick(&mut self, options: &[&str]) -> String {
+        options[self.0.usize(..options.len())].into()
+    }
+
+    fn term(&mut self) -> String {
+        let atom = self.pick(&["x", "x", "y", "y", "in", "0", "1", "3"]);
+        match self.0.u32(..10) {
+            0 => format!("(select a {atom})"),
+            1 => format!("({} (+ x {atom}) 2)", self.pick(&["div", "mod", "*"])),
+            2..5 => format!("(+ {atom} {})", self.pick(&["1", "2", "(- 1)", "y"])),
+            _ => atom,
+        }
+    }
+
+    fn test(&mut self) -> String {
+        format!("({} {} {})", self.pick(&["<", "<=", "=", "distinct"]), self.term(), self.term())
+    }
+
+    fn clauses(&mut self) -> String {
+        let mut text = String::from(
+            "(declare-rel P (Int Int (Array Int Int))) (declare-rel Q (Int Int (Array Int Int)))
+             (declare-var x Int) (declare-var y Int) (declare-var in Int)
+             (declare-var a (Array Int Int)) (rule (P 0 1 ((as const (Array Int Int)) 0)))",
+        );
+        for (from, to) in [("P", "P"), ("P", "Q"), ("Q", if self.0.bool() { "Q" } else { "P" })] {
+            let (guard, x, y) = (self.test(), self.term(), self.term());
+            let a = format!("(store a {} {})", self.term(), self.term());
+            text += &format!("(rule (=> (and ({from} x y a) {guard}) ({to} {x} {y} {a})))\n");
+        }
+        text + &format!("(query (and (Q x y a) (> x 2) {} {}))", self.test(), self.test())
+    }
+}
+
+/// Each answer is also checked on the clauses, by `search`.
+#[test]
+fn quic3_and_bmc_agree_on_random_clauses() {
+    let (mut proofs, mut refutations) = (0, 0);
+    for seed in 0..150 {
+        let text = Generator(Rng::with_seed(seed)).clauses();
+        let by = |strategy, work| search(&text, strategy, QGen::All, work).0;
+        match (by(Strategy::Quic3, 150_000), by(Strategy::Bmc, 15_000)) {
+            (Answer::Safe(_), bounded) => {
+                assert_eq!(bounded, Answer::Unknown, "{text}");
+                proofs += 1;
+            }
+            (Answer::Unsafe(_), Answer::Unsafe(_)) => refutations += 1,
+            _ => {}
+        }
+    }
+    assert!(proofs > 30 && refutations > 10, "{proofs} and {refutations}");
+}
