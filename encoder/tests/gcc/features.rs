@@ -166,7 +166,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "z = !strcmp(words[$3], text);", "memset(a + $2, $e, $3 * sizeof *a);",
             "memcpy(b, a, sizeof a);", "memmove(a + $2, a + $2, 3 * sizeof *a);",
             "x = memcmp(a, b, $4 * sizeof *a) > 0;", "y = memcmp(text, words[1], $4) == 0;",
-            "k = $6; #[k <= 4]# memset(b, 1, k * sizeof *b);", r#"printf("", $e);"#,
+            "memset(a, $e, $4);", "memmove(a + $2, a + $2, $4);", "k = $6; #[k <= 4]# memset(b, 1, k * sizeof *b);", r#"printf("", $e);"#,
         ],
         results: &["text[0]", "text[1]", "text[2]", "text[4]"],
         ..NONE

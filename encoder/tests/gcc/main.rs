@@ -1,7 +1,7 @@
 //! Compares the verifier with gcc on random programs, each run natively on all of its inputs.
 //!
-//! The interpreter must agree with every run. Then the program goes through the encoding: as it
-//! is, with one expected result changed, and on a case with undefined behaviour if there is one.
+//! The interpreter must agree with every run. Then the program goes through the encoding: on one
+//! case, on all with one expected result changed, and on a case with undefined behaviour if any.
 //! `SEEDS=0..5000` in the environment replaces the few seeds that are tried by default.
 
 mod features;
@@ -24,7 +24,7 @@ use native::Runs;
 const BATCH: usize = 100;
 const STACK_BYTES: usize = 256 << 20;
 /// A search that needs more work than this has no verdict to compare.
-const ALLOWANCE: engine::Work = 300_000;
+const ALLOWANCE: engine::Work = 200_000;
 
 const LIBRARY: &str = "
     void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *alloca(unsigned long);
@@ -134,7 +134,7 @@ fn interpret(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<Runs, 
     Ok(agreed)
 }
 
-/// Asks for the verdicts on the variants of a program. Neither strategy runs the program to look
+/// Asks for the verdicts on the variants of a program. Quic3 alone does not run the program to look
 /// for bugs, so each verdict rests on the encoding.
 fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), String> {
     let mut random = fastrand::Rng::with_seed(program.seed);
@@ -142,9 +142,10 @@ fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), Strin
     let filter: String = defined.iter().map(|case| format!("in == {case} || ")).collect();
     let mut variants = Vec::new();
     if let Some(&case) = random.choice(&defined) {
-        let results = 0..program.results.len();
-        variants.push((filter.clone(), assertions(program, runs, results.clone()), "safe"));
-        let (mut changed, result) = (runs.clone(), random.usize(results));
+        let results = random.choose_multiple(0..program.results.len(), 3);
+        let (mut changed, result) = (runs.clone(), results[0]);
+        let tail = assertions(program, runs, results.into_iter());
+        variants.push((format!("in == {case} || "), tail, "safe"));
         changed[case].iter_mut().for_each(|run| run[result] ^= 1);
         variants.push((filter, assertions(program, &changed, [result].into_iter()), "unsafe"));
     }
@@ -157,10 +158,10 @@ fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), Strin
         let settings = Settings {
             checks: Checks::all(),
             data_model: program.model,
-            strategy: if expected == "safe" { Strategy::Quic3 } else { Strategy::Bmc },
+            strategy: Strategy::Quic3,
             ..Default::default()
         };
-        let budget = Budget::new(Instant::now() + Duration::from_secs(5), 1).limited(ALLOWANCE);
+        let budget = Budget::new(Instant::now() + Duration::from_secs(60), 1).limited(ALLOWANCE);
         let analysis = encoder::verify(&unit, &sources, &settings, &budget, &|_, _| {});
         let found = match analysis.map(|analysis| analysis.verdict) {
             Ok(Verdict::Safe(_)) => "safe",

@@ -59,7 +59,9 @@ impl Builtin {
             "printf" => Print(0),
             "fprintf" => Print(1),
             "puts" | "fputs" | "putchar" | "putc" | "fputc" | "perror" | "fflush" | "fwrite"
-            | "srand" | "srandom" | "va_end" => Output,
+            | "srand" | "srandom" | "va_start" | "va_copy" | "va_end" | "vprintf" | "vfprintf" => {
+                Output
+            }
             "malloc" => Malloc,
             "calloc" => Calloc,
             "realloc" => Realloc,
@@ -74,7 +76,7 @@ impl Builtin {
             "setjmp" | "_setjmp" | "__sigsetjmp" | "longjmp" | "siglongjmp" => {
                 Unmodelled("`setjmp` and `longjmp`")
             }
-            "va_start" | "va_copy" => Unmodelled("a variable argument list"),
+            _ if name.starts_with("__ctype_") => Unmodelled("the C library's table of characters"),
             _ if name.starts_with("__builtin_") || name.starts_with("__sync_") => {
                 Unmodelled("this built-in function of gcc")
             }

@@ -95,7 +95,8 @@ impl<'a> Lowerer<'a> {
                 let (yes, no) = self.fork(condition, span);
                 self.merge(vec![(yes, a), (no, b)], &ty, span)?
             }
-            (nothing_modelled, _) => nothing_modelled,
+            (Value::Opaque(ty, _), _) => Value::Opaque(ty, None),
+            (void, _) => void,
         })
     }
 

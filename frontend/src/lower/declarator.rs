@@ -76,6 +76,12 @@ pub(super) fn parameter_names<'a>(function: &'a Node<ast::Declarator>) -> Vec<&'
     }
 }
 
+/// Whether a function has a prototype without `...`.
+pub(super) fn takes_no_more(function: &ast::FunctionDefinition) -> bool {
+    matches!(derivations(Some(&function.declarator)).last().map(|last| &last.node),
+        Some(DerivedDeclarator::Function(list)) if list.node.ellipsis == ast::Ellipsis::None)
+}
+
 fn listed_parameters(list: &ast::FunctionDeclarator) -> Vec<ParameterSyntax<'_>> {
     let parameters = list.parameters.iter().map(|parameter| ParameterSyntax {
         specifiers: Specifiers::of_declaration(&parameter.node.specifiers),

@@ -11,8 +11,7 @@ use super::value::Operand;
 use super::{Expression, Lowerer, Value, refuse};
 use crate::cfg::{ArithOp, CheckKind, IntType};
 use crate::ir::{Field, Label, ObjectId, Place, Pointer, Term, Type};
-use crate::read::header_declaring;
-use crate::{Diagnostic, Error, Result, Span};
+use crate::{Result, Span};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn value(&mut self, expression: &'a Expression) -> Result<Value> {
@@ -207,7 +206,7 @@ impl<'a> Lowerer<'a> {
                 let function = self.frame.function.map_or("", |id| self.functions[id].name);
                 return self.string(function.into(), span);
             }
-            None => return Err(undeclared(name, span)),
+            None => return Err(self.undeclared(name, span)),
         };
         Ok(Operand::Place(Place::Object(object), self.program.objects[object].ty.clone()))
     }
@@ -322,12 +321,4 @@ impl<'a> Lowerer<'a> {
         self.initialise_from_list(object, &literal.initializer_list, span)?;
         Ok(Operand::Place(Place::Object(object), self.program.objects[object].ty.clone()))
     }
-}
-
-pub(super) fn undeclared(name: &str, span: Span) -> Error {
-    let error = Diagnostic::at(span, format!("`{name}` is not declared"));
-    Error::Refused(match header_declaring(name) {
-        Some(header) => error.note(format!("add `#include <{header}>`")),
-        None => error,
-    })
 }

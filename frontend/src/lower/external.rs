@@ -77,7 +77,13 @@ impl<'a> Lowerer<'a> {
         let writes = !pointers.is_empty();
         for (argument, including_target) in pointers {
             if let Value::Pointer(pointer, _) = argument {
-                let kind = InputKind::ExternalWrite { function: name.into() };
+                // What these write is far from arbitrary, so no failure may be blamed on it.
+                let kind = match name {
+                    "sprintf" | "snprintf" | "vsprintf" | "vsnprintf" | "strftime" | "strtok" => {
+                        InputKind::Unmodelled(format!("the text that `{name}` writes"))
+                    }
+                    _ => InputKind::ExternalWrite { function: name.into() },
+                };
                 self.emit(Op::Clobber { pointer, including_target, kind }, span);
             }
         }

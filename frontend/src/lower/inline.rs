@@ -10,7 +10,7 @@ use lang_c::ast;
 use rustc_hash::FxHashSet;
 
 use super::call::CallSite;
-use super::declarator::{Lengths, adjusted, declared_name, parameters_of};
+use super::declarator::{Lengths, adjusted, declared_name, parameters_of, takes_no_more};
 use super::facts::Facts;
 use super::globals::Body;
 use super::jumps::Jumps;
@@ -215,7 +215,8 @@ impl<'a> Lowerer<'a> {
         definition: &'a ast::FunctionDefinition,
     ) -> Result<Vec<ObjectId>> {
         let parameters = parameters_of(definition);
-        if call.arguments.len() < parameters.len() {
+        let has_extra = call.arguments.len() > parameters.len() && takes_no_more(definition);
+        if call.arguments.len() < parameters.len() || has_extra {
             return self.wrong_count(call, parameters.len());
         }
         let mut objects = Vec::new();

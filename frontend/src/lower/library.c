@@ -77,6 +77,8 @@ char *strdup(const char *s) {
   return __builtin_memcpy(copy, s, end - s + 1UL);
 }
 
+void *aligned_alloc(unsigned long alignment, unsigned long size) { return __builtin_malloc(size); }
+
 int strcmp(const char *a, const char *b) {
   for (; *a && *a == *b; a++) b++;
   return *a == *b ? 0 : (unsigned char)*a < (unsigned char)*b ? -1 : 1;
@@ -134,13 +136,32 @@ char *fgets(char *to, int size, void *stream) {
   return to;
 }
 
-/* What `scanf` does for `%s`. */
-void __scan_word(char *to, int width) {
+char *gets(char *to) {
+  _Bool at_end;
+  if (at_end) return 0;
+  for (int i = 0;; i++) {
+    char c;
+    to[i] = c == '\n' ? 0 : c;
+    if (c == '\n') return to;
+  }
+}
+
+/* Any call may have set `errno`. */
+int *__errno_location(void) {
+  static int number;
+  int any;
+  number = any;
+  return &number;
+}
+
+/* What `scanf` does for `%s`, or for the rest of a line. */
+void __scan_text(char *to, int width, int is_line) {
   int i = 0;
   while (i < width) {
     _Bool at_end;
     char c;
-    to[i++] = c > ' ' ? c : 'a';
+    _Bool is_space = c == ' ' || ('\t' <= c && c <= '\r');
+    to[i++] = c == 0 || c == '\n' || (is_space && !is_line) ? 'a' : c;
     if (at_end) break;
   }
   to[i] = 0;

@@ -162,7 +162,14 @@ impl<'a> Lowerer<'a> {
     ) -> Result<Value> {
         use ArithOp::*;
         if let Some(opaque) = common_opaque(&left, &right) {
-            return Ok(Value::Opaque(opaque, None));
+            let fold = |(a, b): (f64, f64)| match op {
+                Add => Some(a + b),
+                Sub => Some(a - b),
+                Mul => Some(a * b),
+                Div => Some(a / b).filter(|quotient| quotient.is_finite()),
+                _ => None,
+            };
+            return Ok(Value::Opaque(opaque, left.double().zip(right.double()).and_then(fold)));
         }
         Ok(match (op, left, right) {
             (Shl | Shr, Value::Int(a, ty), Value::Int(b, _)) => {
@@ -198,6 +205,11 @@ impl<'a> Lowerer<'a> {
             return Ok(a.compare(op, b));
         }
         if let Some(opaque) = common_opaque(&left, &right) {
+            if let Some(order) =
+                left.double().zip(right.double()).and_then(|(a, b)| a.partial_cmp(&b))
+            {
+                return Ok(op.holds(order as i128, 0).into());
+            }
             return Ok(self.unmodelled(opaque.what, IntType::BOOL, span).truth());
         }
         let (Some(a), Some(b)) = (as_pointer(&left), as_pointer(&right)) else {

@@ -9,8 +9,9 @@ use crate::ir::{
     Atom, BlockId, Declaration, FunctionId, Label, Object, ObjectId, Op, Place, Source, Storage,
     Term, Type,
 };
+use crate::read::header_declaring;
 use crate::table::Id;
-use crate::{Error, Span};
+use crate::{Diagnostic, Error, Span};
 
 /// What an identifier stands for.
 #[derive(Clone)]
@@ -96,6 +97,21 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn lookup(&self, name: &str) -> Option<&Symbol> {
         self.visible_names().find_map(|names| names.symbols.get(name))
+    }
+
+    /// The error for a name that is not declared, with the likely reason.
+    pub(super) fn undeclared(&self, name: &str, span: Span) -> Error {
+        let error = Diagnostic::at(span, format!("`{name}` is not declared"));
+        let declared = self.visible_names().flat_map(|names| names.symbols.keys());
+        let is_slip = |other: &&&str| {
+            other.eq_ignore_ascii_case(name)
+                || name.len() > 2 && strsim::osa_distance(name, other) == 1
+        };
+        Error::Refused(match (header_declaring(name), declared.filter(is_slip).min()) {
+            (Some(header), _) => error.note(format!("add `#include <{header}>`")),
+            (None, Some(meant)) => error.note(format!("did you mean `{meant}`?")),
+            (None, None) => error,
+        })
     }
 
     pub(super) fn lookup_tag(&self, tag: &str) -> Option<&Type> {

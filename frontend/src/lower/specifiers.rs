@@ -3,7 +3,6 @@
 use lang_c::ast::{self, DeclarationSpecifier, SpecifierQualifier, TypeSpecifier};
 use lang_c::span::Node;
 
-use super::expression::undeclared;
 use super::scope::Symbol;
 use super::{Lowerer, SyntaxId, refuse};
 use crate::cfg::IntType;
@@ -125,7 +124,11 @@ impl<'a> Lowerer<'a> {
                 _ if has(Long) => self.long_double().size,
                 _ => 8,
             };
-            return Ok(Type::Opaque(Opaque::float(if has(Complex) { 2 * real } else { real })));
+            return Ok(Type::Opaque(if has(Complex) {
+                Opaque { what: "complex arithmetic", size: 2 * real }
+            } else {
+                Opaque::float(real)
+            }));
         }
         let bits = match count(Long) {
             _ if has(Void) => return Ok(Type::Void),
@@ -151,7 +154,7 @@ impl<'a> Lowerer<'a> {
                 let size = if self.options.data_model == DataModel::Ilp32 { 4 } else { 24 };
                 Ok(Type::Opaque(Opaque { what: "a variable argument list", size }))
             }
-            _ => Err(undeclared(name, span)),
+            _ => Err(self.undeclared(name, span)),
         }
     }
 

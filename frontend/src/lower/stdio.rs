@@ -18,6 +18,8 @@ struct Conversion<'f> {
     /// `l`, `hh` and the like.
     length: &'f str,
     letter: char,
+    /// What follows in the format.
+    rest: &'f str,
 }
 
 fn conversions(mut format: &str) -> Vec<Conversion<'_>> {
@@ -31,7 +33,7 @@ fn conversions(mut format: &str) -> Vec<Conversion<'_>> {
         let options = &rest[..rest.len() - after_options.len()];
         let length = &after_options[..after_options.len() - after_length.len()];
         if letter != '%' {
-            found.push(Conversion { options, length, letter });
+            found.push(Conversion { options, length, letter, rest: format });
         }
     }
     found
@@ -122,7 +124,7 @@ impl<'a> Lowerer<'a> {
         let Value::Pointer(address, _) = pointer.clone() else {
             return self.expected("a pointer, such as `&x`", &pointer, self.span(target));
         };
-        let Conversion { options, length, letter } = *conversion;
+        let Conversion { options, length, letter, .. } = *conversion;
         let bits = match length {
             "hh" => 8,
             "h" => 16,
@@ -136,10 +138,10 @@ impl<'a> Lowerer<'a> {
             ('c', "") if options.is_empty() => Type::CHAR,
             ('f' | 'e' | 'g', "") => Type::Opaque(Opaque::float(4)),
             ('f' | 'e' | 'g', "l") => Type::Opaque(Opaque::float(8)),
-            ('s', "") => {
+            ('s' | '[', "") if letter == 's' || conversion.rest.starts_with("^\n]") => {
                 let width = Value::int(Term::Const(options.parse().unwrap_or(i32::MAX).into()));
-                let function = self.function_named("__scan_word", Type::Void);
-                let arguments = vec![pointer, width];
+                let function = self.function_named("__scan_text", Type::Void);
+                let arguments = vec![pointer, width, Value::int(letter == '[')];
                 return self
                     .invoke(CallSite { function, arguments, span, is_last: false })
                     .map(drop);

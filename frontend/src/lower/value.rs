@@ -19,7 +19,7 @@ pub(super) enum Value {
     /// With the type pointed to.
     Pointer(Pointer, Rc<Type>),
     Record(Place, RecordId),
-    /// With its value, if it is a literal `double`.
+    /// With its value, if it is a constant `double`.
     Opaque(Opaque, Option<f64>),
 }
 
@@ -50,6 +50,14 @@ impl Value {
             Value::Int(Term::Read(Atom::Load(place, _)), _)
             | Value::Pointer(Pointer::Load(place), _) => *place == Place::Object(object),
             _ => false,
+        }
+    }
+
+    /// The value of a constant, once it is converted to `double`.
+    pub(super) fn double(&self) -> Option<f64> {
+        match self {
+            Value::Opaque(_, value) => *value,
+            _ => self.constant().map(|value| value as f64),
         }
     }
 
@@ -140,7 +148,9 @@ impl<'a> Lowerer<'a> {
             (_, Type::Void) => Value::Void,
             (value, Type::Bool) => Value::Int(self.truth(value, span)?, IntType::BOOL),
             (Value::Int(term, from), Type::Int(to)) => Value::Int(term.convert(from, *to), *to),
-            (Value::Opaque(_, Some(literal)), Type::Int(to)) if to.contains(literal as i128) => {
+            (Value::Opaque(_, Some(literal)), Type::Int(to))
+                if literal.is_finite() && to.contains(literal as i128) =>
+            {
                 Value::Int(Term::Const(literal as i128), *to)
             }
             (Value::Opaque(opaque, _), Type::Int(to)) => {
@@ -150,7 +160,9 @@ impl<'a> Lowerer<'a> {
             (Value::Pointer(..), Type::Int(to)) => {
                 Value::Int(self.unmodelled("converting a pointer to an integer", *to, span), *to)
             }
-            (Value::Int(..) | Value::Opaque(..), Type::Opaque(to)) => Value::Opaque(*to, None),
+            (value @ (Value::Int(..) | Value::Opaque(..)), Type::Opaque(to)) => {
+                Value::Opaque(*to, value.double().filter(|_| *to == Opaque::float(8)))
+            }
             (Value::Pointer(pointer, _), Type::Pointer(to)) => Value::Pointer(pointer, to.clone()),
             (Value::Int(term, _), Type::Pointer(to)) => {
                 Value::Pointer(Pointer::select(term, Pointer::Foreign, Pointer::Null), to.clone())

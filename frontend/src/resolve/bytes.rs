@@ -1,24 +1,37 @@
 //! `memset`, `memmove` and `memcmp`, which work element by element.
 
+use super::aggregates::Filling;
 use super::compare::agree;
 use super::slots::SlotId;
-use super::spots::{Spot, Target, in_memory};
-use super::store::Filling;
+use super::spots::{Spot, Target, choose, in_memory};
 use super::variables::Aspect;
 use super::{Fact, Resolver};
-use crate::cfg::{ArithOp, CheckKind, CompareOp, Explanation, Expr, IntType};
+use crate::cfg::{Action, ArithOp, CheckKind, CompareOp, Explanation, Expr, IntType};
 use crate::ir::{Mode, ObjectId, Pointer, Term, Type};
 
-const PART_OF_AN_ELEMENT: &str = "a number of bytes that is not a whole number of elements";
+const PART_OF_AN_ELEMENT: &str = "a range of bytes that ends inside an element";
+const WIDEST: IntType = IntType::Unsigned(64);
+
+/// So many elements, and so many bytes of the next.
+struct Extent {
+    count: Expr,
+    spare: Expr,
+}
 
 impl Resolver {
     pub(super) fn set_bytes(&mut self, to: &Pointer, value: &Term, bytes: &Term) {
         let (value, bytes) = (self.term(value), self.term(bytes));
         self.with_target(to, |this, to| {
             let to = this.with_unit_for(to, &bytes);
-            let count = this.count_units(&to, &bytes);
+            let Extent { count, spare } = this.extent(&to, &bytes);
             this.check_range(&to, &count, Mode::Write);
-            let filling = Filling::Bytes(this.pinned(value.clone()));
+            let value = this.pinned(value.clone());
+            this.when(spare.clone(), |this| {
+                let (last, filler) =
+                    (this.nth(&to, count.clone()), this.repeated_byte(&value, WIDEST));
+                this.set_first_bytes(last, &spare, filler);
+            });
+            let filling = Filling::Bytes(value.clone());
             let array = this.whole_array(&to).filter(|_| value.constant().is_some());
             let is_whole = this.has_length(array, &count);
             let by_element = |this: &mut Self| {
@@ -35,16 +48,51 @@ impl Resolver {
     }
 
     pub(super) fn move_bytes(&mut self, to: &Pointer, from: &Pointer, bytes: &Term) {
-        self.with_ranges([to, from], bytes, Mode::Write, |this, [to, from], count| {
-            let arrays = this.whole_array(&to).zip(this.whole_array(&from));
-            let arrays = arrays.filter(|_| this.unit_type(&to) == this.unit_type(&from));
-            let is_whole = this.has_length(arrays.map(|(to, _)| to), &count);
-            this.either(
-                is_whole,
-                |this| arrays.into_iter().for_each(|(to, from)| this.copy_all(to, from)),
-                |this| this.move_elements(&to, &from, &count),
-            );
-        });
+        self.with_ranges(
+            [to, from],
+            bytes,
+            Mode::Write,
+            |this, [to, from], Extent { count, spare }| {
+                let last_source = this.temporary(IntType::Math);
+                this.emit(Action::Assign(last_source.into(), Expr::Const(0)));
+                this.when(spare.clone(), |this| {
+                    let last = this.nth(&from, count.clone());
+                    this.check_spot(&last, Mode::Read, &[]);
+                    if let Some(slot) = last.target.slot() {
+                        let value = this.read(slot, Aspect::Value, &last.indices);
+                        this.emit(Action::Assign(last_source.into(), value));
+                    }
+                });
+                let arrays = this.whole_array(&to).zip(this.whole_array(&from));
+                let arrays = arrays.filter(|_| this.unit_type(&to) == this.unit_type(&from));
+                let is_whole = this.has_length(arrays.map(|(to, _)| to), &count);
+                this.either(
+                    is_whole,
+                    |this| arrays.into_iter().for_each(|(to, from)| this.copy_all(to, from)),
+                    |this| this.move_elements(&to, &from, &count),
+                );
+                this.when(spare.clone(), |this| {
+                    let last = this.nth(&to, count);
+                    this.set_first_bytes(last, &spare, last_source.into());
+                });
+            },
+        );
+    }
+
+    /// Gives the first few bytes of an integer those of `value`, which are the low ones.
+    fn set_first_bytes(&mut self, spot: Spot, count: &Expr, value: Expr) {
+        let Some(slot) = spot.target.slot() else { return };
+        let Some(ty) = self.slots[slot].ty.integer() else { return };
+        self.check_spot(&spot, Mode::Update, &[]);
+        let old = self.read(slot, Aspect::Value, &spot.indices);
+        let case = |bytes: u8| {
+            let low =
+                |value: &Expr| value.clone().convert(IntType::Math, IntType::Unsigned(8 * bytes));
+            let new = old.clone().minus(low(&old)).plus(low(&value));
+            (count.clone().equals(Expr::Const(bytes.into())), new)
+        };
+        let new = choose((1..ty.bits().unwrap_or(0) / 8).map(case).collect());
+        self.write(slot, &spot.indices, [(Aspect::Value, new)]);
     }
 
     fn move_elements(&mut self, to: &Spot, from: &Spot, count: &Expr) {
@@ -77,7 +125,8 @@ impl Resolver {
     ) {
         let result = self.root(result);
         self.write(result, &[], [(Aspect::Value, Expr::Const(0))]);
-        self.with_ranges([a, b], bytes, Mode::Read, |this, [a, b], count| {
+        self.with_ranges([a, b], bytes, Mode::Read, |this, [a, b], Extent { count, spare }| {
+            this.forbid(CheckKind::Unmodelled, spare, PART_OF_AN_ELEMENT);
             let mut differs = None;
             this.repeat(Expr::Const(0), count, |this, index| {
                 let (a, b) = (this.nth(&a, index.clone()), this.nth(&b, index));
@@ -144,7 +193,7 @@ impl Resolver {
         [first, second]: [&Pointer; 2],
         bytes: &Term,
         mode: Mode,
-        mut act: impl FnMut(&mut Self, [Spot; 2], Expr),
+        mut act: impl FnMut(&mut Self, [Spot; 2], Extent),
     ) {
         let bytes = self.term(bytes);
         self.with_target(first, |this, a| {
@@ -161,11 +210,11 @@ impl Resolver {
                 let agrees = this.agreement(&this.unit_type(&a), &this.unit_type(&b));
                 let differs = agrees.map_or(true.into(), Expr::negated);
                 this.forbid(CheckKind::Unmodelled, differs, "type punning");
-                let count = this.count_units(&a, &bytes);
-                this.check_range(&a, &count, mode);
-                this.check_range(&b, &count, Mode::Read);
+                let extent = this.extent(&a, &bytes);
+                this.check_range(&a, &extent.count, mode);
+                this.check_range(&b, &extent.count, Mode::Read);
                 if this.at.is_some() {
-                    act(this, [a, b], count);
+                    act(this, [a, b], extent);
                 }
             });
         });
@@ -183,6 +232,17 @@ impl Resolver {
         {
             spot = self.element(spot, Expr::Const(0));
         }
+        // `memset(m[0], 0, sizeof m)` means several rows.
+        while let (Target::Slot(cells), [.., _, Expr::Const(0)]) = (spot.target, &spot.indices[..])
+            && let Some(row) = self.slots.array_of(cells).map(Target::Slot)
+            && self.is_in_array(row)
+            && let size = self.unit_size(row)
+            && self.is_multiple(bytes, &size)
+            && self.count(bytes.clone(), size).0.constant() != Some(1)
+        {
+            spot.target = row;
+            spot.indices.pop();
+        }
         let size = self.unit_size(spot.target);
         if self.is_multiple(bytes, &size) { spot } else { self.with_smallest_unit(spot) }
     }
@@ -197,11 +257,16 @@ impl Resolver {
         self.flattened(&spot, &ty).filter(|_| is_rows).map_or(spot, |(flat, _)| flat)
     }
 
-    fn count_units(&mut self, spot: &Spot, bytes: &Expr) -> Expr {
+    fn extent(&mut self, spot: &Spot, bytes: &Expr) -> Extent {
         let size = self.unit_size(spot.target);
-        let (count, is_whole) = self.count(bytes.clone(), size);
-        self.forbid(CheckKind::Unmodelled, is_whole.negated(), PART_OF_AN_ELEMENT);
-        self.pinned(count)
+        let (count, is_whole) = self.count(bytes.clone(), size.clone());
+        let mut spare = Expr::Const(0);
+        if self.unit_type(spot).integer().is_none() {
+            self.forbid(CheckKind::Unmodelled, is_whole.negated(), PART_OF_AN_ELEMENT);
+        } else if is_whole.constant() != Some(1) {
+            spare = bytes.clone().arith(ArithOp::Rem, IntType::Math, size);
+        }
+        Extent { count: self.pinned(count), spare: self.pinned(spare) }
     }
 
     fn nth(&mut self, spot: &Spot, index: Expr) -> Spot {

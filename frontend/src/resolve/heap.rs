@@ -1,9 +1,9 @@
 //! The lengths and lives of objects: allocation, `realloc`, `free` and the end of a block.
 
+use super::aggregates::Filling;
 use super::allocations::Numbering;
 use super::slots::{Part, SlotId};
 use super::spots::{Spot, Target, any, in_memory};
-use super::store::Filling;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType, Site};

@@ -6,6 +6,7 @@
 //! only variables left for a pointer are those that really vary.
 
 mod access;
+mod aggregates;
 mod allocations;
 mod bytes;
 mod compare;

@@ -7,7 +7,7 @@ use super::slots::{Part, SlotId};
 use super::spots::Target;
 use super::variables::Aspect;
 use crate::cfg::{Binding, CallId, Name, Role, Step, VarId};
-use crate::ir::{Instant, Label, Type};
+use crate::ir::{Instant, Label, Storage, Type};
 use crate::limits;
 
 impl Resolver {
@@ -15,17 +15,19 @@ impl Resolver {
     pub(super) fn name(&self, slot: SlotId) -> Name {
         let root = self.slots.root_of(slot);
         let plain = |root: &str| Name { root: root.into(), path: Vec::new() };
-        let holder = self.known.holders.get(&self.slots[root].object).map(|slot| self.name(*slot));
-        let is_repeated = self.slots[root].rank > 0;
-        if let Some(holder) = self.known.holders.get(&self.slots[root].object)
-            && self.own_rows(*holder).is_some()
-        {
-            return self.extended(self.name(*holder), root, slot);
+        let holder = self.known.holders.get(&self.slots[root].object).copied();
+        if let Some(holder) = holder.filter(|holder| self.own_rows(*holder).is_some()) {
+            return self.extended(self.name(holder), root, slot);
         }
+        let is_repeated = self.slots[root].rank > 0;
+        // A pointer that may point elsewhere too would be a misleading name.
+        let is_loyal = holder.is_some_and(|holder| self.only_target(holder).is_some());
+        let holder = holder.map(|holder| self.name(holder));
         let mut name = match (&self.object_of(root).name, holder) {
             (Label::Source(name) | Label::LengthOf(name), _) => plain(name),
-            (_, Some(holder)) if !is_repeated && !holder.path.contains(&Step::Index) => holder,
-            (_, Some(holder)) => plain(&format!("blocks({holder})")),
+            (_, Some(holder)) if is_repeated => plain(&format!("blocks({holder})")),
+            (_, Some(holder)) if is_loyal && !holder.path.contains(&Step::Index) => holder,
+            (_, Some(holder)) => plain(&format!("block({holder})")),
             (Label::Witness, _) => plain("witness"),
             _ if self.allocations.contains_key(&self.slots[root].object) => plain("block"),
             _ => plain("tmp"),
@@ -126,7 +128,7 @@ impl Resolver {
                     Role::Offset { base: base.map(|base| self.name(base).to_string()) }
                 }
                 _ => {
-                    name.root = format!("{}({name})", ghost_word(aspect));
+                    name.root = format!("{}({name})", ghost_word(aspect, object.storage));
                     name.path = vec![Step::Index; self.cfg.vars[var].rank()];
                     Role::Ghost
                 }
@@ -174,13 +176,14 @@ impl Resolver {
     }
 }
 
-fn ghost_word(aspect: Aspect) -> &'static str {
+fn ghost_word(aspect: Aspect, storage: Storage) -> &'static str {
     match aspect {
         Aspect::Tag => "target",
         Aspect::Outer(_) => "row",
         Aspect::Stamp => "generation",
         Aspect::Member => "member",
-        Aspect::Life => "deaths",
+        Aspect::Life if storage == Storage::Heap => "freed",
+        Aspect::Life => "ended",
         Aspect::Address => "address",
         Aspect::Newest => "newest",
         Aspect::Value | Aspect::Past(_) | Aspect::Offset | Aspect::Length => "value",

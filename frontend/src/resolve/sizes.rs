@@ -32,9 +32,10 @@ impl Resolver {
         if ideal == bytes || self.magnitude(&ideal) <= half {
             return (quotient, true.into());
         }
+        let divides_range = size.constant().is_some_and(|size| half as i128 % size == 0);
         let (wrapped, is_whole) = self.divided(bytes, size);
         let fits = ideal.fits(size_t);
-        (fits.clone().select(quotient, wrapped), fits.or(is_whole))
+        (fits.clone().select(quotient, wrapped), fits.or(is_whole).or(divides_range.into()))
     }
 
     /// Whether the form of a `size_t` shows it to be a multiple of `size`, short of wrapping.
