@@ -3,7 +3,8 @@
 //! Every edge carries one [`Action`] over integer variables and maps. These hold of every graph:
 //!
 //! - A node has no edge out (the run ends without failure), one, or two [`Action::Branch`] edges
-//!   of which exactly one is enabled. So a run is determined by its inputs.
+//!   of which exactly one is enabled. So a run is determined by its inputs. The arm on which the
+//!   source's condition is true has the greater id.
 //! - Every node can be reached from the entry along edges.
 //! - No run depends on the value that a variable has before an action has set it.
 //! - Every undefined behaviour that is modelled has a check edge before it, enabled or not.

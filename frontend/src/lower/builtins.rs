@@ -170,7 +170,11 @@ impl<'a> Lowerer<'a> {
             self.argument_truth(function, value, span)?
         };
         explanation.mentions = self.mentions(condition);
-        self.assert(holds, explanation, span);
+        // The condition is blamed, unless it is a bare `0` or starts on another line.
+        let own = self.span(condition);
+        let is_beside = span.contains(own) && self.sources.line(own) == self.sources.line(span);
+        let is_telling = !matches!(condition.node, ast::Expression::Constant(_));
+        self.assert(holds, explanation, if is_beside && is_telling { own } else { span });
         Ok(())
     }
 

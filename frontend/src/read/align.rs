@@ -46,6 +46,10 @@ impl<'a> Expansion<'a> {
                     // A marker names the line after its own.
                     line = number.parse::<usize>().unwrap_or(1).saturating_sub(1);
                     (name, file) = (rest, None);
+                    // The user's headers count as read even if they hold only macros.
+                    if rest.ends_with("\" 1") {
+                        file = Some(source(&unquote(name)));
+                    }
                 }
                 Some(("define", definition)) => expansion.define(definition),
                 Some(("undef", name)) => expansion.record(name, None),

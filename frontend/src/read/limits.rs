@@ -3,8 +3,10 @@
 use super::Diagnostic;
 use super::lexer::Token;
 
-/// Of a file as saved, and of the preprocessor's output.
+/// Of a file as saved.
 pub(super) const MAX_FILE_BYTES: usize = 16 << 20;
+/// What macros and headers may add. The preprocessor writes a few megabytes a second.
+pub(super) const MAX_GROWTH_BYTES: usize = 4 << 20;
 /// After preprocessing. The syntax tree takes some hundred bytes a token.
 pub(super) const MAX_TOKENS: usize = 1_000_000;
 /// Address space for the system's preprocessor, which expands macro arguments in memory.

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::headers::HEADERS;
 use super::lexer::{Kind, Token, lex};
-use super::limits::{MAX_FILE_BYTES, PREPROCESSOR_BYTES};
+use super::limits::{MAX_GROWTH_BYTES, PREPROCESSOR_BYTES};
 use super::{DataModel, Diagnostic, FileId, Options, Sources, Span, decode, load};
 
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
@@ -72,7 +72,8 @@ impl<'a> Preprocessor<'a> {
         sources: &mut Sources,
         stop: &dyn Fn() -> bool,
     ) -> Result<String, Diagnostic> {
-        let child = self.start(sources.text(self.main)).map_err(cannot_run)?;
+        let most = sources.text(self.main).len() + MAX_GROWTH_BYTES;
+        let child = self.start(sources.text(self.main), most).map_err(cannot_run)?;
         let Some(status) = wait(child, stop).map_err(cannot_run)? else {
             return Err(Diagnostic::new("preprocessing was stopped"));
         };
@@ -80,9 +81,11 @@ impl<'a> Preprocessor<'a> {
         let complaints = fs::read(self.path("complaints")).map_err(cannot_run)?;
         let complaints = String::from_utf8_lossy(&complaints);
         let exhausted = complaints.contains("out of memory") || complaints.contains("exhausted");
-        if output.len() >= MAX_FILE_BYTES || (exhausted && !status.success()) {
-            let limit = MAX_FILE_BYTES >> 20;
-            return Err(Diagnostic::new(format!("macros and headers expand to over {limit} MB")));
+        if output.len() >= most || (exhausted && !status.success()) {
+            let limit = MAX_GROWTH_BYTES >> 20;
+            return Err(Diagnostic::new(format!(
+                "macros and headers expand the file by over {limit} MB"
+            )));
         }
         if !status.success() {
             return Err(self.explain(&complaints, sources));
@@ -111,7 +114,7 @@ impl<'a> Preprocessor<'a> {
         self.scratch.path().join(name)
     }
 
-    fn start(&self, text: &str) -> io::Result<Child> {
+    fn start(&self, text: &str, most_bytes: usize) -> io::Result<Child> {
         fs::create_dir_all(self.path("include/gnu"))?;
         for (name, header) in HEADERS {
             fs::write(self.path("include").join(name), header)?;
@@ -136,7 +139,7 @@ impl<'a> Preprocessor<'a> {
         command.stdout(File::create(self.path("output"))?);
         command.stderr(File::create(self.path("complaints"))?);
         // SAFETY: `confine` makes only system calls, which are safe between fork and exec.
-        unsafe { command.pre_exec(confine) };
+        unsafe { command.pre_exec(move || confine(most_bytes)) };
         command.spawn()
     }
 
@@ -187,10 +190,10 @@ fn prepared(text: &str) -> Vec<u8> {
     bytes
 }
 
-fn confine() -> io::Result<()> {
+fn confine(most_bytes: usize) -> io::Result<()> {
     for (resource, most) in [
         (libc::RLIMIT_AS, PREPROCESSOR_BYTES),
-        (libc::RLIMIT_FSIZE, MAX_FILE_BYTES as u64),
+        (libc::RLIMIT_FSIZE, most_bytes as u64),
         (libc::RLIMIT_CPU, CPU_SECONDS),
         (libc::RLIMIT_CORE, 0),
     ] {

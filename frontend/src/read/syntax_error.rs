@@ -61,6 +61,8 @@ impl Failure<'_> {
     pub(super) fn explain(&self) -> Diagnostic {
         self.brackets_on_type()
             .or_else(|| self.cplusplus())
+            .or_else(|| self.loop_header())
+            .or_else(|| self.clauses())
             .or_else(|| self.unknown_type())
             .or_else(|| self.missing_semicolon())
             .or_else(|| self.missing_return_type())
@@ -109,7 +111,31 @@ impl Failure<'_> {
             };
             telling.then_some((first, second))
         })?;
-        Some(Diagnostic::at(first.span.to(second.span), "this looks like C++, and only C is read"))
+        let is_java =
+            self.tokens.windows(2).any(|pair| [pair[0].text, pair[1].text] == ["public", "static"]);
+        let language = if is_java { "Java" } else { "C++" };
+        let message = format!("this looks like {language}, and only C is read");
+        Some(Diagnostic::at(first.span.to(second.span), message))
+    }
+
+    /// `for (int x : a)`, or commas where the semicolons belong.
+    fn loop_header(&self) -> Option<Diagnostic> {
+        let open = innermost_open(&self.tokens[..self.at])?;
+        let keyword = self.tokens[..open].last().filter(|token| token.text == "for")?;
+        let mut header = self.tokens[open..].iter().take_while(|token| token.text != ")");
+        (self.expected.contains(";") && header.all(|token| token.text != ";")).then(|| {
+            Diagnostic::new("a `for` needs three parts, with semicolons between them")
+                .label(keyword.span.to(self.near(0).unwrap_or(keyword).span), "")
+                .note("as in `for (int i = 0; i < n; i++)`")
+        })
+    }
+
+    fn clauses(&self) -> Option<Diagnostic> {
+        let (open, command) = (self.near(0)?, self.near(1)?);
+        (open.text == "(" && matches!(command.text, "set" | "declare")).then(|| {
+            Diagnostic::at(open.span.to(command.span), "this looks like SMT-LIB, not C")
+                .note("Horn clauses are read from a file whose name ends in `.smt2`")
+        })
     }
 
     /// Two names in a row, as in `bool done`.

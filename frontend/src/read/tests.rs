@@ -92,6 +92,7 @@ fn carets_survive_macros() {
         body("MAX(a[i],\n a[N - 1]); a[2];"),
         ["4: a[i]", "5: a[N - 1]", "4: a[i]", "5: a[2]"]
     );
+    assert_eq!(body("MAX(0, a[0]);"), ["4: a[0]"]);
     assert_eq!(body("a[__LINE__] = \\\n a[1];"), ["4: a[__LINE__]", "5: a[1]"]);
 }
 
@@ -200,5 +201,5 @@ fn deep_nesting_is_refused_before_parsing() {
 fn a_macro_explosion_is_refused() {
     let doubling: String = (0..30).map(|n| format!("#define M{} M{n} M{n}\n", n + 1)).collect();
     let found = error(&format!("#define M0 \"{}\"\n{doubling}M30", "x".repeat(1000)));
-    assert_eq!(found, "macros and headers expand to over 16 MB");
+    assert_eq!(found, "macros and headers expand the file by over 4 MB");
 }

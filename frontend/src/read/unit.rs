@@ -45,9 +45,23 @@ impl Unit {
         let first = self.origins.partition_point(|&(offset, _)| offset < parsed.start);
         let end = self.origins.partition_point(|&(offset, _)| offset < parsed.end);
         let origin = |index: usize| self.origins.get(index).map(|&(_, span)| span);
-        match (origin(first), origin(end.saturating_sub(1))) {
-            (Some(first_token), Some(last_token)) if first < end => first_token.to(last_token),
-            (first_token, last_token) => first_token.or(last_token).unwrap_or_default(),
+        match without_wrapping(self.origins.get(first..end).unwrap_or_default()) {
+            [(_, only)] => *only,
+            [(_, first), .., (_, last)] => first.to(*last),
+            [] => origin(first).or(origin(end.saturating_sub(1))).unwrap_or_default(),
         }
     }
+}
+
+/// Drops the brackets that a macro's body puts around an argument, as in `((x) > (y))`.
+fn without_wrapping(tokens: &[(usize, Span)]) -> &[(usize, Span)] {
+    let Some(&(_, macro_use)) = tokens.first() else { return tokens };
+    let mut inner = tokens;
+    while let [(_, first), within @ .., (_, last)] = inner
+        && [*first, *last] == [macro_use; 2]
+    {
+        inner = within;
+    }
+    let is_wrapped = !inner.is_empty() && inner.iter().all(|&(_, span)| span != macro_use);
+    if is_wrapped { inner } else { tokens }
 }
