@@ -12,6 +12,7 @@ const EPILOGUE: &str = "\
 Examples:
   verify sort.c                        prove its assertions, or show a failing run
   verify sort.c --html page.html       step through the invariants in a browser
+  verify sort.c --explain              follow Quic3 rule by rule
   verify sort.c --check all            also prove that nothing overflows
   verify sort.c --harness inputs.c     then `cc sort.c inputs.c` builds a program that fails
   verify submissions/ --timeout 10     a table with a row for each file
@@ -66,7 +67,7 @@ pub(crate) struct Args {
     pub memory: NonZeroUsize,
     /// Threads, or files at a time; 1 is deterministic [default: all cores]
     #[arg(long, value_name = "N", help_heading = "Search")]
-    jobs: Option<NonZeroUsize>,
+    pub jobs: Option<NonZeroUsize>,
     /// auto uses every method; quic3 is the paper's algorithm alone; bmc unrolls loops
     #[arg(long, default_value = "auto", help_heading = "Search")]
     pub engine: Engine,
@@ -96,12 +97,15 @@ pub(crate) struct Args {
     #[arg(long, value_name = "WHAT", help_heading = "Output")]
     #[arg(conflicts_with_all = ["html", "certificate", "annotate", "harness"])]
     pub emit: Option<Emit>,
+    /// Narrate Quic3's rules as they fire, in the terms of the paper
+    #[arg(long, conflicts_with = "emit", help_heading = "Output")]
+    pub explain: bool,
     /// Print depth, lemmas, queries and time by phase
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
 
     /// Print the man page or a shell's completions
-    #[arg(long, value_name = "WHAT", exclusive = true)]
+    #[arg(long, value_name = "WHAT", conflicts_with = "files")]
     pub generate: Option<Generate>,
     /// Makes this process the one that verifies one of several files.
     #[arg(long, hide = true)]

@@ -23,7 +23,8 @@ const OVERRUN: Duration = Duration::from_millis(900);
 const MAX_NAME_WIDTH: usize = 60;
 
 pub(crate) fn files(args: &Args) -> Result<Vec<PathBuf>, Diagnostic> {
-    match args.outputs().map(|(option, _)| option).chain(args.emit.map(|_| "--emit")).next() {
+    let printing = [args.emit.map(|_| "--emit"), args.explain.then_some("--explain")];
+    match args.outputs().map(|(option, _)| option).chain(printing.into_iter().flatten()).next() {
         Some(option) => Err(Diagnostic::new(format!("{option} takes a single file to verify"))),
         None => task::collect(&args.files),
     }

@@ -3,6 +3,7 @@
 mod annotate;
 mod args;
 mod batch;
+mod chronicle;
 mod harness;
 mod html;
 mod output;
@@ -19,12 +20,14 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use clap::{Command, CommandFactory, FromArgMatches};
+use clap::{ColorChoice, Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 use frontend::Diagnostic;
 
-use args::{Args, Generate};
+use args::{Args, Format, Generate};
+use pipeline::Limit;
 use report::{Report, Status, Verdict};
+use system::LastWords;
 
 /// The oldest Z3 that the bindings work with.
 const OLDEST_Z3: &[u32] = &[4, 13, 3];
@@ -46,6 +49,7 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
     }
     system::catch_interrupts();
     if let Some(file) = args.worker.clone() {
+        system::follow_parent();
         return verify_one(&file, args.for_worker(), start);
     }
     let first = args.files.first().cloned().unwrap_or_default();
@@ -65,8 +69,14 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
 }
 
 fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
-    let crash = Report::bare(file, Verdict::Fault("verify crashed or ran out of memory".into()));
-    system::catch_crashes(crash.render(&args), Status::Fault.code());
+    let last_words = |verdict: Verdict| LastWords {
+        status: verdict.status().code(),
+        report: Report::bare(file, verdict).render(&args),
+    };
+    system::prepare_for_the_worst(
+        last_words(Verdict::Fault("verify crashed".into())),
+        last_words(Verdict::Unknown(Limit::Memory.report(&args))),
+    );
 
     let (mut report, files) = match watchdog::supervise(file, &args, start) {
         pipeline::Product::Listing(text) => {
@@ -78,6 +88,10 @@ fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
         report.verdict = Verdict::Error(error);
     }
     report.elapsed = start.elapsed();
+    if args.format == Format::Chc && report.verdict.status() >= Status::Error {
+        let aside = Args { format: Format::Text, color: ColorChoice::Never, ..args.clone() };
+        _ = io::stderr().write_all(&report.render(&aside));
+    }
     terminal::print(&report.render(&args)).map(|()| report.verdict.status())
 }
 

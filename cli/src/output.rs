@@ -8,6 +8,7 @@ use std::path::{self, Path};
 use frontend::Diagnostic;
 
 use crate::args::Args;
+use crate::terminal;
 
 /// Refuses outputs that cannot be written, or that would replace an input or each other.
 pub(crate) fn check<'a>(
@@ -39,7 +40,10 @@ pub(crate) fn write(path: &Path, text: &str) -> Result<(), Diagnostic> {
 }
 
 fn replace(path: &Path, text: &str) -> io::Result<()> {
-    // Renaming over `/dev/stdout` or a pipe would remove it.
+    // Renaming over standard output, a device or a pipe would remove it.
+    if same_file(path, Path::new("/dev/stdout")) {
+        return terminal::print(text.as_bytes());
+    }
     if fs::metadata(path).is_ok_and(|file| !file.is_file()) {
         return fs::write(path, text);
     }

@@ -1,27 +1,78 @@
 //! Signals and memory: the calls to the operating system that the standard library lacks.
 
+use std::alloc::{GlobalAlloc, Layout};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, fs, mem, ptr};
 
-/// It serves Z3 too, whose start is mostly page faults under the system's allocator.
+use mimalloc::MiMalloc;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator = Allocator;
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-static LAST_WORDS: OnceLock<(Vec<u8>, u8)> = OnceLock::new();
+static ON_CRASH: OnceLock<LastWords> = OnceLock::new();
+static ON_EXHAUSTION: OnceLock<LastWords> = OnceLock::new();
+
+/// A report that is made ahead of the trouble, since nothing can be allocated then.
+pub(crate) struct LastWords {
+    pub report: Vec<u8>,
+    pub status: u8,
+}
+
+impl LastWords {
+    fn say(&self) -> ! {
+        // SAFETY: the buffer is live, and `write` may be called in a signal handler.
+        unsafe { libc::write(libc::STDOUT_FILENO, self.report.as_ptr().cast(), self.report.len()) };
+        exit(self.status)
+    }
+}
+
+/// mimalloc, which serves Z3 too: its start is mostly page faults under the system's allocator.
+/// An allocation too large for the watchdog to see coming ends the run with a report.
+struct Allocator;
+
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null()
+        && let Some(words) = ON_EXHAUSTION.get()
+    {
+        words.say();
+    }
+    block
+}
+
+// SAFETY: every call goes unchanged to an allocator that keeps the contract.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { MiMalloc.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}
 
 /// The allocator reserves a gigabyte of address space before `main`, which `ulimit -v` counts.
-/// Under such a limit, this starts the program again with a small reserve.
+/// Under such a limit, this starts the program again with a small reserve, and has large blocks
+/// given back when they are freed.
 pub(crate) fn fit_address_limit() {
     const RESERVE: &str = "MIMALLOC_ARENA_RESERVE";
     if memory().headroom.is_some()
         && env::var_os(RESERVE).is_none()
         && let Ok(program) = env::current_exe()
     {
-        _ = Command::new(program).args(env::args_os().skip(1)).env(RESERVE, "32MiB").exec();
+        let settings = [(RESERVE, "32MiB"), ("MIMALLOC_ARENA_MAX_OBJECT_SIZE", "8MiB")];
+        _ = Command::new(program).args(env::args_os().skip(1)).envs(settings).exec();
     }
 }
 
@@ -37,17 +88,25 @@ pub(crate) fn interrupted() -> bool {
     INTERRUPTED.load(Ordering::Relaxed)
 }
 
-/// Makes a crash, in Z3 for instance, print `report` and exit with `status`.
-pub(crate) fn catch_crashes(report: Vec<u8>, status: u8) {
+/// Says what to report after a crash, in Z3 for instance, and when memory runs out.
+pub(crate) fn prepare_for_the_worst(crash: LastWords, exhaustion: LastWords) {
     extern "C" fn last_words(_signal: libc::c_int) {
-        if let Some((report, status)) = LAST_WORDS.get() {
-            // SAFETY: the buffer is never freed, and `write` may be called in a signal handler.
-            unsafe { libc::write(libc::STDOUT_FILENO, report.as_ptr().cast(), report.len()) };
-            exit(*status);
+        if let Some(words) = ON_CRASH.get() {
+            words.say();
         }
     }
-    LAST_WORDS.get_or_init(|| (report, status));
+    ON_CRASH.get_or_init(|| crash);
+    ON_EXHAUSTION.get_or_init(|| exhaustion);
     handle(&[libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT, libc::SIGILL, libc::SIGFPE], last_words);
+}
+
+/// Makes this process stop when its parent ends, even by `kill -9`.
+pub(crate) fn follow_parent() {
+    // SAFETY: the call takes two plain numbers.
+    #[cfg(target_os = "linux")]
+    unsafe {
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGTERM)
+    };
 }
 
 fn handle(signals: &[libc::c_int], handler: extern "C" fn(libc::c_int)) {

@@ -43,6 +43,10 @@ impl Screen {
         self.styled(ColorSpec::new().set_bold(true).set_fg(Some(colour)), text);
     }
 
+    pub(crate) fn bold(&mut self, text: &str) {
+        self.styled(ColorSpec::new().set_bold(true), text);
+    }
+
     pub(crate) fn faint(&mut self, text: &str) {
         self.styled(ColorSpec::new().set_dimmed(true), text);
     }

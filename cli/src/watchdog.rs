@@ -58,7 +58,7 @@ pub(crate) fn supervise(file: &Path, args: &Args, start: Instant) -> Product {
         if stopped_at.is_some_and(|stop| elapsed > stop + GRACE || (elapsed > stop && runaway())) {
             return session.abandon().into();
         }
-        if elapsed > PROGRESS_DELAY && args.worker.is_none() {
+        if elapsed > PROGRESS_DELAY && args.worker.is_none() && !args.explain {
             let (seconds, done) = (elapsed.as_secs(), session.journal.progress());
             progress.show(&format!("{seconds} s: {done}; Ctrl-C shows what is known"));
         }

@@ -13,7 +13,7 @@ mod tuning;
 mod verdict;
 
 pub use driver::{Observer, encode, lower, verify};
-pub use encoding::{Annotation, Encoding};
+pub use encoding::{Annotation, Encoding, Extent, Obligation};
 pub use given::{Diagnosis, Example, Goal, Review};
 pub use script::{Choice, Script};
 pub use verdict::{

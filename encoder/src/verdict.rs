@@ -6,7 +6,7 @@ use engine::{Proof, QGen, Strategy};
 use frontend::cfg::{Cfg, CheckId, CheckKind, Checks, LoopId};
 use frontend::{DataModel, Diagnostic, Span};
 
-use crate::{Encoding, Review, Script};
+use crate::{Encoding, Extent, Review, Script};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -73,6 +73,8 @@ pub struct LoopInvariant {
     pub span: Span,
     /// ACSL, in the names that are in scope at the loop.
     pub clauses: Vec<String>,
+    /// For each clause, the cells that it speaks of.
+    pub extents: Vec<Extent>,
 }
 
 /// A run that the interpreter has followed into a failing check.

@@ -14,9 +14,9 @@ pub enum Event {
     Established { pc: Pc, lemma: Term },
     /// Quic3 opens the frame `level`.
     Unfold { level: usize },
-    /// A new obligation: the states of `cube` lead to an obligation at `successor`, and must be
-    /// shown to lie outside frame `level`. If `successor` is `BAD`, this is the rule Candidate.
-    Predecessor { pc: Pc, level: usize, cube: Term, successor: Pc },
+    /// A new obligation: the states of `cube` lead to the obligation `successor`, and must be
+    /// shown to lie outside frame `level`. If that is at `BAD`, this is the rule Candidate.
+    Predecessor { pc: Pc, level: usize, cube: Term, sigma: Vec<Term>, successor: (Pc, Term) },
     /// A new obligation: to show that `lemma` holds in frame `level`, which may well be false.
     Conjecture { pc: Pc, level: usize, lemma: Term },
     /// The lemma `from` is strengthened to `to`, for the `NewLemma` that follows.
@@ -27,6 +27,10 @@ pub enum Event {
     Push { pc: Pc, level: usize, lemma: Term },
     /// `lemma` leaves the frames, because a stronger one has joined them.
     Subsumed { pc: Pc, lemma: Term },
+    /// Quic3's inductive lemmas exclude `BAD`, and go to the checker.
+    Safe,
+    /// A step from `INIT` enters an obligation of Quic3's.
+    Cex,
 }
 
 /// The two quantified generalisations of the paper's section 5.

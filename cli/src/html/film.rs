@@ -7,14 +7,13 @@ use frontend::interpret::{Interpreter, Observer, Outcome, State, Step};
 use serde_json::{Value, json};
 
 use super::graph::{Blocks, exits};
-use super::place;
 use super::scene::Scene;
+use super::{place, sample};
 use crate::report::excerpt;
 use crate::story::{Turns, is_shown, spell_value};
 
 /// A long run keeps this many shots from its start, and as many from its end.
 const SHOTS_AT_EACH_END: usize = 400;
-const SAMPLE_STEPS: u64 = 5_000_000;
 
 pub(super) fn record(
     analysis: &Analysis,
@@ -29,13 +28,13 @@ pub(super) fn record(
         Verdict::Unknown(unknown) => (None, &unknown.established[..]),
         Verdict::Refused(_) | Verdict::Fault(_) => return None,
     };
+    let interpreter = Interpreter::new(cfg, checks);
     let (script, steps): (Script, u64) = match failure {
         Some(failure) => (failure.inputs.clone(), failure.steps + 1),
-        None => (Script::default(), SAMPLE_STEPS),
+        None => (sample::choose(cfg, &interpreter), sample::MAX_STEPS),
     };
 
     // A rehearsal counts the shots, and shows how large the arrays become.
-    let interpreter = Interpreter::new(cfg, checks);
     let mut rehearsal = Camera::new(cfg, |_: Moment, _: &State| {});
     let ending = interpreter.run(&mut script.player(), steps, &mut rehearsal);
     let left_out = SHOTS_AT_EACH_END..rehearsal.count.saturating_sub(SHOTS_AT_EACH_END);

@@ -64,16 +64,22 @@ impl<'a> Blocks<'a> {
 
     fn lines(&self, nodes: &[NodeId], sources: &Sources) -> Vec<Value> {
         let edges = nodes.iter().filter_map(|&node| self.cfg.graph.edges(node).next());
-        let mut shown: Vec<(Span, bool)> = Vec::new();
+        let mut shown: Vec<(Span, &Action)> = Vec::new();
         for edge in edges.map(|edge| edge.weight()).filter(|edge| is_visible(self.cfg, edge)) {
             let (span, branches) = (edge.site.span, matches!(edge.action, Action::Branch(_)));
             shown.retain(|(earlier, _)| !span.contains(*earlier));
             if branches || !shown.last().is_some_and(|(last, _)| last.contains(span)) {
-                shown.push((span, branches));
+                shown.push((span, &edge.action));
             }
         }
-        let line = |&(span, branches): &(Span, bool)| {
-            let text = excerpt(sources.snippet(span)) + if branches { " ?" } else { "" };
+        let line = |&(span, action): &(Span, &Action)| {
+            let code = excerpt(sources.snippet(span));
+            let text = match action {
+                Action::Branch(_) => format!("{code} ?"),
+                Action::Check(..) if !code.contains("assert") => format!("assert {code}"),
+                Action::Havoc(..) if !code.contains('(') => format!("{code} = any value"),
+                _ => code,
+            };
             json!({ "line": sources.line(span), "text": text })
         };
         let mut lines: Vec<_> = shown.iter().map(line).collect();
@@ -99,7 +105,7 @@ fn is_visible(cfg: &Cfg, edge: &Edge) -> bool {
 /// The edges out of a node with their targets. Of a branch, the arm for true comes first.
 pub(super) fn exits(cfg: &Cfg, node: NodeId) -> Vec<(EdgeId, NodeId)> {
     let mut exits: Vec<_> = cfg.graph.edges(node).map(|edge| (edge.id(), edge.target())).collect();
-    exits.sort_unstable();
+    exits.sort_unstable_by(|a, b| b.cmp(a));
     exits
 }
 

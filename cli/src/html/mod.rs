@@ -2,10 +2,11 @@
 
 mod film;
 mod graph;
+mod sample;
 mod scene;
 mod window;
 
-use encoder::Analysis;
+use encoder::{Analysis, Status};
 use frontend::cfg::Checks;
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
@@ -29,7 +30,6 @@ const SCRIPT: &str = concat!(
 pub(crate) struct Views {
     run: Value,
     graph: Value,
-    pub frames: Value,
 }
 
 impl Views {
@@ -38,12 +38,11 @@ impl Views {
         Views {
             run: film::record(analysis, checks, &blocks, sources).unwrap_or_default(),
             graph: blocks.draw(sources).unwrap_or_default(),
-            frames: Value::Null,
         }
     }
 }
 
-pub(crate) fn page(report: &Report, views: Views) -> String {
+pub(crate) fn page(report: &Report, views: Views, frames: Value) -> String {
     let sources = &report.sources;
     let checks = report.checks.iter().map(|check| {
         json!({
@@ -60,11 +59,11 @@ pub(crate) fn page(report: &Report, views: Views) -> String {
         "source": sources.text(FileId::default()),
         "checks": checks.collect::<Value>(),
         "insets": insets(report),
-        "assumptions": report.all_assumptions(),
+        "assumptions": if report.verdict.failures().is_empty() { report.all_assumptions() } else { Vec::new() },
         "notes": notes(report),
         "run": views.run,
         "graph": views.graph,
-        "frames": views.frames,
+        "frames": frames,
     });
     // Without `<`, no text can end the element that holds the data.
     let data = data.to_string().replace('<', "\\u003c");
@@ -84,6 +83,11 @@ fn insets(report: &Report) -> Vec<Value> {
     let mut insets: Vec<_> = invariants.map(|own| inset(own.span, kind, &own.clauses)).collect();
     insets.extend(report.verdict.failures().iter().filter_map(|f| message("fails", &f.diagnostic)));
     insets.extend(report.warnings.iter().filter_map(|warning| message("warning", warning)));
+    insets.extend(report.marks.iter().map(|mark| {
+        let lines =
+            [std::slice::from_ref(&mark.diagnostic.message), &mark.diagnostic.notes].concat();
+        inset(mark.span, if mark.is_enough() { "holds" } else { "warning" }, &lines)
+    }));
     if let Verdict::Unknown(unknown) = &report.verdict {
         let obstacles = unknown.obstacles.iter();
         insets.extend(
@@ -96,6 +100,11 @@ fn insets(report: &Report) -> Vec<Value> {
 fn notes(report: &Report) -> Vec<String> {
     let mut notes = report.outlook();
     notes.extend(report.warnings.iter().map(|warning| warning.message.clone()));
+    let is_undecided = report.checks.iter().any(|check| check.status == Status::Undecided);
+    if is_undecided && !report.verdict.failures().is_empty() {
+        notes
+            .push("--keep-going goes on past the first failure, to decide the other checks".into());
+    }
     if report.subject != Subject::Program {
         let derivation = report.verdict.failures().iter().flat_map(|failure| &failure.steps);
         notes.extend(derivation.map(|step| step.text.clone()));

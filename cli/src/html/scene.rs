@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use encoder::{LoopInvariant, Script};
-use frontend::cfg::{Action, Cfg, InputKind, LoopId, Name, Site, VarId};
+use encoder::{Extent, LoopInvariant, Script};
+use frontend::cfg::{Cfg, LoopId, Name, Site, VarId};
 use frontend::interpret::State;
 use frontend::{Sources, Table};
 use rustc_hash::FxHashMap;
@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::film::{Event, Moment};
 use super::window;
-use crate::story::{enclosing, is_shown, length, spell_value};
+use crate::story::{enclosing, is_shown, length, parameters, spell_value};
 
 const MAX_SCALARS: usize = 16;
 const MAX_ARRAYS: usize = 6;
@@ -38,15 +38,10 @@ impl<'a> Scene<'a> {
         end: &State,
     ) -> Self {
         let mut homes: FxHashMap<VarId, Option<LoopId>> = FxHashMap::default();
-        let mut parameters = FxHashMap::default();
+        let parameters = parameters(cfg);
         for edge in cfg.graph.edge_weights() {
             if let Some(var) = edge.action.target() {
                 homes.entry(var).or_insert(edge.site.within);
-            }
-            if let Action::Havoc(var, input) = edge.action
-                && cfg.inputs[input].kind == InputKind::Parameter
-            {
-                parameters.insert(input, var);
             }
         }
         let cast = cfg.vars.iter().filter(|(_, var)| is_shown(var) && var.rank() <= 2);
@@ -79,8 +74,10 @@ impl<'a> Scene<'a> {
     /// The invariants that shots refer to by their position.
     pub(super) fn legends(&self, sources: &Sources) -> Value {
         let legend = |invariant: &LoopInvariant| {
-            let clause = |text| json!({ "text": text, "ranged": false });
-            let clauses: Value = invariant.clauses.iter().map(clause).collect();
+            let clause =
+                |(text, extent)| json!({ "text": text, "ranged": Extent::is_ranged(extent) });
+            let clauses: Value =
+                invariant.clauses.iter().zip(&invariant.extents).map(clause).collect();
             json!({ "line": sources.line(invariant.span), "clauses": clauses })
         };
         self.invariants.iter().map(legend).collect()
@@ -96,6 +93,10 @@ impl<'a> Scene<'a> {
 
         let (arrays, mut scalars): (Vec<_>, Vec<_>) =
             self.in_scope(moment.site, state).partition(|(var, _)| self.cfg.vars[*var].rank() > 0);
+        if let Event::Head(id, _) = moment.event {
+            let visible = self.cfg.visible(self.cfg.loops[id].scope);
+            scalars.retain(|(var, _)| visible.iter().any(|(own, _)| own == var));
+        }
         scalars.drain(..scalars.len().saturating_sub(MAX_SCALARS));
         let scalars: Vec<_> = scalars
             .into_iter()
@@ -192,8 +193,10 @@ impl<'a> Scene<'a> {
     }
 
     /// The clauses of the current invariant that speak of a cell.
-    fn shading(&self, _var: VarId, _indices: &[i128]) -> Vec<usize> {
-        Vec::new()
+    fn shading(&self, var: VarId, cell: &[i128]) -> Vec<usize> {
+        let Some((invariant, state)) = &self.head else { return Vec::new() };
+        let extents = &self.invariants[*invariant].extents;
+        (0..extents.len()).filter(|&clause| extents[clause].covers(state, var, cell)).collect()
     }
 }
 

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use encoder::{Analysis, Encoding, LoopInvariant, Reason, Settings};
 use engine::Event;
 use frontend::cfg::{CallId, Cfg, CheckKind};
-use frontend::interpret::Interpreter;
+use frontend::interpret::{Interpreter, Observer, Run};
 use frontend::read::{self, FileId, Label, Unit};
 use frontend::{Diagnostic, Sources};
 
 use super::{Findings, Session};
 use crate::args::{Emit, Engine};
+use crate::chronicle::Loops;
 use crate::report::{Failure, Invariant, Mark, Report, Unknown, Verdict, subject, wording};
 use crate::story::Narrator;
 use crate::task::Task;
@@ -68,10 +69,14 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn verify(&self, sources: &Sources) -> Result<Findings, Diagnostic> {
-        let Session { args, budget, journal, file, .. } = self.session;
-        let observer = |_: &Arc<Encoding>, event: Event| journal.hear(&event);
-        let analysis = encoder::verify(&self.unit, sources, &self.settings, budget, &observer)?;
-        journal.finish_phase("solve");
+        let Session { args, file, .. } = self.session;
+        let analysis = self.session.solve(|strategy, budget, listener| {
+            let settings = Settings { strategy, ..self.settings.clone() };
+            let observer = |encoding: &Arc<Encoding>, event: Event| {
+                listener(&Loops { encoding, sources }, event);
+            };
+            encoder::verify(&self.unit, sources, &settings, budget, &observer)
+        })?;
 
         let cfg = &analysis.cfg;
         let (mut outputs, mut warnings) = (Vec::new(), self.warnings(&analysis));
@@ -90,14 +95,13 @@ impl<'a> Program<'a> {
             }
             encoder::Verdict::Unsafe(failures) => {
                 if let (Some(_), Some(failure)) = (&args.harness, failures.first()) {
-                    outputs.push(("--harness", harness::write(cfg, failure)));
-                    let clause = cfg.clause_at(cfg.checks[failure.check].site.span);
-                    let message = "the harness repeats the run, but a compiler ignores this clause";
-                    warnings.extend(clause.map(|clause| Diagnostic::at(clause.span, message)));
+                    let end = self.replay(cfg, failure, &mut ());
+                    let harness = harness::write(cfg, failure, &end.state, args.entry.is_some());
+                    outputs.push(("--harness", harness.text));
+                    warnings.extend(harness.warnings);
                 }
-                Verdict::Unsafe(
-                    failures.iter().map(|failure| self.tell(cfg, failure, &marks)).collect(),
-                )
+                let tell = |failure| self.tell(cfg, failure, &marks, sources);
+                Verdict::Unsafe(failures.iter().map(tell).collect())
             }
             encoder::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
             encoder::Verdict::Refused(refusal) => return Err(refusal.clone()),
@@ -136,12 +140,22 @@ impl<'a> Program<'a> {
         warnings
     }
 
-    fn tell(&self, cfg: &Cfg, failure: &encoder::Failure, marks: &[Mark]) -> Failure {
-        let check = &cfg.checks[failure.check];
-        let mut narrator = Narrator::new(cfg);
+    fn replay(&self, cfg: &Cfg, failure: &encoder::Failure, observer: &mut impl Observer) -> Run {
         let interpreter = Interpreter::new(cfg, self.task.checks);
-        let run = interpreter.run(&mut failure.inputs.player(), failure.steps + 1, &mut narrator);
-        let story = narrator.finish(check.site, &run.state);
+        interpreter.run(&mut failure.inputs.player(), failure.steps + 1, observer)
+    }
+
+    fn tell(
+        &self,
+        cfg: &Cfg,
+        failure: &encoder::Failure,
+        marks: &[Mark],
+        sources: &Sources,
+    ) -> Failure {
+        let check = &cfg.checks[failure.check];
+        let mut narrator = Narrator::new(cfg, sources, &self.session.budget);
+        let run = self.replay(cfg, failure, &mut narrator);
+        let story = narrator.finish(check.site, &run);
 
         let clause = cfg.clause_at(check.site.span).map(|clause| clause.span);
         let message = match (clause, marks.iter().find(|mark| mark.diagnostic.span() == clause)) {

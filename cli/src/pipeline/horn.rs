@@ -8,6 +8,7 @@ use frontend::{Diagnostic, Sources};
 
 use super::{Findings, Session};
 use crate::args::Emit;
+use crate::chronicle::Predicates;
 use crate::html;
 use crate::report::{Failure, Invariant, Report, Subject, Unknown, Verdict};
 use crate::story::Step;
@@ -39,10 +40,11 @@ impl<'a> Clauses<'a> {
 
     pub(super) fn verify(&self, sources: &Sources) -> Findings {
         let Session { budget, journal, file, .. } = self.session;
-        let (strategy, qgen) = self.session.search();
-        let options = Options { strategy, qgen, ..Options::default() };
-        let outcome = engine::solve(self.problem.system(), &options, budget, &|e| journal.hear(&e));
-        journal.finish_phase("solve");
+        let (system, (_, qgen)) = (self.problem.system(), self.session.search());
+        let outcome = self.session.solve(|strategy, budget, listener| {
+            let options = Options { strategy, qgen, ..Options::default() };
+            engine::solve(system, &options, budget, &|event| listener(&Predicates(system), event))
+        });
 
         let mut outputs = Vec::new();
         let verdict = match outcome {

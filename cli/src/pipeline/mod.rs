@@ -8,14 +8,18 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use engine::{Budget, QGen, Strategy};
+use engine::{Budget, Event, QGen, Strategy, Work};
 use frontend::{Diagnostic, Sources};
 
 use crate::args::{Args, Engine, Qgen};
+use crate::chronicle::{Chronicle, Vocabulary};
 use crate::report::{Report, Unknown, Verdict};
 use crate::task::{self, Language, Task};
 use crate::{html, output};
 pub(crate) use journal::Journal;
+
+/// How long Quic3 runs by itself for `--explain` and the page, before the other methods join.
+const SOLO: Work = 700_000;
 
 pub(crate) enum Product {
     /// What `--emit` prints.
@@ -40,6 +44,25 @@ pub(crate) enum Limit {
     Interrupt,
 }
 
+impl Limit {
+    /// Names the limit, and says how to raise it.
+    pub(crate) fn report(self, args: &Args) -> Unknown {
+        let (seconds, megabytes) = (args.timeout.as_secs_f64(), args.memory.get());
+        let (reason, advice) = match self {
+            Limit::Time => (
+                format!("the time limit of {seconds} s was reached"),
+                Some(format!("allow more time, as with --timeout {}", (seconds * 5.0).ceil())),
+            ),
+            Limit::Memory => (
+                "the memory limit was reached".into(),
+                Some(format!("allow more than --memory {megabytes}, or raise `ulimit -v`")),
+            ),
+            Limit::Interrupt => ("interrupted".into(), None),
+        };
+        Unknown { reason, advice: advice.into_iter().collect(), ..Unknown::default() }
+    }
+}
+
 /// What the pipeline shares with its watchdog.
 pub(crate) struct Session {
     file: PathBuf,
@@ -48,7 +71,10 @@ pub(crate) struct Session {
     budget: Budget,
     limit: OnceLock<Limit>,
     pub journal: Journal,
+    chronicle: Chronicle,
 }
+
+type Listener<'a> = &'a (dyn Fn(&dyn Vocabulary, Event) + Sync);
 
 /// What either language's half of the pipeline finds.
 struct Findings {
@@ -61,8 +87,9 @@ struct Findings {
 impl Session {
     pub(crate) fn new(file: &Path, args: &Args, start: Instant) -> Session {
         let budget = Budget::new(start + args.timeout, args.jobs());
-        let (limit, journal) = (OnceLock::new(), Journal::new(start));
-        Session { file: file.into(), args: args.clone(), start, budget, limit, journal }
+        let (limit, journal, chronicle) =
+            (OnceLock::new(), Journal::new(start), Chronicle::new(args));
+        Session { file: file.into(), args: args.clone(), start, budget, limit, journal, chronicle }
     }
 
     pub(crate) fn stop(&self, limit: Limit) {
@@ -75,22 +102,29 @@ impl Session {
         Report::bare(&self.file, Verdict::Unknown(self.stopped()))
     }
 
-    /// Which limit stopped the budget, and how to raise it.
     fn stopped(&self) -> Unknown {
-        let (seconds, megabytes) = (self.args.timeout.as_secs_f64(), self.args.memory.get());
-        let (reason, advice) = match self.limit.get().unwrap_or(&Limit::Time) {
-            Limit::Time => (
-                format!("the time limit of {seconds} s was reached"),
-                Some(format!("allow more time, as with --timeout {}", (seconds * 5.0).ceil())),
-            ),
-            Limit::Memory => (
-                "the memory limit was reached".into(),
-                Some(format!("allow more than --memory {megabytes}, or raise `ulimit -v`")),
-            ),
-            Limit::Interrupt => ("interrupted".into(), None),
-        };
-        let cleared = self.journal.cleared();
-        Unknown { reason, cleared, advice: advice.into_iter().collect(), ..Unknown::default() }
+        let limit = self.limit.get().unwrap_or(&Limit::Time);
+        Unknown { cleared: self.journal.cleared(), ..limit.report(&self.args) }
+    }
+
+    /// Runs `search` with the strategy that was asked for. The chronicle is about Quic3, which other
+    /// methods would often overtake, so for its sake Quic3 first has a short run by itself.
+    fn solve<T>(&self, search: impl Fn(Strategy, &Budget, Listener) -> T) -> T {
+        let (strategy, _) = self.search();
+        if strategy == Strategy::Auto && self.chronicle.is_wanted() {
+            let listener = |words: &dyn Vocabulary, event| self.chronicle.hear(words, &event);
+            search(Strategy::Quic3, &self.budget.limited(SOLO), &listener);
+            self.chronicle.close(true);
+        }
+        let result = search(strategy, &self.budget, &|words, event| {
+            self.journal.hear(&event);
+            if strategy == Strategy::Quic3 {
+                self.chronicle.hear(words, &event);
+            }
+        });
+        self.chronicle.close(false);
+        self.journal.finish_phase("solve");
+        result
     }
 
     fn search(&self) -> (Strategy, QGen) {
@@ -153,7 +187,7 @@ fn conclude(session: &Session, findings: Findings) -> Product {
     let Findings { mut report, mut outputs, views } = findings;
     report.elapsed = session.start.elapsed();
     if session.args.html.is_some() {
-        outputs.push(("--html", html::page(&report, views)));
+        outputs.push(("--html", html::page(&report, views, session.chronicle.frames())));
     }
     let mut files = Vec::new();
     for (option, path) in session.args.outputs() {

@@ -20,7 +20,7 @@ use crate::story::Step;
 use crate::task;
 pub(crate) use given::{Mark, subject};
 pub(crate) use json::one_line;
-pub(crate) use wording::{counted, excerpt, status_name, wording};
+pub(crate) use wording::{counted, excerpt, listed, status_name, wording};
 
 #[derive(Debug)]
 pub(crate) struct Report {

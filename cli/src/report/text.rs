@@ -86,6 +86,9 @@ fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) 
 
 fn write_failure(screen: &mut Screen, sources: &Sources, failure: &Failure) {
     show(screen, sources, Severity::Error, &failure.diagnostic);
+    if failure.steps.len() == 1 {
+        return;
+    }
     let widths = failure.steps.iter().map(|step| step.text.chars().count());
     let width = widths.filter(|&width| width <= MAX_STEP_WIDTH).fold(MIN_STEP_WIDTH, usize::max);
     screen.faint("  line  step");

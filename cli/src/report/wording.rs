@@ -63,7 +63,7 @@ pub(crate) fn excerpt(code: &str) -> String {
 }
 
 /// As in `a, b and c`.
-pub(super) fn listed(items: &[String], conjunction: &str) -> String {
+pub(crate) fn listed(items: &[String], conjunction: &str) -> String {
     match items {
         [first @ .., last] if !first.is_empty() => {
             format!("{} {conjunction} {last}", first.join(", "))

@@ -1,5 +1,7 @@
 //! The contents of an array on one line.
 
+use std::collections::BTreeMap;
+
 use frontend::cfg::{Cfg, VarId};
 use frontend::interpret::State;
 
@@ -11,13 +13,22 @@ const MAX_ROWS: usize = 6;
 /// From this many on, equal neighbours are counted and not repeated.
 const MIN_RUN: i128 = 6;
 
+pub(super) type Cells = BTreeMap<Vec<i128>, i128>;
+
 /// As in `[2, 0, ?, 7 × 9996, 1]`, where `?` is a cell whose value the run does not depend on.
 /// `None` if no cell is known.
 pub(super) fn spell(cfg: &Cfg, var: VarId, state: &State) -> Option<String> {
     let touched = state.touched(var);
     let origin = vec![0; cfg.vars[var].rank()];
     let known = !touched.is_empty() || state.get(var, &origin).is_some();
-    known.then(|| Array { cfg, var, state, touched }.part(&[]))
+    let cell = |indices: &[i128]| state.get(var, indices);
+    known.then(|| Array { cfg, var, state, touched, cell: &cell }.part(&[]))
+}
+
+/// Likewise for an array that has the lengths of `state`, and of which only `cells` are known.
+pub(super) fn spell_cells(cfg: &Cfg, var: VarId, state: &State, cells: &Cells) -> String {
+    let touched = cells.clone().into_iter().collect();
+    Array { cfg, var, state, touched, cell: &|indices| cells.get(indices).copied() }.part(&[])
 }
 
 /// The number of cells along one index, where the program says.
@@ -30,6 +41,7 @@ struct Array<'a> {
     var: VarId,
     state: &'a State,
     touched: Vec<(Vec<i128>, i128)>,
+    cell: &'a dyn Fn(&[i128]) -> Option<i128>,
 }
 
 impl Array<'_> {
@@ -37,8 +49,7 @@ impl Array<'_> {
     fn part(&self, prefix: &[i128]) -> String {
         let var = &self.cfg.vars[self.var];
         if prefix.len() == var.rank() {
-            let value = self.state.get(self.var, prefix);
-            return value.map_or("?".into(), |value| spell_value(var, value));
+            return (self.cell)(prefix).map_or("?".into(), |value| spell_value(var, value));
         }
         let declared = length(self.cfg, self.var, prefix.len(), self.state);
         let within = self.touched.iter().filter(|(cell, _)| cell.starts_with(prefix));

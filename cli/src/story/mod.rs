@@ -6,12 +6,14 @@ mod values;
 
 use std::collections::VecDeque;
 
-use frontend::cfg::{Cfg, EdgeId, InputId, InputKind, LoopId, Site, VarId};
-use frontend::interpret::{self, Observer, Request, State};
+use engine::Budget;
+use frontend::cfg::{Action, Cfg, EdgeId, InputId, InputKind, LoopId, Site, VarId};
+use frontend::interpret::{self, Observer, Outcome, Request, Run, State};
 use frontend::read::Label;
-use frontend::{Span, Table};
+use frontend::{Sources, Span, Table};
 use rustc_hash::FxHashMap;
 
+use crate::report::listed;
 pub(crate) use arrays::length;
 pub(crate) use turns::{Turns, enclosing};
 use values::{Series, spell_range};
@@ -21,7 +23,10 @@ pub(crate) use values::{is_shown, spell_value};
 const FIRST_ROWS: usize = 5;
 const LAST_ROWS: usize = 11;
 const MAX_INPUT_LABELS: usize = 4;
+const MAX_ARGUMENTS: usize = 5;
 const MAX_ARRAYS: usize = 3;
+/// A run of this many steps is told even when the time is up.
+const SHORT_RUN: u64 = 100_000;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Story {
@@ -55,11 +60,23 @@ struct Row {
     every_turn: bool,
 }
 
-/// Watches a run, in constant space however long it is.
+/// What a parameter of the entry function held at first.
+struct Argument {
+    span: Span,
+    /// As in `a = [1, 0]`.
+    text: String,
+    is_array: bool,
+}
+
+/// Watches a run. The space that it takes does not grow with the number of steps.
 pub(crate) struct Narrator<'a> {
     cfg: &'a Cfg,
+    sources: &'a Sources,
+    budget: &'a Budget,
     turns: Turns<'a>,
     inputs: Table<InputId, Series>,
+    /// What the entry function's parameters held at first, as far as the run has read them.
+    arguments: Table<InputId, arrays::Cells>,
     /// The rows of the stretch in progress: a stay in an outermost loop, or the code between two.
     open: Vec<Row>,
     open_index: FxHashMap<(Span, VarId), usize>,
@@ -72,9 +89,12 @@ pub(crate) struct Narrator<'a> {
 }
 
 impl<'a> Narrator<'a> {
-    pub(crate) fn new(cfg: &'a Cfg) -> Self {
+    pub(crate) fn new(cfg: &'a Cfg, sources: &'a Sources, budget: &'a Budget) -> Self {
         Narrator {
             cfg,
+            sources,
+            budget,
+            arguments: cfg.inputs.map(|_| arrays::Cells::new()),
             turns: Turns::new(cfg),
             inputs: cfg.inputs.map(|_| Series::default()),
             open: Vec::new(),
@@ -87,9 +107,13 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    /// The story of a run that failed at `site`, in `state`.
-    pub(crate) fn finish(mut self, site: Site, state: &State) -> Story {
+    /// The story of a run that fails at `site`.
+    pub(crate) fn finish(mut self, site: Site, run: &Run) -> Story {
+        let state = &run.state;
         self.close_stretch();
+        if run.outcome == Outcome::Stopped {
+            return self.unfinished(site);
+        }
         let context = self.turns.describe(site.within, state);
         let failure = Step { span: Some(site.span), text: "fails".into(), context };
         let mut steps: Vec<Step> = self.closed.drain(..).chain([failure]).collect();
@@ -100,11 +124,54 @@ impl<'a> Narrator<'a> {
         let arrays = self.latest_arrays().into_iter().filter_map(|var| {
             Some((self.cfg.vars[var].name.to_string(), arrays::spell(self.cfg, var, state)?))
         });
-        Story { labels: self.input_labels(), steps, arrays: arrays.take(MAX_ARRAYS).collect() }
+        let arrays = arrays.take(MAX_ARRAYS).collect();
+        let arguments = self.entry_values(state);
+        for Argument { span, text, .. } in
+            arguments.iter().filter(|own| own.is_array).take(MAX_ARRAYS)
+        {
+            let earlier = |step: &&Step| step.span.is_some_and(|own| own <= *span);
+            let position = steps.iter().take_while(earlier).count().min(steps.len() - 1);
+            let (span, text, context) = (Some(*span), text.clone(), "on entry".into());
+            steps.insert(position, Step { span, text, context });
+        }
+        let labels = call_label(&arguments).into_iter().chain(self.input_labels()).collect();
+        Story { labels, steps, arrays }
+    }
+
+    /// What there was time to tell of a very long run.
+    fn unfinished(mut self, site: Site) -> Story {
+        let step = |span, text: &str| Step { span, text: text.into(), context: String::new() };
+        self.closed.truncate(FIRST_ROWS);
+        self.closed.extend([
+            step(None, "(no time was left to list the rest)"),
+            step(Some(site.span), "fails"),
+        ]);
+        Story { labels: self.input_labels(), steps: self.closed.into(), arrays: Vec::new() }
+    }
+
+    /// The parameters of the entry function that the run has read.
+    fn entry_values(&self, state: &State) -> Vec<Argument> {
+        let variables = parameters(self.cfg);
+        let read = self.arguments.iter().filter(|(_, cells)| !cells.is_empty());
+        let spell = |(input, cells)| {
+            let id = *variables.get(&input).filter(|&&var| is_shown(&self.cfg.vars[var]))?;
+            let (var, value) =
+                (&self.cfg.vars[id], arrays::spell_cells(self.cfg, id, state, cells));
+            let (span, text) = (self.cfg.inputs[input].span, format!("{} = {value}", var.name));
+            Some(Argument { span, text, is_array: var.rank() > 0 })
+        };
+        read.filter_map(spell).collect()
     }
 
     fn record(&mut self, var: VarId, site: Site, cell: &[i128], value: i128, state: &State) {
-        let index = *self.open_index.entry((site.span, var)).or_insert(self.open.len());
+        // The cells of an initialiser share a row.
+        let continues = |row: &Row| {
+            let is_next_cell = row.var == var && row.last_cell.as_slice() < cell;
+            is_next_cell && self.sources.line(row.site.span) == self.sources.line(site.span)
+        };
+        let shares = self.stretch.is_none() && self.open.last().is_some_and(continues);
+        let fresh = self.open.len() - usize::from(shares);
+        let index = *self.open_index.entry((site.span, var)).or_insert(fresh);
         if index == self.open.len() {
             let context = self.turns.describe(site.within, state);
             let (values, first_cell, last_cell) = (Series::default(), cell.to_vec(), Vec::new());
@@ -142,6 +209,7 @@ impl<'a> Narrator<'a> {
         let text = format!("{target} = {}", row.values.spell(|value| spell_value(var, value)));
         let context = match row.values.count() {
             1 => row.context,
+            _ if row.site.within.is_none() && var.rank() > 0 => row.context,
             count if row.every_turn => format!("{count} turns of the loop"),
             count => format!("{count} times"),
         };
@@ -195,9 +263,36 @@ impl<'a> Narrator<'a> {
     }
 }
 
+fn call_label(arguments: &[Argument]) -> Option<Label> {
+    let mut texts: Vec<_> = arguments.iter().map(|own| own.text.clone()).collect();
+    if texts.len() > MAX_ARGUMENTS {
+        texts.splice(MAX_ARGUMENTS.., ["more".into()]);
+    }
+    let span = arguments.first()?.span.to(arguments.last()?.span);
+    Some(Label { span, text: format!("called with {}", listed(&texts, "and")) })
+}
+
+/// The variable that each parameter of the entry function, or the array behind it, is held in.
+pub(crate) fn parameters(cfg: &Cfg) -> FxHashMap<InputId, VarId> {
+    let parameter = |edge: &frontend::cfg::Edge| match edge.action {
+        Action::Havoc(var, input) if cfg.inputs[input].kind == InputKind::Parameter => {
+            Some((input, var))
+        }
+        _ => None,
+    };
+    cfg.graph.edge_weights().filter_map(parameter).collect()
+}
+
 impl Observer for Narrator<'_> {
     fn input(&mut self, request: Request<'_>, value: i128) {
         self.inputs[request.input].push(value);
+        if self.cfg.inputs[request.input].kind == InputKind::Parameter {
+            self.arguments[request.input].insert(request.indices.to_vec(), value);
+        }
+    }
+
+    fn should_stop(&mut self) -> bool {
+        self.clock > SHORT_RUN && self.budget.is_stopped()
     }
 
     fn step(&mut self, step: interpret::Step<'_>, state: &State) {

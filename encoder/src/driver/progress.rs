@@ -42,7 +42,7 @@ impl Progress {
             Event::Cleared { steps } => facts.cleared = facts.cleared.max(steps.checked_sub(2)),
             Event::Established { pc, lemma } => facts.established.extend([(pc, lemma)]),
             Event::NewLemma { pc, .. } => facts.effort[pc.0] += 1,
-            Event::Predecessor { pc, successor: Pc::BAD, .. } => facts.threatened = Some(pc),
+            Event::Predecessor { pc, successor: (Pc::BAD, _), .. } => facts.threatened = Some(pc),
             _ => {}
         }
     }

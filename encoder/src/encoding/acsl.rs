@@ -2,6 +2,7 @@
 
 use engine::{Linear, Node, Term};
 
+use super::Obligation;
 use super::names::Names;
 use super::relations::{Inequality, chains, implication, sides};
 use crate::translate::{quotient, remainder};
@@ -40,6 +41,18 @@ impl<'a> Printer<'a> {
 
     /// The formula with its bound variables quantified.
     pub(super) fn closed(mut self, formula: Term) -> String {
+        self.quantified("forall", formula)
+    }
+
+    /// The states of a cube, and the term of `sigma` that each of its variables stands for.
+    pub(super) fn obligation(mut self, cube: Term, sigma: &[Term]) -> Obligation {
+        let states = self.quantified("exists", cube);
+        let pairs = (0..).map(Term::bound).zip(sigma).filter(|&(bound, _)| cube.contains(bound));
+        let spell = |(bound, &origin)| (self.text(bound).0, self.text(origin).0);
+        Obligation { states, sigma: pairs.map(spell).collect() }
+    }
+
+    fn quantified(&mut self, quantifier: &str, formula: Term) -> String {
         let mut bound = formula.find_all(|part| matches!(part.node(), Node::Bound(_)));
         bound.sort_by_key(|var| var.arity());
         let letters = if bound.len() > 1 { "jklmpqrs" } else { "kjlmpqrs" };
@@ -50,7 +63,7 @@ impl<'a> Printer<'a> {
         self.binders =
             [&bound[..], &witnesses, &[Term::cell()]].concat().into_iter().zip(fresh).collect();
         let mut text = self.text(formula).0;
-        for (quantifier, vars) in [("forall", bound), ("exists", witnesses)] {
+        for (quantifier, vars) in [(quantifier, bound), ("exists", witnesses)] {
             let own = self.binders.iter().filter(|binder| vars.contains(&binder.0));
             let names: Vec<_> = own.map(|binder| binder.1.as_str()).collect();
             if !names.is_empty() {

@@ -2,6 +2,7 @@
 
 mod acsl;
 mod annotations;
+mod extent;
 mod names;
 mod relations;
 
@@ -14,6 +15,7 @@ use crate::LoopInvariant;
 use crate::prepare::Program;
 use crate::translate::{Cause, Symbols, exactly, value_of};
 pub use annotations::Annotation;
+pub use extent::Extent;
 use names::Names;
 
 #[derive(Debug)]
@@ -29,6 +31,13 @@ pub struct Encoding {
     pub(crate) overflows: Vec<Vec<(EdgeId, Term)>>,
     /// For each transition to `BAD`: the failures that it stands for.
     pub(crate) causes: Vec<Vec<Cause>>,
+}
+
+/// A proof obligation as ACSL.
+pub struct Obligation {
+    pub states: String,
+    /// Each quantified variable, and what it was abstracted from.
+    pub sigma: Vec<(String, String)>,
 }
 
 impl Encoding {
@@ -76,6 +85,12 @@ impl Encoding {
         acsl::Printer::new(&names).closed(names.localise(formula))
     }
 
+    /// Likewise for a cube, whose bound variables are existential and stand for `sigma`.
+    pub fn describe_obligation(&self, pc: Pc, cube: Term, sigma: &[Term]) -> Obligation {
+        let names = Names::at(self, pc);
+        acsl::Printer::new(&names).obligation(names.localise(cube), sigma)
+    }
+
     /// Whether [`Self::describe`] needs only names that C code at the location could use.
     pub fn is_expressible(&self, pc: Pc, formula: Term) -> bool {
         let names = Names::at(self, pc);
@@ -91,12 +106,13 @@ impl Encoding {
     pub(crate) fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
         let at = |pc| {
             let id = self.loop_at(pc).filter(|&id| self.cfg.loops[id].kind != LoopKind::Hidden)?;
-            let mut clauses: Vec<_> =
-                self.clauses(&invariant[pc]).into_iter().map(|l| self.describe(pc, l)).collect();
-            clauses.retain(|clause| clause != acsl::TRUE);
-            clauses.dedup();
+            let shown = |lemma| (self.describe(pc, lemma), Extent::of(self, lemma));
+            let mut shown: Vec<_> = self.clauses(&invariant[pc]).into_iter().map(shown).collect();
+            shown.retain(|(clause, _)| clause != acsl::TRUE);
+            shown.dedup_by(|a, b| a.0 == b.0);
+            let (clauses, extents): (Vec<_>, _) = shown.into_iter().unzip();
             let span = self.cfg.loops[id].site.span;
-            (!clauses.is_empty()).then_some(LoopInvariant { id, span, clauses })
+            (!clauses.is_empty()).then_some(LoopInvariant { id, span, clauses, extents })
         };
         let mut invariants: Vec<_> = self.system.pcs().filter_map(at).collect();
         invariants.sort_by_key(|invariant| (invariant.span, invariant.id));

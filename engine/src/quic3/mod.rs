@@ -123,6 +123,7 @@ impl<'a> Quic3<'a> {
             match self.make_safe()? {
                 Progress::Blocked => (self.observer)(Event::Cleared { steps: self.depth.0 }),
                 Progress::Reached(first, path) => {
+                    (self.observer)(Event::Cex);
                     return Ok(self.run_along(first, &path)?.map(Outcome::Unsafe));
                 }
                 Progress::GaveUp => return Ok(None),
@@ -130,6 +131,7 @@ impl<'a> Quic3<'a> {
             self.push()?;
             let safety = self.frames.at(Pc::BAD, Level::INDUCTIVE).next();
             if let Some(safety) = safety {
+                (self.observer)(Event::Safe);
                 return self.conclude(safety);
             }
         }
@@ -184,7 +186,8 @@ impl<'a> Quic3<'a> {
         let cube = cube::with_aligned_indices(projection.cube, &self.history.counters[pc.0]);
         let cube = cube::abstracted(cube, &projection.kept);
 
-        (self.observer)(Event::Predecessor { pc, level: level.0, cube, successor: obligation.pc });
+        let (sigma, successor) = (projection.origins.clone(), (obligation.pc, target));
+        (self.observer)(Event::Predecessor { pc, level: level.0, cube, sigma, successor });
         let (cube, sigma, exit) = (cube.conjuncts(), projection.origins, Some(entry.transition));
         Some(Obligation { pc, cube, sigma, level, exit, is_conjecture: false })
     }

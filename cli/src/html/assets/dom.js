@@ -36,6 +36,7 @@ function formula(text) {
   const signs = { "<==>": "⇔", "==>": "⇒", "<=": "≤", ">=": "≥", "!=": "≠", "==": "=", "&&": "∧", "||": "∨" };
   const pretty = text
     .replace(/\\(forall|exists) integer ([^;]*);/g, (_, kind, names) => `${kind === "forall" ? "∀" : "∃"}${names}.`)
+    .replace(/\\(true|false)\b/g, "$1")
     .replace(/<==>|==>|[<>!=]=|&&|\|\|/g, (sign) => signs[sign]);
   return fill(html("code", "", pretty), { title: text }, []);
 }

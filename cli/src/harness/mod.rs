@@ -1,11 +1,15 @@
 //! C that feeds a program the inputs of a failing run. It includes only `<assert.h>`, so that its
 //! definitions clash with no prototype.
 
+mod entry;
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use encoder::{Choice, Failure};
+use frontend::Diagnostic;
 use frontend::cfg::{Cfg, External, ExternalKind, InputKind, IntType};
+use frontend::interpret::State;
 
 const PREAMBLE: &str = "\
 /* Inputs that make the program fail. Build and run it with
@@ -63,7 +67,35 @@ static int scan(const char *format, __builtin_va_list targets) {
 
 const VALUES_PER_LINE: usize = 12;
 
-pub(crate) fn write(cfg: &Cfg, failure: &Failure) -> String {
+pub(crate) struct Harness {
+    pub text: String,
+    /// Why it may not be enough.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// `end` is the state in which the run fails; `has_main` says that the program may define `main`
+/// besides its entry function.
+pub(crate) fn write(cfg: &Cfg, failure: &Failure, end: &State, has_main: bool) -> Harness {
+    let is_parameter = |choice: &Choice| cfg.inputs[choice.input].kind == InputKind::Parameter;
+    let call = match cfg.function.as_str() {
+        "main" => (!failure.inputs.0.iter().any(is_parameter)).then(String::new),
+        _ => entry::call(cfg, &failure.inputs, end, has_main),
+    };
+    let unset = call.is_none().then(|| {
+        Diagnostic::new(format!("the harness does not set the parameters of `{}`", cfg.function))
+            .note("call it yourself with the values that the report shows")
+    });
+    let ignored = cfg.clause_at(cfg.checks[failure.check].site.span).map(|clause| {
+        Diagnostic::at(
+            clause.span,
+            "the harness repeats the run, but a compiler ignores this clause",
+        )
+    });
+    let text = input_functions(cfg, failure) + &call.unwrap_or_default();
+    Harness { text, warnings: unset.into_iter().chain(ignored).collect() }
+}
+
+fn input_functions(cfg: &Cfg, failure: &Failure) -> String {
     let mut results: BTreeMap<&str, Vec<i128>> = BTreeMap::new();
     let mut scanned = Vec::new();
     for choice in &failure.inputs.0 {
