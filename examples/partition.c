@@ -11,6 +11,9 @@ int partition(int n, int a[n], int pivot) {
       a[small++] = t;
     }
   for (int k = 0; k < n; k++)
-    assert(k < small ? a[k] < pivot : a[k] >= pivot);
+    if (k < small)
+      assert(a[k] < pivot);
+    else
+      assert(a[k] >= pivot);
   return small;
 }

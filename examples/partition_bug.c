@@ -1,5 +1,5 @@
 // Half of the swap is missing.
-// expect: unsafe, assert on line 13
+// expect: unsafe, assert on line 16
 #include <assert.h>
 
 int partition(int n, int a[n], int pivot) {
@@ -10,6 +10,9 @@ int partition(int n, int a[n], int pivot) {
       a[small++] = t;
     }
   for (int k = 0; k < n; k++)
-    assert(k < small ? a[k] < pivot : a[k] >= pivot);
+    if (k < small)
+      assert(a[k] < pivot);
+    else
+      assert(a[k] >= pivot);
   return small;
 }
