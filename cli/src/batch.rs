@@ -188,10 +188,12 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// The failure, the reason or the first warning of a JSON report, with its line.
+/// The failure, the flaw in a given invariant, the reason or the first warning of a JSON report, with its line.
 fn remark(report: &Value) -> String {
+    let mut marks = report["given"].as_array().into_iter().flatten();
     let candidates = [
         (&report["failures"][0], "message"),
+        (marks.find(|mark| mark["status"] != "enough").unwrap_or(&Value::Null), "message"),
         (report, "reason"),
         (&report["warnings"][0], "message"),
     ];

@@ -22,7 +22,7 @@ fn json_has_the_documented_fields() {
     for (args, status, verdict, own) in [
         (&["safe.c", "--stats"][..], 0, "safe", "invariants stats"),
         (&["un safe.c"], 10, "unsafe", "failures replayable"),
-        (&["hard.c", "--timeout", "0.2"], 5, "unknown", "reason invariants"),
+        (&["hard.c", "--timeout", "0.2"], 5, "unknown", "reason notes invariants"),
         (&["bad.c"], 2, "error", "reason notes source line column"),
         (&["missing.c"], 2, "error", "reason notes"),
     ] {

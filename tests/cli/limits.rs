@@ -16,7 +16,7 @@ fn the_timeout_holds_while_waiting_for_input() {
 #[test]
 fn a_stopped_preprocessor_leaves_nothing_behind() {
     let folder = Folder::with(&[("a.c", "#include \"endless.h\"\n"), ("tmp/.keep", "")]);
-    assert!(Command::new("mkfifo").arg(folder.path("endless.h")).status().unwrap().success());
+    folder.pipe("endless.h");
     let mut command = folder.command(&["a.c", "--timeout", "0.3"]);
     Answer::from(command.env("TMPDIR", folder.path("tmp")).output().unwrap())
         .expect(5, "time limit");
@@ -36,7 +36,7 @@ fn the_memory_limit_holds() {
 #[test]
 fn an_interrupt_gives_the_unknown_report() {
     let folder = Folder::with(&[]);
-    assert!(Command::new("mkfifo").arg(folder.path("a.c")).status().unwrap().success());
+    folder.pipe("a.c");
     let child = folder.command(&["a.c"]).stdout(Stdio::piped()).spawn().unwrap();
     // The write returns only once the command reads, and so has its handlers in place.
     fs::write(folder.path("a.c"), HARD).unwrap();

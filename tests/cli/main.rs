@@ -63,6 +63,11 @@ impl Folder {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// A file that keeps its reader waiting.
+    fn pipe(&self, name: &str) {
+        assert!(Command::new("mkfifo").arg(self.path(name)).status().unwrap().success());
+    }
+
     fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }

@@ -1,14 +1,16 @@
 //! Folders and lists of files.
 
+use std::fs::{self, File};
+use std::process::Stdio;
+
 use serde_json::Value;
 
-use crate::{Folder, HARD, SAFE, UNSAFE};
+use crate::{Answer, Folder, SAFE, UNSAFE};
 
 fn class() -> Folder {
     Folder::with(&[
         ("class/a.c", SAFE),
         ("class/b/late.c", UNSAFE),
-        ("class/c.c", HARD),
         ("class/d.c", "int main() { return 0 }"),
         ("class/notes.txt", "not a program"),
         ("class/.hidden.c", "not a program"),
@@ -17,19 +19,40 @@ fn class() -> Folder {
 
 #[test]
 fn a_folder_gives_a_row_for_each_program_in_order() {
-    let answer = class().run(&["class", "--timeout", "2", "--jobs", "2"]);
+    let answer = class().run(&["class", "--jobs", "2"]);
     let rows: Vec<Vec<_>> =
         answer.text.lines().map(|row| row.split_whitespace().take(2).collect()).collect();
-    let expected = [
-        ["SAFE", "class/a.c"],
-        ["UNSAFE", "class/b/late.c"],
-        ["UNKNOWN", "class/c.c"],
-        ["ERROR", "class/d.c"],
-    ];
-    assert_eq!(rows[..4], expected);
+    let expected = [["SAFE", "class/a.c"], ["UNSAFE", "class/b/late.c"], ["ERROR", "class/d.c"]];
+    assert_eq!(rows[..3], expected);
     answer.expect(2, "line 3: divisor can be zero");
     answer.expect(2, "line 1: a semicolon is missing");
-    answer.expect(2, "4 files: 1 safe, 1 unsafe, 1 unknown, 1 error");
+    answer.expect(2, "3 files: 1 safe, 1 unsafe, 1 error");
+}
+
+#[test]
+fn a_file_that_hangs_gets_its_row() {
+    let folder = class();
+    folder.pipe("stuck.c");
+    let answer = folder.run(&["stuck.c", "class/d.c", "--timeout", "0.5"]);
+    assert!(answer.text.starts_with("UNKNOWN  stuck.c") && answer.text.contains("2 files"));
+}
+
+#[test]
+fn a_process_that_is_killed_does_not_touch_the_rest() {
+    let folder = class();
+    folder.pipe("doomed.c");
+    let batch = folder.command(&["doomed.c", "class/a.c"]).stdout(Stdio::piped()).spawn().unwrap();
+    // This returns only once the worker reads.
+    let _writer = File::create(folder.path("doomed.c")).unwrap();
+    let is_worker = |id: &libc::pid_t| {
+        let status = fs::read_to_string(format!("/proc/{id}/status")).unwrap_or_default();
+        status.contains(&format!("PPid:\t{}\n", batch.id()))
+    };
+    let processes = fs::read_dir("/proc").unwrap().flatten();
+    let mut ids = processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    // SAFETY: the id is that of our own child's child, which waits for input.
+    unsafe { libc::kill(ids.find(is_worker).unwrap(), libc::SIGKILL) };
+    Answer::from(batch.wait_with_output().unwrap()).expect(6, "2 files: 1 safe, 1 error");
 }
 
 #[test]

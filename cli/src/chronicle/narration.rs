@@ -46,8 +46,10 @@ impl Narration {
                 self.predecessor(words, pc, level, cube, sigma, successor);
             }
             Event::Conjecture { pc, level, lemma } => {
-                let (name, _) = self.name_lemma(words, pc, lemma);
-                self.say("Conjecture", &[format!("try to show {name} for Q{level} as well")]);
+                let (name, definition) = self.name_lemma(words, pc, lemma);
+                let summary =
+                    format!("try {name} for Q{level} too, and drop it if a run breaks it");
+                self.say("Conjecture", &[summary, definition]);
             }
             Event::QGen { pc, kind, from, to, .. } => {
                 let how = match kind {
@@ -70,6 +72,10 @@ impl Narration {
                 let summary = format!("{name}{blocked} joins the frames up to Q{level} at {place}");
                 self.say("NewLemma", &[summary, definition]);
             }
+            Event::Push { pc, level, lemma } if lemma.as_bool() == Some(false) => {
+                self.say("Push", &[format!("{} is not reached in Q{level}", words.place(pc))]);
+            }
+            Event::Subsumed { lemma, .. } if lemma.as_bool() == Some(false) => {}
             Event::Push { pc, level, lemma } => {
                 let (name, definition) = self.name_lemma(words, pc, lemma);
                 self.say("Push", &[format!("{name} holds in Q{level} too"), definition]);

@@ -73,13 +73,18 @@ pub(crate) struct Harness {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// `end` is the state in which the run fails; `has_main` says that the program may define `main`
+/// `end` gives the state in which the run fails; `has_main` says that the program may define `main`
 /// besides its entry function.
-pub(crate) fn write(cfg: &Cfg, failure: &Failure, end: &State, has_main: bool) -> Harness {
+pub(crate) fn write(
+    cfg: &Cfg,
+    failure: &Failure,
+    end: impl Fn() -> State,
+    has_main: bool,
+) -> Harness {
     let is_parameter = |choice: &Choice| cfg.inputs[choice.input].kind == InputKind::Parameter;
     let call = match cfg.function.as_str() {
         "main" => (!failure.inputs.0.iter().any(is_parameter)).then(String::new),
-        _ => entry::call(cfg, &failure.inputs, end, has_main),
+        _ => entry::call(cfg, &failure.inputs, &end(), has_main),
     };
     let unset = call.is_none().then(|| {
         Diagnostic::new(format!("the harness does not set the parameters of `{}`", cfg.function))

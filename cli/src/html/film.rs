@@ -4,22 +4,25 @@ use encoder::{Analysis, Script, Verdict};
 use frontend::Sources;
 use frontend::cfg::{Action, Cfg, CheckKind, Checks, LoopId, LoopKind, Site, VarId};
 use frontend::interpret::{Interpreter, Observer, Outcome, State, Step};
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use super::graph::{Blocks, exits};
 use super::scene::Scene;
 use super::{place, sample};
 use crate::report::excerpt;
-use crate::story::{Turns, is_shown, spell_value};
+use crate::story::{Turns, is_told, spell_value};
 
 /// A long run keeps this many shots from its start, and as many from its end.
 const SHOTS_AT_EACH_END: usize = 400;
+const SAMPLE_STEPS: u64 = 2_000_000;
 
 pub(super) fn record(
     analysis: &Analysis,
     checks: Checks,
     blocks: &Blocks,
     sources: &Sources,
+    max_steps: u64,
 ) -> Option<Value> {
     let cfg = &*analysis.cfg;
     let (failure, invariants) = match &analysis.verdict {
@@ -30,8 +33,12 @@ pub(super) fn record(
     };
     let interpreter = Interpreter::new(cfg, checks);
     let (script, steps): (Script, u64) = match failure {
+        Some(failure) if failure.steps > max_steps => return None,
         Some(failure) => (failure.inputs.clone(), failure.steps + 1),
-        None => (sample::choose(cfg, &interpreter), sample::MAX_STEPS),
+        None => {
+            let steps = max_steps.min(SAMPLE_STEPS);
+            (sample::choose(cfg, &interpreter, steps), steps)
+        }
     };
 
     // A rehearsal counts the shots, and shows how large the arrays become.
@@ -69,7 +76,7 @@ pub(super) fn record(
     )
 }
 
-/// The page opens at a loop head where about half of the cells are shaded.
+/// The page opens at a loop head where many clauses have cells, and about half are shaded.
 fn most_telling(shots: &[Value]) -> usize {
     let balance = |shot: &Value| {
         let items = |value: &'_ Value| value.as_array().cloned().unwrap_or_default();
@@ -79,7 +86,8 @@ fn most_telling(shots: &[Value]) -> usize {
             .collect::<Vec<_>>();
         let cells: Vec<Value> = rows.iter().flat_map(items).collect();
         let shaded = cells.iter().filter(|cell| !cell["clauses"][0].is_null()).count();
-        shaded.min(cells.len() - shaded)
+        let clauses: FxHashSet<_> = cells.iter().map(|cell| cell["clauses"][0].as_u64()).collect();
+        (clauses.len(), shaded.min(cells.len() - shaded))
     };
     let heads = shots.iter().enumerate().filter(|(_, shot)| shot["head"] == true);
     heads.rev().max_by_key(|(_, shot)| balance(shot)).map_or(0, |(index, _)| index)
@@ -145,7 +153,7 @@ impl<'a, F: FnMut(Moment, &State)> Camera<'a, F> {
             }
             _ => {
                 let (var, (cell, value)) = step.edge.action.target().zip(step.written)?;
-                let shown = is_shown(&self.cfg.vars[var]) && !self.turns.is_bookkeeping(step.id);
+                let shown = is_told(&self.cfg.vars[var]) && !self.turns.is_bookkeeping(step.id);
                 shown.then_some(Event::Write(var, cell, value))
             }
         }

@@ -7,12 +7,17 @@ mod scene;
 mod window;
 
 use encoder::{Analysis, Status};
+use engine::Budget;
 use frontend::cfg::Checks;
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
 use crate::report::{Report, Subject, Verdict, excerpt, status_name, wording};
+
+/// The longest run that the page shows, and the longest once the time is up.
+const MAX_STEPS: u64 = 30_000_000;
+const HURRIED_STEPS: u64 = 50_000;
 
 const PAGE: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
@@ -33,10 +38,16 @@ pub(crate) struct Views {
 }
 
 impl Views {
-    pub(crate) fn of(analysis: &Analysis, checks: Checks, sources: &Sources) -> Views {
+    pub(crate) fn of(
+        analysis: &Analysis,
+        checks: Checks,
+        sources: &Sources,
+        budget: &Budget,
+    ) -> Views {
+        let patience = if budget.is_stopped() { HURRIED_STEPS } else { MAX_STEPS };
         let blocks = graph::Blocks::new(&analysis.cfg);
         Views {
-            run: film::record(analysis, checks, &blocks, sources).unwrap_or_default(),
+            run: film::record(analysis, checks, &blocks, sources, patience).unwrap_or_default(),
             graph: blocks.draw(sources).unwrap_or_default(),
         }
     }

@@ -9,8 +9,6 @@ use rustc_hash::FxHashSet;
 
 use crate::story::Turns;
 
-/// The longest sample. Trials end once they have taken this many steps together.
-pub(super) const MAX_STEPS: u64 = 3_000_000;
 const TRIALS: usize = 400;
 /// How many turns of a loop are best to watch, and how many where there is a matrix to draw.
 const TURNS: u64 = 9;
@@ -37,7 +35,8 @@ const STYLES: [Style; 8] = [
     Style::Word,
 ];
 
-pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter) -> Script {
+/// The trials end once they have taken `max_steps` together.
+pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter, max_steps: u64) -> Script {
     let mut random = Rng::with_seed(0);
     let (mut best, mut steps) = (None, 0);
     for _ in 0..TRIALS {
@@ -55,14 +54,14 @@ pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter) -> Script {
             }
         };
         let mut trial = Trial::new(cfg);
-        let run = interpreter.run(&mut inputs, MAX_STEPS, &mut trial);
+        let run = interpreter.run(&mut inputs, max_steps, &mut trial);
         let merit = (run.outcome == Outcome::Finished, trial.merit());
         let is_only_run = trial.script.0.is_empty();
         if best.as_ref().is_none_or(|(highest, _)| merit > *highest) {
             best = Some((merit, trial.script));
         }
         steps += run.steps;
-        if is_only_run || steps >= MAX_STEPS {
+        if is_only_run || steps >= max_steps {
             break;
         }
     }

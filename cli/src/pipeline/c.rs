@@ -69,7 +69,7 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn verify(&self, sources: &Sources) -> Result<Findings, Diagnostic> {
-        let Session { args, file, .. } = self.session;
+        let Session { args, file, budget, .. } = self.session;
         let analysis = self.session.solve(|strategy, budget, listener| {
             let settings = Settings { strategy, ..self.settings.clone() };
             let observer = |encoding: &Arc<Encoding>, event: Event| {
@@ -95,8 +95,8 @@ impl<'a> Program<'a> {
             }
             encoder::Verdict::Unsafe(failures) => {
                 if let (Some(_), Some(failure)) = (&args.harness, failures.first()) {
-                    let end = self.replay(cfg, failure, &mut ());
-                    let harness = harness::write(cfg, failure, &end.state, args.entry.is_some());
+                    let end = || self.replay(cfg, failure, &mut ()).state;
+                    let harness = harness::write(cfg, failure, end, args.entry.is_some());
                     outputs.push(("--harness", harness.text));
                     warnings.extend(harness.warnings);
                 }
@@ -116,8 +116,10 @@ impl<'a> Program<'a> {
             marks,
             ..Report::bare(file, verdict)
         };
-        let views =
-            args.html.as_ref().map(|_| html::Views::of(&analysis, self.task.checks, sources));
+        let views = args
+            .html
+            .as_ref()
+            .map(|_| html::Views::of(&analysis, self.task.checks, sources, budget));
         Ok(Findings { report, outputs, views: views.unwrap_or_default() })
     }
 
@@ -130,7 +132,7 @@ impl<'a> Program<'a> {
 
     fn warnings(&self, analysis: &Analysis) -> Vec<Diagnostic> {
         let mut warnings = [&self.task.warnings[..], &analysis.warnings].concat();
-        if analysis.checks.is_empty() {
+        if analysis.checks.is_empty() && matches!(analysis.verdict, encoder::Verdict::Safe(_)) {
             let function = &analysis.cfg.function;
             warnings.push(
                 Diagnostic::new(format!("`{function}` has nothing to check"))

@@ -37,7 +37,9 @@ pub(super) fn report(report: &Report) -> Value {
             "failures": failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
             "replayable": failures.iter().all(|failure| failure.replayable),
         }),
-        Verdict::Unknown(unknown) => json!({ "reason": unknown.reason, "invariants": invariants }),
+        Verdict::Unknown(unknown) => {
+            json!({ "reason": unknown.reason, "notes": report.outlook(), "invariants": invariants })
+        }
         Verdict::Error(error) => placed(
             json!({ "reason": error.message, "notes": details(error) }),
             error.span(),

@@ -1,5 +1,6 @@
 //! A failing run, told on one screen: its inputs, its steps with the loops folded, and its arrays.
 
+mod arguments;
 mod arrays;
 mod turns;
 mod values;
@@ -7,23 +8,23 @@ mod values;
 use std::collections::VecDeque;
 
 use engine::Budget;
-use frontend::cfg::{Action, Cfg, EdgeId, InputId, InputKind, LoopId, Site, VarId};
+use frontend::cfg::{Cfg, EdgeId, InputId, InputKind, LoopId, Site, VarId};
 use frontend::interpret::{self, Observer, Outcome, Request, Run, State};
 use frontend::read::Label;
 use frontend::{Sources, Span, Table};
 use rustc_hash::FxHashMap;
 
-use crate::report::listed;
+use arguments::Argument;
+pub(crate) use arguments::parameters;
 pub(crate) use arrays::length;
 pub(crate) use turns::{Turns, enclosing};
 use values::{Series, spell_range};
-pub(crate) use values::{is_shown, spell_value};
+pub(crate) use values::{is_shown, is_told, spell_value};
 
 /// The rows kept from the start and from the end of a long run.
 const FIRST_ROWS: usize = 5;
 const LAST_ROWS: usize = 11;
 const MAX_INPUT_LABELS: usize = 4;
-const MAX_ARGUMENTS: usize = 5;
 const MAX_ARRAYS: usize = 3;
 /// A run of this many steps is told even when the time is up.
 const SHORT_RUN: u64 = 100_000;
@@ -58,14 +59,6 @@ struct Row {
     context: String,
     /// Whether every write so far was in a new turn, from the first, of an outermost loop.
     every_turn: bool,
-}
-
-/// What a parameter of the entry function held at first.
-struct Argument {
-    span: Span,
-    /// As in `a = [1, 0]`.
-    text: String,
-    is_array: bool,
 }
 
 /// Watches a run. The space that it takes does not grow with the number of steps.
@@ -125,7 +118,7 @@ impl<'a> Narrator<'a> {
             Some((self.cfg.vars[var].name.to_string(), arrays::spell(self.cfg, var, state)?))
         });
         let arrays = arrays.take(MAX_ARRAYS).collect();
-        let arguments = self.entry_values(state);
+        let arguments = arguments::spell(self.cfg, &self.arguments, state);
         for Argument { span, text, .. } in
             arguments.iter().filter(|own| own.is_array).take(MAX_ARRAYS)
         {
@@ -134,7 +127,10 @@ impl<'a> Narrator<'a> {
             let (span, text, context) = (Some(*span), text.clone(), "on entry".into());
             steps.insert(position, Step { span, text, context });
         }
-        let labels = call_label(&arguments).into_iter().chain(self.input_labels()).collect();
+        let labels = arguments::label(&arguments, self.sources)
+            .into_iter()
+            .chain(self.input_labels())
+            .collect();
         Story { labels, steps, arrays }
     }
 
@@ -147,20 +143,6 @@ impl<'a> Narrator<'a> {
             step(Some(site.span), "fails"),
         ]);
         Story { labels: self.input_labels(), steps: self.closed.into(), arrays: Vec::new() }
-    }
-
-    /// The parameters of the entry function that the run has read.
-    fn entry_values(&self, state: &State) -> Vec<Argument> {
-        let variables = parameters(self.cfg);
-        let read = self.arguments.iter().filter(|(_, cells)| !cells.is_empty());
-        let spell = |(input, cells)| {
-            let id = *variables.get(&input).filter(|&&var| is_shown(&self.cfg.vars[var]))?;
-            let (var, value) =
-                (&self.cfg.vars[id], arrays::spell_cells(self.cfg, id, state, cells));
-            let (span, text) = (self.cfg.inputs[input].span, format!("{} = {value}", var.name));
-            Some(Argument { span, text, is_array: var.rank() > 0 })
-        };
-        read.filter_map(spell).collect()
     }
 
     fn record(&mut self, var: VarId, site: Site, cell: &[i128], value: i128, state: &State) {
@@ -195,12 +177,21 @@ impl<'a> Narrator<'a> {
     fn close_stretch(&mut self) {
         self.open_index.clear();
         for row in std::mem::take(&mut self.open) {
-            self.closed.push_back(self.fold(row));
+            let step = self.fold(row);
+            if self.closed.back().is_none_or(|last| !self.repeats(last, &step)) {
+                self.closed.push_back(step);
+            }
             if self.closed.len() > FIRST_ROWS + LAST_ROWS {
                 self.closed.remove(FIRST_ROWS);
                 self.left_out += 1;
             }
         }
+    }
+
+    /// As where an initialiser clears a field and then sets it to zero.
+    fn repeats(&self, last: &Step, next: &Step) -> bool {
+        let line = |step: &Step| step.span.map(|span| self.sources.line(span));
+        last.text == next.text && line(last) == line(next) && next.context.is_empty()
     }
 
     fn fold(&self, row: Row) -> Step {
@@ -209,7 +200,7 @@ impl<'a> Narrator<'a> {
         let text = format!("{target} = {}", row.values.spell(|value| spell_value(var, value)));
         let context = match row.values.count() {
             1 => row.context,
-            _ if row.site.within.is_none() && var.rank() > 0 => row.context,
+            _ if var.rank() > 0 && !self.turns.is_in_written_loop(row.site.within) => row.context,
             count if row.every_turn => format!("{count} turns of the loop"),
             count => format!("{count} times"),
         };
@@ -251,7 +242,7 @@ impl<'a> Narrator<'a> {
         for edge in edges {
             let mut note = |var: VarId| {
                 let known = &self.cfg.vars[var];
-                if known.rank() > 0 && is_shown(known) && !arrays.contains(&var) {
+                if known.rank() > 0 && is_told(known) && !arrays.contains(&var) {
                     arrays.push(var);
                 }
             };
@@ -261,26 +252,6 @@ impl<'a> Narrator<'a> {
         }
         arrays
     }
-}
-
-fn call_label(arguments: &[Argument]) -> Option<Label> {
-    let mut texts: Vec<_> = arguments.iter().map(|own| own.text.clone()).collect();
-    if texts.len() > MAX_ARGUMENTS {
-        texts.splice(MAX_ARGUMENTS.., ["more".into()]);
-    }
-    let span = arguments.first()?.span.to(arguments.last()?.span);
-    Some(Label { span, text: format!("called with {}", listed(&texts, "and")) })
-}
-
-/// The variable that each parameter of the entry function, or the array behind it, is held in.
-pub(crate) fn parameters(cfg: &Cfg) -> FxHashMap<InputId, VarId> {
-    let parameter = |edge: &frontend::cfg::Edge| match edge.action {
-        Action::Havoc(var, input) if cfg.inputs[input].kind == InputKind::Parameter => {
-            Some((input, var))
-        }
-        _ => None,
-    };
-    cfg.graph.edge_weights().filter_map(parameter).collect()
 }
 
 impl Observer for Narrator<'_> {
@@ -305,7 +276,7 @@ impl Observer for Narrator<'_> {
             self.stretch = stretch;
         }
         if let Some((var, (cell, value))) = step.edge.action.target().zip(step.written)
-            && is_shown(&self.cfg.vars[var])
+            && is_told(&self.cfg.vars[var])
             && !self.turns.is_bookkeeping(step.id)
         {
             self.record(var, site, cell, value, state);

@@ -72,6 +72,11 @@ impl<'a> Turns<'a> {
         self.bookkeeping[edge.index()]
     }
 
+    /// Whether a place is in a loop that the user wrote, unlike that of `strcpy`.
+    pub(super) fn is_in_written_loop(&self, within: Option<LoopId>) -> bool {
+        enclosing(self.cfg, within).any(|id| self.cfg.loops[id].kind != LoopKind::Hidden)
+    }
+
     /// As in `turn 2, i = 1, j = 0`: the innermost loop's turn, and all counters.
     pub(super) fn describe(&self, within: Option<LoopId>, state: &State) -> String {
         let visible = |&id: &LoopId| self.cfg.loops[id].kind != LoopKind::Hidden;

@@ -11,6 +11,11 @@ pub(crate) fn is_shown(var: &Var) -> bool {
     matches!(var.role, Role::Value | Role::Offset { base: Some(_) })
 }
 
+/// Whether what happens to it is worth telling, as the filling of a string literal is not.
+pub(crate) fn is_told(var: &Var) -> bool {
+    is_shown(var) && !var.name.root.starts_with('"')
+}
+
 pub(crate) fn spell_value(var: &Var, value: i128) -> String {
     let letter = u8::try_from(value).ok().filter(|byte| byte.is_ascii_graphic() || *byte == b' ');
     match (&var.role, letter) {

@@ -91,7 +91,7 @@ fn assertions(program: &Program, runs: &Runs, results: impl Iterator<Item = usiz
 
 fn parse(program: &Program, text: &str) -> Result<(Unit, Sources), String> {
     let mut sources = Sources::default();
-    let file = sources.add("random.c", &format!("{}{text}", LIBRARY.replace('\n', "")));
+    let file = sources.add("random.c", format!("{}{text}", LIBRARY.replace('\n', "")));
     let options = read::Options { data_model: program.model, ..Default::default() };
     let unit = read::parse(&mut sources, file, &options, &|| false);
     Ok((unit.map_err(|error| format!("{error:?}\n{text}"))?, sources))

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from benchexec import result
+import benchexec.result as result
 from benchexec.tools.template import BaseTool2
 
 FALSE_BY_CHECK = {
