@@ -93,7 +93,7 @@ pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
 // The user's own invariants
 
 /// The work on a proof or a failing run before they are marked, and the work on marking them.
-pub(crate) const SEARCH_BEFORE_MARKING: Work = 2_000_000;
+pub(crate) const SEARCH_BEFORE_MARKING: Work = 1_500_000;
 pub(crate) const MARKING: Work = 3_000_000;
 /// How many cells of an array an example state shows.
 pub(crate) const EXAMPLE_CELLS: i128 = 8;
@@ -101,3 +101,22 @@ pub(crate) const EXAMPLE_CELLS: i128 = 8;
 pub(crate) const EXAMPLE_INSTANCES: usize = 250;
 /// The ranges in which its values are sought, in turn.
 pub(crate) const EXAMPLE_RANGES: [(i128, i128); 4] = [(0, 2), (0, 4), (-1, 7), (-99, 99)];
+
+// Readable invariants
+
+/// The work on tidying a proof, and on one in which a loop has more lemmas than fit on the board.
+pub(crate) const TIDYING: Work = 100_000;
+pub(crate) const TIDYING_OF_LONG_PROOFS: Work = 800_000;
+pub(crate) const CLAUSES_ON_THE_BOARD: usize = 6;
+/// More comparisons than this in a chain are hard to read.
+pub(crate) const LONGEST_CHAIN: usize = 4;
+/// How much worse than a plain operator these make a lemma look.
+pub(crate) const COST_OF_CASE: usize = 6;
+pub(crate) const COST_OF_QUANTIFIER: usize = 10;
+pub(crate) const COST_OF_NAMELESS: usize = 100;
+/// A larger number in a comparison is probably the limit of a size or of a type.
+pub(crate) const LARGEST_PLAIN_LIMIT: i128 = 1_000;
+/// A lemma is left whole if taking it apart needs more steps than this.
+pub(crate) const MAX_CASES: usize = 40;
+/// The most comparisons that are added up in pairs, in search of a redundant one.
+pub(crate) const MAX_LITERALS: usize = 16;

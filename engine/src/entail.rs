@@ -1,9 +1,11 @@
 //! Single questions about lemmas, for those who edit an invariant and then have it checked.
 
 use crate::budget::{Budget, Stopped};
+use crate::check::{Flaw, Proof, check};
 use crate::instantiate::{Instance, Matcher, Pattern, Search};
 use crate::model::Model;
 use crate::solver::Solver;
+use crate::system::{Invariant, System};
 use crate::term::Term;
 use crate::tuning::{CHECK_GENERATIONS, ENTAILMENT_PATIENCE};
 use rustc_hash::FxHashMap;
@@ -27,6 +29,8 @@ pub struct Prover {
     /// What is asserted in the solver's one open scope, which serves a run of questions.
     guard: Term,
     loaded: Vec<Term>,
+    /// The terms at which lemmas were instantiated under each guard.
+    indices: FxHashMap<Term, Vec<Term>>,
 }
 
 impl Prover {
@@ -35,7 +39,14 @@ impl Prover {
         let mut solver = Solver::new(budget).with_patience(ENTAILMENT_PATIENCE);
         solver.push();
         let (witnesses, prepared) = (witnesses.to_vec(), FxHashMap::default());
-        Prover { solver, witnesses, prepared, guard: Term::bool(true), loaded: Vec::new() }
+        Prover {
+            solver,
+            witnesses,
+            prepared,
+            guard: Term::bool(true),
+            loaded: Vec::new(),
+            indices: FxHashMap::default(),
+        }
     }
 
     /// Whether `lemmas` and the ground formula `guard` imply `goal`.
@@ -45,21 +56,79 @@ impl Prover {
         guard: Term,
         goal: Term,
     ) -> Result<Entailment, Stopped> {
-        if lemmas.contains(&goal) || goal.as_bool() == Some(true) {
-            return Ok(Entailment::Follows(
-                lemmas.iter().copied().filter(|&l| l == goal).collect(),
-            ));
+        self.entails_with_spares(lemmas, &[], guard, goal)
+    }
+
+    /// The same with more lemmas, of which the first that helps is taken, one at a time.
+    pub fn entails_with_spares(
+        &mut self,
+        lemmas: &[Term],
+        spares: &[Term],
+        guard: Term,
+        goal: Term,
+    ) -> Result<Entailment, Stopped> {
+        if lemmas.contains(&goal) || spares.contains(&goal) {
+            return Ok(Entailment::Follows(vec![goal]));
         }
-        self.load(lemmas, guard);
-        let goal = goal.skolemise();
+        if goal.as_bool() == Some(true) {
+            return Ok(Entailment::Follows(Vec::new()));
+        }
+        let (mut lemmas, goal) = (lemmas.to_vec(), goal.skolemise());
         let mut matcher = Matcher::new(CHECK_GENERATIONS);
         matcher.add_witnesses(&self.witnesses);
-        lemmas.iter().chain([&guard, &goal]).for_each(|&fact| matcher.observe(fact));
+        lemmas.iter().chain(spares).chain([&guard, &goal]).for_each(|&fact| matcher.observe(fact));
+        loop {
+            let answer = self.ask(&lemmas, guard, goal, &mut matcher)?;
+            let Entailment::Fails(state) = &answer else { return Ok(answer) };
+            let mut state = state.evaluator();
+            let mut unused = spares.iter().filter(|spare| !lemmas.contains(spare));
+            match unused.find(|&&spare| matcher.contradicts(&Pattern::new(spare), &mut state)) {
+                Some(&spare) => lemmas.push(spare),
+                None => return Ok(answer),
+            }
+        }
+    }
 
+    /// Has the checker confirm an invariant whose obligations were answered here. One question may
+    /// have profited from the instances of another, so those are passed on where they are missed.
+    pub fn certify(
+        &self,
+        system: &System,
+        mut invariant: Invariant,
+        budget: &Budget,
+    ) -> Option<Proof> {
+        loop {
+            let (transition, lemma) = match check(system, &invariant, budget) {
+                Err(Flaw::Broken { transition, lemma, .. }) => (transition, lemma),
+                other => return other.ok(),
+            };
+            let used = self.indices.get(&system[transition].guard)?.iter().copied();
+            let mut more: Vec<_> =
+                used.chain((0..).map(Term::skolem).take(lemma.arity())).collect();
+            more.retain(|index| !invariant.witnesses.contains(index));
+            more.first()?;
+            invariant.witnesses.extend(more);
+        }
+    }
+
+    fn ask(
+        &mut self,
+        lemmas: &[Term],
+        guard: Term,
+        goal: Term,
+        matcher: &mut Matcher,
+    ) -> Result<Entailment, Stopped> {
+        self.load(lemmas, guard);
         let prepared = lemmas.iter().map(|lemma| &self.prepared[lemma]);
         let (patterns, switches): (Vec<_>, Vec<_>) = prepared.map(|(p, on)| (p, *on)).unzip();
         let assumptions = [&switches[..], &[!goal]].concat();
-        let guarded = |instance: &Instance| switches[instance.lemma].implies(instance.formula);
+        let indices = self.indices.entry(guard).or_default();
+        let guarded = |instance: &Instance| {
+            for &value in &instance.values {
+                indices.extend((!indices.contains(&value)).then_some(value));
+            }
+            switches[instance.lemma].implies(instance.formula)
+        };
         Ok(match matcher.search(&mut self.solver, &assumptions, &patterns, guarded)? {
             Search::Refuted => {
                 let core = self.solver.core();

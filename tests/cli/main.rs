@@ -1,5 +1,6 @@
 //! The command as a user meets it: reports, formats, files and limits.
 
+mod acsl;
 mod examples;
 mod formats;
 mod inputs;

@@ -81,7 +81,7 @@ fn not_preserved(
     };
     let mut diagnostic = Diagnostic::new(message).label(clause, fails);
     if let Some(inner) = inner {
-        diagnostic = diagnostic.label(inner, "the first state is one that this loop may end in");
+        diagnostic = diagnostic.label(inner, "its invariant allows the first state");
     }
     diagnostic
         .note(format!("before: {}", spelt(&example.before)))
@@ -109,7 +109,7 @@ fn too_weak(
     };
     let at = if let [only] = given { *only } else { header };
     let diagnostic =
-        Diagnostic::at(at, message).label(span, format!("this {what} does not follow"));
+        Diagnostic::at(at, message).label(span, format!("this {what} cannot be proved from it"));
     match example.filter(|example| !example.before.is_empty()) {
         Some(example) => {
             diagnostic.note(format!("at the loop's head it allows {}", spelt(&example.before)))

@@ -157,8 +157,7 @@ impl Question<'_> {
         let mut cfg = search.cfg;
         let verdict = match finding {
             Some(Finding::Proof(encoding, proof)) => {
-                let named = |pc, var| encoding.is_expressible(pc, var);
-                let proof = readable(&encoding.system, proof, &named, self.budget);
+                let proof = readable(&encoding.system, proof, &*encoding, self.budget);
                 statuses = reachable::unreachable_assertions(search, self.budget);
                 let invariants = encoding.invariants(proof.invariant());
                 Verdict::Safe(Safe { invariants, encoding, proof })

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use engine::{Budget, Event, Invariant, Pc, Term};
 use frontend::cfg::{CheckId, CheckKind, LoopId, LoopKind};
 
-use crate::readable::grouped;
+use crate::readable::digest;
 use crate::translate::Cause;
 use crate::{Encoding, Reason, Unknown};
 
@@ -71,7 +71,7 @@ impl Progress {
             reason,
             cleared: facts.cleared,
             established: encoding
-                .map(|e| e.invariants(&grouped(&e.system, &facts.established)))
+                .map(|e| e.invariants(&digest(&e.system, &facts.established)))
                 .unwrap_or_default(),
             resisting_loop: encoding.and_then(|encoding| facts.resisting_loop(encoding)),
             resisting_check: encoding.and_then(|encoding| facts.resisting_check(encoding)),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use engine::Budget;
+use frontend::cfg::LoopKind;
 
 use super::search::{Finding, Search};
 use crate::given::{Marks, Review, mark};
@@ -10,14 +11,22 @@ use crate::translate::{Goals, Precision, translate};
 use crate::tuning::{MARKING, SEARCH_BEFORE_MARKING};
 
 impl Search<'_> {
-    /// Like [`Search::decide`], but marks the given invariants too. That is done after a short
-    /// search, so that there is something to say even if the long one runs out of time.
+    /// Like [`Search::decide`], but marks the given invariants too: at once, in case they are enough;
+    /// after a short search, so that there is something to say if the long one runs out of time;
+    /// and with all the background that a proof provides.
     pub(super) fn review(&self, goals: &Goals, budget: &Budget) -> (Option<Finding>, Vec<Review>) {
         let is_strict = self.settings.given_only;
         if !is_strict && self.cfg.loops.values().all(|own| own.given.is_empty()) {
             return (self.decide(goals, budget), Vec::new());
         }
-        let mut reviews = Vec::new();
+        let (proof, mut reviews) = self.marks(goals, None, budget).unwrap_or_default();
+        if proof.is_some() {
+            return (proof, reviews);
+        }
+        // Until the search has found the other loops' invariants, a fault may lie with those.
+        if self.cfg.loops.values().any(|own| own.given.is_empty() && own.kind != LoopKind::Hidden) {
+            reviews.clear();
+        }
         let short = budget.limited(SEARCH_BEFORE_MARKING);
         for allowance in [&short, budget] {
             let finding = self.decide(goals, allowance);

@@ -15,7 +15,7 @@ pub struct Annotation {
     pub invariants: Vec<String>,
     /// Whether the proof has more: clauses about one call alone, or about what is out of scope.
     pub is_partial: bool,
-    /// The places that the loop writes, if all of them have names.
+    /// The places that the loop writes, if all of them can be named.
     pub assigns: Option<Vec<String>>,
 }
 
@@ -43,7 +43,12 @@ impl Safe {
     fn annotation(&self, cfg: &Cfg, id: LoopId, written: &FxHashSet<VarId>) -> Annotation {
         let encoding = &self.encoding;
         let (mut invariants, mut is_partial) = (Vec::new(), false);
-        if let Some(pc) = encoding.system.pcs().find(|&pc| encoding.loop_at(pc) == Some(id)) {
+        let pc = encoding.system.pcs().find(|&pc| encoding.loop_at(pc) == Some(id));
+        let last = |length: &Expr| {
+            let (pc, last) = (pc?, encoding.term(length) - 1);
+            encoding.is_expressible(pc, last).then(|| encoding.describe(pc, last))
+        };
+        if let Some(pc) = pc {
             for clause in encoding.clauses(&self.proof.invariant()[pc]) {
                 match encoding.is_expressible(pc, clause) {
                     true => invariants.push(encoding.describe(pc, clause)),
@@ -57,22 +62,27 @@ impl Safe {
             span: own.site.span,
             invariants,
             is_partial,
-            assigns: assigns(cfg, own, written),
+            assigns: assigns(cfg, own, written, &last),
         }
     }
 }
 
-fn assigns(cfg: &Cfg, own: &Loop, written: &FxHashSet<VarId>) -> Option<Vec<String>> {
+/// `last` spells one less than a length.
+fn assigns(
+    cfg: &Cfg,
+    own: &Loop,
+    written: &FxHashSet<VarId>,
+    last: &dyn Fn(&Expr) -> Option<String>,
+) -> Option<Vec<String>> {
     let visible = cfg.visible(own.scope);
     let name = |var: VarId| visible.iter().find(|entry| entry.0 == var).map(|entry| entry.1);
-    let range = |length: &Option<Expr>| match length {
-        Some(Expr::Const(count)) => format!("0 .. {}", count - 1),
-        Some(Expr::Read(cell))
-            if cell.indices.is_empty() && cfg.vars[cell.var].role == Role::Value =>
-        {
-            name(cell.var).map_or("..".into(), |count| format!("0 .. {count} - 1"))
+    // WP rejects an open range, so without a length there is no clause.
+    let range = |length: &Option<Expr>| match length.as_ref()? {
+        Expr::Const(count) => Some(format!("0 .. {}", count - 1)),
+        Expr::Read(cell) if cell.indices.is_empty() && cfg.vars[cell.var].role == Role::Value => {
+            name(cell.var).map(|count| format!("0 .. {count} - 1"))
         }
-        _ => "..".into(),
+        length => last(length).map(|last| format!("0 .. {last}")),
     };
     let mut written: Vec<_> = written.iter().copied().collect();
     written.sort_unstable_by_key(|&var| (cfg.vars[var].rank(), var));
@@ -84,7 +94,7 @@ fn assigns(cfg: &Cfg, own: &Loop, written: &FxHashSet<VarId>) -> Option<Vec<Stri
             var.call > own.site.call || (var.call == own.site.call && var.span > own.site.span);
         let place = match (&var.role, name(id)) {
             (Role::Value | Role::Offset { .. }, Some(name)) => {
-                name.spell(&var.lengths.iter().map(range).collect::<Vec<_>>())
+                name.spell(&var.lengths.iter().map(range).collect::<Option<Vec<_>>>()?)
             }
             (Role::Value | Role::Offset { .. } | Role::Ghost, None) if !is_inner => return None,
             _ => continue,

@@ -13,6 +13,7 @@ use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, Role, VarId};
 
 use crate::LoopInvariant;
 use crate::prepare::Program;
+use crate::readable::Vocabulary;
 use crate::translate::{Cause, Symbols, exactly, value_of};
 pub use annotations::Annotation;
 pub use extent::Extent;
@@ -105,7 +106,7 @@ impl Encoding {
     /// The lemmas at the user's loops, in source order.
     pub(crate) fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
         let at = |pc| {
-            let id = self.loop_at(pc).filter(|&id| self.cfg.loops[id].kind != LoopKind::Hidden)?;
+            let id = self.loop_at(pc).filter(|_| self.is_shown(pc))?;
             let shown = |lemma| (self.describe(pc, lemma), Extent::of(self, lemma));
             let mut shown: Vec<_> = self.clauses(&invariant[pc]).into_iter().map(shown).collect();
             shown.retain(|(clause, _)| clause != acsl::TRUE);
@@ -117,5 +118,21 @@ impl Encoding {
         let mut invariants: Vec<_> = self.system.pcs().filter_map(at).collect();
         invariants.sort_by_key(|invariant| (invariant.span, invariant.id));
         invariants
+    }
+}
+
+impl Vocabulary for Encoding {
+    fn is_named(&self, pc: Pc, var: Term) -> bool {
+        self.is_expressible(pc, var)
+    }
+
+    fn length(&self, pc: Pc, array: Term, axis: usize) -> Option<Term> {
+        let length = self.cfg.vars[self.symbols.var(array)?].lengths.get(axis)?.as_ref()?;
+        let is_known = |var: &Term| self.system[pc].vars.contains(var) && self.is_named(pc, *var);
+        Some(self.term(length)).filter(|length| length.vars().iter().all(is_known))
+    }
+
+    fn is_shown(&self, pc: Pc) -> bool {
+        self.loop_at(pc).is_some_and(|id| self.cfg.loops[id].kind != LoopKind::Hidden)
     }
 }

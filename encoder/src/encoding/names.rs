@@ -11,6 +11,8 @@ pub(super) struct Names<'a> {
     /// Innermost first.
     visible: Vec<(VarId, &'a Name)>,
     by_term: FxHashMap<Term, &'a Name>,
+    /// All that are in scope, whether or not they have a variable in the system.
+    identifiers: Vec<&'a str>,
 }
 
 impl<'a> Names<'a> {
@@ -24,18 +26,23 @@ impl<'a> Names<'a> {
             Role::Witness | Role::Ghost | Role::Temporary => false,
         });
         let by_term = visible.iter().map(|&(var, name)| (encoding.symbols.term(var), name));
-        Names { encoding, by_term: by_term.collect(), visible }
+        let scope =
+            std::iter::successors(own.and_then(|own| own.scope), |&id| cfg.bindings[id].previous);
+        let identifiers = scope.map(|id| cfg.bindings[id].identifier.as_str()).collect();
+        Names { encoding, by_term: by_term.collect(), visible, identifiers }
     }
 
     /// Whether C code at the loop can speak of the variable.
     pub(super) fn is_visible(&self, term: Term) -> bool {
-        let role = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var].role);
-        self.is_witness(term)
-            || self.by_term.contains_key(&term)
-                && matches!(
-                    role,
-                    Some(Role::Value | Role::Past { .. } | Role::Offset { base: Some(_) })
-                )
+        match self.encoding.role(term) {
+            Some(Role::Witness) => true,
+            Some(Role::Value | Role::Past { .. }) => self.by_term.contains_key(&term),
+            Some(Role::Offset { base: Some(base) }) => {
+                let root = base.split(['[', '.', '-']).next().unwrap_or_default();
+                self.by_term.contains_key(&term) && self.is_taken(root)
+            }
+            _ => false,
+        }
     }
 
     /// Whether the variable is spoken of with an `\exists`.
@@ -44,7 +51,7 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn is_taken(&self, identifier: &str) -> bool {
-        self.visible.iter().any(|(_, name)| name.root == identifier)
+        self.identifiers.contains(&identifier)
     }
 
     /// Puts the real values for symbolic sizes, and visible copies for what is out of scope, such
@@ -82,6 +89,13 @@ impl<'a> Names<'a> {
         };
         let name = self.by_term.get(&term).copied().unwrap_or(&var.name);
         let mut text = name.spell(indices);
+        if var.role == Role::Value && !self.by_term.contains_key(&term) && self.is_taken(&name.root)
+        {
+            // Here the name means something else.
+            let cfg = &self.encoding.cfg;
+            let owner = var.call.map_or(&cfg.function, |call| &cfg.calls[call].function);
+            text = format!("{owner}::{text}");
+        }
         // A map may have more indices than its name has holes, as for a block made in a loop.
         let holes = name.path.iter().filter(|step| **step == frontend::cfg::Step::Index).count();
         text.extend(indices.iter().skip(holes).map(|index| format!("[{index}]")));

@@ -61,6 +61,17 @@ impl Inequality {
 /// Links inequalities into chains, such as `0 <= j < k < n`.
 pub(super) fn chains(mut loose: Vec<Inequality>) -> Vec<Vec<Inequality>> {
     let links = |a: &Inequality, b: &Inequality| a.right == b.left && a.right.as_int().is_none();
+    // After `0 <= i`, the link `i + 1 < n` is better put as `i < n - 1`.
+    let (tops, bottoms): (Vec<_>, Vec<_>) =
+        loose.iter().map(|link| (link.right, link.left)).unzip();
+    for link in
+        loose.iter_mut().filter(|link| !tops.contains(&link.left) && !bottoms.contains(&link.right))
+    {
+        let constant = link.left.linear().constant;
+        if link.left.as_int().is_none() && tops.contains(&(link.left - constant)) {
+            (link.left, link.right) = (link.left - constant, link.right - constant);
+        }
+    }
     // Links between bound variables make the longest chains, so they go first.
     loose.sort_by_key(|link| (link.left.is_ground(), link.right.is_ground()));
     let mut chains = Vec::new();

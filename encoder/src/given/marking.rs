@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Budget, Entailment, Invariant, Pc, Proof, Prover, Stopped, Term, Transition, check};
+use engine::{Budget, Entailment, Invariant, Pc, Proof, Prover, Stopped, Term, Transition};
 use frontend::cfg::{Cfg, Checks, ClauseKind, LoopId, LoopKind, Role};
 use frontend::interpret::{Interpreter, Observer, State, Step};
 
@@ -67,7 +67,8 @@ pub(crate) fn mark(
         is_complete: true,
     };
     marker.run(&given)?;
-    let proof = marker.is_complete.then(|| check(system, &marker.known, budget).ok()).flatten();
+    let certify = || marker.prover.certify(system, marker.known.clone(), budget);
+    let proof = marker.is_complete.then(certify).flatten();
     Ok(Marks { reviews: marker.reviews(proof.is_some()), proof })
 }
 

@@ -6,6 +6,7 @@
 mod background;
 mod lemmas;
 mod marking;
+mod reader;
 mod state;
 
 use frontend::Span;

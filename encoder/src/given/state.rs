@@ -6,6 +6,7 @@ use frontend::cfg::Role;
 
 use super::Example;
 use crate::Encoding;
+use crate::readable::Vocabulary;
 use crate::tuning::{EXAMPLE_CELLS, EXAMPLE_INSTANCES, EXAMPLE_RANGES};
 
 /// Nothing if there is none, once the lemmas are applied to all the cells that would be shown.
@@ -104,11 +105,9 @@ fn shown(encoding: &Encoding, pc: Pc, state: &Model) -> Vec<(String, String)> {
     vars.sort_by_key(|var| var.sort().is_array());
     let furthest = vars.iter().filter_map(|&var| state.int(var)).max().unwrap_or(0);
     let entry = |&var: &Term| {
-        let lengths = encoding.cfg.vars[encoding.symbols.var(var)?].lengths.iter().map(|length| {
-            let length = length.as_ref().map(|length| encoding.term(length));
-            let known = length.filter(|length| length.vars().iter().all(|var| all.contains(var)));
-            known.and_then(|length| state.int(length)).unwrap_or(furthest + 1)
-        });
+        let rank = encoding.cfg.vars[encoding.symbols.var(var)?].rank();
+        let length = |axis| encoding.length(pc, var, axis).and_then(|length| state.int(length));
+        let lengths = (0..rank).map(|axis| length(axis).unwrap_or(furthest + 1));
         Some((encoding.describe(pc, var), spelt(var, &lengths.collect::<Vec<_>>(), state)))
     };
     vars.iter().filter_map(entry).collect()

@@ -1,8 +1,13 @@
 //! An inductive invariant that knows why each of its lemmas holds, so that an edit has to prove
 //! again only what rested on the lemmas that it takes away.
 
-use engine::{Budget, Entailment, Invariant, Pc, Prover, Stopped, System, Term, TransitionId};
+use engine::{
+    Budget, Entailment, Invariant, Pc, Proof, Prover, Stopped, System, Term, TransitionId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cases::clauses;
+use super::{cost, grouped};
 
 /// That a lemma holds after a transition. At `BAD` the lemma is false.
 type Obligation = (TransitionId, Term);
@@ -19,7 +24,7 @@ pub(super) struct Argument<'a> {
 
 impl<'a> Argument<'a> {
     pub(super) fn new(system: &'a System, proved: &Invariant, budget: &Budget) -> Self {
-        let parts = |(pc, lemma)| conjuncts(lemma).into_iter().map(move |part| (pc, part));
+        let parts = |(pc, lemma)| clauses(lemma, false).into_iter().map(move |part| (pc, part));
         let mut invariant: Invariant = proved.iter().flat_map(parts).collect();
         invariant.witnesses.clone_from(&proved.witnesses);
         let mut incoming = vec![Vec::new(); system.locations.len()];
@@ -36,12 +41,12 @@ impl<'a> Argument<'a> {
         &self.invariant
     }
 
-    /// Those that have lemmas.
-    pub(super) fn locations(&self) -> Vec<Pc> {
-        self.system.pcs().filter(|&pc| !self.invariant[pc].is_empty()).collect()
+    /// The invariant in clauses, if the checker accepts it.
+    pub(super) fn certified(&self, budget: &Budget) -> Option<Proof> {
+        self.prover.certify(self.system, grouped(self.system, &self.invariant), budget)
     }
 
-    /// Keeps only the lemmas that safety rests on, directly or not.
+    /// Keeps only the lemmas that safety rests on, directly or not, and prefers simple ones.
     pub(super) fn drop_unused(&mut self) -> Result<(), Stopped> {
         let mut needed = FxHashSet::default();
         let mut pending = vec![(Pc::BAD, Term::bool(false))];
@@ -50,7 +55,15 @@ impl<'a> Argument<'a> {
                 let source = self.system[id].source;
                 if !self.supports.contains_key(&(id, lemma)) {
                     let all = self.invariant[source].clone();
-                    let support = self.prove((id, lemma), &all)?.unwrap_or(all);
+                    let is_free =
+                        |&other: &Term| other == lemma || needed.contains(&(source, other));
+                    let is_cheap = |other: &Term| {
+                        other.is_ground() && other.is_literal() && other.reads().is_empty()
+                    };
+                    let (first, mut spares): (Vec<_>, Vec<_>) =
+                        all.iter().partition(|l| is_free(l) || is_cheap(l));
+                    spares.sort_by_cached_key(|&spare| cost(spare, &|_| true));
+                    let support = self.prove((id, lemma), &first, &spares)?.unwrap_or(all);
                     self.supports.insert((id, lemma), support);
                 }
                 let used = self.supports[&(id, lemma)].iter().map(|&used| (source, used));
@@ -67,17 +80,32 @@ impl<'a> Argument<'a> {
         Ok(())
     }
 
+    /// Drops a lemma if the others at its location imply it, which is quick to find out.
+    pub(super) fn drop_if_implied(&mut self, pc: Pc, lemma: Term) -> Result<(), Stopped> {
+        let mut others = self.invariant[pc].clone();
+        others.retain(|&other| other != lemma);
+        if let Entailment::Follows(_) = self.prover.entails(&others, Term::bool(true), lemma)? {
+            self.invariant[pc] = others;
+            let system = self.system;
+            self.supports
+                .retain(|&(id, _), used| system[id].source != pc || !used.contains(&lemma));
+        }
+        Ok(())
+    }
+
     /// Puts `new` for the lemmas `old` at `pc`, if the invariant stays inductive and safe.
-    pub(super) fn replace(&mut self, pc: Pc, old: &[Term], new: Term) -> Result<bool, Stopped> {
+    pub(super) fn replace(&mut self, pc: Pc, old: &[Term], new: &[Term]) -> Result<bool, Stopped> {
         if !old.iter().all(|lemma| self.invariant[pc].contains(lemma)) {
             return Ok(false);
         }
         let mut lemmas = self.invariant[pc].clone();
         lemmas.retain(|lemma| !old.contains(lemma));
         let mut obligations = Vec::new();
-        if new != Term::bool(true) && !lemmas.contains(&new) {
-            lemmas.push(new);
-            obligations.extend(self.incoming[pc.0].iter().map(|&id| (id, new)));
+        for &lemma in new {
+            if !lemmas.contains(&lemma) {
+                lemmas.push(lemma);
+                obligations.extend(self.incoming[pc.0].iter().map(|&id| (id, lemma)));
+            }
         }
         obligations.extend(self.resting_on(pc, old));
 
@@ -85,7 +113,7 @@ impl<'a> Argument<'a> {
         for obligation in obligations {
             let source = self.system[obligation.0].source;
             let premises = if source == pc { &lemmas } else { &self.invariant[source] }.clone();
-            let Some(support) = self.prove(obligation, &premises)? else { return Ok(false) };
+            let Some(support) = self.prove(obligation, &premises, &[])? else { return Ok(false) };
             supports.push((obligation, support));
         }
         self.invariant[pc] = lemmas;
@@ -114,25 +142,13 @@ impl<'a> Argument<'a> {
         &mut self,
         (id, lemma): Obligation,
         from: &[Term],
+        spares: &[Term],
     ) -> Result<Option<Vec<Term>>, Stopped> {
         let transition = &self.system[id];
         let goal = self.system.effect(transition).apply(lemma);
-        Ok(match self.prover.entails(from, transition.guard, goal)? {
+        Ok(match self.prover.entails_with_spares(from, spares, transition.guard, goal)? {
             Entailment::Follows(support) => Some(support),
             Entailment::Fails(_) | Entailment::Unknown => None,
         })
-    }
-}
-
-/// Takes apart `p && q`, and `r ==> p && q`.
-fn conjuncts(lemma: Term) -> Vec<Term> {
-    let (joint, plain): (Vec<_>, Vec<_>) =
-        lemma.disjuncts().into_iter().partition(|case| case.conjuncts().len() > 1);
-    match joint[..] {
-        [only] => {
-            let rest = Term::or(plain);
-            only.conjuncts().into_iter().flat_map(|part| conjuncts(rest | part)).collect()
-        }
-        _ => lemma.conjuncts(),
     }
 }

@@ -3,9 +3,7 @@
 use engine::{Node, Term};
 
 use super::rewrite::is_limit;
-
-/// More comparisons than this in a chain are hard to read.
-const LONGEST_CHAIN: usize = 4;
+use crate::tuning::LONGEST_CHAIN;
 
 pub(super) fn group(lemmas: &[Term]) -> Vec<Term> {
     let equations = joined(lemmas.to_vec(), equation);
@@ -26,7 +24,7 @@ fn joined(lemmas: Vec<Term>, join: fn(Term, Term) -> Option<Term>) -> Vec<Term> 
 }
 
 /// The cases that two clauses share, and the one case of its own that each has.
-fn difference(first: Term, second: Term) -> Option<(Term, Term, Term)> {
+pub(super) fn difference(first: Term, second: Term) -> Option<(Term, Term, Term)> {
     let mut second = second.disjuncts();
     let (shared, first): (Vec<_>, Vec<_>) =
         first.disjuncts().into_iter().partition(|case| second.contains(case));

@@ -2,10 +2,14 @@
 
 use engine::{Node, Term};
 
+use super::cases::clauses;
+use super::clauses::difference;
+use crate::tuning::LARGEST_PLAIN_LIMIT;
+
 #[derive(Debug, PartialEq)]
 pub(super) struct Rewrite {
     pub old: Vec<Term>,
-    pub new: Term,
+    pub new: Vec<Term>,
 }
 
 /// Lemmas with a nameless variable, each with the same lemma in terms of what that variable equals.
@@ -29,16 +33,29 @@ pub(super) fn renamings(lemmas: &[Term], named: &dyn Fn(Term) -> bool) -> Vec<(T
     lemmas.iter().filter_map(rename).collect()
 }
 
-/// Each has fewer lemmas or fewer literals than it replaces.
-pub(super) fn simplifications(lemmas: &[Term]) -> Vec<Rewrite> {
-    let mut rewrites = Vec::new();
+impl Rewrite {
+    fn new(old: &[Term], new: Term) -> Rewrite {
+        Rewrite { old: old.to_vec(), new: clauses(new, true) }
+    }
+}
+
+/// `length` gives the number of cells along one axis of an array.
+pub(super) fn simplifications(
+    lemmas: &[Term],
+    length: &dyn Fn(Term, usize) -> Option<Term>,
+) -> Vec<Rewrite> {
+    let mut rewrites: Vec<_> = lemmas.iter().map(|&lemma| Rewrite::new(&[lemma], lemma)).collect();
     for &first in lemmas {
-        rewrites.extend(shortenings(first).map(|new| Rewrite { old: vec![first], new }));
+        let single = within_array(first, length).into_iter().chain(shortenings(first));
+        rewrites.extend(single.map(|new| Rewrite::new(&[first], new)));
         for &second in lemmas.iter().filter(|&&second| second != first) {
+            let bridge = bridge(first, second).map(|new| Rewrite::new(&[first], new));
+            rewrites.extend(bridge);
             let unions = unions(first, second).into_iter();
-            rewrites.extend(unions.map(|new| Rewrite { old: vec![first, second], new }));
+            rewrites.extend(unions.map(|new| Rewrite::new(&[first, second], new)));
         }
     }
+    rewrites.retain(|rewrite| rewrite.old != rewrite.new);
     rewrites
 }
 
@@ -50,13 +67,50 @@ pub(super) fn is_limit(literal: Term) -> bool {
         && literal.reads().iter().all(|read| read.is_ground())
 }
 
+/// 1 if the literal is the negation of a lower limit on a variable, -1 for an upper one, else 0.
+fn direction(literal: Term, var: Term) -> i128 {
+    match literal.node() {
+        Node::AtMostZero(side) if is_limit(literal) => side.split(var).0.signum(),
+        _ => 0,
+    }
+}
+
+/// The clause for the cells of its array alone, where an end of its range is open or lies outside.
+fn within_array(lemma: Term, length: &dyn Fn(Term, usize) -> Option<Term>) -> Option<Term> {
+    let mut cases = lemma.disjuncts();
+    for (array, indices) in lemma.reads().into_iter().filter_map(Term::as_read) {
+        for (axis, &var) in indices.iter().enumerate().filter(|(_, i)| i.is_var() && !i.is_ground())
+        {
+            let ends = [
+                (1, Some(var.less(Term::int(0)))),
+                (-1, length(array, axis).map(|n| n.at_most(var))),
+            ];
+            for (way, outside) in ends.into_iter().filter_map(|(way, end)| Some((way, end?))) {
+                // A limit that is a number is of use only if it is the tighter one.
+                let is_idle = |&case: &Term| match (case.node(), outside.node()) {
+                    (&Node::AtMostZero(own), &Node::AtMostZero(end)) => {
+                        match (own - end).as_int() {
+                            Some(gap) => gap > 0,
+                            None => {
+                                own.vars() == [var] && own.linear().constant > LARGEST_PLAIN_LIMIT
+                            }
+                        }
+                    }
+                    _ => false,
+                };
+                if cases.iter().filter(|&&case| direction(case, var) == way).all(is_idle) {
+                    cases.retain(|&case| direction(case, var) != way);
+                    cases.push(outside);
+                }
+            }
+        }
+    }
+    Some(Term::or(cases)).filter(|&new| new != lemma)
+}
+
 /// The clause without one of its cases. A range keeps a limit on each side, as people write it.
 fn shortenings(lemma: Term) -> impl Iterator<Item = Term> {
     let cases = lemma.disjuncts();
-    let direction = |literal: Term, var: Term| match literal.node() {
-        Node::AtMostZero(side) if is_limit(literal) => side.split(var).0.signum(),
-        _ => 0,
-    };
     (0..cases.len()).filter_map(move |position| {
         let (dropped, mut rest) = (cases[position], cases.clone());
         rest.remove(position);
@@ -69,6 +123,16 @@ fn shortenings(lemma: Term) -> impl Iterator<Item = Term> {
         let says_something = rest.iter().any(|&case| !is_limit(case));
         (is_bounded && says_something).then(|| Term::or(rest))
     })
+}
+
+/// `i <= n`, by which `a[k] <= n` follows from `a[k] <= i`.
+fn bridge(first: Term, second: Term) -> Option<Term> {
+    let (_, first, second) = difference(first, second)?;
+    let (&Node::AtMostZero(wide), &Node::AtMostZero(tight)) = (first.node(), second.node()) else {
+        return None;
+    };
+    let gap = (wide - tight).at_most_zero();
+    (!first.reads().is_empty() && gap.is_ground() && gap.reads().is_empty()).then_some(gap)
 }
 
 /// `first` with one end of its range moved, so that it takes in `second`.

@@ -4,6 +4,22 @@ use engine::{Sort, Transition};
 
 use super::*;
 
+struct Nameless(Term);
+
+impl Vocabulary for Nameless {
+    fn is_named(&self, _: Pc, var: Term) -> bool {
+        var != self.0
+    }
+
+    fn length(&self, _: Pc, _: Term, _: usize) -> Option<Term> {
+        None
+    }
+
+    fn is_shown(&self, _: Pc) -> bool {
+        true
+    }
+}
+
 struct Names {
     a: Term,
     i: Term,
@@ -31,7 +47,7 @@ fn tidied(lemmas: impl Fn(&Names, Term) -> Vec<Term>) -> (Names, Vec<Term>) {
     let invariant = lemmas(&names, length).into_iter().map(|lemma| (head, lemma)).collect();
     let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
     let proof = check(&system, &invariant, &budget).unwrap();
-    let proof = readable(&system, proof, &|_, var| var != length, &budget);
+    let proof = readable(&system, proof, &Nameless(length), &budget);
     (names, proof.invariant()[head].clone())
 }
 
@@ -73,6 +89,18 @@ fn ranges_merge_and_idle_cases_go() {
 fn a_nameless_variable_gives_way_to_what_it_equals() {
     let (names, shown) = tidied(|names, length| {
         vec![length.equals(names.n), names.i.at_most(length), names.board()[1]]
+    });
+    assert_eq!(shown, names.board());
+}
+
+#[test]
+fn conditionals_are_split() {
+    let (names, shown) = tidied(|names @ &Names { i, n, k, zero, .. }, _| {
+        vec![
+            i.at_most(n),
+            k.at_most(i)
+                .implies(k.equals(i).ite(zero, k.less(zero).ite(zero, names.cell())).is_zero()),
+        ]
     });
     assert_eq!(shown, names.board());
 }

@@ -56,8 +56,8 @@ pub(crate) struct Specification<'a> {
     pub contracts: FxHashMap<&'a str, Vec<Contract<'a>>>,
     /// Whether one of `inner` speaks of the start of its function.
     pub looks_back: bool,
-    /// Whether an `\exists` is to be proved, with no invariant to say where it holds.
-    pub lacks_witnesses: bool,
+    /// Whether an `\exists` is to be proved.
+    pub needs_witnesses: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -77,15 +77,11 @@ impl<'a> Specification<'a> {
             unused.extend(said.unused);
             specification.attach(said.clauses, position, places.get(&position).copied())?;
         }
-        let has_exists = |kind| {
-            let is_exists =
-                &mut |kind: &Kind| matches!(kind, Kind::Quantified(Quantifier::Exists, ..));
-            specification
-                .clauses()
-                .any(|clause| clause.kind == kind && clause.formula.any(is_exists))
-        };
-        specification.lacks_witnesses = !has_exists(ClauseKind::Invariant)
-            && (has_exists(ClauseKind::Ensures) || has_exists(ClauseKind::Assert));
+        let is_exists = &mut |kind: &Kind| matches!(kind, Kind::Quantified(Quantifier::Exists, ..));
+        let has_exists = specification
+            .clauses()
+            .any(|clause| clause.kind != ClauseKind::Requires && clause.formula.any(is_exists));
+        specification.needs_witnesses = has_exists;
         specification.warnings.extend(unused_note(&unused));
         Ok(specification)
     }

@@ -60,14 +60,14 @@ fn tokens(text: &str) -> Vec<&str> {
     starts.windows(2).map(|bounds| &text[bounds[0]..bounds[1]]).collect()
 }
 
-fn mutant(corpus: &[Vec<&str>], random: &mut fastrand::Rng) -> String {
+fn mutant<'a>(corpus: &[Vec<&'a str>], extras: &[&'a str], random: &mut fastrand::Rng) -> String {
     let mut tokens = random.choice(corpus).unwrap().clone();
     for _ in 0..random.usize(1..4) {
         let (at, other) = (random.usize(..tokens.len()), random.usize(..tokens.len()));
         let is_word = |token: &&str| token.starts_with(char::is_alphanumeric);
         let words: Vec<_> = (0..tokens.len()).filter(|at| is_word(&tokens[*at])).collect();
         let (word, another) = (*random.choice(&words).unwrap(), *random.choice(&words).unwrap());
-        let extra = *random.choice(WORDS).unwrap();
+        let extra = *random.choice(extras).unwrap();
         match random.u8(..8) {
             0 => _ = tokens.remove(at),
             1 => tokens.swap(at, other),
@@ -121,12 +121,17 @@ fn check_form(cfg: &Cfg) {
 #[test]
 fn mutants_are_refused_or_well_formed() {
     let texts: Vec<_> = crate::programs::all().map(|(_, text)| text).collect();
+    mutate(&texts, WORDS);
+}
+
+/// Tries mutants of `texts`, into which any of `extras` may be put.
+pub(crate) fn mutate(texts: &[String], extras: &[&str]) {
     let corpus: Vec<_> = texts.iter().map(|text| tokens(text)).collect();
     let count = std::env::var("MUTANTS").map_or(2000, |count| count.parse().unwrap());
     let (mut lowered, mut panics) = (0, 0);
     for seed in 0..count {
         let mut random = fastrand::Rng::with_seed(seed);
-        let text = mutant(&corpus, &mut random);
+        let text = mutant(&corpus, extras, &mut random);
         let attempt = std::panic::AssertUnwindSafe(|| {
             let Ok((cfg, sources)) = crate::lower(&text) else { return };
             check_form(&cfg);

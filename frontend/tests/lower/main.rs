@@ -1,5 +1,6 @@
 //! Small programs, lowered and run in the interpreter on many small inputs.
 
+mod acsl;
 mod fuzz;
 mod programs;
 mod shape;

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use super::range::successor;
+use super::term::integer;
 use super::{Claim, Scope};
 use crate::acsl::{Expr, Kind, Moment};
 use crate::cfg::{ArithOp, CompareOp, InputKind, IntType};
@@ -118,12 +120,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         };
         let (span, name) = (claim.scope.span, self.name_of(array));
-        let needed = match cells.last.clone() {
-            Term::Arith(ArithOp::Sub, _, length, one) if one.constant() == Some(1) => {
-                Term::clone(&length)
-            }
-            last => last.plus(Term::Const(1)),
-        };
+        let needed = successor(cells.last.clone());
         let mut length = when.select(needed, Term::Const(0));
         if let Some(known) = known.as_deref().filter(|known| **known != length) {
             length =
@@ -133,7 +130,7 @@ impl<'a> Lowerer<'a> {
             &mut |place: &Place| place.variable().is_some_and(|id| self.variables[id].is_fixed);
         if !length.all_loads(is_fixed) {
             let place = Place::Object(self.ghost(Label::LengthOf(name.clone()), span));
-            self.store(place.clone(), super::term::integer(length), span);
+            self.store(place.clone(), integer(length), span);
             length = place.load(IntType::Math);
         }
         self.program.objects[array].ty = Type::Array(element, Some(length.into()));

@@ -46,6 +46,14 @@ fn guard<'a>(formula: &'a Expr, is_positive: bool, orders: &mut Vec<Order<'a>>) 
     }
 }
 
+/// `last + 1`, which is `n` for `n - 1`.
+pub(super) fn successor(last: Term) -> Term {
+    match last {
+        Term::Arith(ArithOp::Sub, _, end, one) if one.constant() == Some(1) => Term::clone(&end),
+        _ => last.plus(Term::Const(1)),
+    }
+}
+
 fn mentions(expr: &Expr, binders: &[Binder]) -> bool {
     let is_bound = |name: &String| binders.iter().any(|binder| binder.name == *name);
     expr.any(&mut |kind| matches!(kind, Kind::Name(name) if is_bound(name)))
@@ -65,7 +73,7 @@ impl<'a> Lowerer<'a> {
         let high = self.limit(&binders[0].name, true, &orders, binders, &claim.scope)?;
         let narrow = self.binder_type(&binders[0])?.range();
         let low = low.or(narrow.map(|(least, _)| Term::Const(least)));
-        Ok([low, high.map(|high| high.plus(Term::Const(1)))])
+        Ok([low, high.map(successor)])
     }
 
     /// A limit on a variable in terms of none of `binders`, perhaps by way of one, as in `i < j < n`.
@@ -193,7 +201,7 @@ impl<'a> Lowerer<'a> {
         summand: &'a Expr,
         scope: &Scope<'a>,
     ) -> Result<Term> {
-        let ends = [self.number(low, scope)?, self.number(high, scope)?.plus(Term::Const(1))];
+        let ends = [self.number(low, scope)?, successor(self.number(high, scope)?)];
         let place = Place::Object(self.ghost(Label::Temporary, scope.span));
         let total = place.clone().load(IntType::Math);
         self.store(place.clone(), integer(Term::Const(0)), scope.span);

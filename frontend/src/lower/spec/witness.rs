@@ -21,7 +21,7 @@ impl<'a> Lowerer<'a> {
             return;
         };
         let index = match from {
-            _ if !self.specification.lacks_witnesses
+            _ if !self.specification.needs_witnesses
                 || !self.program.objects[object].is_named() =>
             {
                 return;
@@ -98,7 +98,6 @@ impl<'a> Lowerer<'a> {
         let witnesses = self.frame.context.witnesses.iter().rev().take(limits::LIKELY_INDICES / 2);
         let mut values: Vec<_> =
             witnesses.map(|&w| integer(Place::Object(w).load(IntType::Math))).collect();
-        let is_open = is_new || values.is_empty();
         values.extend(names.iter().filter_map(|(_, meaning)| match meaning {
             Meaning::Bound(value) => Some(value.clone()),
             _ => None,
@@ -106,7 +105,7 @@ impl<'a> Lowerer<'a> {
         values.extend(
             result.clone().filter(|_| !body.formula.any(&mut |kind| matches!(kind, Kind::Result))),
         );
-        if is_open {
+        if is_new || values.is_empty() {
             let [low, end] = self.ends(binders, body)?;
             values.extend(
                 end.map(|end| end.minus(Term::Const(1))).into_iter().chain(low).map(integer),
@@ -119,7 +118,12 @@ impl<'a> Lowerer<'a> {
                 let is_sought =
                     body.formula.any(&mut |kind| matches!(kind, Kind::Name(own) if *own == name));
                 if is_own && !is_sought && matches!(object.ty, Type::Int(_)) {
-                    values.push(self.contents(Place::Object(id), &object.ty));
+                    let value = self.contents(Place::Object(id), &object.ty);
+                    // A counter has moved on by the time that the head is reached.
+                    if let (Value::Int(counter, _), true) = (&value, is_new) {
+                        values.push(integer(counter.clone().minus(Term::Const(1))));
+                    }
+                    values.push(value);
                 }
             }
         }
