@@ -264,7 +264,19 @@ impl Matcher {
         for (summand, n) in self.totals.clone() {
             let generation = self.generation[&n];
             if generation < self.max_generation {
-                for law in [n, n - 1].into_iter().flat_map(|at| Summation::laws(summand, at)) {
+                let others =
+                    self.on_axis[&(summand, 0)].iter().copied().filter(|m| self.generation[m] == 0);
+                let pairs = others
+                    .chain([Term::int(0)])
+                    .flat_map(|m| [(m, n), (n, m)])
+                    .filter(|_| generation == 0);
+                let spreads: Vec<_> =
+                    pairs.filter_map(|(m, n)| Summation::spread(summand, m, n)).collect();
+                for law in [n, n - 1]
+                    .into_iter()
+                    .flat_map(|at| Summation::laws(summand, at))
+                    .chain(spreads)
+                {
                     if law.as_bool().is_none() && self.added.insert(law) {
                         self.observe_at(law, generation + 1);
                         laws.push(law);

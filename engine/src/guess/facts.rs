@@ -123,6 +123,23 @@ pub(super) fn variants(fact: Term) -> Vec<Term> {
     }
 }
 
+/// A fact about two cells of one array, for either order of the two.
+pub(super) fn triangles(fact: Term) -> Vec<Term> {
+    let (j, k) = (Term::bound(0), Term::bound(1));
+    let is_unordered = fact.arity() == 2
+        && fact
+            .disjuncts()
+            .iter()
+            .all(|part| !part.reads().is_empty() || !part.contains(j) || !part.contains(k));
+    let is_pair =
+        fact.reads().iter().any(|read| read.contains(j) && fact.contains(read.replace(j, k)));
+    if is_unordered && is_pair {
+        vec![j.less(k).implies(fact), k.less(j).implies(fact)]
+    } else {
+        Vec::new()
+    }
+}
+
 /// Where `fact` holds whatever its cells hold, and so is no evidence of anything.
 pub(super) fn vacuous(fact: Term) -> Term {
     let mut cases: Vec<_> =

@@ -20,6 +20,7 @@ mod shape;
 mod shrink;
 mod site;
 mod subsume;
+mod sums;
 mod tuning;
 
 pub use shrink::Shrunk;
@@ -61,7 +62,7 @@ const ROUNDS: [Effort; 6] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 2] = [scalars::propose, regions::propose];
+const PROPOSERS: [Proposer; 3] = [scalars::propose, sums::propose, regions::propose];
 
 /// Decides `system` if guessing or a sample run can. Tells `publish` the lemmas that it establishes.
 pub(crate) fn guess(
@@ -103,7 +104,14 @@ pub(crate) fn guess(
                     comparisons: &local.comparisons,
                     facts: &local.facts,
                     cuts: &local.cuts,
-                    conditions: &conditions(&local.comparisons, nest, samples.at(pc), effort),
+                    conditions: &conditions(
+                        &shape,
+                        pc,
+                        &local.comparisons,
+                        nest,
+                        samples.at(pc),
+                        effort,
+                    ),
                 };
                 guesses[pc] = propose(&site, &hints[pc])?;
                 debug::site(&site, &guesses[pc]); //DBG

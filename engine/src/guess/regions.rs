@@ -15,6 +15,7 @@ type Range = (Term, Term);
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let mut facts: Vec<_> = site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
     let goals = facts.len();
+    facts.extend(site.goals.iter().flat_map(|&goal| facts::triangles(goal)));
     facts.extend(site.facts);
     let mut spaces = Spaces { site, made: Vec::new() };
     let mut guesses = by_shape(site, if site.has_samples() { &facts[..goals] } else { &facts });
@@ -53,11 +54,10 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     {
         let space = spaces.of(fact);
         guesses.extend(space.cover(site, fact, Term::bool(true)));
-        for &condition in site
-            .conditions
-            .iter()
-            .filter(|_| site.effort >= Effort::Conditional && fact.arity() == 1)
-        {
+        for &condition in site.conditions.iter().filter(|&test| {
+            fact.arity() == 1
+                || fact.arity() == 2 && site.shape.flags.iter().any(|flag| test.contains(*flag))
+        }) {
             guesses.extend(space.cover(site, fact, condition));
         }
         site.budget.spend(std::mem::take(&mut space.work))?;
@@ -65,7 +65,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             break;
         }
     }
-    if site.effort == Effort::Plain {
+    if site.effort == Effort::Plain || site.effort == Effort::Conditional {
         let known = site.filter.passed(site.pc).chain(guesses.iter().copied());
         guesses.extend(known.filter_map(facts::transitive).collect::<Vec<_>>());
     }
@@ -95,10 +95,7 @@ fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
         );
         ranges.extend(counter.limits.iter().map(|&limit| counter.range(counter.var, limit)));
     }
-    let all = site.shape.nests.iter().flat_map(|nest| &nest.counters);
-    ranges.extend(
-        all.filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var)))),
-    );
+    ranges.extend(site.shape.spans());
     ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi));
     let ranges = distinct(ranges);
     let fresh = facts
@@ -148,9 +145,17 @@ fn written(site: &Site) -> Vec<(Term, Range)> {
     for nest in &site.shape.nests {
         let here = std::ptr::eq(nest, site.nest);
         for (cell, _) in nest.inner.iter().flat_map(|&id| facts::stores(system, &system[id])) {
-            let Some(counter) =
-                facts::index_vars(cell).into_iter().find_map(|var| nest.counter_of(var))
-            else {
+            let vars = facts::index_vars(cell);
+            let Some(counter) = vars.iter().find_map(|&var| nest.counter_of(var)) else {
+                // A cell chosen freely may be any of the array's.
+                let free: Vec<_> = vars.into_iter().filter(|&var| !site.knows(var)).collect();
+                found.extend(
+                    site.shape
+                        .spans()
+                        .filter(|_| free.len() == 1)
+                        .take(2)
+                        .map(|span| (bind(cell, &free), span)),
+                );
                 continue;
             };
             let cell = bind(nest.lockstep(counter).apply(cell), &[counter.var]);

@@ -99,3 +99,23 @@ pub(super) fn ordered(system: &System) -> BTreeSet<Term> {
     let atoms = system.transitions.iter().flat_map(terms).flat_map(|term| term.find_all(compares));
     atoms.flat_map(Term::reads).filter_map(|read| Some(read.as_read()?.0)).collect()
 }
+
+pub(super) fn flags(system: &System) -> Vec<Term> {
+    let mut tests = Vec::new();
+    let mut others = BTreeSet::new();
+    for (var, update) in system.transitions.iter().flat_map(|t| assignments(system, t)) {
+        update.walk(|value| match *value.node() {
+            Node::Ite(..) => true,
+            _ if value == var || value.sort() != var.sort() => false,
+            Node::Int(_) | Node::Bool(_) => {
+                tests.push((var, if var.sort() == Sort::Int { var.equals(value) } else { var }));
+                false
+            }
+            _ => {
+                others.extend((var.sort() != Sort::Bool).then_some(var));
+                false
+            }
+        });
+    }
+    super::distinct(tests.into_iter().filter(|test| !others.contains(&test.0)).map(|test| test.1))
+}

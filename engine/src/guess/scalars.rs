@@ -3,6 +3,7 @@
 use super::fit::{monomials, relations};
 use super::grid::Grid;
 use super::shape::{assignments, forward};
+use super::subsume::subsumes;
 use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
@@ -22,23 +23,19 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             .filter(|c| site.effort > Effort::Plain || c.reads().is_empty())
             .flat_map(|&atom| loosened(atom)),
     );
-    guesses.extend(pairwise(site, &mut grid));
-    if site.effort >= Effort::Conditional {
+    guesses.extend(bounds(site, &mut grid, Term::bool(true)));
+    guesses.extend(alike(site, &mut grid));
+    if site.effort > Effort::Direct {
         let failing: Vec<_> =
             guesses.iter().copied().filter(|&g| site.knows(g) && !grid.always(g)).collect();
         for &condition in site.conditions {
-            guesses.extend(
-                fitted(site, &mut grid, condition)
-                    .into_iter()
-                    .filter(|&e| !grid.always(e))
-                    .map(|e| condition.implies(e)),
-            );
-            guesses.extend(
-                failing
-                    .iter()
-                    .filter(|g| g.vars().len() > 1 || goals.contains(g))
-                    .map(|&g| condition.implies(g)),
-            );
+            let mut cases = fitted(site, &mut grid, condition);
+            cases.extend(failing.iter().filter(|g| g.vars().len() > 1 || goals.contains(g)));
+            if site.effort > Effort::Plain {
+                cases.extend(bounds(site, &mut grid, condition));
+            }
+            cases.retain(|&case| !grid.always(case) && !subsumes(condition, case));
+            guesses.extend(cases.into_iter().map(|case| condition.implies(case)));
         }
     }
     guesses.retain(|&guess| site.knows(guess) && grid.always(guess));
@@ -138,47 +135,40 @@ fn of_counters(site: &Site, grid: &mut Grid) -> Vec<Term> {
     guesses
 }
 
-/// Signs, order and parity of the variables, alone and in pairs.
-fn pairwise(site: &Site, grid: &mut Grid) -> Vec<Term> {
+/// The signs of the variables and their order, where `condition` holds.
+fn bounds(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
+    let points = grid.truth(condition);
+    let vars = site.scalars_stable_first();
+    let is_position = |var: &Term| site.shape.positions.contains(var);
+    let mut guesses = Vec::new();
+    for (place, var) in vars.iter().enumerate() {
+        let related =
+            |other: &&Term| site.effort > Effort::Direct || is_position(var) && is_position(other);
+        let others = vars[..place].iter().take(MAX_RELATED).filter(related).copied();
+        let sides = others.chain([Term::int(0)]).flat_map(|other| [*var - other, other - *var]);
+        let bounds = sides.flat_map(|side| [1, 0, -1].map(|slack| (side + slack).at_most_zero()));
+        guesses.extend(bounds.filter(|&bound| points.is_subset(&grid.truth(bound))));
+    }
+    guesses
+}
+
+/// Variables that always have the same remainder, the same truth, or each other's value.
+fn alike(site: &Site, grid: &mut Grid) -> Vec<Term> {
     let mut guesses = Vec::new();
     let all = &site.shape.system[site.pc].vars;
     for (place, &var) in all.iter().enumerate().filter(|(_, var)| var.sort() != Sort::Int) {
-        guesses.extend(
-            all[..place]
-                .iter()
-                .filter(|other| other.sort() == var.sort())
-                .map(|&other| var.equals(other)),
-        );
-        guesses.extend(
-            [var].into_iter().filter(|var| var.sort() == Sort::Bool).flat_map(|var| [var, !var]),
-        );
+        let others = all[..place].iter().filter(|other| other.sort() == var.sort());
+        guesses.extend(others.map(|&other| var.equals(other)));
+        guesses.extend((var.sort() == Sort::Bool).then(|| [var, !var]).into_iter().flatten());
     }
-    let vars = site.scalars_stable_first();
-    for (place, &var) in vars.iter().enumerate() {
-        let is_position = |var: &Term| site.shape.positions.contains(var);
-        let related =
-            |other: &&Term| site.effort > Effort::Plain || is_position(&var) && is_position(other);
-        let others = vars[..place].iter().take(MAX_RELATED).filter(related).copied();
-        for difference in others.chain([Term::int(0)]).map(|other| var - other) {
-            for side in [difference, -difference] {
-                let bounds = [1, 0, -1].map(|slack| (side + slack).at_most_zero());
-                guesses.extend(
-                    bounds
-                        .into_iter()
-                        .filter(|&bound| grid.always(bound))
-                        .take(if site.effort > Effort::Plain { 3 } else { 2 }),
-                );
-            }
-        }
+    for var in site.scalars_stable_first().into_iter().filter(|_| site.has_samples()) {
         let values = grid.column(var);
-        if let Some(&first) = values.first().filter(|_| site.has_samples()) {
-            let modulus = values
-                .iter()
-                .fold(0, |all, value| Term::gcd(all, value.saturating_sub(first) % (1 << 64)));
-            guesses.extend(
-                (modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero()),
-            );
-        }
+        let first = values.first().copied().unwrap_or(0);
+        let modulus = values
+            .iter()
+            .fold(0, |all, value| Term::gcd(all, value.saturating_sub(first) % (1 << 64)));
+        guesses
+            .extend((modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero()));
     }
     guesses
 }

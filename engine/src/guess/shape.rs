@@ -1,6 +1,6 @@
 //! The loops of a system: their counters, their stores, and the variables that serve as indices.
 
-use super::roles::{bases, fixed_cells, landmarks, ordered, positions};
+use super::roles::{bases, fixed_cells, flags, landmarks, ordered, positions};
 use crate::system::{Pc, System, Transition, TransitionId};
 use crate::term::{Node, Sort, Substitution, Term};
 use petgraph::algo::kosaraju_scc;
@@ -17,6 +17,10 @@ pub(super) struct Shape<'a> {
     pub(super) bases: BTreeSet<Term>,
     /// The arrays whose cells are compared for order, or with each other.
     pub(super) ordered: BTreeSet<Term>,
+    /// What some loop adds up, over `Cell`.
+    pub(super) summands: Vec<Term>,
+    /// Tests of the variables that are only ever set to constants.
+    pub(super) flags: Vec<Term>,
     /// The cells that the program names by constant indices, and so uses like scalars.
     fixed_cells: Vec<Term>,
     /// The constants that the program compares data with.
@@ -66,6 +70,10 @@ impl<'a> Shape<'a> {
         positions.retain(|var| !bases.contains(var));
         Shape {
             system,
+            summands: super::distinct(
+                nests.iter().flat_map(|nest| super::sums::summands(system, nest)),
+            ),
+            flags: flags(system),
             nests,
             positions,
             bases,
@@ -74,6 +82,12 @@ impl<'a> Shape<'a> {
             landmarks,
             is_linear,
         }
+    }
+
+    /// The values that each counter runs through, from start to stop.
+    pub(super) fn spans(&self) -> impl Iterator<Item = (Term, Term)> {
+        let counters = self.nests.iter().flat_map(|nest| &nest.counters);
+        counters.filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var))))
     }
 
     /// The most loops in one nest.

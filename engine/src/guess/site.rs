@@ -3,7 +3,7 @@
 use super::houdini::Filter;
 use super::samples::Sample;
 use super::shape::{self, Nest, Shape};
-use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_RELATED};
+use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_FLAGS, MAX_RELATED};
 use super::{Effort, cuts, grid};
 use crate::budget::Budget;
 use crate::system::Pc;
@@ -92,16 +92,16 @@ impl Site<'_> {
     }
 }
 
-/// Comparisons, and their negations, that split the samples and are no loop condition.
+/// Tests, and their negations, that split the samples: first of flags, and later whether a loop has
+/// made a turn and the comparisons that are no loop condition.
 pub(super) fn conditions(
+    shape: &Shape,
+    pc: Pc,
     comparisons: &[Term],
     nest: &Nest,
     samples: &[Sample],
     effort: Effort,
 ) -> Vec<Term> {
-    if effort < Effort::Conditional {
-        return Vec::new();
-    }
     let mut grid = grid::Grid::new(samples, &[]);
     let ends_loop = |test: Term| {
         nest.counters.iter().any(|c| {
@@ -111,11 +111,24 @@ pub(super) fn conditions(
             })
         })
     };
-    let tests = comparisons.iter().filter(|&&test| test.reads().is_empty() && !ends_loop(test));
+    let unmoved =
+        nest.counters.iter().filter_map(|counter| Some(counter.var.equals(counter.start?)));
+    let later = comparisons
+        .iter()
+        .copied()
+        .filter(|&test| test.reads().is_empty() && !ends_loop(test))
+        .chain(unmoved);
+    let tests = shape.flags.iter().copied().chain(later.filter(|_| effort == Effort::Conditional));
+    let most = if effort == Effort::Conditional { MAX_CONDITIONS } else { 2 * MAX_FLAGS };
     let mut seen = FxHashSet::default();
     let splits = |test: &Term| {
         let truth = grid.truth(*test);
         !truth.is_clear() && !truth.is_full() && seen.insert(truth)
     };
-    tests.flat_map(|&test| [test, !test]).filter(splits).take(MAX_CONDITIONS).collect()
+    tests
+        .filter(|&test| shape.knows(pc, test))
+        .flat_map(|test| [test, !test])
+        .filter(splits)
+        .take(most)
+        .collect()
 }

@@ -65,3 +65,8 @@ pub(super) const OWN_CUTS: usize = 12;
 pub(super) const SURPRISE: f64 = 12.0;
 /// A larger constant is taken for the limit of a type, and is no value to sample around.
 pub(super) const LARGEST_LANDMARK: i128 = 30_000;
+/// The most different things that are added up, and the most totals and cells in one fit.
+pub(super) const MAX_SUMMANDS: usize = 4;
+pub(super) const MAX_TOTALS: usize = 12;
+/// The most flags whose values guesses are tried under early.
+pub(super) const MAX_FLAGS: usize = 2;

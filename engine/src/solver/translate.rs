@@ -96,7 +96,14 @@ impl Translator {
                 Int::mul(&factors.iter().map(|&f| self.int(f)).collect::<Vec<_>>()).into()
             }
             Node::Div(a, b) => self.int(a).div(self.int(b)).into(),
-            Node::Mod(a, b) => self.int(a).modulo(self.int(b)).into(),
+            Node::Mod(a, b) if b.as_int().is_some() => self.int(a).modulo(self.int(b)).into(),
+            // An index that wraps around once needs no non-linear reasoning.
+            Node::Mod(a, b) => {
+                let within = |value: Term| Term::int(0).at_most(value) & value.less(b);
+                let general = self.int(a).modulo(self.int(b));
+                let wrapped = self.formula(within(a - b)).ite(&self.int(a - b), &general);
+                self.formula(within(a)).ite(&self.int(a), &wrapped).into()
+            }
             Node::Ite(test, a, b) => self.formula(test).ite(&self.term(a), &self.term(b)),
             Node::Select(array, at) => self.array(array).select(&self.term(at)),
             Node::Store(array, at, new) => {

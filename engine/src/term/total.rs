@@ -70,6 +70,15 @@ impl Summation {
         Summation { shape: Substitution::from_iter(renaming).apply(summand), parameters, arguments }
     }
 
+    /// For a count, whose summand is one of two constants: how far two totals can be apart.
+    pub(crate) fn spread(summand: Term, m: Term, n: Term) -> Option<Term> {
+        let &Node::Ite(_, a, b) = summand.node() else { return None };
+        let (a, b) = (a.as_int()?, b.as_int()?);
+        let between = Term::total(summand, n) - Term::total(summand, m);
+        let within = ((n - m) * a.min(b)).at_most(between) & between.at_most((n - m) * a.max(b));
+        Some(m.at_most(n).implies(within))
+    }
+
     /// The defining equations, at `n`.
     pub(crate) fn laws(summand: Term, n: Term) -> [Term; 2] {
         let here = Term::total(summand, n);
