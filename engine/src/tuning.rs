@@ -39,11 +39,15 @@ pub(crate) const MAX_ROUNDS: usize = 200;
 
 /// Projection splits on the residue modulo a divisor up to this, and on the quotient past it.
 pub(crate) const LARGEST_PERIOD: i128 = 64;
+/// A division by a larger number is always read as wrap-around, if the quotient is at most this.
+pub(crate) const MOST_WRAPS: i128 = 2;
 
 /// The work of one of Quic3's queries, apart from the solver's.
 pub(crate) const RECALL_WORK: Work = 20;
 /// The latest models of a transition that are tried on a query before the solver is.
 pub(crate) const RECENT_MODELS: usize = 6;
+/// The most cubes whose answers are remembered for one transition.
+pub(crate) const REMEMBERED_CUBES: usize = 4_000;
 /// The assertions, beyond two for each lemma in use, at which a frame's solver starts afresh.
 pub(crate) const STALE_ASSERTIONS: usize = 60;
 /// The most sums of literals that one step of interpolation tries, and their largest factor.
@@ -51,14 +55,19 @@ pub(crate) const MOST_SUMS: usize = 8;
 pub(crate) const LARGEST_MULTIPLIER: i128 = 64;
 /// The most obligations that one conjecture may lead to.
 pub(crate) const CONJECTURE_STEPS: usize = 60;
+/// A counter gets this far soon enough that no conjecture need look past it.
+pub(crate) const FEW_TURNS: i128 = 4;
 /// The reachable states that are kept for a location, and the values tried for a variable in each.
 pub(crate) const KEPT_STATES: usize = 24;
 pub(crate) const TRIED_INDICES: i128 = 5;
 /// The most candidates that QGen tries on one lemma, and the most that it keeps.
-pub(crate) const MOST_CANDIDATES: usize = 12;
+pub(crate) const MOST_CANDIDATES: usize = 16;
 pub(crate) const MOST_GENERALISATIONS: usize = 2;
 /// QGen adds no variable to a lemma that has this many.
 pub(crate) const MOST_QUANTIFIERS: usize = 2;
+/// The numbers that QGen takes for ends of loops, as opposed to starts or limits of a type.
+pub(crate) const LOOP_ENDS: std::ops::Range<i128> = 3..1 << 30;
+pub(crate) const MOST_LOOP_ENDS: usize = 2;
 /// The earlier lemmas that arithmetic QGen draws points from, and the most lines that it tries.
 pub(crate) const SIBLINGS: usize = 40;
 pub(crate) const MOST_LINES: usize = 2;

@@ -81,5 +81,6 @@ pub(super) fn local(name: &str, number: usize, sort: Sort) -> Term {
 /// The name of a variable without any number from [`local`]; nothing for other terms.
 pub(super) fn written_name(term: Term) -> Option<&'static str> {
     let engine::Node::Var(name, _) = term.node() else { return None };
-    name.split('!').next()
+    // Solvers keep symbols that begin with these for themselves.
+    name.trim_start_matches(['@', '.', '?']).split('!').next()
 }

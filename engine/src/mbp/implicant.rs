@@ -3,6 +3,7 @@
 use crate::cube::{as_equation, is_scalar};
 use crate::model::{Evaluator, Model};
 use crate::term::{Node, Sort, Term};
+use crate::tuning::{LARGEST_PERIOD, MOST_WRAPS};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Literals without conditionals that `model` satisfies and that together imply `formula`.
@@ -98,10 +99,24 @@ impl Walk<'_> {
                 let branch = if self.justify(test)? { then } else { otherwise };
                 self.resolve(branch)
             }
+            Node::Mod(dividend, divisor) => match self.unwrapped(dividend, divisor) {
+                Some(rest) => {
+                    self.justify(Term::int(0).at_most(rest) & rest.less(divisor))?;
+                    self.resolve(rest)
+                }
+                None => self.resolve_children(term),
+            },
             _ => self.resolve_children(term),
         };
         self.resolved.insert(term, resolved);
         resolved
+    }
+
+    /// Wrap-around is a conditional too: the remainder as a difference, for the model's quotient.
+    fn unwrapped(&mut self, dividend: Term, divisor: Term) -> Option<Term> {
+        let divisor = divisor.as_int().filter(|&divisor| divisor > LARGEST_PERIOD)?;
+        let quotient = self.model.int(dividend)?.div_euclid(divisor);
+        (quotient.abs() <= MOST_WRAPS).then(|| dividend - quotient * divisor)
     }
 
     fn resolve_children(&mut self, term: Term) -> Option<Term> {

@@ -12,8 +12,8 @@ use crate::budget::Stopped;
 use crate::cube;
 use crate::event::Event;
 use crate::system::{Pc, TransitionId};
-use crate::term::Term;
-use crate::tuning::{CONJECTURE_STEPS, MOST_SUMS};
+use crate::term::{Linear, Term};
+use crate::tuning::{CONJECTURE_STEPS, FEW_TURNS, MOST_SUMS};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A cube at a location.
@@ -52,12 +52,13 @@ impl Quic3<'_> {
                 && !self.reached.meets(pc, &literals)
         };
         let attempts = |&cube: &Term| self.conjectures.attempts.get(&(pc, cube)).copied();
-        let mut cubes = self.widenings(top);
+        let is_nested = queue.iter().any(|obligation| obligation.is_conjecture);
+        let mut cubes = self.widenings(top, is_nested);
         cubes.sort_by_key(attempts);
         let cube = cubes.into_iter().find(is_open)?;
 
         *self.conjectures.attempts.entry((pc, cube)).or_default() += 1;
-        if queue.iter().all(|obligation| !obligation.is_conjecture) {
+        if !is_nested {
             self.conjectures.steps = 0;
         }
         (self.observer)(Event::Conjecture { pc, level: level.0, lemma: !cube });
@@ -73,30 +74,37 @@ impl Quic3<'_> {
     }
 
     /// Cubes that include the obligation's, the most promising first.
-    fn widenings(&self, obligation: &Obligation) -> Vec<Term> {
+    fn widenings(&self, obligation: &Obligation, is_nested: bool) -> Vec<Term> {
         let pc = obligation.pc;
         let made = self.conjectures.made_for.get(&(pc, obligation.formula()));
         let mut cubes = made.cloned().unwrap_or_default();
-        let lemma = self.frames.excluding(pc, &obligation.cube).map(|id| &self.frames[id].cube);
-        let Some(lemma) = lemma.filter(|lemma| !lemma.is_empty()) else { return cubes };
-        cubes.push(Term::and(lemma.iter().copied()));
+        let Some(lemma) = self.frames.excluding(pc, &obligation.cube) else { return cubes };
+        let lemma = cube::split_equations(&self.frames[lemma].cube);
+        let whole = cube::split_equations(&obligation.cube);
 
-        // A bound on a counter holds for so many turns only.
+        // A bound on a counter may hold for so many turns only, above all a bound by a number.
         let counters = &self.history.counters[pc.0];
         let drifts = |literal: &Term| {
             cube::is_scalar(*literal) && counters.iter().any(|&counter| literal.contains(counter))
         };
-        let whole = cube::split_equations(&obligation.cube);
         let is_used = |literal: &Term| {
-            let uses = |used| cube::implies(*literal, used);
-            drifts(literal) && cube::split_equations(lemma).into_iter().any(uses)
+            drifts(literal) && lemma.iter().any(|&used| cube::implies(*literal, used))
         };
-        if whole.iter().any(is_used) {
+        let used: Vec<_> = whole.iter().copied().filter(is_used).collect();
+        let is_far_off = used.iter().any(|&literal| as_far_bound(literal).is_some());
+        let own = Term::and(lemma.iter().copied());
+        let unused = Term::and(whole.iter().copied().filter(|literal| !is_used(literal)));
+
+        cubes.extend((!is_far_off).then_some(own));
+        let passed = used.iter().flat_map(|&literal| just_past_a_cell(literal, &whole));
+        cubes.extend(passed.map(|bound| bound & unused));
+        if is_far_off || !used.is_empty() && cube::is_scalar(obligation.formula()) {
             let (drifting, rest): (Vec<_>, Vec<_>) = whole.iter().copied().partition(drifts);
             let sums = self.lasting_sums(pc, &drifting).into_iter().take(MOST_SUMS);
             cubes.extend(sums.map(|sum| sum & Term::and(rest.iter().copied())));
-            cubes.push(Term::and(whole.iter().copied().filter(|literal| !is_used(literal))));
+            cubes.push(unused);
         }
+        cubes.extend((is_far_off && !is_nested).then_some(own));
         cubes
     }
 
@@ -125,4 +133,28 @@ impl Quic3<'_> {
         }
         Ok(true)
     }
+}
+
+/// The parts of `sign · counter + constant <= 0`, if the constant is more than a few turns from 0.
+fn as_far_bound(literal: Term) -> Option<(Term, i128, i128)> {
+    let Linear { parts, constant } = cube::as_bound(literal)?.linear();
+    let [(counter, sign)] = parts[..] else { return None };
+    (constant.abs() > FEW_TURNS).then_some((counter, sign, constant))
+}
+
+/// Weakens a bound such as `i >= 100000`, to say only that `i` is past a cell that `cube` reads.
+fn just_past_a_cell(literal: Term, cube: &[Term]) -> Vec<Term> {
+    let Some((counter, sign, constant)) = as_far_bound(literal) else { return Vec::new() };
+    let bounds: Vec<_> = cube.iter().copied().filter_map(cube::as_bound).collect();
+    let past = |index: Term| {
+        let Linear { parts, constant: offset } = index.linear();
+        let cell = Term::sum(parts.into_iter().filter(|part| !part.0.is_ground())) + offset;
+        // The literal implies the result if the cell lies before the literal's own limit.
+        let before = Term::int(1 - constant) - cell * sign;
+        let is_before = |bound| cube::distance(before, bound).is_some_and(|gap| gap <= 0);
+        let holds = bounds.iter().copied().chain([Term::int(0)]).any(is_before);
+        holds.then(|| ((counter - cell) * sign + 1).at_most_zero())
+    };
+    let indices = cube::indices(Term::and(cube.iter().copied()));
+    indices.into_iter().filter(|index| !index.contains(counter)).filter_map(past).collect()
 }

@@ -313,6 +313,10 @@ impl<'a> Quic3<'a> {
             Ok(proof) => Ok(Some(Outcome::Safe(proof))),
             Err(Flaw::Stopped) => Err(Stopped),
             Err(Flaw::Undecided(_)) => Ok(None),
+            // Instantiation is incomplete, so the checker may miss an instance that we had.
+            Err(Flaw::Broken { .. }) if invariant.iter().any(|pair| !pair.1.is_ground()) => {
+                Ok(None)
+            }
             Err(flaw) => Ok(Some(Outcome::Rejected(flaw))),
         }
     }

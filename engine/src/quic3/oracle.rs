@@ -11,7 +11,9 @@ use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
 use crate::system::{Pc, System, TransitionId};
 use crate::term::{Substitution, Term};
-use crate::tuning::{MAX_ROUNDS, RECALL_WORK, RECENT_MODELS, SEARCH_GENERATIONS, STALE_ASSERTIONS};
+use crate::tuning::{
+    MAX_ROUNDS, RECALL_WORK, RECENT_MODELS, REMEMBERED_CUBES, SEARCH_GENERATIONS, STALE_ASSERTIONS,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -152,6 +154,9 @@ impl<'a> Oracle<'a> {
             }
             reply
         };
+        if edge.replies.len() > REMEMBERED_CUBES {
+            edge.replies.clear();
+        }
         let memory = edge.replies.entry(key).or_default();
         match &reply {
             Reply::Blocked(reason) => memory.reason = Some(reason.clone()),

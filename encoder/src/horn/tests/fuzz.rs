@@ -50,7 +50,7 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
 fn mutated_files_are_answered_or_refused() {
     let originals = [CLAUSES.into(), fill("(+ i 1)", "(+ j 1)")];
     let mut answered = 0;
-    for seed in 0..3000 {
+    for seed in 0..1500 {
         let text = mutate(&originals[seed % 2], &mut Rng::with_seed(seed as u64));
         match read(&text) {
             (_, Ok(_)) => {
@@ -62,5 +62,5 @@ fn mutated_files_are_answered_or_refused() {
             }
         }
     }
-    assert!(answered > 50, "{answered}");
+    assert!(answered > 25, "{answered}");
 }

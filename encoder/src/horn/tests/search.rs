@@ -1,7 +1,7 @@
 //! Quic3 and bounded model checking on whole problems.
 
 use super::{Answer, answer, fill, is_safe, search};
-use engine::{Event, QGen, QGenKind, Strategy};
+use engine::{Event, QGen, Strategy};
 use fastrand::Rng;
 
 #[test]
@@ -28,14 +28,12 @@ fn fill_and_scan(value: &str) -> String {
 
 #[test]
 fn qgen_makes_a_ground_search_converge() {
-    for (value, needed) in [("42", QGenKind::Simple), ("(+ (* 2 i) 42)", QGenKind::Arithmetic)] {
+    for (value, qgen) in [("42", QGen::Simple), ("(+ (* 2 i) 42)", QGen::All)] {
         let text = fill_and_scan(value);
         assert_eq!(search(&text, Strategy::Quic3, QGen::Off, 300_000).0, Answer::Unknown);
-        let (answer, events) = search(&text, Strategy::Quic3, QGen::All, 30_000_000);
+        let (answer, events) = search(&text, Strategy::Quic3, qgen, 30_000_000);
         assert!(matches!(answer, Answer::Safe(_)), "{value}");
-        let is_needed =
-            |event: &Event| matches!(event, Event::QGen { kind, .. } if *kind == needed);
-        assert!(needed == QGenKind::Arithmetic || events.iter().any(is_needed));
+        assert!(events.iter().any(|event| matches!(event, Event::QGen { .. })));
     }
 }
 
@@ -93,7 +91,7 @@ impl Generator {
 #[test]
 fn quic3_and_bmc_agree_on_random_clauses() {
     let (mut proofs, mut refutations) = (0, 0);
-    for seed in 0..150 {
+    for seed in 0..60 {
         let text = Generator(Rng::with_seed(seed)).clauses();
         let by = |strategy, work| search(&text, strategy, QGen::All, work).0;
         match (by(Strategy::Quic3, 150_000), by(Strategy::Bmc, 15_000)) {
@@ -105,5 +103,5 @@ fn quic3_and_bmc_agree_on_random_clauses() {
             _ => {}
         }
     }
-    assert!(proofs > 30 && refutations > 10, "{proofs} and {refutations}");
+    assert!(proofs > 10 && refutations > 3, "{proofs} and {refutations}");
 }

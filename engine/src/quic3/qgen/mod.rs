@@ -5,9 +5,12 @@
 //! solver says which of these candidates are lemmas.
 
 mod arithmetic;
+mod history;
 mod simple;
 #[cfg(test)]
 mod tests;
+
+pub(super) use history::History;
 
 use super::frames::Level;
 use super::interpolate::{cancelling_sums, substitutions};
@@ -17,9 +20,9 @@ use crate::budget::Stopped;
 use crate::cube::{self, as_bound, is_scalar};
 use crate::event::{Event, QGenKind};
 use crate::solve::QGen;
-use crate::system::{Pc, System};
+use crate::system::Pc;
 use crate::term::Term;
-use crate::tuning::{MOST_CANDIDATES, MOST_GENERALISATIONS, MOST_QUANTIFIERS, SIBLINGS};
+use crate::tuning::{MOST_CANDIDATES, MOST_GENERALISATIONS, MOST_QUANTIFIERS};
 
 /// Array literals, moved by the distance `step`. At `step = 0` they are those of the lemma.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,45 +43,10 @@ struct Seed<'a> {
     bounds: &'a [Term],
     /// The variables that a loop at this location changes.
     counters: &'a [Term],
+    /// The last indices of loops whose length is a number.
+    ends: &'a [i128],
     /// The new quantified variable.
     step: Term,
-}
-
-/// For each location, its counters and the array literals of its recent lemmas.
-pub(super) struct History {
-    pub(super) counters: Vec<Vec<Term>>,
-    siblings: Vec<Vec<Term>>,
-}
-
-impl History {
-    pub(super) fn new(system: &System) -> History {
-        let counters = system.pcs().map(|pc| counters(system, pc)).collect();
-        History { counters, siblings: vec![Vec::new(); system.locations.len()] }
-    }
-
-    fn remember(&mut self, pc: Pc, cells: Term) {
-        let siblings = &mut self.siblings[pc.0];
-        if !siblings.contains(&cells) {
-            siblings.drain(..siblings.len().saturating_sub(SIBLINGS));
-            siblings.push(cells);
-        }
-    }
-}
-
-/// The scalars at `pc` that some transition computes from their own old value.
-fn counters(system: &System, pc: Pc) -> Vec<Term> {
-    let steps = system.transitions.iter().filter(|step| step.source != Pc::INIT);
-    let assignments = steps.flat_map(|step| {
-        let is_turn = step.source == pc && step.target == pc;
-        system[step.target].vars.iter().zip(&step.updates).map(move |pair| (pair, is_turn))
-    });
-    let changed = assignments.filter(|&((var, new), is_turn)| {
-        var != new
-            && !var.sort().is_array()
-            && system[pc].vars.contains(var)
-            && (is_turn || new.contains(*var))
-    });
-    changed.map(|((&var, _), _)| var).collect()
 }
 
 impl Quic3<'_> {
@@ -98,21 +66,18 @@ impl Quic3<'_> {
         }
         let candidates = self.candidates(obligation, &lemma.core);
         let mut found: Vec<Reason> = Vec::new();
+        // Lemmas with two variables are costly.
+        let enough = if from.is_ground() { MOST_GENERALISATIONS } else { 1 };
         for level in [Level::INDUCTIVE, level] {
             for candidate in &candidates {
                 if let Some(reason) = self.confirm(pc, candidate, level)? {
                     let (kind, to) = (candidate.kind, !Term::and(reason.core.iter().copied()));
                     if found.iter().all(|old| old.core != reason.core) {
-                        (self.observer)(Event::QGen {
-                            pc,
-                            level: obligation.level.0,
-                            kind,
-                            from,
-                            to,
-                        });
+                        let level = obligation.level.0;
+                        (self.observer)(Event::QGen { pc, level, kind, from, to });
                         found.push(reason);
                     }
-                    if level == Level::INDUCTIVE || found.len() == MOST_GENERALISATIONS {
+                    if level == Level::INDUCTIVE || found.len() == enough {
                         return Ok(found);
                     }
                 }
@@ -140,13 +105,13 @@ impl Quic3<'_> {
 
     fn candidates(&mut self, obligation: &Obligation, lemma: &[Term]) -> Vec<Candidate> {
         let pc = obligation.pc;
-        let step = Term::bound(Term::and(obligation.cube.iter().copied()).arity() as u32);
+        let step = Term::bound(obligation.formula().arity() as u32);
         let bounds = bounds(lemma, &obligation.cube);
         let mut found: Vec<Candidate> = Vec::new();
         for cube in [vec![lemma.to_vec()], substitutions(lemma)].concat() {
             let (scalars, cells): (Vec<_>, Vec<_>) = cube.iter().partition(|&&l| is_scalar(l));
             let (cells, counters) = (Term::and(cells), &self.history.counters[pc.0]);
-            let seed = Seed { cells, bounds: &bounds, counters, step };
+            let seed = Seed { cells, bounds: &bounds, counters, ends: &self.history.ends, step };
             let mut slides = Vec::new();
             if self.qgen == QGen::All {
                 slides.extend(arithmetic::slides(&seed, &self.history.siblings[pc.0]));
@@ -198,18 +163,29 @@ struct Candidate {
 impl Slide {
     fn candidates(&self, seed: &Seed, scalars: &[Term]) -> Vec<Candidate> {
         let step = seed.step;
-        let from = |start: i128, limit: Term| {
-            let range = [Term::int(start).at_most(step), limit];
-            Term::and(scalars.iter().copied().chain(range))
-        };
-        let candidate = |(rank, &limit): (usize, &Term)| {
-            let position = self.step_by_position(seed, limit);
-            let cube = (self.cells & from(self.start, limit)).replace(step, position).conjuncts();
-            let beyond = from(1, limit).replace(step, Term::int(1)).conjuncts();
-            Candidate { kind: self.kind, cube, beyond, rank }
-        };
+        // The bounds on counters may stay or go. If cells move downwards, they may also loosen,
+        // as those cells were visited sooner.
+        let counts =
+            |literal: &Term| seed.counters.iter().any(|&counter| literal.contains(counter));
+        let (counted, others): (Vec<_>, Vec<_>) = scalars.iter().copied().partition(counts);
+        let others = Term::and(others);
+        let mut variants = vec![Term::and(counted.iter().copied()) & others, others];
+        if cube::indices(self.cells).iter().any(|index| index.split(step).0 < 0) {
+            let bounds = counted.into_iter().filter_map(as_bound);
+            variants.push(Term::and(bounds.map(|bound| (bound - step).at_most_zero())) & others);
+        }
         let unlimited = self.limits.is_empty().then_some(Term::bool(true));
-        self.limits.iter().chain(&unlimited).enumerate().map(candidate).collect()
+        let mut found = Vec::new();
+        for (place, &limit) in self.limits.iter().chain(&unlimited).enumerate() {
+            let position = self.step_by_position(seed, limit);
+            for (rank, &scalars) in (place..).zip(&variants) {
+                let range = scalars & limit & Term::int(self.start).at_most(step);
+                let cube = (self.cells & range).replace(step, position).conjuncts();
+                let beyond = range.replace(step, Term::int(1)).conjuncts();
+                found.push(Candidate { kind: self.kind, cube, beyond, rank });
+            }
+        }
+        found
     }
 
     /// `step` in terms of a variable that is an index itself, but for the array's base.

@@ -40,13 +40,19 @@ fn of_variable(seed: &Seed, var: Term, sign: i128) -> Vec<Slide> {
 
 /// Moves the constant of some indices. A constant hides in every bound, so any may limit it.
 fn of_constant(seed: &Seed, indices: &[Term]) -> Vec<Slide> {
-    let limits: Vec<_> = seed.bounds.iter().map(|&b| (b + seed.step).at_most_zero()).collect();
     // `a[n - 1]` is the end of a range, and `a[0]` its beginning.
-    let inwards = |index: Term| if index.linear().constant < 0 { -1 } else { 1 };
+    let is_end = |constant: i128| constant < 0 || seed.ends.contains(&constant);
+    let inwards = |index: Term| if is_end(index.linear().constant) { -1 } else { 1 };
     let slide = |sign: &dyn Fn(Term) -> i128| {
         let moved = |i: Term| if indices.contains(&i) { i + seed.step * sign(i) } else { i };
         let cells = move_indices(seed.cells, moved);
-        Slide { kind: QGenKind::Simple, cells, start: 0, limits: limits.clone() }
+        // Where the size is a number, that the index is within it has left no literal.
+        let start = indices[0].linear().constant;
+        let room = |&end: &i128| if sign(indices[0]) > 0 { end - start } else { start };
+        let rooms = seed.ends.iter().map(room).filter(|&room| room > 0);
+        let bounds = seed.bounds.iter().copied().chain(rooms.map(|room| Term::int(-room)));
+        let limits = bounds.map(|bound| (bound + seed.step).at_most_zero()).collect();
+        Slide { kind: QGenKind::Simple, cells, start: 0, limits }
     };
     vec![slide(&inwards), slide(&|_| 1)]
 }
