@@ -8,7 +8,8 @@ use clap::{Parser, ValueEnum, ValueHint};
 use frontend::DataModel;
 use frontend::cfg::{CheckKind, Checks};
 
-const EPILOGUE: &str = "\
+/// Sections of two columns, for `--help` and the man page.
+pub(crate) const EPILOGUE: &str = "\
 Examples:
   verify sort.c                        prove its assertions, or show a failing run
   verify sort.c --html page.html       step through the invariants in a browser
@@ -19,7 +20,11 @@ Examples:
   verify clauses.smt2 --format chc     answer sat or unsat, as a Horn solver does
 
 Exit status:
-  0 safe, 10 unsafe, 5 unknown, 2 bad usage or input, 6 a fault of verify itself";
+   0  safe
+  10  unsafe
+   5  unknown
+   2  bad usage or input
+   6  a fault of verify itself";
 
 /// Proves the assertions of array-manipulating C programs, or shows a failing run.
 #[derive(Clone, Debug, Parser)]
@@ -67,7 +72,7 @@ pub(crate) struct Args {
     pub memory: NonZeroUsize,
     /// Threads, or files at a time; 1 is deterministic [default: all cores]
     #[arg(long, value_name = "N", help_heading = "Search")]
-    pub jobs: Option<NonZeroUsize>,
+    jobs: Option<NonZeroUsize>,
     /// auto uses every method; quic3 is the paper's algorithm alone; bmc unrolls loops
     #[arg(long, default_value = "auto", help_heading = "Search")]
     pub engine: Engine,
@@ -171,6 +176,11 @@ impl Args {
         ]
         .into_iter()
         .filter_map(|(option, path)| Some((option, path.as_deref()?)))
+    }
+
+    /// How a report is shown beside one that a script reads.
+    pub(crate) fn for_standard_error(self) -> Args {
+        Args { format: Format::Text, color: clap::ColorChoice::Never, ..self }
     }
 
     /// What one of several files is verified with: one thread, and a format that can be merged.

@@ -6,6 +6,7 @@ mod batch;
 mod chronicle;
 mod harness;
 mod html;
+mod manual;
 mod output;
 mod pipeline;
 mod report;
@@ -20,11 +21,11 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use clap::{ColorChoice, Command, CommandFactory, FromArgMatches};
-use clap_complete::Shell;
+use clap::FromArgMatches;
 use frontend::Diagnostic;
 
-use args::{Args, Format, Generate};
+use args::{Args, Format};
+use manual::dotted;
 use pipeline::Limit;
 use report::{Report, Status, Verdict};
 use system::LastWords;
@@ -35,7 +36,8 @@ const OLDEST_Z3: &[u32] = &[4, 13, 3];
 fn main() {
     system::fit_address_limit();
     let start = Instant::now();
-    let args = Args::from_arg_matches(&command().get_matches()).unwrap_or_else(|e| e.exit());
+    let args =
+        Args::from_arg_matches(&manual::command().get_matches()).unwrap_or_else(|e| e.exit());
     let status = run(args, start).unwrap_or_else(|error| {
         _ = writeln!(io::stderr(), "error: the report cannot be written: {error}");
         Status::Error
@@ -45,7 +47,7 @@ fn main() {
 
 fn run(args: Args, start: Instant) -> io::Result<Status> {
     if let Some(what) = args.generate {
-        return terminal::print(&generate(what)?).map(|()| Status::Safe);
+        return terminal::print(&manual::generate(what)?).map(|()| Status::Safe);
     }
     system::catch_interrupts();
     if let Some(file) = args.worker.clone() {
@@ -89,29 +91,8 @@ fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
     }
     report.elapsed = start.elapsed();
     if args.format == Format::Chc && report.verdict.status() >= Status::Error {
-        let aside = Args { format: Format::Text, color: ColorChoice::Never, ..args.clone() };
+        let aside = args.clone().for_standard_error();
         _ = io::stderr().write_all(&report.render(&aside));
     }
     terminal::print(&report.render(&args)).map(|()| report.verdict.status())
-}
-
-fn command() -> Command {
-    let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), dotted(&engine::z3_version()));
-    Args::command().version(&*version.leak())
-}
-
-fn dotted(version: &[u32]) -> String {
-    version.iter().map(u32::to_string).collect::<Vec<_>>().join(".")
-}
-
-fn generate(what: Generate) -> io::Result<Vec<u8>> {
-    let mut text = Vec::new();
-    let mut complete = |shell| clap_complete::generate(shell, &mut command(), "verify", &mut text);
-    match what {
-        Generate::Bash => complete(Shell::Bash),
-        Generate::Zsh => complete(Shell::Zsh),
-        Generate::Fish => complete(Shell::Fish),
-        Generate::Man => clap_mangen::Man::new(command()).render(&mut text)?,
-    }
-    Ok(text)
 }

@@ -2,6 +2,9 @@
 
 use engine::{Pc, System, Term, Transition};
 
+/// A larger guard is listed on one line, since its conjuncts would each repeat what they share.
+const SPLIT_GUARD: usize = 400;
+
 /// The system as clauses in CHC-COMP's format: `sat` means safe.
 pub fn clauses(system: &System) -> String {
     let name = |pc: Pc| format!("|pc={}|", pc.0);
@@ -36,7 +39,8 @@ pub fn listing(system: &System) -> String {
     text += &format!("\nInit: pc = {}\nBad: pc = {}\nTr:\n", Pc::INIT.0, Pc::BAD.0);
     for Transition { source, target, guard, updates, .. } in &system.transitions {
         text += &format!("  pc = {} and pc' = {}\n", source.0, target.0);
-        text.extend(guard.conjuncts().iter().map(|conjunct| format!("    {conjunct}\n")));
+        let conjuncts = if guard.size() <= SPLIT_GUARD { guard.conjuncts() } else { vec![*guard] };
+        text.extend(conjuncts.iter().map(|conjunct| format!("    {conjunct}\n")));
         let changes = system[*target].vars.iter().zip(updates).filter(|(var, new)| var != new);
         text.extend(changes.map(|(var, new)| format!("    {var}' = {new}\n")));
     }

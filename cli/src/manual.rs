@@ -1,0 +1,42 @@
+//! How the command describes itself: its version, man page and completions.
+
+use std::io::{self, Write};
+
+use clap::{Command, CommandFactory};
+use clap_complete::Shell;
+
+use crate::args::{Args, EPILOGUE, Generate};
+
+pub(crate) fn command() -> Command {
+    let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), dotted(&engine::z3_version()));
+    Args::command().version(&*version.leak())
+}
+
+pub(crate) fn dotted(version: &[u32]) -> String {
+    version.iter().map(u32::to_string).collect::<Vec<_>>().join(".")
+}
+
+pub(crate) fn generate(what: Generate) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let mut complete = |shell| clap_complete::generate(shell, &mut command(), "verify", &mut text);
+    match what {
+        Generate::Bash => complete(Shell::Bash),
+        Generate::Zsh => complete(Shell::Zsh),
+        Generate::Fish => complete(Shell::Fish),
+        Generate::Man => write_man_page(&mut text)?,
+    }
+    Ok(text)
+}
+
+/// The generator would run the epilogue's columns together, so its sections are set here.
+fn write_man_page(page: &mut Vec<u8>) -> io::Result<()> {
+    clap_mangen::Man::new(command().after_help(None)).render(page)?;
+    for line in EPILOGUE.replace('-', "\\-").lines() {
+        if let Some(heading) = line.strip_suffix(':') {
+            writeln!(page, ".SH {}", heading.to_uppercase())?;
+        } else if let Some((term, meaning)) = line.trim().split_once("  ") {
+            writeln!(page, ".TP\n\\fB{term}\\fR\n{}", meaning.trim())?;
+        }
+    }
+    Ok(())
+}
