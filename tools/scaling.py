@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 SIZES = (100, 1_000, 10_000)
-REPEATS = 3
+REPEATS = 2
 
 # For each shape: the text before main, and the statement in it, of one of the repeated parts.
 SHAPES: dict[str, Callable[[int], tuple[str, str]]] = {
@@ -34,7 +34,7 @@ def cpu_seconds(verify: str, text: str) -> float:
         return usage.ru_utime + usage.ru_stime
 
     start = spent()
-    command = [verify, "-", "--emit", "system"]
+    command = [verify, "-", "--emit", "chc"]
     subprocess.run(command, input=text, text=True, stdout=subprocess.DEVNULL, check=True)
     return spent() - start
 

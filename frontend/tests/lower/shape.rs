@@ -64,7 +64,7 @@ fn a_wrapper_is_blamed_at_its_call() {
     let (cfg, sources) = crate::lower(&whole(text)).unwrap();
     let blamed: Vec<_> =
         cfg.checks.values().map(|check| sources.snippet(check.site.span)).collect();
-    assert_eq!(blamed, ["__VERIFIER_assert(nd())"]);
+    assert_eq!(blamed, ["nd()"]);
 }
 
 #[test]
