@@ -8,6 +8,8 @@ mod prepare;
 mod readable;
 mod script;
 mod shape;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod tuning;
 mod verdict;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use engine::{Budget, Event, Options, Outcome, Stopped, Strategy, Trace};
+use engine::{Budget, Event, Options, Outcome, Pc, Stopped, Strategy, Term, Trace};
 use frontend::cfg::EdgeId;
 use frontend::interpret;
 
@@ -42,7 +42,8 @@ impl Search<'_> {
                 }
                 (self.observer)(&encoding, event);
             };
-            let options = Options { strategy, qgen, hints: hints(&encoding) };
+            let mut options = Options { strategy, qgen, hints: hints(&encoding) };
+            options.hints.extend(headroom(&encoding));
             let trace = match engine::solve(&encoding.system, &options, budget, &observer) {
                 Outcome::Safe(proof) => return Ok(End::Settled(Finding::Proof(encoding, proof))),
                 Outcome::Unsafe(trace) => trace,
@@ -70,6 +71,33 @@ impl Search<'_> {
             }
         }
     }
+}
+
+/// Guesses why nothing wraps where one unsigned counter rises as another falls: their sum fits.
+fn headroom(encoding: &Encoding) -> Vec<(Pc, Term)> {
+    let mut lemmas = Vec::new();
+    let system = &encoding.system;
+    for turn in system.transitions.iter().filter(|step| step.source == step.target) {
+        let pc = turn.source;
+        let moving = |sign: i128| {
+            let changes = system[pc].vars.iter().zip(&turn.updates);
+            changes.filter_map(move |(&var, &update)| {
+                let declared = &encoding.cfg.vars[encoding.symbols.var(var)?];
+                let (0, max) = declared.ty.range().filter(|_| declared.rank() == 0)? else {
+                    return None;
+                };
+                ((update - var).as_int()?.signum() == sign).then_some((var, max))
+            })
+        };
+        if !encoding.overflows[pc.0].is_empty() {
+            for (rising, max) in moving(1) {
+                lemmas.extend(
+                    moving(-1).map(|(falling, _)| (pc, (rising + falling).at_most(Term::int(max)))),
+                );
+            }
+        }
+    }
+    lemmas
 }
 
 /// The edges on which a value of the trace wraps around, though the system takes none to.

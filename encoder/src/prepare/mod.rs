@@ -31,16 +31,17 @@ pub(crate) struct Program {
     pub(crate) copies: FxHashMap<VarId, Expr>,
     /// The variables that stand for large constants.
     pub(crate) sizes: Vec<Size>,
+    branches: narrow::BranchRanges,
 }
 
 impl Program {
     pub(crate) fn new(mut cfg: Cfg, sizes: Vec<Size>, budget: &Budget) -> Result<Self, Stopped> {
         let shape = Shape::of(&cfg);
         let liveness = Liveness::of(&cfg);
-        narrow::narrow(&mut cfg, &shape, &liveness, budget)?;
+        let branches = narrow::narrow(&mut cfg, &shape, &liveness, budget)?;
         let copies = copies::propagate(&mut cfg, &shape);
         let liveness = Liveness::of(&cfg);
-        Ok(Program { cfg: Arc::new(cfg), shape, liveness, copies, sizes })
+        Ok(Program { cfg: Arc::new(cfg), shape, liveness, copies, sizes, branches })
     }
 }
 

@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 
 use engine::{Budget, Stopped};
-use frontend::cfg::{Action, ArithOp, Cell, Cfg, CompareOp, Expr, IntType, NodeId, VarId};
+use frontend::cfg::{Action, ArithOp, Cell, Cfg, CompareOp, EdgeId, Expr, IntType, NodeId, VarId};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
@@ -16,12 +16,26 @@ use super::{map_action, map_cell};
 use crate::shape::{Liveness, Shape, is_join};
 use crate::tuning::EDGE_WORK;
 
+/// The ranges of the variables that each branch reads.
+#[derive(Debug, Default)]
+pub(super) struct BranchRanges(FxHashMap<EdgeId, FxHashMap<VarId, Interval>>);
+
+impl BranchRanges {
+    /// Whether a run may take the branch `edge` when its condition comes to `condition`.
+    pub(super) fn allow(&self, cfg: &Cfg, edge: EdgeId, condition: &Expr) -> bool {
+        let known = self.0.get(&edge).cloned().unwrap_or_default();
+        Ranges { cfg, known }.assume(condition, true).is_some()
+    }
+}
+
+/// Rewrites the actions of the graph.
 pub(super) fn narrow(
     cfg: &mut Cfg,
     shape: &Shape,
     liveness: &Liveness,
     budget: &Budget,
-) -> Result<(), Stopped> {
+) -> Result<BranchRanges, Stopped> {
+    let mut branches = BranchRanges::default();
     let mut rewritten = vec![None; cfg.graph.edge_count()];
     let mut states = FxHashMap::default();
     states.insert(cfg.entry, Ranges { cfg, known: FxHashMap::default() });
@@ -36,6 +50,10 @@ pub(super) fn narrow(
             let before = if edges.peek().is_some() { state.clone() } else { state.take() };
             let Some(before) = before else { break };
             let action = map_action(&edge.weight().action, |expr| before.rewrite(expr).0);
+            if let Action::Branch(condition) = &action {
+                let ranges = branches.0.entry(edge.id()).or_default();
+                condition.for_each_var(&mut |var| _ = ranges.insert(var, before.get(var)));
+            }
             let after = before.after(&action);
             rewritten[edge.id().index()] = Some(action);
             let (Some(mut after), target) = (after, edge.target()) else { continue };
@@ -57,7 +75,7 @@ pub(super) fn narrow(
             edge.action = action;
         }
     }
-    Ok(())
+    Ok(branches)
 }
 
 /// What is known about the scalars at a node, besides their types.
@@ -175,6 +193,10 @@ fn arithmetic(
     (b, right): (Expr, Interval),
 ) -> (Expr, Interval) {
     use ArithOp::*;
+    let is_disjoint = matches!(op, BitOr | BitXor) && (fills_gap(left, &b) || fills_gap(right, &a));
+    if is_disjoint {
+        return (a.plus(b), left.apply(Add, right));
+    }
     let range = left.apply(op, right);
     let wraps = op == Shl || matches!((op, ty), (Add | Sub | Mul, IntType::Unsigned(_)));
     if wraps && !range.fits(ty) {
@@ -185,10 +207,29 @@ fn arithmetic(
         (Shl, Some(count @ 0..64)) => a.times(Expr::Const(1 << count)),
         (Add | Sub | Mul, _) if wraps => a.arith(op, IntType::Math, b),
         (Div | Rem, _) if operands.low >= 0 => a.arith(op, IntType::Unsigned(64), b),
+
         (BitAnd | BitOr | BitXor, _) => a.arith(op, operands.narrowest_type().unwrap_or(ty), b),
         _ => a.arith(op, ty, b),
     };
     (expr, range)
+}
+
+/// Whether the values of `low` need only bits that are zero in `high`, as when bytes are packed.
+fn fills_gap(low: Interval, high: &Expr) -> bool {
+    low.low >= 0 && low.high >> trailing_zeros(high).min(64) == 0
+}
+
+/// A number of low bits that are zero in every value of the expression.
+fn trailing_zeros(expr: &Expr) -> u32 {
+    let Expr::Arith(op, _, a, b) = expr else {
+        return expr.constant().map_or(0, i128::trailing_zeros);
+    };
+    match (op, b.constant()) {
+        (ArithOp::Shl, Some(count @ 0..64)) => trailing_zeros(a) + count as u32,
+        (ArithOp::Mul | ArithOp::BitAnd, _) => trailing_zeros(a).max(trailing_zeros(b)),
+        (ArithOp::Add | ArithOp::BitOr, _) => trailing_zeros(a).min(trailing_zeros(b)),
+        _ => 0,
+    }
 }
 
 /// The relation with its sides exchanged.

@@ -1,4 +1,4 @@
-//! Unrolls loops whose counters do not depend on inputs, by partial evaluation.
+//! Unrolls loops whose counters do not depend on inputs and have small bounds, by partial evaluation.
 //!
 //! A node of the result is a node of the original together with the values of the tracked
 //! variables that are known there. Steps that involve only those leave no edge behind.
@@ -113,12 +113,17 @@ impl Unroller<'_> {
         let value = |known: &Known, expr: &Expr| {
             replace_scalars(expr, &|var| known.get(&var).copied().map(Expr::Const))
         };
-        for edge in self.program.cfg.graph.edges(cursor.node) {
+        let Program { cfg, branches, .. } = self.program;
+        for edge in cfg.graph.edges(cursor.node) {
             let action = map_action(&edge.weight().action, |expr| value(&cursor.known, expr));
+            let is_possible = |condition: &Expr| branches.allow(cfg, edge.id(), condition);
             let (node, site) = (edge.target(), edge.weight().site);
             match action {
                 Action::Branch(Expr::Const(0)) => continue,
                 Action::Branch(Expr::Const(_)) | Action::Skip => {}
+                // This ends a loop up to an input that is known to be small.
+                Action::Branch(condition) if !is_possible(&condition) => continue,
+                Action::Branch(condition) if !is_possible(&condition.clone().negated()) => {}
                 Action::Branch(_) => {
                     self.is_forked = true;
                     let end = self.emit(cursor.end, Edge { action, site });

@@ -13,6 +13,14 @@ pub(crate) struct Detail {
     pub(crate) wraps: bool,
 }
 
+/// On which side the result of an operation may leave its type.
+#[derive(Clone, Copy)]
+enum Exit {
+    Below,
+    Above,
+    Either,
+}
+
 /// Translates expressions in one state, and collects what the terms rest on.
 pub(crate) struct Translator<'a> {
     cfg: &'a Cfg,
@@ -82,9 +90,17 @@ impl<'a> Translator<'a> {
                 let (a, b) = (self.int(a), self.int(b));
                 self.arithmetic(*op, *ty, a, b)
             }
-            Expr::Convert { to, value, .. } => {
+            Expr::Convert { from, to, value } => {
                 let value = self.int(value);
-                self.wrapped(value, *to)
+                let (Some(source), Some(target)) = (from.range(), to.range()) else {
+                    return self.wrapped(value, *to, Exit::Either);
+                };
+                let exit = match (source.0 < target.0, source.1 > target.1) {
+                    (true, false) => Exit::Below,
+                    (false, true) => Exit::Above,
+                    _ => Exit::Either,
+                };
+                self.wrapped(value, *to, exit)
             }
             Expr::Cond(condition, a, b) => {
                 let condition = self.truth(condition);
@@ -116,14 +132,20 @@ impl<'a> Translator<'a> {
         let is_unsigned = matches!(ty, IntType::Unsigned(_));
         let modulus = if is_unsigned { ty } else { IntType::Math };
         match op {
-            ArithOp::Add => self.wrapped(a + b, modulus),
-            ArithOp::Sub => self.wrapped(a - b, modulus),
-            ArithOp::Mul => self.wrapped(a * b, modulus),
+            ArithOp::Add => match b.as_int().zip(modulus.range()) {
+                // This is how `x + -1` arrives at an unsigned type.
+                Some((addend, (_, max))) if addend > max / 2 => {
+                    self.wrapped(a + b - (max + 1), modulus, Exit::Below)
+                }
+                _ => self.wrapped(a + b, modulus, Exit::Above),
+            },
+            ArithOp::Sub => self.wrapped(a - b, modulus, Exit::Below),
+            ArithOp::Mul => self.wrapped(a * b, modulus, Exit::Above),
             ArithOp::Div if is_unsigned => a.div_euclid(b),
             ArithOp::Rem if is_unsigned => a.rem_euclid(b),
             ArithOp::Div => quotient(a, b),
             ArithOp::Rem => remainder(a, b),
-            ArithOp::Shl => self.wrapped(shift(b, ty, |power| a * power), ty),
+            ArithOp::Shl => self.wrapped(shift(b, ty, |power| a * power), ty, Exit::Either),
             ArithOp::Shr => shift(b, ty, |power| a.div_euclid(power)),
             ArithOp::BitAnd => self.bit_and(a, b, ty),
             ArithOp::BitOr => a + b - self.bit_and(a, b, ty),
@@ -131,8 +153,14 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn wrapped(&mut self, value: Term, ty: IntType) -> Term {
-        match fits(value, ty) {
+    fn wrapped(&mut self, value: Term, ty: IntType, exit: Exit) -> Term {
+        let Some((min, max)) = ty.range() else { return value };
+        let fitting = match exit {
+            Exit::Below => value.at_least(Term::int(min)),
+            Exit::Above => value.at_most(Term::int(max)),
+            Exit::Either => fits(value, ty),
+        };
+        match fitting {
             fitting if fitting == Term::bool(true) => value,
             fitting if fitting == Term::bool(false) || self.detail.wraps => wrap(value, ty),
             fitting => {
