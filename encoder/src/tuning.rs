@@ -12,6 +12,10 @@ pub(crate) const COPY_NODES: usize = 9;
 pub(crate) const SEPARATE_FAILURES: usize = 8;
 /// How many other failures share a transition.
 pub(crate) const FAILURES_PER_TRANSITION: usize = 256;
+/// How many of the latest conditions on a path are consulted to simplify the next.
+pub(crate) const CONTEXT_LINKS: usize = 12;
+/// A chain of one bit operation is recognised in any order up to this many operands.
+pub(crate) const MAX_BIT_OPERANDS: usize = 1_024;
 /// How many times precision is added place by place before it is added everywhere.
 pub(crate) const SINGLE_REFINEMENTS: usize = 4;
 
@@ -75,16 +79,16 @@ pub(crate) const SHRINKING: Work = 60_000;
 pub(crate) const RUNS_LANE: (u64, Work) = (2, 60_000);
 pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 10_000);
 pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 300_000);
-pub(crate) const UNROLLED_LANE: (u64, Work) = (3, 400_000);
-pub(crate) const FAMILY_LANE: (u64, Work) = (3, 400_000);
+pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 300_000);
+pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 150_000);
 /// The share of the main search.
 pub(crate) const MAIN_SHARE: u64 = 8;
-/// The work on bounded model checking of a program with shortcuts.
-pub(crate) const SEARCH_BY_SHORTCUTS: Work = 500_000;
+/// The work on bounded model checking of a program with shortcuts or small sizes.
+pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 /// The work on finding a failure among the runs that stay clear of a gap in the model.
 pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
 /// The work on finding out whether assertions can be reached at all.
-pub(crate) const REACHABILITY: Work = 150_000;
+pub(crate) const REACHABILITY: Work = 30_000;
 /// With `--keep-going`, the first allowance for all remaining checks together or for one.
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
 /// Recursion is not deepened once the graph has this many edges.

@@ -66,7 +66,7 @@ pub fn encode(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Encoding, Diagnostic> {
-    let program = Program::new(Cfg::clone(cfg), Vec::new(), budget).map_err(out_of_time)?;
+    let program = Program::new(Cfg::clone(cfg), budget).map_err(out_of_time)?;
     let goals = Goals::new(cfg, settings.checks);
     translate(&Arc::new(program), &goals, &Precision::exact(), &[], budget).map_err(out_of_time)
 }

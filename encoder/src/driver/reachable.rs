@@ -10,7 +10,7 @@ use super::search::{Finding, Search};
 use super::{Place, Statuses, place};
 use crate::Status;
 use crate::bugs::Tester;
-use crate::translate::Goals;
+use crate::translate::{Goals, Precision};
 use crate::tuning::{FIRST_RUNS, REACHABILITY};
 
 /// Only those that a short search proves unreachable.
@@ -61,5 +61,6 @@ fn is_unreachable(search: &Search, copies: &[CheckId], budget: &Budget) -> bool 
     let cfg = Arc::new(cfg);
     let goals = Goals::new(&cfg, search.settings.checks).only(|id| copies.contains(&id));
     let probe = Search::new(&cfg, search.settings, &|_, _| {}, budget);
-    probe.is_ok_and(|probe| matches!(probe.decide(&goals, budget), Some(Finding::Proof(..))))
+    let finding = probe.and_then(|p| p.prove(&p.program, &goals, Precision::default(), budget));
+    matches!(finding, Ok(Some(Finding::Proof(..))))
 }

@@ -12,10 +12,10 @@ use super::progress::Progress;
 use super::refine::End;
 use crate::bugs::{Runner, Tester, Witness, carry};
 use crate::prepare::{Program, Sizes, accelerate, unroll};
-use crate::translate::{Goals, Precision, Selection, translate};
+use crate::translate::{Goals, Precision, translate};
 use crate::tuning::{
-    FAMILY_LANE, FIRST_RUNS, LEAST_SIZES, LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE,
-    SEARCH_BY_SHORTCUTS, UNABRIDGED_STEPS, UNROLLED_LANE, WRAPPING_LANE,
+    FIRST_RUNS, LEAST_SIZES, LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE, SEARCH_OF_VARIANT,
+    SMALL_SIZES_LANE, UNABRIDGED_STEPS, UNROLLED_LANE, WRAPPING_LANE,
 };
 use crate::{Encoding, Failure, Script, Settings};
 
@@ -55,7 +55,7 @@ impl<'a> Search<'a> {
         observer: Observer<'a>,
         budget: &Budget,
     ) -> Result<Self, Stopped> {
-        let program = Arc::new(Program::new(Cfg::clone(cfg), Vec::new(), budget)?);
+        let program = Arc::new(Program::new(Cfg::clone(cfg), budget)?);
         let runner = Runner::new(cfg, settings.checks);
         let (progress, accelerated) = Default::default();
         Ok(Search { cfg, program, runner, settings, observer, progress, accelerated })
@@ -79,12 +79,12 @@ impl<'a> Search<'a> {
             }),
             lane(WRAPPING_LANE, |budget| self.with_wrapping(goals, budget)),
             lane(UNROLLED_LANE, |budget| self.unrolled(goals, budget)),
-            lane(FAMILY_LANE, |budget| self.at_any_size(goals, budget)),
+            lane(SMALL_SIZES_LANE, |budget| self.at_small_sizes(goals, budget)),
         ])
     }
 
     /// Asks the engine about a program that has the same runs as the original.
-    fn prove(
+    pub(super) fn prove(
         &self,
         program: &Arc<Program>,
         goals: &Goals,
@@ -105,34 +105,38 @@ impl<'a> Search<'a> {
         if coarse.overflows.iter().all(Vec::is_empty) {
             return Ok(None);
         }
-        let precision = Precision { wraps: Selection::All, ..Precision::default() };
-        self.prove(&self.program, goals, precision, budget)
+        self.prove(&self.program, goals, Precision::wrapping(), budget)
     }
 
     fn unrolled(&self, goals: &Goals, budget: &Budget) -> Attempt {
         let Some(cfg) = unroll(&self.program, budget)? else { return Ok(None) };
-        let program = Arc::new(Program::new(cfg, Vec::new(), budget)?);
-        self.prove(&program, goals, Precision::default(), budget)
+        let program = Arc::new(Program::new(cfg, budget)?);
+        // With the terms exact from the start, values that are computed alike are seen to be equal.
+        self.prove(&program, goals, Precision::wrapping(), budget)
     }
 
-    /// Asks about the program with symbols for its large constants.
-    fn at_any_size(&self, goals: &Goals, budget: &Budget) -> Attempt {
+    /// Looks for a bug with small values in place of the large constants.
+    fn at_small_sizes(&self, goals: &Goals, budget: &Budget) -> Attempt {
         let Some(constants) = Sizes::of(&self.program) else { return Ok(None) };
         for least in LEAST_SIZES.into_iter().filter(|&least| least < constants.smallest()) {
             let Some((cfg, sizes)) = constants.generalise(self.cfg, least) else { break };
-            let family = Arc::new(Program::new(cfg, sizes, budget)?);
-            let small =
-                match self.refine(&family, goals, Precision::default(), Strategy::Auto, budget)? {
-                    End::Settled(finding) => return Ok(Some(finding)),
-                    End::Run(script) => script,
-                    End::Open => break,
-                };
+            let Some(small) = self.bounded(cfg, goals, budget)? else { break };
             let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
-            if let Some(witness) = carry(&self.runner, &small, &family.sizes, is_wanted, budget)? {
+            if let Some(witness) = carry(&self.runner, &small, &sizes, is_wanted, budget)? {
                 return Ok(finding(&self.runner, witness, budget));
             }
         }
         Ok(None)
+    }
+
+    /// The inputs of a failing run of a variant of the program, by a short bounded search.
+    fn bounded(&self, cfg: Cfg, goals: &Goals, budget: &Budget) -> Result<Option<Script>, Stopped> {
+        let program = Arc::new(Program::new(cfg, budget)?);
+        let part = budget.limited(SEARCH_OF_VARIANT);
+        Ok(match self.refine(&program, goals, Precision::default(), Strategy::Bmc, &part)? {
+            End::Run(script) => Some(script),
+            End::Settled(_) | End::Open => None,
+        })
     }
 
     /// The graph with closed forms for its counting loops, if it has any.
@@ -151,16 +155,10 @@ impl<'a> Search<'a> {
         };
         let fast = Runner::new(cfg, goals.enabled);
         let script = match Tester::new(&fast).find(is_wanted, budget)? {
-            Some(witness) => witness.script,
-            None => {
-                let program = Arc::new(Program::new(Cfg::clone(cfg), Vec::new(), budget)?);
-                let part = budget.limited(SEARCH_BY_SHORTCUTS);
-                match self.refine(&program, goals, Precision::default(), Strategy::Bmc, &part)? {
-                    End::Run(script) => script,
-                    End::Settled(_) | End::Open => return Ok(None),
-                }
-            }
+            Some(witness) => Some(witness.script),
+            None => self.bounded(Cfg::clone(cfg), goals, budget)?,
         };
+        let Some(script) = script else { return Ok(None) };
         Ok(match confirm(&fast, &script, u64::MAX, goals, budget)? {
             Some(Finding::Failure(failure)) => {
                 let whole = confirm(&self.runner, &failure.inputs, UNABRIDGED_STEPS, goals, budget);

@@ -1,6 +1,6 @@
 //! What the variables of a system are called at a loop.
 
-use engine::{Node, Pc, Substitution, Term};
+use engine::{Node, Pc, Term};
 use frontend::cfg::{Name, Role, VarId};
 use rustc_hash::FxHashMap;
 
@@ -54,13 +54,9 @@ impl<'a> Names<'a> {
         self.identifiers.contains(&identifier)
     }
 
-    /// Puts the real values for symbolic sizes, and visible copies for what is out of scope, such
-    /// as a parameter for the caller's variable.
-    pub(super) fn localise(&self, formula: Term) -> Term {
+    /// Puts visible copies for what is out of scope, such as a parameter for the caller's variable.
+    pub(super) fn localise(&self, mut formula: Term) -> Term {
         let Encoding { program, symbols, .. } = self.encoding;
-        let real = program.sizes.iter().map(|size| (symbols.term(size.var), Term::int(size.real)));
-        let mut real = Substitution::from_iter(real);
-        let mut formula = real.apply(formula);
         let is_hidden = |term: Term| term.vars().iter().any(|&var| !self.is_visible(var));
         let copies = self.visible.iter().filter(|(var, _)| program.copies.contains_key(var));
         let mut copies: Vec<_> =
@@ -68,7 +64,7 @@ impl<'a> Names<'a> {
         copies.retain(|&(copy, _)| self.is_visible(copy));
         copies.sort_by_key(|(_, value)| value.size());
         for (copy, value) in copies {
-            let difference = real.apply(value) - copy;
+            let difference = value - copy;
             for (atom, _) in difference.linear().parts {
                 if let Some(solution) = difference.solve_for(atom).filter(|_| is_hidden(atom)) {
                     formula = formula.replace(atom, solution);

@@ -12,7 +12,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use crate::shape::Shape;
-use crate::translate::{Detail, Symbols, Translator};
+use crate::translate::{Detail, Opaque, Symbols, Translator};
 use crate::tuning::{MAX_SHORTCUTS, SHORTCUT_SEARCH, SHORTEST_SHORTCUT};
 
 /// The same program with shortcuts, if any loop has one.
@@ -84,7 +84,7 @@ impl Finder<'_> {
         let written = |var| turn.writes.iter().find(|write| write.0 == var).map(|write| write.1);
         let value = |var| written(var).unwrap_or_else(|| self.symbols.term(var));
         let detail = Detail { ranges: false, bits: true, wraps: false };
-        let mut opaque = Vec::new();
+        let mut opaque = Opaque::default();
         let mut translator = Translator::new(self.cfg, &value, detail, &mut opaque);
         let (condition, write) = match &edge.action {
             Action::Skip => (Term::bool(true), None),

@@ -29,19 +29,18 @@ pub(crate) struct Program {
     pub(crate) liveness: Liveness,
     /// The variables that were replaced throughout, and by what.
     pub(crate) copies: FxHashMap<VarId, Expr>,
-    /// The variables that stand for large constants.
-    pub(crate) sizes: Vec<Size>,
+
     branches: narrow::BranchRanges,
 }
 
 impl Program {
-    pub(crate) fn new(mut cfg: Cfg, sizes: Vec<Size>, budget: &Budget) -> Result<Self, Stopped> {
+    pub(crate) fn new(mut cfg: Cfg, budget: &Budget) -> Result<Self, Stopped> {
         let shape = Shape::of(&cfg);
         let liveness = Liveness::of(&cfg);
         let branches = narrow::narrow(&mut cfg, &shape, &liveness, budget)?;
         let copies = copies::propagate(&mut cfg, &shape);
         let liveness = Liveness::of(&cfg);
-        Ok(Program { cfg: Arc::new(cfg), shape, liveness, copies, sizes, branches })
+        Ok(Program { cfg: Arc::new(cfg), shape, liveness, copies, branches })
     }
 }
 

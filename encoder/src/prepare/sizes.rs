@@ -1,7 +1,7 @@
 //! Replaces large sizes and loop bounds by symbols.
 //!
-//! The result is a family of programs, one of which is the original. A proof for the family is a
-//! proof for it, and the small members are cheap to run and to search for bugs.
+//! The result is a family of programs, one of which is the original. The small members are cheap
+//! to search for bugs.
 
 use std::collections::BTreeSet;
 

@@ -44,8 +44,8 @@ fn each_rewrite_keeps_every_run() {
         let text = program(seed);
         let cfg = Snippet::main(&text).cfg();
         let expected = outcomes(&cfg, &[]);
-        let prepare = |cfg, sizes| Program::new(cfg, sizes, &budget()).unwrap();
-        let plain = prepare(Cfg::clone(&cfg), Vec::new());
+        let prepare = |cfg| Program::new(cfg, &budget()).unwrap();
+        let plain = prepare(Cfg::clone(&cfg));
         assert_eq!(outcomes(&plain.cfg, &[]), expected, "{text}");
         let rewrites = [
             unroll(&plain, &budget()).unwrap().map(|cfg| (cfg, Vec::new())),
@@ -54,8 +54,7 @@ fn each_rewrite_keeps_every_run() {
         ];
         for (kind, rewrite) in rewrites.into_iter().enumerate() {
             let Some((cfg, sizes)) = rewrite else { continue };
-            let rewritten = prepare(cfg, sizes);
-            assert_eq!(outcomes(&rewritten.cfg, &rewritten.sizes), expected, "{kind}: {text}");
+            assert_eq!(outcomes(&prepare(cfg).cfg, &sizes), expected, "{kind}: {text}");
             applied[kind] += 1;
         }
     }

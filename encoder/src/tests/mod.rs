@@ -52,13 +52,18 @@ impl Snippet {
 
     fn encode(&self, precision: &Precision) -> Encoding {
         let cfg = self.cfg();
-        let program = Arc::new(Program::new(Cfg::clone(&cfg), Vec::new(), &budget()).unwrap());
+        let program = Arc::new(Program::new(Cfg::clone(&cfg), &budget()).unwrap());
         translate(&program, &Goals::new(&cfg, self.settings.checks), precision, &[], &budget())
             .unwrap()
     }
 
     fn analyse_within(&self, budget: &Budget) -> Analysis {
-        crate::verify(&self.unit, &self.sources, &self.settings, budget, &|_, _| {}).unwrap()
+        let run = || crate::verify(&self.unit, &self.sources, &self.settings, budget, &|_, _| {});
+        // Lowering recurses as deeply as the program does.
+        let thread = std::thread::Builder::new().stack_size(1 << 28);
+        std::thread::scope(|scope| {
+            thread.spawn_scoped(scope, run).unwrap().join().unwrap().unwrap()
+        })
     }
 
     fn analyse(&self) -> Analysis {

@@ -1,9 +1,10 @@
 //! Expressions of the graph as terms.
 
-use engine::{Sort, Term};
+use engine::Term;
 use frontend::cfg::{ArithOp, Cfg, CompareOp, Expr, IntType, VarId};
 
 use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
+use super::opaque::Opaque;
 
 /// How closely the operations of one expression are followed.
 #[derive(Clone, Copy)]
@@ -21,13 +22,28 @@ enum Exit {
     Either,
 }
 
+/// The state in which expressions are translated.
+pub(crate) trait Context {
+    fn value(&self, var: VarId) -> Term;
+
+    /// A formula that is the same in this state, and perhaps simpler.
+    fn simplify(&self, formula: Term) -> Term {
+        formula
+    }
+}
+
+impl<F: Fn(VarId) -> Term> Context for F {
+    fn value(&self, var: VarId) -> Term {
+        self(var)
+    }
+}
+
 /// Translates expressions in one state, and collects what the terms rest on.
 pub(crate) struct Translator<'a> {
     cfg: &'a Cfg,
-    value: &'a dyn Fn(VarId) -> Term,
+    state: &'a dyn Context,
     detail: Detail,
-    /// The operations that were left open so far. Each has an input for its result.
-    opaque: &'a mut Vec<(Term, Term)>,
+    opaque: &'a mut Opaque,
     /// Under which conditions the current subexpression is evaluated.
     context: Vec<Term>,
     /// What holds of the terms in every run of the program.
@@ -39,12 +55,12 @@ pub(crate) struct Translator<'a> {
 impl<'a> Translator<'a> {
     pub(crate) fn new(
         cfg: &'a Cfg,
-        value: &'a dyn Fn(VarId) -> Term,
+        state: &'a dyn Context,
         detail: Detail,
-        opaque: &'a mut Vec<(Term, Term)>,
+        opaque: &'a mut Opaque,
     ) -> Self {
         let (context, facts, overflows) = Default::default();
-        Translator { cfg, value, detail, opaque, context, facts, overflows }
+        Translator { cfg, state, detail, opaque, context, facts, overflows }
     }
 
     pub(crate) fn truth(&mut self, expr: &Expr) -> Term {
@@ -80,7 +96,7 @@ impl<'a> Translator<'a> {
         match expr {
             Expr::Const(value) => Term::int(*value),
             Expr::Read(cell) => {
-                let read = (self.value)(cell.var).select_at(&self.all(&cell.indices));
+                let read = self.state.value(cell.var).select_at(&self.all(&cell.indices));
                 if self.detail.ranges && !cell.indices.is_empty() {
                     self.facts.push(fits(read, self.cfg.vars[cell.var].ty));
                 }
@@ -130,6 +146,8 @@ impl<'a> Translator<'a> {
             return Term::int(value);
         }
         let is_unsigned = matches!(ty, IntType::Unsigned(_));
+        let is_natural =
+            || is_unsigned || self.state.simplify(a.at_least(Term::int(0))) == Term::bool(true);
         let modulus = if is_unsigned { ty } else { IntType::Math };
         match op {
             ArithOp::Add => match b.as_int().zip(modulus.range()) {
@@ -141,15 +159,13 @@ impl<'a> Translator<'a> {
             },
             ArithOp::Sub => self.wrapped(a - b, modulus, Exit::Below),
             ArithOp::Mul => self.wrapped(a * b, modulus, Exit::Above),
-            ArithOp::Div if is_unsigned => a.div_euclid(b),
-            ArithOp::Rem if is_unsigned => a.rem_euclid(b),
+            ArithOp::Div if is_natural() => a.div_euclid(b),
+            ArithOp::Rem if is_natural() => a.rem_euclid(b),
             ArithOp::Div => quotient(a, b),
             ArithOp::Rem => remainder(a, b),
             ArithOp::Shl => self.wrapped(shift(b, ty, |power| a * power), ty, Exit::Either),
             ArithOp::Shr => shift(b, ty, |power| a.div_euclid(power)),
-            ArithOp::BitAnd => self.bit_and(a, b, ty),
-            ArithOp::BitOr => a + b - self.bit_and(a, b, ty),
-            ArithOp::BitXor => a + b - self.bit_and(a, b, ty) * 2,
+            ArithOp::BitAnd | ArithOp::BitOr | ArithOp::BitXor => self.bitwise(op, ty, a, b),
         }
     }
 
@@ -160,7 +176,7 @@ impl<'a> Translator<'a> {
             Exit::Above => value.at_most(Term::int(max)),
             Exit::Either => fits(value, ty),
         };
-        match fitting {
+        match self.state.simplify(fitting) {
             fitting if fitting == Term::bool(true) => value,
             fitting if fitting == Term::bool(false) || self.detail.wraps => wrap(value, ty),
             fitting => {
@@ -170,20 +186,16 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn bit_and(&mut self, a: Term, b: Term, ty: IntType) -> Term {
-        if let Some(result) = simple_and(a, b, ty) {
-            return result;
+    /// `a | b` is `a + b - (a & b)`, and `a ^ b` takes the common bits away once more.
+    fn bitwise(&mut self, op: ArithOp, ty: IntType, a: Term, b: Term) -> Term {
+        let times = if op == ArithOp::BitXor { 2 } else { 1 };
+        let exact = || self.detail.bits.then(|| exact_and(a, b, ty));
+        if let Some(and) = simple_and(a, b, ty).or_else(exact) {
+            return if op == ArithOp::BitAnd { and } else { a + b - and * times };
         }
-        if self.detail.bits {
-            return exact_and(a, b, ty);
-        }
-        let operands = (a.min(b), a.max(b));
-        let number = self.opaque.iter().position(|&known| known == operands).unwrap_or_else(|| {
-            self.opaque.push(operands);
-            self.opaque.len() - 1
-        });
-        let result = Term::var(&format!("and!!{number}"), Sort::Int);
-        self.facts.push(and_bounds(a, b, result));
+        let result = self.opaque.apply(op, a, b);
+        let common = if op == ArithOp::BitAnd { result } else { a + b - result };
+        self.facts.push(and_bounds(a * times, b * times, common));
         result
     }
 }

@@ -4,6 +4,7 @@
 
 mod expression;
 mod integers;
+mod opaque;
 mod paths;
 mod precision;
 mod slice;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 
 use engine::{Budget, Pc, Stopped, System, Term, Transition};
 use frontend::Id;
-use frontend::cfg::{CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
+use frontend::cfg::{Action, CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
 use rustc_hash::FxHashMap;
 
 use crate::Encoding;
@@ -23,7 +24,8 @@ use crate::prepare::Program;
 use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_FAILURES};
 pub(crate) use expression::{Detail, Translator};
 pub(crate) use integers::{quotient, remainder};
-pub(crate) use precision::{Goals, Precision, Selection};
+pub(crate) use opaque::Opaque;
+pub(crate) use precision::{Goals, Precision};
 pub(crate) use stretch::Cause;
 use stretch::Stretch;
 pub(crate) use symbols::Symbols;
@@ -110,12 +112,6 @@ pub(crate) fn translate(
 }
 
 impl Task<'_> {
-    /// The value of a variable at the start of a stretch. At the entry no run depends on it.
-    fn initial(&self, start: NodeId, var: VarId) -> Term {
-        let cfg = &self.program.cfg;
-        if start == cfg.entry { filled(cfg.vars[var].rank(), 0) } else { self.symbols.term(var) }
-    }
-
     /// The guards of the transitions to `BAD`. While they are few, each is a path and what fails
     /// at its end, which is easy to read a goal off. Otherwise many failures share one.
     fn failures(&self, stretch: &mut Stretch) -> Vec<(Term, Vec<Cause>)> {
@@ -153,7 +149,8 @@ impl Task<'_> {
         }
     }
 
-    /// Says that the scalars lie in their types, at the failures for which that may matter.
+    /// Says that scalars lie in their types, at the failures for which that may matter, and that the
+    /// inputs that lead there do.
     fn add_ranges(&self, system: &mut System, causes: &[Vec<Cause>]) {
         let cfg = &self.program.cfg;
         let needs_ranges =
@@ -167,6 +164,20 @@ impl Task<'_> {
                 let vars = &system.locations[transition.source.0].vars;
                 transition.guard = transition.guard & Term::and(vars.iter().filter_map(range));
             }
+        }
+        if !causes.iter().flatten().any(needs_ranges) {
+            return;
+        }
+        let input = |edge: EdgeId| match cfg.graph[edge].action {
+            Action::Havoc(var, input) if cfg.vars[var].rank() == 0 => {
+                Some((self.symbols.input(edge, var), cfg.inputs[input].ty))
+            }
+            _ => None,
+        };
+        let types: FxHashMap<_, _> = cfg.graph.edge_indices().filter_map(input).collect();
+        for Transition { guard, inputs, .. } in &mut system.transitions {
+            let range = |input: &Term| Some(integers::fits(*input, *types.get(input)?));
+            *guard = *guard & Term::and(inputs.iter().filter_map(range));
         }
     }
 }
@@ -185,5 +196,5 @@ pub(crate) fn value_of(program: &Program, symbols: &Symbols, var: VarId) -> Term
 /// The value of an expression, with nothing approximated.
 pub(crate) fn exactly(program: &Program, value: &dyn Fn(VarId) -> Term, expr: &Expr) -> Term {
     let detail = Detail { ranges: false, bits: true, wraps: true };
-    Translator::new(&program.cfg, value, detail, &mut Vec::new()).int(expr)
+    Translator::new(&program.cfg, &value, detail, &mut Opaque::default()).int(expr)
 }

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use engine::{Node, Term};
 
+use crate::tuning::CONTEXT_LINKS;
+
 /// A path condition: a link and all those before it. A parent is less than its children.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Path(usize);
@@ -51,6 +53,30 @@ impl Paths {
 
     fn link(&self, path: Path) -> Option<&Link> {
         path.0.checked_sub(1).map(|index| &self.0[index])
+    }
+
+    /// A formula that is the same on the path, without the parts that its latest links decide.
+    pub(super) fn simplify(&self, path: Path, formula: Term) -> Term {
+        match formula.node() {
+            Node::And(parts) => Term::and(parts.iter().map(|&part| self.decide(path, part))),
+            Node::Or(parts) => Term::or(parts.iter().map(|&part| self.decide(path, part))),
+            _ => self.decide(path, formula),
+        }
+    }
+
+    fn decide(&self, path: Path, literal: Term) -> Term {
+        if literal.as_bool().is_some() {
+            return literal;
+        }
+        let negation = !literal;
+        let links = std::iter::successors(self.link(path), |link| self.link(link.parent));
+        let mut facts = links.take(CONTEXT_LINKS).flat_map(|link| link.condition.conjuncts());
+        let verdict = |fact| {
+            [true, false]
+                .into_iter()
+                .find(|&holds| entails(fact, if holds { literal } else { negation }))
+        };
+        facts.find_map(verdict).map_or(literal, Term::bool)
     }
 
     /// Whether two paths differ only in their last link.
@@ -115,6 +141,15 @@ impl<T> Suffix<T> {
             load: choose(selector, self.load, other.load),
         }
     }
+}
+
+/// Whether `goal` is `fact`, or a weaker bound on the same sum.
+fn entails(fact: Term, goal: Term) -> bool {
+    let (&Node::AtMostZero(known), &Node::AtMostZero(wanted)) = (fact.node(), goal.node()) else {
+        return fact == goal;
+    };
+    let (known, wanted) = (known.linear(), wanted.linear());
+    known.parts == wanted.parts && known.constant >= wanted.constant
 }
 
 /// The test at which two suffixes part, if they begin with its two outcomes.

@@ -75,6 +75,11 @@ impl Precision {
         Precision { ranges: true, bits: true, wraps: Selection::All, assumed: Selection::All }
     }
 
+    /// The coarsest at which values wrap around as they do in C.
+    pub(crate) fn wrapping() -> Precision {
+        Precision { wraps: Selection::All, ..Precision::default() }
+    }
+
     /// Takes the next step towards exactness, unless there is none.
     pub(crate) fn escalate(&mut self) -> bool {
         if !self.bits {

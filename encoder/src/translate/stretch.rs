@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Budget, Stopped, Term};
+use engine::{Budget, Sort, Stopped, Term};
 use frontend::cfg::{Action, CheckId, Edge, EdgeId, IntType, NodeId, VarId};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::expression::{Detail, Translator};
+use super::expression::{Context, Detail, Translator};
 use super::integers::fits;
+use super::opaque::Opaque;
 use super::paths::{Path, Paths};
 use super::{Task, filled};
 use crate::tuning::EDGE_WORK;
@@ -24,6 +25,37 @@ pub(crate) enum Cause {
 /// The values of the variables that have been written since the start of the stretch.
 type Writes = FxHashMap<VarId, Term>;
 
+/// A point on one path through a stretch.
+struct State<'a> {
+    task: &'a Task<'a>,
+    start: NodeId,
+    writes: &'a Writes,
+    paths: &'a Paths,
+    path: Path,
+}
+
+impl Context for State<'_> {
+    fn value(&self, var: VarId) -> Term {
+        self.task.value(self.start, self.writes, var)
+    }
+
+    fn simplify(&self, formula: Term) -> Term {
+        self.paths.simplify(self.path, formula)
+    }
+}
+
+impl Task<'_> {
+    /// A variable that a stretch from the entry has not written has a value that no run depends on.
+    fn value(&self, start: NodeId, writes: &Writes, var: VarId) -> Term {
+        let cfg = &self.program.cfg;
+        match writes.get(&var) {
+            Some(&value) => value,
+            None if start == cfg.entry => filled(cfg.vars[var].rank(), 0),
+            None => self.symbols.term(var),
+        }
+    }
+}
+
 /// All the ways from one node to the next loop heads and to failures.
 pub(super) struct Stretch<'a> {
     task: &'a Task<'a>,
@@ -34,7 +66,7 @@ pub(super) struct Stretch<'a> {
     pub(super) failures: Vec<(Cause, Path)>,
     /// When a value wraps around on an edge, if a run gets there.
     pub(super) overflows: Vec<(EdgeId, Term)>,
-    opaque: Vec<(Term, Term)>,
+    opaque: Opaque,
 }
 
 impl<'a> Stretch<'a> {
@@ -77,7 +109,7 @@ impl<'a> Stretch<'a> {
     }
 
     fn value(&self, writes: &Writes, var: VarId) -> Term {
-        writes.get(&var).copied().unwrap_or_else(|| self.task.initial(self.start, var))
+        self.task.value(self.start, writes, var)
     }
 
     fn join(&mut self, node: NodeId, mut arrivals: Vec<(Path, Writes)>) -> Option<(Path, Writes)> {
@@ -87,9 +119,7 @@ impl<'a> Stretch<'a> {
         let (task, start) = (self.task, self.start);
         self.paths.join(arrivals, |selector, a, b| {
             let choice = |&var: &VarId| {
-                let value = |writes: &Writes| {
-                    writes.get(&var).copied().unwrap_or_else(|| task.initial(start, var))
-                };
+                let value = |writes| task.value(start, writes, var);
                 (var, selector.ite(value(&a), value(&b)))
             };
             let written = a.keys().chain(b.keys().filter(|var| !a.contains_key(var)));
@@ -167,13 +197,14 @@ impl<'a> Stretch<'a> {
         writes: &Writes,
         build: impl FnOnce(&mut Translator) -> Term,
     ) -> Option<(Path, Term)> {
-        let (task, start) = (self.task, self.start);
-        let value = |var| writes.get(&var).copied().unwrap_or_else(|| task.initial(start, var));
+        let task = self.task;
+        let state = State { task, start: self.start, writes, paths: &self.paths, path };
         let precision = task.precision;
         let wraps = precision.wraps.contains(edge);
         let detail = Detail { ranges: precision.ranges, bits: precision.bits, wraps };
-        let mut translator = Translator::new(&task.program.cfg, &value, detail, &mut self.opaque);
+        let mut translator = Translator::new(&task.program.cfg, &state, detail, &mut self.opaque);
         let term = build(&mut translator);
+        let term = if term.sort() == Sort::Bool { state.simplify(term) } else { term };
         let Translator { facts, overflows, .. } = translator;
         let path = self.paths.assume(path, Term::and(facts))?;
         if !overflows.is_empty() {

@@ -95,7 +95,14 @@ impl Term {
         self.read(index, &mut FxHashMap::default())
     }
 
-    fn read(self, index: Term, seen: &mut FxHashMap<Term, Term>) -> Term {
+    fn read(mut self, index: Term, seen: &mut FxHashMap<Term, Term>) -> Term {
+        // Unrolled loops leave long chains of stores at constant indices.
+        while let &Node::Store(array, at, _) = self.node()
+            && at != index
+            && at.as_int().and(index.as_int()).is_some()
+        {
+            self = array;
+        }
         if let Some(&value) = seen.get(&self) {
             return value;
         }
