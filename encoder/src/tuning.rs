@@ -16,6 +16,8 @@ pub(crate) const FAILURES_PER_TRANSITION: usize = 256;
 pub(crate) const CONTEXT_LINKS: usize = 12;
 /// A chain of one bit operation is recognised in any order up to this many operands.
 pub(crate) const MAX_BIT_OPERANDS: usize = 1_024;
+/// The same for a chain of minima or of maxima.
+pub(crate) const MAX_EXTREME_OPERANDS: usize = 128;
 /// How many times precision is added place by place before it is added everywhere.
 pub(crate) const SINGLE_REFINEMENTS: usize = 4;
 

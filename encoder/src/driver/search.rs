@@ -201,16 +201,5 @@ fn lane<'a>(
     (share, delay): (u64, Work),
     attempt: impl FnOnce(&Budget) -> Attempt + Send + 'a,
 ) -> Contender<'a, Finding> {
-    Contender::new(share, move |budget| {
-        let r = attempt(budget);
-        if std::env::var("LANE").is_ok() && r.is_ok() {
-            eprintln!(
-                "LANE {share} {delay} {:?} {}",
-                r.as_ref().map(|r| r.is_some()),
-                budget.spent()
-            );
-        }
-        r.ok()?
-    })
-    .after(delay)
+    Contender::new(share, |budget| attempt(budget).ok()?).after(delay)
 }

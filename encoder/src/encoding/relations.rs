@@ -10,12 +10,14 @@ pub(super) struct Inequality {
     pub(super) right: Term,
 }
 
-/// Writes `sum` as `left - right`. A bound variable, or else a cell, stands alone if it can.
+/// Writes `sum` as `left - right`. A cell, a bound variable or the holder of a total stands alone
+/// if it can.
 pub(super) fn sides(sum: Term) -> (Term, Term) {
     let Linear { parts, constant } = sum.linear();
     let rank = |atom: Term| match atom.node() {
         Node::Bound(index) => Some(*index + 1),
         Node::Select(..) => Some(u32::MAX),
+        Node::Var(..) if sum.has_total() => Some(0),
         _ => None,
     };
     let highest = parts.iter().filter_map(|part| rank(part.0)).max();

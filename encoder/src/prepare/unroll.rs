@@ -19,16 +19,16 @@ pub(crate) fn unroll(program: &Program, budget: &Budget) -> Result<Option<Cfg>, 
     if program.shape.heads().next().is_none() {
         return Ok(None);
     }
-    // Tracking everything folds the most, but tells apart more paths.
-    for tracked in [cfg.vars.map(|var| var.rank() == 0), counters(program)] {
+    // Tracking everything folds more steps away, but tells more paths apart.
+    let mut best: Option<Cfg> = None;
+    for tracked in [counters(program), cfg.vars.map(|var| var.rank() == 0)] {
         let result = Cfg { graph: Default::default(), ..Cfg::clone(cfg) };
         let copies = FxHashMap::default();
         let unroller = Unroller { program, tracked, result, copies, steps: 0, is_forked: false };
-        if let Some(unrolled) = unroller.run(budget)? {
-            return Ok(Some(unrolled));
-        }
+        let max_edges = best.as_ref().map_or(MAX_UNROLLED_EDGES, |best| best.graph.edge_count());
+        best = unroller.run(max_edges, budget)?.or(best);
     }
-    Ok(None)
+    Ok(best)
 }
 
 /// The scalars that the tests of loops depend on.
@@ -67,7 +67,7 @@ struct Unroller<'a> {
 }
 
 impl Unroller<'_> {
-    fn run(mut self, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
+    fn run(mut self, max_edges: usize, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
         self.result.entry = self.result.graph.add_node(());
         self.result.loops.values_mut().for_each(|unrolled| unrolled.head = None);
         let (node, end) = (self.program.cfg.entry, self.result.entry);
@@ -78,7 +78,7 @@ impl Unroller<'_> {
                 self.step(cursor, &mut pending);
             }
             self.steps += 1;
-            if self.steps > MAX_UNROLLED_STEPS || edges > MAX_UNROLLED_EDGES {
+            if self.steps > MAX_UNROLLED_STEPS || edges > max_edges {
                 return Ok(None);
             }
             if self.result.graph.edge_count() > edges {

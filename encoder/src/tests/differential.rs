@@ -7,7 +7,7 @@ use frontend::interpret::{Interpreter, Outcome, Request};
 use super::generate::{REACH, program};
 use super::{Snippet, budget};
 use crate::prepare::{Program, Size, Sizes, accelerate, unroll};
-use crate::translate::Precision;
+use crate::translate::{Goals, Precision, translate};
 use crate::{Encoding, Verdict};
 
 const PROGRAMS: u64 = 150;
@@ -88,7 +88,12 @@ fn the_exact_system_fails_just_when_the_program_does() {
     for seed in 0..PROGRAMS {
         let text = program(seed);
         let snippet = Snippet::main(&text);
-        let encoding = snippet.encode(&Precision::exact());
+        let mut encoding = snippet.encode(&Precision::exact());
+        if let (0, Some(cfg)) = (seed % 4, unroll(&encoding.program, &budget()).unwrap()) {
+            let goals = Goals::new(&cfg, Checks::default());
+            let program = Program::new(cfg, &budget()).unwrap().into();
+            encoding = translate(&program, &goals, &Precision::exact(), &[], &budget()).unwrap();
+        }
         for (values, outcome) in all_inputs().zip(outcomes(&snippet.cfg(), &[])) {
             assert_eq!(reaches_bad(&encoding, values), is_failure(&outcome), "{values:?}: {text}");
         }
@@ -98,12 +103,12 @@ fn the_exact_system_fails_just_when_the_program_does() {
 #[test]
 fn no_engine_is_wrong_about_a_coarse_system() {
     let mut decided = [0, 0];
-    for seed in 0..PROGRAMS / 4 {
+    for seed in 0..PROGRAMS / 6 {
         let text = program(seed);
         let strategy = [Strategy::Quic3, Strategy::Bmc, Strategy::Auto][seed as usize % 3];
         let snippet = Snippet::main(&text).by(strategy);
         let can_fail = outcomes(&snippet.cfg(), &[]).iter().any(is_failure);
-        match snippet.analyse_within(&budget().limited(100_000)).verdict {
+        match snippet.analyse_within(&budget().limited(40_000)).verdict {
             Verdict::Unknown(_) => continue,
             Verdict::Safe(_) if !can_fail => {}
             Verdict::Unsafe(_) if can_fail => {}

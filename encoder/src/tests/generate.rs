@@ -23,8 +23,10 @@ pub(super) fn program(seed: u64) -> String {
         text += &format!("{ty} {name} = {};\n", writer.pick(&["p", "q", "p + q", "0", "9"]));
     }
     (0..4).for_each(|_| text += &writer.statement(2));
+    // With the larger modulus, most programs are safe.
+    let modulus = if writer.random.bool() { 23 } else { 1009 };
     for name in ["x", "u", "c", "s", "w", "a[1]"] {
-        text += &format!("assert({name} % 23 != {});\n", writer.random.u32(1..23));
+        text += &format!("assert({name} % {modulus} != {});\n", writer.random.u32(1..modulus));
     }
     text
 }

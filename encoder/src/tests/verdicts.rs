@@ -1,10 +1,14 @@
 //! Refinement, deep bugs, recursion, and the status of each check.
 
+use std::sync::Arc;
+
 use engine::Strategy::{Bmc, Quic3};
-use frontend::cfg::Checks;
+use frontend::cfg::{Cfg, Checks};
 use frontend::interpret::{Interpreter, Outcome};
 
 use super::{Snippet, budget};
+use crate::prepare::{Program, unroll};
+use crate::translate::{Goals, Precision, translate};
 use crate::{Reason, Status, Unknown, Verdict};
 
 #[test]
@@ -46,6 +50,25 @@ fn small_loops_are_unrolled_where_no_invariant_is_found() {
          assert(h != 1008);",
     )
     .is_safe();
+}
+
+#[test]
+fn an_unrolled_fold_does_not_depend_on_the_order_of_its_turns() {
+    for turn in ["r &= X", "r ^= X", "if (X > r) r = X", "r = X < r ? X : r", "if (X % 3) r++"] {
+        let fold = |index: &str| {
+            let turn = turn.replace('X', &format!("a[{index}]"));
+            format!("r = first; for (int i = 0; i < 30; i++) {turn};")
+        };
+        let (up, down) = (fold("i"), fold("29 - i"));
+        let text = format!("int a[30], first = nd(), r; {up} int s = r; {down} assert(r == s);");
+        let snippet = Snippet::main(&text);
+        let cfg = snippet.cfg();
+        let prepare = |cfg| Arc::new(Program::new(cfg, &budget()).unwrap());
+        let unrolled = prepare(unroll(&prepare(Cfg::clone(&cfg)), &budget()).unwrap().unwrap());
+        let goals = Goals::new(&cfg, Checks::default());
+        let encoding = translate(&unrolled, &goals, &Precision::wrapping(), &[], &budget());
+        assert!(encoding.unwrap().system.transitions.is_empty(), "{turn}");
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! Each loop head is a location, and each transition is all the loop-free code between two.
 
 mod expression;
+mod folds;
 mod integers;
 mod opaque;
 mod paths;
@@ -36,6 +37,7 @@ struct Task<'a> {
     goals: &'a Goals,
     precision: &'a Precision,
     symbols: &'a Symbols,
+    is_loop_free: bool,
 }
 
 /// The system that is safe only if no run of the program fails one of the goals. It follows the
@@ -49,7 +51,8 @@ pub(crate) fn translate(
 ) -> Result<Encoding, Stopped> {
     let cfg = &program.cfg;
     let symbols = Symbols::of(cfg);
-    let task = Task { program, goals, precision, symbols: &symbols };
+    let is_loop_free = program.shape.heads().next().is_none();
+    let task = Task { program, goals, precision, symbols: &symbols, is_loop_free };
     let loops: FxHashMap<NodeId, LoopId> =
         cfg.loops.iter().filter_map(|(id, each)| Some((each.head?, id))).collect();
     let mut whole = System::default();

@@ -79,6 +79,12 @@ impl Paths {
         facts.find_map(verdict).map_or(literal, Term::bool)
     }
 
+    /// Whether `path` goes on from `prefix`, by a few links at most.
+    pub(super) fn extends(&self, path: Path, prefix: Path) -> bool {
+        let prefixes = std::iter::successors(Some(path), |&path| Some(self.link(path)?.parent));
+        prefixes.take(CONTEXT_LINKS).any(|path| path == prefix)
+    }
+
     /// Whether two paths differ only in their last link.
     pub(super) fn are_siblings(&self, a: Path, b: Path) -> bool {
         self.link(a).map(|link| link.parent) == self.link(b).map(|link| link.parent)

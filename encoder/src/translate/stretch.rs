@@ -11,7 +11,7 @@ use super::expression::{Context, Detail, Translator};
 use super::integers::fits;
 use super::opaque::Opaque;
 use super::paths::{Path, Paths};
-use super::{Task, filled};
+use super::{Task, filled, folds};
 use crate::tuning::EDGE_WORK;
 
 /// Why a transition leads to `BAD`.
@@ -54,6 +54,11 @@ impl Task<'_> {
             None => self.symbols.term(var),
         }
     }
+
+    /// Where loops remain, values keep the form of the source, from which lemmas are guessed.
+    fn normalise(&self, value: Term) -> Term {
+        if self.is_loop_free { folds::normalise(value) } else { value }
+    }
 }
 
 /// All the ways from one node to the next loop heads and to failures.
@@ -67,13 +72,16 @@ pub(super) struct Stretch<'a> {
     /// When a value wraps around on an edge, if a run gets there.
     pub(super) overflows: Vec<(EdgeId, Term)>,
     opaque: Opaque,
+    /// Where each condition was last made a goal.
+    checked: FxHashMap<Term, Path>,
 }
 
 impl<'a> Stretch<'a> {
     pub(super) fn from(task: &'a Task, start: NodeId, budget: &Budget) -> Result<Self, Stopped> {
         let (cfg, shape) = (&task.program.cfg, &task.program.shape);
-        let (paths, exits, failures, overflows, opaque) = Default::default();
-        let mut stretch = Stretch { task, start, paths, exits, failures, overflows, opaque };
+        let (paths, exits, failures, overflows, opaque, checked) = Default::default();
+        let mut stretch =
+            Stretch { task, start, paths, exits, failures, overflows, opaque, checked };
         // Heads come last, once every way to them is known.
         let mut pending: BTreeMap<(bool, usize), Vec<(Path, Writes)>> = BTreeMap::new();
         pending.insert((false, shape.place(start)), vec![Default::default()]);
@@ -120,7 +128,7 @@ impl<'a> Stretch<'a> {
         self.paths.join(arrivals, |selector, a, b| {
             let choice = |&var: &VarId| {
                 let value = |writes| task.value(start, writes, var);
-                (var, selector.ite(value(&a), value(&b)))
+                (var, task.normalise(selector.ite(value(&a), value(&b))))
             };
             let written = a.keys().chain(b.keys().filter(|var| !a.contains_key(var)));
             written.filter(|&&var| task.program.liveness.is_live(var, node)).map(choice).collect()
@@ -141,7 +149,7 @@ impl<'a> Stretch<'a> {
                 let (path, new) = self.translate(id, path, writes, |translator| {
                     old.store_at(&translator.all(&cell.indices), translator.int(value))
                 })?;
-                writes.insert(cell.var, new);
+                writes.insert(cell.var, self.task.normalise(new));
                 path
             }
             Action::Havoc(var, input) => {
@@ -170,7 +178,8 @@ impl<'a> Stretch<'a> {
             Action::Check(check, condition) => {
                 let (path, holds) = self.translate(id, path, writes, |t| t.truth(condition))?;
                 if goals.contains(*check) {
-                    self.fail(Cause::Check(*check), path, !holds);
+                    let news = self.unchecked(path, holds);
+                    self.fail(Cause::Check(*check), path, !news);
                 }
                 let is_kept = assumes(*check) || holds.as_bool().is_some();
                 if is_kept { self.paths.assume(path, holds)? } else { path }
@@ -213,6 +222,20 @@ impl<'a> Stretch<'a> {
             self.fail(Cause::Wrap(edge), path, overflow);
         }
         Some((path, term))
+    }
+
+    /// The part of a goal that no earlier goal on the path covers. Leaving out repeats keeps the
+    /// conditions in between, and what they read, out of the system.
+    fn unchecked(&mut self, path: Path, goal: Term) -> Term {
+        let mut parts = goal.conjuncts();
+        parts.retain(|&part| {
+            let is_repeat = self.checked.get(&part).is_some_and(|&at| self.paths.extends(path, at));
+            if !is_repeat {
+                self.checked.insert(part, path);
+            }
+            !is_repeat || self.task.goals.is_itemised
+        });
+        Term::and(parts)
     }
 
     fn fail(&mut self, cause: Cause, path: Path, condition: Term) {
