@@ -42,8 +42,10 @@ pub(crate) const LEAST_SIZES: [i128; 3] = [2, 5, 12];
 pub(crate) const MAX_UNROLLED_EDGES: usize = 20_000;
 /// The most steps that unrolling takes, with those that leave no edge.
 pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
-/// How many such steps make a unit of work.
-pub(crate) const UNROLLED_STEPS_PER_WORK: u64 = 8;
+/// The most of them that store to a cell.
+pub(crate) const MAX_UNROLLED_STORES: u64 = 1_000_000;
+/// How many steps make a unit of work.
+pub(crate) const UNROLLED_STEPS_PER_WORK: u64 = 5;
 
 // Closed forms
 
@@ -93,6 +95,8 @@ pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
 pub(crate) const REACHABILITY: Work = 30_000;
 /// With `--keep-going`, the first allowance for all remaining checks together or for one.
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
+/// The work of lowering, for each edge of the result.
+pub(crate) const LOWERING_WORK: Work = 20;
 /// Recursion is not deepened once the graph has this many edges.
 pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
 

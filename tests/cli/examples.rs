@@ -1,4 +1,5 @@
-//! Runs every file in `examples/`. Each declares its own flags and result in comments.
+//! Runs every file in `examples/`, `tests/textbook/` and `tests/pitfalls/`.
+//! Each declares its own flags and result in comments.
 
 use std::fs;
 use std::path::Path;
@@ -32,24 +33,39 @@ fn mismatch(path: &Path) -> Option<String> {
         .then(|| format!("{}: expected {expected}, got {report}", path.display()))
 }
 
-fn check_all(chosen: fn(&str) -> bool) {
-    let paths = fs::read_dir(root().join("examples")).unwrap().map(|entry| entry.unwrap().path());
+fn check_all(folder: &str, chosen: fn(&str) -> bool) {
+    let paths = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
     let programs =
         paths.filter(|path| path.extension().is_some_and(|end| end == "c" || end == "smt2"));
     let programs: Vec<_> = programs.filter(|path| chosen(&path.to_string_lossy())).collect();
-    assert!(programs.len() >= 15);
+    assert!(programs.len() >= 14);
     let mismatches: Vec<_> = programs.iter().filter_map(|path| mismatch(path)).collect();
     assert!(mismatches.is_empty(), "{}", mismatches.join("\n"));
 }
 
 #[test]
 fn the_examples_are_proved() {
-    check_all(|name| !name.contains("_bug."));
+    check_all("examples", |name| !name.contains("_bug."));
 }
 
 #[test]
 fn their_twins_are_refuted_at_the_right_line() {
-    check_all(|name| name.contains("_bug."));
+    check_all("examples", |name| name.contains("_bug."));
+}
+
+#[test]
+fn the_textbook_algorithms_are_proved() {
+    check_all("tests/textbook", |name| !name.contains("_bug."));
+}
+
+#[test]
+fn their_faulty_versions_are_refuted() {
+    check_all("tests/textbook", |name| name.contains("_bug."));
+}
+
+#[test]
+fn no_pitfall_of_c_misleads() {
+    check_all("tests/pitfalls", |_| true);
 }
 
 #[test]

@@ -1,8 +1,9 @@
-//! The entry points for C programs: lowering, deepening of recursion, and the analysis.
+//! The entry points for C programs: from the syntax tree to the analysis.
 
 mod keep_going;
 mod progress;
 mod reachable;
+mod recursion;
 mod refine;
 mod review;
 mod search;
@@ -20,9 +21,11 @@ use crate::given::refuted;
 use crate::prepare::Program;
 use crate::readable::readable;
 use crate::translate::{Goals, Precision, translate};
-use crate::tuning::{MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
-use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Unknown, Verdict};
+
+use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Verdict};
 use progress::Progress;
+use reachable::unreachable_assertions;
+use recursion::Inlining;
 use search::{Finding, Search};
 
 /// Hears each event of the engine, with the encoding that it speaks of. Searches may run at the
@@ -54,9 +57,11 @@ pub fn lower(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
-    Question { unit, sources, settings, budget }.lower(1).map_err(|error| match error {
-        Error::Refused(refusal) | Error::TooLarge(refusal) => refusal,
-        Error::Stopped => out_of_time(Stopped),
+    Question { unit, sources, settings, budget }.lower(Inlining::FIRST_DEPTH).map_err(|error| {
+        match error {
+            Error::Refused(refusal) | Error::TooLarge(refusal) => refusal,
+            Error::Stopped => out_of_time(Stopped),
+        }
     })
 }
 
@@ -84,10 +89,10 @@ pub fn verify(
     observer: Observer,
 ) -> Result<Analysis, Diagnostic> {
     let question = Question { unit, sources, settings, budget };
-    match question.lower(1) {
-        Ok(cfg) => Ok(question.deepen(cfg, observer)),
+    match question.lower(Inlining::FIRST_DEPTH) {
+        Ok(cfg) => Ok(question.deepen(Inlining::first(cfg), observer)),
         Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
-        Err(Error::Stopped) => Ok(question.stopped(Arc::default())),
+        Err(Error::Stopped) => Ok(question.unexamined(Arc::default(), Reason::Stopped)),
     }
 }
 
@@ -99,66 +104,13 @@ impl Question<'_> {
             .map(Arc::new)
     }
 
-    /// Inlines recursion ever deeper, while some run gets to a call that was not inlined.
-    fn deepen(&self, mut cfg: Arc<Cfg>, observer: Observer) -> Analysis {
-        let budget = self.budget;
-        let (mut depth, mut stride, mut cleared) = (1, 1, 0);
-        // The latest call that was found to recurse too deeply.
-        let mut culprit = None;
-        loop {
-            let Ok(search) = Search::new(&cfg, self.settings, observer, budget) else {
-                return self.stopped(cfg);
-            };
-            let goals = Goals::new(&cfg, self.settings.checks);
-            let modelled = goals.without_gaps(&cfg);
-            let beside_gap = || search.decide(&modelled, &budget.limited(SEARCH_BESIDE_GAP));
-            let (mut finding, reviews) = search.review(&goals, budget);
-            match finding {
-                Some(Finding::Unmodelled(_)) => {
-                    finding = beside_gap().filter(Finding::is_failure).or(finding);
-                }
-                Some(Finding::Cut(span)) => {
-                    culprit = Some(span);
-                    finding = beside_gap();
-                    if let Some(Finding::Proof(..)) = finding {
-                        cleared = depth;
-                    }
-                }
-                _ => culprit = culprit.filter(|_| finding.is_none()),
-            }
-            let Some(span) = culprit.filter(|_| matches!(finding, None | Some(Finding::Proof(..))))
-            else {
-                let mut analysis = self.conclude(&search, &goals, finding);
-                analysis.reviews.extend(reviews);
-                return analysis;
-            };
-            let edges = cfg.graph.edge_count();
-            let deeper = (edges < MAX_DEEPENED_EDGES).then(|| self.lower(depth + stride));
-            let Some(Ok(deeper)) = deeper else {
-                let last = (cleared < depth).then(|| search.decide(&modelled, budget)).flatten();
-                if last.as_ref().is_some_and(Finding::is_failure) {
-                    return self.conclude(&search, &goals, last);
-                }
-                let depth = if let Some(Finding::Proof(..)) = last { depth } else { cleared };
-                let unknown = search.progress.unknown(Reason::Recursion { span, depth });
-                return self.analysis(cfg.clone(), Verdict::Unknown(unknown), Statuses::new());
-            };
-            // Where each call makes several, the graph grows too fast for the depth to double.
-            depth += stride;
-            stride =
-                if deeper.graph.edge_count() <= 2 * edges { depth } else { stride.div_ceil(2) };
-            drop(search);
-            cfg = deeper;
-        }
-    }
-
     fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
         let mut statuses = Statuses::new();
         let mut cfg = search.cfg;
         let verdict = match finding {
             Some(Finding::Proof(encoding, proof)) => {
                 let proof = readable(&encoding.system, proof, &*encoding, self.budget);
-                statuses = reachable::unreachable_assertions(search, self.budget);
+                statuses = unreachable_assertions(search, |_| true, self.budget);
                 let invariants = encoding.invariants(proof.invariant());
                 Verdict::Safe(Safe { invariants, encoding, proof })
             }
@@ -166,6 +118,8 @@ impl Question<'_> {
                 let mut failures = vec![failure];
                 if self.settings.keep_going {
                     statuses = keep_going::decide_rest(search, goals, &mut failures, self.budget);
+                    let holds = |place: &Place| statuses.get(place) == Some(&Status::Holds);
+                    statuses.extend(unreachable_assertions(search, holds, self.budget));
                 }
                 if failures.iter().any(|failure| failure.is_abridged) {
                     cfg = search.accelerated().unwrap_or(cfg);
@@ -180,15 +134,7 @@ impl Question<'_> {
             Some(Finding::Unmodelled(refusal)) => Verdict::Refused(refusal),
             Some(Finding::Fault(fault)) => Verdict::Fault(fault),
             None if self.settings.given_only && !self.budget.is_stopped() => {
-                let (reason, established) = (Reason::NotGiven, Vec::new());
-                let (cleared, resisting_loop, resisting_check) = (None, None, None);
-                Verdict::Unknown(Unknown {
-                    reason,
-                    cleared,
-                    established,
-                    resisting_loop,
-                    resisting_check,
-                })
+                Verdict::Unknown(Progress::default().unknown(Reason::NotGiven))
             }
             Some(Finding::Cut(_)) | None => {
                 Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
@@ -197,8 +143,8 @@ impl Question<'_> {
         self.analysis(cfg.clone(), verdict, statuses)
     }
 
-    fn stopped(&self, cfg: Arc<Cfg>) -> Analysis {
-        let unknown = Progress::default().unknown(Reason::Stopped);
+    fn unexamined(&self, cfg: Arc<Cfg>, reason: Reason) -> Analysis {
+        let unknown = Progress::default().unknown(reason);
         self.analysis(cfg, Verdict::Unknown(unknown), Statuses::new())
     }
 

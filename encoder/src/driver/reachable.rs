@@ -1,4 +1,4 @@
-//! Finds the assertions of a safe program that hold only because no run gets to them.
+//! Finds the assertions that hold only because no run gets to them.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -13,10 +13,15 @@ use crate::bugs::Tester;
 use crate::translate::{Goals, Precision};
 use crate::tuning::{FIRST_RUNS, REACHABILITY};
 
-/// Only those that a short search proves unreachable.
-pub(super) fn unreachable_assertions(search: &Search, budget: &Budget) -> Statuses {
+/// Of the places that are known to hold, those that a short search proves unreachable.
+pub(super) fn unreachable_assertions(
+    search: &Search,
+    holds: impl Fn(&Place) -> bool,
+    budget: &Budget,
+) -> Statuses {
     let cfg = search.cfg;
     let mut suspects = assertions(cfg);
+    suspects.retain(|place, _| holds(place));
     let mut tester = Tester::new(&search.runner);
     let copies: Vec<_> = suspects.values().flatten().copied().collect();
     if !search.settings.checks.contains(CheckKind::Assert)

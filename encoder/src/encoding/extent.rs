@@ -18,11 +18,7 @@ pub struct Extent {
 
 impl Extent {
     pub(super) fn of(encoding: &Encoding, lemma: Term) -> Extent {
-        let Encoding { program, symbols, .. } = encoding;
-        let lemma = program
-            .sizes
-            .iter()
-            .fold(lemma, |lemma, size| lemma.replace(symbols.term(size.var), Term::int(size.real)));
+        let symbols = &encoding.symbols;
         let exceptions = lemma.disjuncts().into_iter().filter(|part| part.reads().is_empty());
         let reads = lemma.reads().into_iter().filter(|read| !read.is_ground()).filter_map(|read| {
             let (array, indices) = read.as_read()?;

@@ -6,6 +6,7 @@
 mod accelerate;
 mod copies;
 mod interval;
+mod memory;
 mod narrow;
 mod sizes;
 mod unroll;

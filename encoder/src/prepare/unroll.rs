@@ -4,14 +4,17 @@
 //! variables that are known there. Steps that involve only those leave no edge behind.
 
 use engine::{Budget, Stopped};
-use frontend::cfg::{Action, Cfg, Edge, Expr, NodeId, VarId};
+use frontend::cfg::{Action, Cfg, Edge, Expr, NodeId, Site, VarId};
 use frontend::{Id, Table};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::{Program, map_action, replace_scalars};
+use super::memory::Memory;
+use super::{Program, map_action, map_cell};
 use crate::shape::{is_join, loop_tests};
-use crate::tuning::{EDGE_WORK, MAX_UNROLLED_EDGES, MAX_UNROLLED_STEPS, UNROLLED_STEPS_PER_WORK};
+use crate::tuning::{
+    EDGE_WORK, MAX_UNROLLED_EDGES, MAX_UNROLLED_STEPS, MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
+};
 
 /// The same program with fewer loops, unless it grows too large.
 pub(crate) fn unroll(program: &Program, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
@@ -23,8 +26,9 @@ pub(crate) fn unroll(program: &Program, budget: &Budget) -> Result<Option<Cfg>, 
     let mut best: Option<Cfg> = None;
     for tracked in [counters(program), cfg.vars.map(|var| var.rank() == 0)] {
         let result = Cfg { graph: Default::default(), ..Cfg::clone(cfg) };
-        let copies = FxHashMap::default();
-        let unroller = Unroller { program, tracked, result, copies, steps: 0, is_forked: false };
+        let (copies, memory, steps, stores) = Default::default();
+        let unroller =
+            Unroller { program, tracked, result, copies, memory, steps, stores, is_forked: false };
         let max_edges = best.as_ref().map_or(MAX_UNROLLED_EDGES, |best| best.graph.edge_count());
         best = unroller.run(max_edges, budget)?.or(best);
     }
@@ -64,6 +68,9 @@ struct Unroller<'a> {
     steps: u64,
     /// Until a branch depends on an input, there is one path and nothing to join.
     is_forked: bool,
+    memory: Memory,
+    /// How many stores `memory` has taken, which bounds its size.
+    stores: u64,
 }
 
 impl Unroller<'_> {
@@ -78,7 +85,10 @@ impl Unroller<'_> {
                 self.step(cursor, &mut pending);
             }
             self.steps += 1;
-            if self.steps > MAX_UNROLLED_STEPS || edges > max_edges {
+            if self.steps > MAX_UNROLLED_STEPS
+                || self.stores > MAX_UNROLLED_STORES
+                || self.result.graph.edge_count() > max_edges
+            {
                 return Ok(None);
             }
             if self.result.graph.edge_count() > edges {
@@ -110,46 +120,67 @@ impl Unroller<'_> {
     }
 
     fn step(&mut self, mut cursor: Cursor, pending: &mut Vec<Cursor>) {
-        let value = |known: &Known, expr: &Expr| {
-            replace_scalars(expr, &|var| known.get(&var).copied().map(Expr::Const))
-        };
         let Program { cfg, branches, .. } = self.program;
-        for edge in cfg.graph.edges(cursor.node) {
-            let action = map_action(&edge.weight().action, |expr| value(&cursor.known, expr));
-            let is_possible = |condition: &Expr| branches.allow(cfg, edge.id(), condition);
-            let (node, site) = (edge.target(), edge.weight().site);
-            match action {
-                Action::Branch(Expr::Const(0)) => continue,
-                Action::Branch(Expr::Const(_)) | Action::Skip => {}
-                // This ends a loop up to an input that is known to be small.
-                Action::Branch(condition) if !is_possible(&condition) => continue,
-                Action::Branch(condition) if !is_possible(&condition.clone().negated()) => {}
-                Action::Branch(_) => {
+        let mut edges = cfg.graph.edges(cursor.node);
+        let Some(edge) = edges.next() else { return };
+        let action = map_action(&edge.weight().action, |expr| self.evaluate(&cursor.known, expr));
+        let (mut node, site) = (edge.target(), edge.weight().site);
+        match (&action, edges.next()) {
+            (Action::Branch(test), Some(other)) => {
+                // The ranges end a loop up to an input that is known to be small.
+                let is_possible = |test: &Expr| match test.constant() {
+                    Some(value) => value != 0,
+                    None => branches.allow(cfg, edge.id(), test),
+                };
+                let denial = test.clone().negated();
+                if !is_possible(test) {
+                    node = other.target();
+                } else if is_possible(&denial) {
+                    let fork = self.catch_up(cursor.end, &action, site);
                     self.is_forked = true;
-                    let end = self.emit(cursor.end, Edge { action, site });
-                    pending.push(Cursor { node, known: cursor.known.clone(), end });
-                    continue;
-                }
-                Action::Assume(Expr::Const(0)) | Action::Check(_, Expr::Const(0)) => {
-                    self.emit(cursor.end, Edge { action, site });
-                    return;
-                }
-                Action::Assume(Expr::Const(_)) | Action::Check(_, Expr::Const(_)) => {}
-                Action::Assign(cell, Expr::Const(value)) if self.tracked[cell.var] => {
-                    cursor.known.insert(cell.var, value);
-                }
-                _ => {
-                    action.target().map(|var| cursor.known.remove(&var));
-                    cursor.end = self.emit(cursor.end, Edge { action, site });
+                    let end = self.emit(fork, Action::Branch(denial), site);
+                    pending.push(Cursor { node: other.target(), known: cursor.known.clone(), end });
+                    cursor.end = self.emit(fork, action, site);
                 }
             }
-            return pending.push(Cursor { node, ..cursor });
+            (Action::Assume(Expr::Const(0)) | Action::Check(_, Expr::Const(0)), _) => {
+                self.emit(cursor.end, action, site);
+                return;
+            }
+            (
+                Action::Skip | Action::Assume(Expr::Const(_)) | Action::Check(_, Expr::Const(_)),
+                _,
+            ) => {}
+            (Action::Assign(cell, Expr::Const(value)), _) if self.tracked[cell.var] => {
+                cursor.known.insert(cell.var, *value);
+            }
+            _ if !self.is_forked && self.memory.hold(&action) => self.stores += 1,
+            _ => {
+                action.target().map(|var| cursor.known.remove(&var));
+                let end = self.catch_up(cursor.end, &action, site);
+                cursor.end = self.emit(end, action, site);
+            }
         }
+        pending.push(Cursor { node, ..cursor });
     }
 
-    fn emit(&mut self, source: NodeId, edge: Edge) -> NodeId {
+    fn evaluate(&self, known: &Known, expr: &Expr) -> Expr {
+        expr.substitute(&mut |cell| {
+            let cell = map_cell(cell, |index| self.evaluate(known, index));
+            let value = known.get(&cell.var).copied().or_else(|| self.memory.read(&cell));
+            value.map_or(Expr::Read(cell), Expr::Const)
+        })
+    }
+
+    /// Adds the stores that an action needs, while they are still held back.
+    fn catch_up(&mut self, source: NodeId, action: &Action, site: Site) -> NodeId {
+        let stores = if self.is_forked { Vec::new() } else { self.memory.pass(action) };
+        stores.into_iter().fold(source, |end, action| self.emit(end, action, site))
+    }
+
+    fn emit(&mut self, source: NodeId, action: Action, site: Site) -> NodeId {
         let target = self.result.graph.add_node(());
-        self.result.graph.add_edge(source, target, edge);
+        self.result.graph.add_edge(source, target, Edge { action, site });
         target
     }
 }

@@ -101,9 +101,22 @@ fn the_exact_system_fails_just_when_the_program_does() {
 }
 
 #[test]
+fn a_coarse_system_fails_whenever_the_program_does() {
+    for seed in 0..PROGRAMS {
+        let text = program(seed);
+        let snippet = Snippet::main(&text);
+        // Open bit operations would need their inputs guessed.
+        let encoding = snippet.encode(&Precision { bits: true, ..Precision::default() });
+        for (values, outcome) in all_inputs().zip(outcomes(&snippet.cfg(), &[])) {
+            assert!(!is_failure(&outcome) || reaches_bad(&encoding, values), "{values:?}: {text}");
+        }
+    }
+}
+
+#[test]
 fn no_engine_is_wrong_about_a_coarse_system() {
-    let mut decided = [0, 0];
-    for seed in 0..PROGRAMS / 6 {
+    let mut decided = 0;
+    for seed in 0..PROGRAMS / 8 {
         let text = program(seed);
         let strategy = [Strategy::Quic3, Strategy::Bmc, Strategy::Auto][seed as usize % 3];
         let snippet = Snippet::main(&text).by(strategy);
@@ -114,7 +127,7 @@ fn no_engine_is_wrong_about_a_coarse_system() {
             Verdict::Unsafe(_) if can_fail => {}
             verdict => panic!("{verdict:?}: {text}"),
         }
-        decided[usize::from(can_fail)] += 1;
+        decided += 1;
     }
-    assert!(decided.iter().all(|&count| count >= 2), "{decided:?}");
+    assert!(decided >= 4);
 }

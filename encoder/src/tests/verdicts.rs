@@ -45,6 +45,12 @@ fn a_counter_may_wrap_harmlessly_or_provably_never() {
 #[test]
 fn small_loops_are_unrolled_where_no_invariant_is_found() {
     Snippet::main(
+        "char s[] = \"hello\"; int h = 0;
+         for (int i = 0; s[i]; i++) { s[i] -= 32; h = (h * 31 + s[i]) % 1009; }
+         assert(h == 454);",
+    )
+    .is_safe();
+    Snippet::main(
         "int n = nd(), h = 1; assume(0 <= n && n <= 30);
          for (int i = 0; i < n; i++) h = (h * h + 7 * i) % 1009;
          assert(h != 1008);",
@@ -154,6 +160,17 @@ fn keep_going_decides_every_check() {
     assert!(statuses(&snippet).contains(&Status::Undecided));
     snippet.settings.keep_going = true;
     assert_eq!(statuses(&snippet), [Status::Fails, Status::Holds, Status::Fails]);
+
+    let mut recursive = Snippet::new(
+        "int fact(int k) { return k < 2 ? 1 : k * fact(k - 1); }
+     int main(void) { int k = nd(); assume(0 <= k && k < 8); assert(k != 1);
+       assert(fact(k) != 120); assert(fact(k) > 0); if (k > 9) assert(k == 3); }",
+    );
+    recursive.settings.keep_going = true;
+    assert_eq!(
+        statuses(&recursive),
+        [Status::Fails, Status::Fails, Status::Holds, Status::Unreachable]
+    );
 }
 
 #[test]

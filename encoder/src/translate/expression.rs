@@ -86,6 +86,7 @@ impl<'a> Translator<'a> {
                 let first = self.truth(a);
                 first | self.under(!first, |this| this.truth(b))
             }
+            Expr::Cond(condition, a, b) => self.choice(condition, a, b, Self::truth),
             // Whether a remainder is zero does not depend on how division rounds.
             Expr::Arith(ArithOp::Rem, _, a, b) => !self.int(a).rem_euclid(self.int(b)).is_zero(),
             _ => !self.int(expr).is_zero(),
@@ -118,11 +119,7 @@ impl<'a> Translator<'a> {
                 };
                 self.wrapped(value, *to, exit)
             }
-            Expr::Cond(condition, a, b) => {
-                let condition = self.truth(condition);
-                let then = self.under(condition, |this| this.int(a));
-                condition.ite(then, self.under(!condition, |this| this.int(b)))
-            }
+            Expr::Cond(condition, a, b) => self.choice(condition, a, b, Self::int),
             Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
                 self.truth(expr).ite(Term::int(1), Term::int(0))
             }
@@ -131,6 +128,18 @@ impl<'a> Translator<'a> {
 
     pub(crate) fn all(&mut self, exprs: &[Expr]) -> Vec<Term> {
         exprs.iter().map(|expr| self.int(expr)).collect()
+    }
+
+    fn choice(
+        &mut self,
+        test: &Expr,
+        a: &Expr,
+        b: &Expr,
+        arm: fn(&mut Self, &Expr) -> Term,
+    ) -> Term {
+        let test = self.truth(test);
+        let then = self.under(test, |this| arm(this, a));
+        test.ite(then, self.under(!test, |this| arm(this, b)))
     }
 
     fn under(&mut self, condition: Term, translate: impl FnOnce(&mut Self) -> Term) -> Term {
