@@ -33,6 +33,8 @@ pub(crate) const UNROLLED_ELEMENTS: i128 = 16;
 pub(crate) const UNROLLED_MEMBER: i128 = 128;
 /// How many passes over the pointers skip what seems dead. Each may get only one loop further.
 pub(crate) const PRUNING_PASSES: usize = 5;
+/// How many passes find out which parts of pointers vary. Each may get only one copy further.
+pub(crate) const PRECISE_PASSES: usize = 16;
 /// A bookkeeping variable is replaced by its value if that has no more nodes than this.
 pub(crate) const PROPAGATED_NODES: usize = 12;
 /// How many times the graph is tidied at most. Each round may decide branches for the next.

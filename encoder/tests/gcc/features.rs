@@ -144,6 +144,9 @@ pub(crate) const FEATURES: &[Feature] = &[
             "k = $3; #[k < size]# h[k] = $e;", "list = push@(list, $e);",
             "k = $4 + 1; h = realloc(h, k * sizeof *h); while (size < k) h[size++] = 7; size = k;",
             "{ cell@ *old = h; h = malloc(size * sizeof(cell@)); memcpy(h, old, size * sizeof *h); free(old); }",
+            "for (int i = 0; i < 2; i++) { k = *h & 3; free(h); h = calloc(size, sizeof *h); h[size - 1] = k + i; }",
+            "{ cell@ *w = 0; for (int n = 0; n <= in0; n++) { w = realloc(w, (n + 1) * sizeof *w); w[n] = $e; }
+               x = w[0]; y = w[in0]; free(w); }",
             "if (list) { struct node@ *next = list->next; free(list); list = next; }",
             "for (struct node@ *n = list; n; n = n->next) z ^= n->value++;", "#[list]# y = list->value;",
             "{ int *r[2]; for (int i = 0; i < 2; i++) *(r[i] = malloc(sizeof(int))) = $e; k = $2;

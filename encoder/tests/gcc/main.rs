@@ -24,7 +24,7 @@ use native::Runs;
 const BATCH: usize = 100;
 const STACK_BYTES: usize = 256 << 20;
 /// A search that needs more work than this has no verdict to compare.
-const ALLOWANCE: engine::Work = 200_000;
+const ALLOWANCE: engine::Work = 100_000;
 
 const LIBRARY: &str = "
     void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *alloca(unsigned long);

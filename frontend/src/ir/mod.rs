@@ -125,6 +125,8 @@ pub(crate) enum Op {
         object: ObjectId,
         bytes: Term,
         zeroed: bool,
+        /// Where the null pointer is that `realloc` was given.
+        replaced: Option<Place>,
     },
     /// Gives a block a new size. Only [`Pointer::Resized`] may be used to get at it afterwards.
     Resize(Pointer, Term),

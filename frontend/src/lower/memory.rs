@@ -16,13 +16,13 @@ impl Lowerer<'_> {
             Builtin::Malloc | Builtin::Alloca => {
                 let [bytes] = self.exactly(call)?;
                 let bytes = self.integer_argument(bytes, size_t, span)?;
-                self.allocate(builtin, bytes, span)
+                self.allocate(builtin, bytes, None, span)
             }
             Builtin::Calloc => {
                 let [count, size] = self.exactly(call)?;
                 let count = self.integer_argument(count, size_t, span)?;
                 let size = self.integer_argument(size, size_t, span)?;
-                self.allocate(builtin, count.times(size), span)
+                self.allocate(builtin, count.times(size), None, span)
             }
             Builtin::Realloc => {
                 let [old, bytes] = self.exactly(call)?;
@@ -57,7 +57,13 @@ impl Lowerer<'_> {
         Ok(Value::Pointer(result, Type::Void.into()))
     }
 
-    fn allocate(&mut self, allocator: Builtin, bytes: Term, span: Span) -> Pointer {
+    fn allocate(
+        &mut self,
+        allocator: Builtin,
+        bytes: Term,
+        replaced: Option<Place>,
+        span: Span,
+    ) -> Pointer {
         let outermost = self.frame.scopes.first().map(|scope| scope.block);
         let storage = match outermost {
             Some(block) if allocator == Builtin::Alloca => Storage::Stack(block),
@@ -69,7 +75,10 @@ impl Lowerer<'_> {
             self.frame.has_shared_locals = true;
         }
         self.assume_globally("that allocation succeeds".into());
-        self.emit(Op::Allocate { object, bytes, zeroed: allocator == Builtin::Calloc }, span);
+        self.emit(
+            Op::Allocate { object, bytes, zeroed: allocator == Builtin::Calloc, replaced },
+            span,
+        );
         Pointer::Block(object)
     }
 
@@ -77,7 +86,11 @@ impl Lowerer<'_> {
         let old = self.pointer_argument(&old, span)?;
         let (is_null, is_block) = self.fork(old.is_null(), span);
         self.at = is_null;
-        let fresh = self.allocate(Builtin::Malloc, bytes.clone(), span);
+        let replaced = match &old {
+            Pointer::Load(place) => Some(place.clone()),
+            _ => None,
+        };
+        let fresh = self.allocate(Builtin::Malloc, bytes.clone(), replaced, span);
         let after_fresh = std::mem::replace(&mut self.at, is_block);
         // The new pointer is taken first, since the old may be stored in the block itself.
         let resized = Value::Pointer(Pointer::Resized(old.clone().into()), Type::Void.into());

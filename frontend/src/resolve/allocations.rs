@@ -5,6 +5,8 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Resolver;
+use super::slots::SlotId;
+use super::spots::in_memory;
 use crate::cfg::{ArithOp, Expr, IntType, LoopKind, NodeId};
 use crate::ir::{
     Atom, BlockId, Instruction, ObjectId, Op, Place, Pointer, Program, Source, Storage, Term,
@@ -16,14 +18,17 @@ pub(super) struct Allocation {
     pub numbering: Numbering,
     pub is_zeroed: bool,
     pub constant_bytes: Option<i128>,
+    /// A pointer that is null at the allocation, or is overwritten by it.
+    pub replaced: Option<Place>,
+    node: NodeId,
 }
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Numbering {
     /// The call is made at most once.
     Once,
-    /// Only variables of this block and later ones hold its blocks, so none outlasts the turn of
-    /// the loop that made it, and they need no numbers.
+    /// In a loop, but nothing points to one block any more when the next is made, so they need no
+    /// numbers. The variables of this block and later ones last for one turn of the loop.
     PerTurn(BlockId),
     /// By the index in `rows[i] = malloc(...)`, which is never the same twice.
     ByIndex(Term),
@@ -42,20 +47,37 @@ pub(super) fn allocations(graph: &Graph, program: &Program) -> FxHashMap<ObjectI
     let mut cycles = None;
     let mut allocations = FxHashMap::default();
     for edge in graph.edge_references() {
-        let Op::Allocate { object, bytes, zeroed } = &edge.weight().op else { continue };
+        let Op::Allocate { object, bytes, zeroed, replaced } = &edge.weight().op else { continue };
         let cycles = cycles.get_or_insert_with(|| Cycles::new(graph));
         let turn = edge.weight().site.within.filter(|_| !has_goto_loop);
+        let destination = destination(graph, edge.target(), *object);
         let numbering = if !cycles.are_joined(edge.source(), edge.target()) {
             Numbering::Once
-        } else if let Some(index) = cycles.fresh_index(edge.target(), *object, program) {
+        } else if let Some(index) =
+            destination.and_then(|to| cycles.fresh_index(edge.target(), to, program))
+        {
             Numbering::ByIndex(index.clone())
         } else {
             turn.map_or(Numbering::Counted, |turn| Numbering::PerTurn(program.turns[turn]))
         };
         let (is_zeroed, constant_bytes) = (*zeroed, bytes.constant());
-        allocations.insert(*object, Allocation { numbering, is_zeroed, constant_bytes });
+        let (replaced, node) = (replaced.as_ref().or(destination).cloned(), edge.source());
+        allocations
+            .insert(*object, Allocation { numbering, is_zeroed, constant_bytes, replaced, node });
     }
     allocations
+}
+
+/// Where the block that is allocated just before `start` is stored at once.
+fn destination(graph: &Graph, start: NodeId, block: ObjectId) -> Option<&Place> {
+    let next = |node| graph.edges(node).next();
+    let following = std::iter::successors(next(start), |edge| next(edge.target()));
+    match following.map(|edge| &edge.weight().op).find(|op| !matches!(op, Op::Access(..)))? {
+        Op::Store(place, Source::Pointer(Pointer::Block(stored))) if *stored == block => {
+            Some(place)
+        }
+        _ => None,
+    }
 }
 
 /// The strongly connected components of a graph.
@@ -79,15 +101,15 @@ impl<'g> Cycles<'g> {
         self.component[a.index()] == self.component[b.index()]
     }
 
-    /// The index at which the block that is allocated just before `start` is stored, if that is a
-    /// variable which moves in one direction, and does so between any two allocations.
-    fn fresh_index(&self, start: NodeId, block: ObjectId, program: &Program) -> Option<&'g Term> {
-        let next = |node| self.graph.edges(node).next();
-        let following = std::iter::successors(next(start), |edge| next(edge.target()));
-        let store =
-            following.map(|edge| &edge.weight().op).find(|op| !matches!(op, Op::Access(..)));
-        let Op::Store(place, Source::Pointer(Pointer::Block(stored))) = store? else { return None };
-        let index = last_index(place).filter(|_| *stored == block)?;
+    /// The last index of a place, if that is a variable which moves in one direction, and does so
+    /// between any two visits of `start`.
+    fn fresh_index<'p>(
+        &self,
+        start: NodeId,
+        place: &'p Place,
+        program: &Program,
+    ) -> Option<&'p Term> {
+        let index = last_index(place)?;
         let Expr::Read(Atom::Load(counter @ Place::Object(object), _)) = index else { return None };
 
         let members = self.members[self.component[start.index()]].iter();
@@ -143,21 +165,35 @@ fn step(counter: &Term, source: &Source) -> Option<ArithOp> {
 }
 
 impl Resolver {
-    /// Numbers the blocks that have turned out to outlast their turn. Says whether there are any.
+    /// Numbers the blocks of which several have turned out to be in use at once. Says whether there
+    /// are any.
     pub(super) fn number_lasting_blocks(&mut self) -> bool {
-        let mut has_found = false;
-        for (holder, targets) in &self.known.targets {
-            let storage = self.program.objects[self.slots[*holder].object].storage;
-            for slot in targets.iter().filter_map(|target| target.within()) {
-                if let Some(allocation) = self.allocations.get_mut(&self.slots[slot].object)
-                    && let Numbering::PerTurn(first) = allocation.numbering
-                    && !matches!(storage, Storage::Automatic(block) if block >= first)
-                {
-                    allocation.numbering = Numbering::Counted;
-                    has_found = true;
-                }
+        let mut lasting = Vec::new();
+        for (object, holders) in std::mem::take(&mut self.known.first_stores) {
+            let Some(Allocation { numbering: Numbering::PerTurn(first), replaced, node, .. }) =
+                self.allocations.get(&object)
+            else {
+                continue;
+            };
+            let (first, node) = (*first, *node);
+            let replaced = replaced.clone().and_then(|place| self.only_pointer_at(&place));
+            let is_per_turn = |holder: SlotId| matches!(self.object_of(holder).storage, Storage::Automatic(block) if block >= first);
+            let is_empty_by_then = |(holder, stored): (&SlotId, &NodeId)| {
+                Some(*holder) == replaced || is_per_turn(*holder) && *stored > node
+            };
+            if !holders.keys().copied().all(is_per_turn) && !holders.iter().all(is_empty_by_then) {
+                lasting.push(object);
             }
         }
-        has_found
+        for object in &lasting {
+            self.allocations.entry(*object).and_modify(|a| a.numbering = Numbering::Counted);
+        }
+        !lasting.is_empty()
+    }
+
+    /// The slot that a place always is, if that stands for a single pointer.
+    fn only_pointer_at(&mut self, place: &Place) -> Option<SlotId> {
+        let [only] = <[_; 1]>::try_from(in_memory(self.place(place))).ok()?;
+        only.target.slot().filter(|slot| self.slots[*slot].rank == self.omitted_count(*slot))
     }
 }

@@ -47,6 +47,7 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
         vars: FxHashMap::default(),
         at: None,
         guard: true.into(),
+        origin: NodeId::default(),
         copies: 1,
         work: 0,
         is_too_large: false,
@@ -54,6 +55,7 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
     loop {
         for pass in 0.. {
             resolver.known.has_grown = false;
+            resolver.known.is_coarse = pass >= limits::PRECISE_PASSES;
             resolver.pass(&graph, pass < limits::PRUNING_PASSES, stop)?;
             if !resolver.known.has_grown {
                 break;
@@ -79,6 +81,10 @@ struct Knowledge {
     /// The integers that a specification reads as they were at each instant.
     recalled: BTreeMap<Instant, BTreeSet<SlotId>>,
 
+    /// For each allocated block, the pointers that can hold it, and where each first does.
+    first_stores: BTreeMap<ObjectId, FxHashMap<SlotId, NodeId>>,
+    /// Whether every part of every pointer is taken to vary, to save further passes.
+    is_coarse: bool,
     has_grown: bool,
 }
 
@@ -123,6 +129,8 @@ struct Resolver {
     /// Where the next action goes, where it comes from, and when its checks apply.
     at: Option<NodeId>,
     site: Site,
+    /// Where the instruction starts. Within a turn of a loop, later nodes have greater numbers.
+    origin: NodeId,
     guard: Expr,
     /// How many times the action is repeated by the unrolled loops around it.
     copies: i128,
@@ -151,7 +159,7 @@ impl Resolver {
             }
             for edge in graph.edges(node) {
                 let Instruction { op, site, guard } = edge.weight();
-                (self.at, self.site) = (Some(node), *site);
+                (self.at, self.origin, self.site) = (Some(node), node, *site);
                 self.guard = self.term(guard);
                 self.instruction(op);
                 if self.at.is_some() || !prunes {

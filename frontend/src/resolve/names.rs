@@ -95,7 +95,7 @@ impl Resolver {
         self.only_target(pointer).filter(|_| stays)
     }
 
-    fn omitted_count(&self, slot: SlotId) -> usize {
+    pub(super) fn omitted_count(&self, slot: SlotId) -> usize {
         usize::from(self.omitted_index(slot).is_some())
     }
 

@@ -146,6 +146,9 @@ impl Resolver {
             self.known.learn(Fact::Escapes(object));
         }
         if self.allocations.contains_key(&object) {
+            let stores = self.known.first_stores.entry(object).or_default();
+            let first = stores.entry(holder).or_insert(self.origin);
+            *first = self.origin.min(*first);
             if is_named || self.known.holders.contains_key(&self.slots[holder].object) {
                 self.known.holders.entry(object).or_insert(holder);
             }

@@ -124,7 +124,9 @@ impl Resolver {
             let first = tags.next().unwrap_or(0);
             return tags.all(|tag| tag == first).then_some(first);
         }
-        (aspect.starts_constant() && !self.known.holds(Fact::Varies(slot, aspect))).then_some(0)
+        let may_vary = self.known.holds(Fact::Varies(slot, aspect))
+            || self.known.is_coarse && aspect != Aspect::Life;
+        (aspect.starts_constant() && !may_vary).then_some(0)
     }
 
     pub(super) fn read(&mut self, slot: SlotId, aspect: Aspect, indices: &[Expr]) -> Expr {

@@ -81,3 +81,10 @@ fn a_buffer_for_one_turn_is_a_plain_array() {
         "for (int n = 1; n < 9; n++) { int *t = malloc(n * sizeof *t); t[n - 1] = 0; free(t); }";
     assert_eq!(variables(text), "n t t@length");
 }
+
+#[test]
+fn a_growing_vector_is_one_block() {
+    let text = "int *v = 0, n = 0;
+                while (nd()) { int *larger = realloc(v, (n + 1) * sizeof *v); v = larger; v[n++] = 0; }";
+    assert!(names_at_loop(text).contains("v[k]"));
+}
