@@ -1,6 +1,6 @@
 //! The graph should read like its source, since invariants are guessed from it and shown in it.
 
-use frontend::cfg::{Action, Role};
+use frontend::cfg::{Action, LoopKind, Name, Role};
 
 use crate::programs::whole;
 
@@ -15,8 +15,9 @@ fn variables(text: &str) -> String {
 /// What can be named at the last loop.
 fn names_at_loop(text: &str) -> String {
     let (cfg, _) = crate::lower(&whole(text)).unwrap();
-    let visible = cfg.visible(cfg.loops.values().last().unwrap().scope);
-    let spell = |(var, name): &(_, &frontend::cfg::Name)| match &cfg.vars[*var].role {
+    let last = cfg.loops.values().rfind(|l| l.kind == LoopKind::Statement).unwrap();
+    let visible = cfg.visible(last.scope);
+    let spell = |(var, name): &(_, &Name)| match &cfg.vars[*var].role {
         Role::Offset { base: Some(base) } => format!("{name}-{base}"),
         _ => name.spell(&["k", "l"]),
     };
