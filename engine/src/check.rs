@@ -102,6 +102,10 @@ fn discharge(
     let patterns: Vec<_> = premises.iter().map(|&lemma| Pattern::new(lemma)).collect();
     let patterns: Vec<_> = patterns.iter().collect();
     let mut effect = system.effect(transition);
+    // What one total unfolds to may be what another goal needs.
+    let about_totals =
+        goals(invariant, transition.target).into_iter().filter(|lemma| lemma.has_total());
+    about_totals.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
     let mut done = Discharged { transition: id, instances: Vec::new(), laws: Vec::new() };
     for lemma in goals(invariant, transition.target) {
         let after = effect.apply(lemma);

@@ -25,7 +25,8 @@ pub(super) fn ends(shape: &Shape, nest: &Nest) -> Vec<Cut> {
     for counter in &nest.counters {
         let indexing = indices.iter().filter(|index| index.0.contains(counter.var));
         let mut dimensions = distinct(indexing.map(|index| Some(index.1)));
-        if dimensions.is_empty() && shape.positions.contains(&counter.var) {
+        let is_passes = counter.steady_on.is_some() && nest.pcs.len() > 1 && !indices.is_empty();
+        if dimensions.is_empty() && shape.positions.contains(&counter.var) && !is_passes {
             dimensions.push(None);
         }
         for dimension in dimensions {

@@ -4,6 +4,7 @@
 //! holds is for `regions` to find.
 
 use super::distinct;
+use super::roles::is_type_range;
 use super::shape::{Nest, Shape, assignments, forward, summands, terms, written_cells};
 use super::tuning::{MAX_ARITY, MAX_TERM_SIZE};
 use crate::system::{Pc, System, Transition};
@@ -13,7 +14,11 @@ use crate::term::{Node, Sort, Substitution, Term};
 pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
     let is_comparison = |term: Term| matches!(term.node(), Node::AtMostZero(_) | Node::IsZero(_));
     let found = terms(transition).flat_map(|term| term.find_all(is_comparison));
-    let found: Vec<_> = found.filter(|atom| atom.size() <= MAX_TERM_SIZE).collect();
+    let found: Vec<_> = found
+        .filter(|&atom| {
+            atom.size() <= MAX_TERM_SIZE && !(is_type_range(atom) && !atom.reads().is_empty())
+        })
+        .collect();
     let mut after = forward(system, transition, &nest.moving, None);
     distinct(found.iter().copied().chain(found.iter().map(|&atom| after.apply(atom))))
 }

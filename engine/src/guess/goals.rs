@@ -7,7 +7,7 @@ use super::distinct;
 use super::facts::{abstractions, bind, index_vars, stores};
 use super::failures::cases;
 use super::shape::{Counter, Nest, Shape, assignments, increment};
-use super::tuning::{MAX_GOALS, MAX_TERM_SIZE};
+use super::tuning::{MAX_GOALS, MAX_SUM_GOAL_SIZE, MAX_TERM_SIZE};
 use crate::system::{Invariant, Pc, System, Transition};
 use crate::term::{Node, Sort, Substitution, Term};
 
@@ -19,7 +19,7 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
         let wanted = |transition: &Transition| match transition.target {
             Pc::BAD => cases(transition.guard)
                 .into_iter()
-                .flat_map(|case| assertion(case, nest, transition))
+                .flat_map(|case| assertion(without_type_ranges(case), nest, transition))
                 .collect(),
             target => before(&on_entry[target], system, nest, transition),
         };
@@ -45,10 +45,16 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
 }
 
 fn select(goals: impl Iterator<Item = Term>) -> Vec<Term> {
-    let goals = goals
-        .flat_map(Term::conjuncts)
-        .filter(|goal| goal.as_bool().is_none() && goal.size() <= MAX_TERM_SIZE);
+    let goals = goals.flat_map(Term::conjuncts).filter(|goal| {
+        goal.as_bool().is_none()
+            && goal.size() <= if goal.has_total() { MAX_SUM_GOAL_SIZE } else { MAX_TERM_SIZE }
+    });
     distinct(goals).into_iter().take(MAX_GOALS).collect()
+}
+
+fn without_type_ranges(mut case: Vec<Term>) -> Vec<Term> {
+    case.retain(|&test| !super::roles::is_type_range(test));
+    case
 }
 
 /// Whether `test` only bounds a counter or an input, as a loop's condition does.
@@ -166,7 +172,8 @@ fn whole_loop(goal: Term, system: &System, nest: &Nest) -> Option<Term> {
 /// The value that `read` gets in the turn in which it is the written `cell`.
 fn final_cell(read: Term, (cell, mut value): (Term, Term), nest: &Nest) -> Option<Term> {
     let ((array, wanted), (written, at)) = (read.as_read()?, cell.as_read()?);
-    if array != written || read.is_ground() && !read.has_cell() {
+    let shuffles = value.reads().into_iter().any(|other| other != cell && other.contains(array));
+    if array != written || shuffles || read.is_ground() && !read.has_cell() {
         return None;
     }
     let mut turn = Vec::new();

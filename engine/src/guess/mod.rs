@@ -8,6 +8,7 @@ mod cuts;
 mod facts;
 mod failures;
 mod fit;
+mod frontier;
 mod goals;
 mod grid;
 mod houdini;
@@ -62,7 +63,8 @@ const ROUNDS: [Effort; 6] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 3] = [scalars::propose, sums::propose, regions::propose];
+const PROPOSERS: [Proposer; 4] =
+    [scalars::propose, frontier::propose, sums::propose, regions::propose];
 
 /// Decides `system` if guessing or a sample run can. Tells `publish` the lemmas that it establishes.
 pub(crate) fn guess(

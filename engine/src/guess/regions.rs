@@ -67,7 +67,10 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     }
     if site.effort == Effort::Plain || site.effort == Effort::Conditional {
         let known = site.filter.passed(site.pc).chain(guesses.iter().copied());
-        guesses.extend(known.filter_map(facts::transitive).collect::<Vec<_>>());
+        let is_still = |lemma: &Term| {
+            lemma.vars().iter().all(|var| !var.sort().is_array() || !site.nest.moving.contains(var))
+        };
+        guesses.extend(known.filter(is_still).filter_map(facts::transitive).collect::<Vec<_>>());
     }
     site.budget.spend(spaces.made.iter().map(|space| space.1.grid.work()).sum())?;
     Ok(guesses)
@@ -87,7 +90,9 @@ fn lemma(fact: Term, region: &[Range]) -> Term {
 /// What needs no evidence: what was known before, and each fact on the visited and unvisited cells.
 fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
     let mut ranges = Vec::new();
-    for counter in &site.nest.counters {
+    for counter in
+        site.nest.counters.iter().filter(|counter| site.cuts.iter().any(|cut| cut.0 == counter.var))
+    {
         ranges.extend(counter.start.map(|start| counter.range(start, counter.var)));
         ranges.extend(
             (counter.step > 0 && counter.start == Some(Term::int(1)))
@@ -96,7 +101,7 @@ fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
         ranges.extend(counter.limits.iter().map(|&limit| counter.range(counter.var, limit)));
     }
     ranges.extend(site.shape.spans());
-    ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi));
+    ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi) && lo != hi);
     let ranges = distinct(ranges);
     let fresh = facts
         .iter()
@@ -281,7 +286,7 @@ impl<'a> Space<'a> {
             let runs = self.grid.runs(points.intersection(&open));
             let by_chance =
                 (1 + truth.difference_count(&points)) as f64 / (2 + points.count_zeroes(..)) as f64;
-            let credible = site.effort == Effort::Direct
+            let credible = site.effort == Effort::Direct && 5 * runs >= all_runs
                 || 3 * runs >= all_runs
                 || runs as f64 * -by_chance.log2() >= SURPRISE;
             if lemmas.len() < REGIONS_PER_FACT && runs >= LEAST_SUPPORT && credible {

@@ -119,3 +119,8 @@ pub(super) fn flags(system: &System) -> Vec<Term> {
     }
     super::distinct(tests.into_iter().filter(|test| !others.contains(&test.0)).map(|test| test.1))
 }
+
+/// Whether `test` only says that a value fits its type.
+pub(super) fn is_type_range(test: Term) -> bool {
+    matches!(test.node(), Node::AtMostZero(difference) if difference.linear().constant < -super::tuning::TYPE_LIMIT)
+}

@@ -14,6 +14,8 @@ pub(super) struct Samples {
     /// A fair selection of the states seen at each location, and how many were seen.
     states: Vec<(Vec<Sample>, usize)>,
     runs: usize,
+    /// The styles of the runs that got to the most locations, and that number.
+    farthest: (Vec<Style>, usize),
     outgoing: Vec<Vec<Move>>,
 }
 
@@ -33,6 +35,7 @@ struct Move {
 }
 
 /// How one run draws its inputs.
+#[derive(Clone, Copy)]
 struct Style {
     size: i128,
     low: i128,
@@ -68,6 +71,7 @@ impl Samples {
         Samples {
             rng: Rng::with_seed(0),
             runs: 0,
+            farthest: Default::default(),
             states: vec![Default::default(); outgoing.len()],
             outgoing,
         }
@@ -115,6 +119,14 @@ impl Samples {
             aims: self.rng.usize(..3) == 0,
             last: low,
         };
+        // Few styles get past an assumption such as sortedness.
+        if let Some(&tried) = self
+            .rng
+            .choice(&self.farthest.0)
+            .filter(|_| self.rng.usize(..3) > 0 && self.runs >= FEWEST_RUNS)
+        {
+            style = Style { size, last: tried.low, ..tried };
+        }
         let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
         while steps.len() < RUN_STEPS {
             let Some((step, next)) = self.step(shape, pc, state, &mut style) else { break };
@@ -122,6 +134,13 @@ impl Samples {
             steps.push(step);
             self.keep(pc, &state);
         }
+        let visited =
+            super::distinct(steps.iter().map(|step| shape.system[step.transition].target)).len();
+        if visited > self.farthest.1 {
+            self.farthest = (Vec::new(), visited);
+        }
+        let is_telling = visited == self.farthest.1 && steps.len() >= 3 * visited;
+        self.farthest.0.extend(is_telling.then_some(style));
         steps
     }
 
@@ -155,7 +174,17 @@ impl Samples {
             let transition = &shape.system[option.id];
             let mut inputs = Inputs { rng: &mut self.rng, shape, style };
             inputs.satisfy(transition, &option.open, &mut values);
-            if let Some(next) = shape.system.successor(transition, &values) {
+            if let Some(mut next) = shape.system.successor(transition, &values) {
+                for result in &shape.results {
+                    next.set(
+                        result.ghost,
+                        values.get(if result.transition == option.id {
+                            result.sum
+                        } else {
+                            result.ghost
+                        }),
+                    );
+                }
                 return Some((Step { transition: option.id, values }, next));
             }
         }

@@ -19,6 +19,7 @@ pub(super) struct Shape<'a> {
     pub(super) ordered: BTreeSet<Term>,
     /// What some loop adds up, over `Cell`.
     pub(super) summands: Vec<Term>,
+    pub(super) results: Vec<super::sums::Derived>,
     /// Tests of the variables that are only ever set to constants.
     pub(super) flags: Vec<Term>,
     /// The cells that the program names by constant indices, and so uses like scalars.
@@ -73,6 +74,7 @@ impl<'a> Shape<'a> {
             summands: super::distinct(
                 nests.iter().flat_map(|nest| super::sums::summands(system, nest)),
             ),
+            results: nests.iter().flat_map(|nest| super::sums::results(system, nest)).collect(),
             flags: flags(system),
             nests,
             positions,
@@ -257,7 +259,20 @@ impl Nest {
             },
             _ => None,
         };
-        let tests = self.inner.iter().flat_map(|&id| system[id].guard.conjuncts());
+        // In `j < n - i`, an inner loop's condition, `i` is part of the limit and has none.
+        let own_tests = |&id: &TransitionId| {
+            let changed: Vec<_> = assignments(system, &system[id])
+                .filter(|(var, update)| var != update && update.contains(*var))
+                .map(|pair| pair.0)
+                .collect();
+            let mut tests = system[id].guard.conjuncts();
+            tests.retain(|test| {
+                changed.contains(&counter.var)
+                    || !changed.iter().any(|&var| test.contains(var) && var.sort() == Sort::Int)
+            });
+            tests
+        };
+        let tests = self.inner.iter().flat_map(own_tests);
         let tests = tests.flat_map(|test| [test, lockstep.apply(test)]);
         let plain = |limit: &Term| !limit.contains(counter.var) && limit.reads().is_empty();
         super::distinct(tests.filter_map(limit).filter(plain))

@@ -8,20 +8,15 @@ use super::shape::{Nest, assignments, increment};
 use super::tuning::{MAX_SUMMANDS, MAX_TOTALS};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
-use crate::system::System;
-use crate::term::{Sort, Term};
+use crate::system::{System, TransitionId};
+use crate::term::{Node, Sort, Term};
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
-    let is_due = site.effort > Effort::Plain
-        || site.effort == Effort::Plain && site.goals.iter().any(|goal| goal.has_total());
-    let summands = site
-        .shape
-        .summands
-        .iter()
-        .copied()
-        .filter(|&summand| is_due && site.has_samples() && site.knows(summand));
+    let is_due = site.effort > Effort::Direct && site.has_samples();
+    let summands =
+        site.shape.summands.iter().copied().filter(|&summand| is_due && site.knows(summand));
     let summands: Vec<_> = summands.take(MAX_SUMMANDS).collect();
-    if summands.is_empty() {
+    if summands.iter().all(|summand| summand.reads().is_empty()) {
         return Ok(Vec::new());
     }
     let here = site.nest.counters.iter().filter(|counter| !counter.limits.is_empty());
@@ -47,15 +42,80 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         .flat_map(|array| ends.iter().flat_map(|&end| [array.select(end), array.select(end - 1)]));
     let (positions, values): (Vec<_>, Vec<_>) =
         site.scalars_stable_first().into_iter().partition(|var| site.shape.positions.contains(var));
-    let features =
-        distinct(positions.into_iter().chain(totals).chain(values).chain(cells.take(MAX_TOTALS)));
+    // A count also changes by what it makes of a cell in passing, or of a value held aside.
+    let counted = summands.iter().filter(|summand| matches!(summand.node(), Node::Ite(..)));
+    let single = |&summand: &Term| {
+        let aside = summand
+            .reads()
+            .into_iter()
+            .flat_map(|read| values.iter().map(move |&value| summand.replace(read, value)));
+        here.iter().map(|&at| summand.replace(Term::cell(), at)).chain(aside).collect::<Vec<_>>()
+    };
+    let singles: Vec<_> =
+        counted.flat_map(single).filter(|single| !single.has_cell()).take(MAX_TOTALS).collect();
+    let results: Vec<_> =
+        site.shape.results.iter().filter(|result| site.knows(result.var)).collect();
+    let plain =
+        values.iter().copied().filter(|&var| results.iter().all(|result| result.var != var));
+    let features = positions
+        .into_iter()
+        .chain(totals)
+        .chain(plain)
+        .chain(cells.take(MAX_TOTALS))
+        .chain(singles);
+    let features = distinct(features.chain(results.iter().map(|result| result.ghost)));
 
     let mut grid = Grid::new(site.samples, &[]);
     let all = grid.truth(Term::bool(true));
-    let equations = relations(&mut grid, &all, &features).into_iter().map(|relation| relation.1);
-    let equations = equations.filter(|equation| equation.has_total()).collect();
+    let guess = |(feature, equation): (Term, Term)| match (
+        results.iter().find(|result| result.ghost == feature),
+        equation.node(),
+    ) {
+        (Some(result), Node::IsZero(difference)) => {
+            Some(result.var.equals(result.value.replace(feature, difference.solve_for(feature)?)))
+        }
+        _ => Some(equation),
+    };
+    let guesses = relations(&mut grid, &all, &features).into_iter().filter_map(guess);
+    let guesses = guesses.filter(|guess| guess.has_total()).collect();
     site.budget.spend(8 * grid.work())?;
-    Ok(equations)
+    Ok(guesses)
+}
+
+/// A variable that gets a function of a finished sum, such as an average or a narrowed value.
+/// Samples remember the sum in `ghost`, since only that is linear in the totals.
+pub(super) struct Derived {
+    pub(super) var: Term,
+    pub(super) transition: TransitionId,
+    pub(super) sum: Term,
+    pub(super) ghost: Term,
+    /// Over `ghost`.
+    value: Term,
+}
+
+pub(super) fn results(system: &System, nest: &Nest) -> Vec<Derived> {
+    let result = |transition: TransitionId, (var, update): (Term, Term)| {
+        let moving: Vec<_> =
+            update.vars().into_iter().filter(|var| nest.moving.contains(var)).collect();
+        let [sum] = moving[..] else { return None };
+        let is_function = sum.sort() == Sort::Int
+            && var.sort() == Sort::Int
+            && update.reads().is_empty()
+            && update.linear().coefficient(sum) == 0;
+        let ghost = Term::var(&format!("#sum of {var} at {}", transition.0), Sort::Int);
+        is_function.then(|| Derived {
+            var,
+            transition,
+            sum,
+            ghost,
+            value: update.replace(sum, ghost),
+        })
+    };
+    let exits = nest
+        .exits
+        .iter()
+        .flat_map(|&id| assignments(system, &system[id]).map(move |pair| (id, pair)));
+    exits.filter_map(|(id, pair)| result(id, pair)).collect()
 }
 
 /// What the loops of `nest` add up, over `Cell` in place of their counter.
@@ -68,13 +128,14 @@ pub(super) fn summands(system: &System, nest: &Nest) -> Vec<Term> {
                 .into_iter()
                 .filter(|store| !store.0.contains(counter.var));
             for change in scalars.chain(cells).filter_map(|(var, update)| increment(var, update)) {
+                let is_count = matches!(change.node(), Node::Ite(..));
                 let change =
                     nest.lockstep(counter).apply(change).replace(counter.var, Term::cell());
-                let is_fixed = |var: &Term| var.sort().is_array() || !nest.moving.contains(var);
+                let is_fixed =
+                    |var: &Term| !nest.moving.contains(var) || var.sort().is_array() && !is_count;
                 let atoms = change.linear().parts.into_iter().map(|part| part.0);
-                found.extend(atoms.filter(|atom| {
-                    atom.has_cell() && !atom.reads().is_empty() && atom.vars().iter().all(is_fixed)
-                }));
+                let adds_cells = !change.reads().is_empty() && change.vars().iter().all(is_fixed);
+                found.extend(atoms.filter(|atom| adds_cells && atom.has_cell()));
             }
         }
     }

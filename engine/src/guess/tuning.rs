@@ -70,3 +70,7 @@ pub(super) const MAX_SUMMANDS: usize = 4;
 pub(super) const MAX_TOTALS: usize = 12;
 /// The most flags whose values guesses are tried under early.
 pub(super) const MAX_FLAGS: usize = 2;
+/// A bound this far out is the limit of a type.
+pub(super) const TYPE_LIMIT: i128 = 1 << 30;
+/// Goals about totals grow with every store that they pass, and fitting does better by then.
+pub(super) const MAX_SUM_GOAL_SIZE: usize = 16;

@@ -1,0 +1,53 @@
+//! Guesses about the cells at which counters stand: how the last cell written compares with the
+//! next ones to be read, as in merging.
+
+use super::facts::stores;
+use super::grid::Grid;
+use super::shape::terms;
+use super::tuning::MAX_FIXED_CELLS;
+use super::{Effort, Site, distinct};
+use crate::budget::Stopped;
+use crate::term::{Sort, Term};
+
+pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
+    if site.effort == Effort::Direct || !site.has_samples() {
+        return Ok(Vec::new());
+    }
+    let system = site.shape.system;
+    let transitions = || site.nest.inner.iter().map(|&id| &system[id]);
+    let counter_of = |cell: Term| {
+        let is_ordered =
+            cell.sort() == Sort::Int && site.shape.ordered.contains(&cell.as_read()?.0);
+        site.nest
+            .counters
+            .iter()
+            .find(|counter| is_ordered && site.knows(cell) && cell.contains(counter.var))
+    };
+    // Each cell comes with the condition under which it exists.
+    let last = |(cell, _): (Term, Term)| {
+        let counter = counter_of(cell)?;
+        let start = counter.start.filter(|&start| site.knows(start)).unwrap_or(Term::int(0));
+        let (lo, hi) = counter.range(start, counter.var);
+        Some((cell.replace(counter.var, counter.var - counter.step), lo.less(hi)))
+    };
+    let next = |cell: Term| {
+        let counter = counter_of(cell)?;
+        let (lo, hi) = counter.range(counter.var, *counter.limits.first()?);
+        Some((cell, lo.less(hi)))
+    };
+    let written =
+        distinct(transitions().flat_map(|transition| stores(system, transition)).filter_map(last));
+    let read = distinct(transitions().flat_map(terms).flat_map(Term::reads).filter_map(next));
+
+    let mut grid = Grid::new(site.samples, &[]);
+    let mut guesses = Vec::new();
+    for &(a, a_exists) in written.iter().take(MAX_FIXED_CELLS) {
+        for &(b, b_exists) in read.iter().take(MAX_FIXED_CELLS) {
+            let orders = [a.less(b), a.greater(b), a.at_most(b), a.at_least(b)];
+            let orders = orders.map(|order| (a_exists & b_exists).implies(order));
+            guesses.extend(orders.into_iter().filter(|&guess| grid.always(guess)));
+        }
+    }
+    site.budget.spend(grid.work())?;
+    Ok(guesses)
+}
