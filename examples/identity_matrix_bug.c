@@ -8,7 +8,7 @@ void assume(int);
 int main(void) {
   int n = nd();
   assume(1 <= n && n <= 100);
-  int m[n][n];
+  int m[100][100];
   for (int r = 0; r < n; r++)
     for (int c = 0; c < n; c++)
       m[r][c] = r <= c;

@@ -101,12 +101,37 @@ fn what_a_loop_leaves_alone_need_not_be_repeated() {
 }
 
 #[test]
+fn an_answer_of_yes_or_no_is_proved_both_ways() {
+    let equal = r"
+        //@ ensures \result == 1 <==> \forall integer k; 0 <= k < n ==> a[k] == b[k];
+        int equal(int n, int a[n], int b[n]) {
+          for (int i = 0; i < n; i++) if (a[i] != b[i]) return 0;
+          return 1;
+        }";
+    let contains = r"
+        //@ ensures \result <==> \exists integer k; 0 <= k < n && a[k] == x;
+        _Bool contains(unsigned n, int a[n], int x) {
+          _Bool found = 0;
+          //@ loop invariant i <= n && (found <==> \exists integer k; 0 <= k < i && a[k] == x);
+          for (unsigned i = 0; i < n; i++) if (a[i] == x) found = 1;
+          return found;
+        }";
+    for (text, expected) in [(equal, "safe"), (contains, "safe enough")] {
+        assert_eq!(marks(&Folder::with(&[("p.c", text)]).json(&["p.c"])), expected, "{text}");
+    }
+}
+
+#[test]
 fn a_failing_clause_is_named_and_a_malformed_one_is_an_error() {
     let folder = Folder::with(&[
         ("call.c", "//@ requires x > 0;\nvoid f(int x) {}\nint main(void) { f(nd()); }\n"),
         ("typo.c", "int main(void) {\n  int x = 1;\n  //@ assert x = 1;\n}\n"),
         ("unused.c", "//@ ensures \\false;\nvoid f(void) {}\nint main(void) { assert(1); }\n"),
+        ("never.c", "//@ requires n < 0 < n; ensures \\result == 5;\nint f(int n) { return 1; }\n"),
+        ("past.c", "//@ requires n > 0; ensures a[n] == 0;\nvoid f(int n, int a[n]) {}\n"),
     ]);
+    folder.run(&["never.c"]).expect(0, "no run reaches");
+    folder.run(&["past.c"]).expect(10, "is outside the array");
     folder.run(&["call.c"]).expect(10, "precondition can fail");
     folder.run(&["typo.c"]).expect(2, "typo.c:3:16");
     folder.run(&["unused.c"]).expect(0, "this clause is not checked");

@@ -13,7 +13,9 @@ use frontend::{Diagnostic, Sources};
 use super::{Findings, Session};
 use crate::args::{Emit, Engine};
 use crate::chronicle::Loops;
-use crate::report::{Failure, Invariant, Mark, Report, Unknown, Verdict, subject, wording};
+use crate::report::{
+    Failure, Invariant, Mark, Report, Unknown, Verdict, stray_cells, subject, wording,
+};
 use crate::story::Narrator;
 use crate::task::Task;
 use crate::{annotate, harness, html};
@@ -170,6 +172,9 @@ impl<'a> Program<'a> {
         diagnostic
             .notes
             .extend(story.arrays.iter().map(|(name, cells)| format!("{name}: {cells}")));
+        if clause.is_some() {
+            diagnostic.notes.extend(stray_cells(cfg, failure.check, &run.state));
+        }
         Failure {
             check: check.kind,
             diagnostic,

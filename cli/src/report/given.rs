@@ -1,7 +1,8 @@
 //! What is said of the loop invariants that the user gave.
 
 use encoder::{Diagnosis, Example, Goal, Review};
-use frontend::cfg::{Cfg, CheckId, ClauseKind};
+use frontend::cfg::{Cell, Cfg, CheckId, ClauseKind};
+use frontend::interpret::State;
 use frontend::{Diagnostic, Span};
 
 use super::{counted, wording};
@@ -127,6 +128,27 @@ pub(crate) fn subject(cfg: &Cfg, check: CheckId) -> &'static str {
         Some(ClauseKind::Invariant) => "loop invariant",
         Some(ClauseKind::Assert) | None => wording(check.kind).one,
     }
+}
+
+/// A remark on each cell that a failing clause has compared and that is not part of its array.
+pub(crate) fn stray_cells(cfg: &Cfg, check: CheckId, state: &State) -> Vec<String> {
+    let mut cells = Vec::new();
+    for value in &cfg.checks[check].explanation.values {
+        value.for_each_read(&mut |cell| cells.push(cell));
+    }
+    let remark = |cell: &Cell| {
+        let var = &cfg.vars[cell.var];
+        let indices: Vec<_> =
+            cell.indices.iter().map(|index| state.peek(index)).collect::<Option<_>>()?;
+        let mut lengths =
+            var.lengths.iter().map(|length| state.peek(length.as_ref()?)).zip(&indices);
+        let is_outside =
+            lengths.any(|(length, index)| length.is_some_and(|n| !(0..n).contains(index)));
+        is_outside.then(|| {
+            format!("`{}` is outside the array, so it may hold anything", var.name.spell(&indices))
+        })
+    };
+    cells.into_iter().filter_map(remark).collect()
 }
 
 fn spelt(state: &[(String, String)]) -> String {

@@ -18,7 +18,7 @@ use frontend::{Diagnostic, Sources, Span};
 use crate::args::{Args, Format};
 use crate::story::Step;
 use crate::task;
-pub(crate) use given::{Mark, subject};
+pub(crate) use given::{Mark, stray_cells, subject};
 pub(crate) use json::one_line;
 pub(crate) use wording::{counted, excerpt, listed, status_name, wording};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use engine::Budget;
-use frontend::cfg::{Action, Cfg, CheckId, CheckKind};
+use frontend::cfg::{Action, Cfg, CheckId, CheckKind, ClauseKind};
 
 use super::search::{Finding, Search};
 use super::{Place, Statuses, place};
@@ -44,7 +44,9 @@ fn assertions(cfg: &Cfg) -> BTreeMap<Place, Vec<CheckId>> {
             && cfg.checks[*id].kind == CheckKind::Assert
         {
             assertions.entry(place(cfg, *id)).or_default().push(*id);
-            dead.extend((condition.constant() == Some(0)).then(|| place(cfg, *id)));
+            let clause = cfg.clause_at(edge.site.span);
+            let is_plain = clause.is_none_or(|clause| clause.kind == ClauseKind::Assert);
+            dead.extend((is_plain && condition.constant() == Some(0)).then(|| place(cfg, *id)));
         }
     }
     dead.iter().for_each(|place| _ = assertions.remove(place));

@@ -1,12 +1,13 @@
 //! What is known without being written: the invariants of the loops that are not the user's to
 //! annotate, and at the others, facts about the variables that they leave alone.
 
-use engine::{Entailment, Invariant, Pc, Prover, Stopped, Substitution, Term, Transition};
+use engine::{Entailment, Invariant, Pc, Prover, Sort, Stopped, Substitution, Term, Transition};
 use frontend::Table;
 use frontend::cfg::{Action, Cfg, CheckKind, LoopId, LoopKind, Role, VarId};
 use rustc_hash::FxHashSet;
 
 use crate::Encoding;
+use crate::readable::Vocabulary;
 
 /// What each loop does, the loops within it included.
 pub(crate) struct Effects(Table<LoopId, Effect>);
@@ -71,14 +72,30 @@ pub(super) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
             let assigned = || system[pc].vars.iter().copied().zip(step.updates.iter().copied());
             let inputs = assigned().filter(|pair| step.inputs.contains(&pair.1));
             let mut named: Substitution = inputs.map(|(var, input)| (input, var)).collect();
-            let scalars = assigned().filter(|pair| !pair.0.sort().is_array());
-            let facts = step.guard.conjuncts().into_iter().chain(scalars.map(|(a, b)| a.equals(b)));
+            let scalars = assigned().filter(|pair| pair.0.sort() == Sort::Int);
+            let starts = scalars.flat_map(|(var, value)| [var.at_most(value), var.at_least(value)]);
+            let facts = step.guard.conjuncts().into_iter().chain(starts);
             let facts: Vec<_> =
                 facts.map(|fact| named.apply(fact)).chain(guesses[step.source].clone()).collect();
             let facts = facts.into_iter().filter(|&fact| is_over(encoding, pc, fact));
             guesses.extend(facts.map(|fact| (pc, fact)));
         }
     }
+    // The loop in which an `\exists` fails should never be reached.
+    let is_hidden = |pc: &Pc| encoding.loop_at(*pc).is_some() && !encoding.is_shown(*pc);
+    guesses.extend(system.pcs().filter(is_hidden).map(|pc| (pc, Term::bool(false))));
+}
+
+/// That each scalar lies in its type, which nobody should have to write.
+pub(super) fn type_ranges(encoding: &Encoding) -> Vec<(Pc, Term)> {
+    let range = |var: Term| {
+        let own = &encoding.cfg.vars[encoding.symbols.var(var)?];
+        let (least, greatest) = own.ty.range().filter(|_| own.rank() == 0)?;
+        Some(Term::int(least).at_most(var) & var.at_most(Term::int(greatest)))
+    };
+    let at =
+        |pc: Pc| encoding.system[pc].vars.iter().filter_map(move |&var| Some((pc, range(var)?)));
+    encoding.system.pcs().flat_map(at).collect()
 }
 
 /// Keeps the guesses that are inductive if `given` is taken to hold.

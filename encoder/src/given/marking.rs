@@ -6,7 +6,7 @@ use engine::{Budget, Entailment, Invariant, Pc, Proof, Prover, Stopped, Term, Tr
 use frontend::cfg::{Cfg, Checks, ClauseKind, LoopId, LoopKind, Role};
 use frontend::interpret::{Interpreter, Observer, State, Step};
 
-use super::background::{Effects, enclosing, is_over, propagate, sift};
+use super::background::{Effects, enclosing, is_over, propagate, sift, type_ranges};
 use super::lemmas::{Given, given, hints};
 use super::{Diagnosis, Example, Goal, Review, state};
 use crate::translate::Cause;
@@ -53,6 +53,7 @@ pub(crate) fn mark(
         };
         known[pc].retain(|lemma| !lemma.vars().into_iter().any(changes));
     }
+    known.extend(type_ranges(encoding));
     let mut prover = Prover::new(&[], budget);
     sift(encoding, &written, &mut known, &mut prover)?;
     known.extend(written.iter());

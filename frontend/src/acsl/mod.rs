@@ -77,11 +77,10 @@ impl<'a> Specification<'a> {
             unused.extend(said.unused);
             specification.attach(said.clauses, position, places.get(&position).copied())?;
         }
-        let is_exists = &mut |kind: &Kind| matches!(kind, Kind::Quantified(Quantifier::Exists, ..));
-        let has_exists = specification
-            .clauses()
-            .any(|clause| clause.kind != ClauseKind::Requires && clause.formula.any(is_exists));
-        specification.needs_witnesses = has_exists;
+        let is_asserted = |clause: &&Clause| clause.kind != ClauseKind::Requires;
+        let needs =
+            specification.clauses().filter(is_asserted).any(|own| own.formula.needs_witness(true));
+        specification.needs_witnesses = needs;
         specification.warnings.extend(unused_note(&unused));
         Ok(specification)
     }

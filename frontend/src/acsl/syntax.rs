@@ -130,6 +130,20 @@ impl Expr {
         self.any(&mut |kind| matches!(kind, Kind::At(_, at) if *at == moment))
     }
 
+    /// Whether to prove it, or else its negation, takes an index at which something holds.
+    pub(super) fn needs_witness(&self, is_positive: bool) -> bool {
+        match &self.kind {
+            Kind::Quantified(quantifier, ..)
+                if (*quantifier == Quantifier::Exists) == is_positive =>
+            {
+                true
+            }
+            Kind::Not(a) => a.needs_witness(!is_positive),
+            Kind::Implies(a, b) => a.needs_witness(!is_positive) || b.needs_witness(is_positive),
+            kind => kind.children().iter().any(|part| part.needs_witness(is_positive)),
+        }
+    }
+
     pub(crate) fn as_name(&self) -> Option<&str> {
         if let Kind::Name(name) = &self.kind { Some(name) } else { None }
     }

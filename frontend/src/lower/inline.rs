@@ -44,7 +44,7 @@ pub(super) struct Frame<'a> {
     /// Where the result goes, the point after all `return`s, and what they return.
     pub result: Option<ObjectId>,
     exit: Point,
-    returned: Vec<Option<i128>>,
+    pub returned: Vec<Option<i128>>,
 
     recursion: Recursion,
     /// Whether the caller only returns the result.

@@ -108,6 +108,7 @@ impl<'a> Lowerer<'a> {
     /// Checks an access to the place that `expression` gave.
     pub(super) fn access(&mut self, place: &Place, mode: Mode, expression: &'a Expression) {
         if self.at.is_some() && !matches!(place, Place::Object(_)) {
+            self.note_access(place);
             let op = Op::Access(place.clone(), mode, self.mentions(expression));
             self.emit(op, self.span(expression));
         }

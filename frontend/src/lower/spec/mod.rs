@@ -16,7 +16,7 @@ use std::rc::Rc;
 use super::{Lowerer, Point, Value};
 use crate::acsl::{Binder, Clause, Expr, Kind, Moment, Quantifier};
 use crate::cfg::{self, ClauseKind, LoopId, NodeId};
-use crate::ir::{Instant, ObjectId, Op};
+use crate::ir::{Instant, ObjectId, Op, Term};
 use crate::{Result, Span};
 
 /// What the clauses of one inlined call share.
@@ -29,6 +29,8 @@ pub(super) struct Context {
     witnesses: Vec<ObjectId>,
     /// The variables that have been set to a cell, each with the witness for that cell's index.
     origins: Vec<(ObjectId, ObjectId)>,
+    /// The index of the cell that was accessed last.
+    last_index: Option<Term>,
     /// The first object of the call.
     first: usize,
 }

@@ -14,25 +14,26 @@ use crate::table::Id;
 use crate::{Result, Span, limits};
 
 impl<'a> Lowerer<'a> {
-    /// Before `x = a[i]`, notes `i` as the witness of `x`.
+    /// Remembers where the program last looked.
+    pub(in crate::lower) fn note_access(&mut self, place: &Place) {
+        if self.specification.needs_witnesses {
+            self.frame.context.last_index = index_of(place);
+        }
+    }
+
+    /// Notes `i` as the witness of `x`, before `x = a[i]` or `if (a[i] == key) x = 1`.
     pub(in crate::lower) fn note_origin(&mut self, to: &Place, value: &Value, span: Span) {
-        let (&Place::Object(object), Value::Int(Term::Read(Atom::Load(from, _)), _)) = (to, value)
-        else {
+        let (&Place::Object(object), true) = (to, self.specification.needs_witnesses) else {
             return;
         };
-        let index = match from {
-            _ if !self.specification.needs_witnesses
-                || !self.program.objects[object].is_named() =>
-            {
-                return;
+        let index = match value {
+            Value::Int(Term::Read(Atom::Load(from, _)), _) => index_of(from),
+            Value::Int(Term::Const(_), _) if self.is_declared_outside_loop(object) => {
+                self.frame.context.last_index.clone()
             }
-            Place::Index(_, index) => Term::clone(index),
-            Place::Deref(pointer, _) => match &**pointer {
-                Pointer::Offset(_, index, _) => Term::clone(index),
-                _ => Term::Const(0),
-            },
-            _ => return,
+            _ => None,
         };
+        let Some(index) = index.filter(|_| self.program.objects[object].is_named()) else { return };
         let known = self.frame.context.origins.iter().find(|origin| origin.0 == object);
         let ghost = known.map(|origin| origin.1).unwrap_or_else(|| {
             let ghost = self.ghost(Label::Witness, span);
@@ -41,6 +42,11 @@ impl<'a> Lowerer<'a> {
             ghost
         });
         self.store(Place::Object(ghost), integer(index), span);
+    }
+
+    fn is_declared_outside_loop(&self, object: ObjectId) -> bool {
+        let header = self.within.map(|id| self.program.outline.loops[id].site.span);
+        header.is_some_and(|header| self.program.objects[object].span < header)
     }
 
     /// Whether the body of an `\exists` holds at a likely index.
@@ -102,9 +108,12 @@ impl<'a> Lowerer<'a> {
             Meaning::Bound(value) => Some(value.clone()),
             _ => None,
         }));
-        values.extend(
-            result.clone().filter(|_| !body.formula.any(&mut |kind| matches!(kind, Kind::Result))),
-        );
+        let is_index = |result: &Value| {
+            result.ty() != Type::Int(IntType::BOOL)
+                && self.frame.returned.contains(&None)
+                && !body.formula.any(&mut |kind| matches!(kind, Kind::Result))
+        };
+        values.extend(result.clone().filter(is_index));
         if is_new || values.is_empty() {
             let [low, end] = self.ends(binders, body)?;
             values.extend(
@@ -136,5 +145,18 @@ impl<'a> Lowerer<'a> {
         }
         indices.truncate(limits::LIKELY_INDICES);
         Ok(indices)
+    }
+}
+
+/// `i`, of `a[i]`.
+fn index_of(place: &Place) -> Option<Term> {
+    match place {
+        Place::Index(_, index) => Some(Term::clone(index)),
+        Place::Deref(pointer, _) => match &**pointer {
+            Pointer::Offset(_, index, _) => Some(Term::clone(index)),
+            _ => Some(Term::Const(0)),
+        },
+        Place::Field(record, _) => index_of(record),
+        Place::Object(_) => None,
     }
 }
