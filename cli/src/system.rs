@@ -79,9 +79,13 @@ pub(crate) fn fit_address_limit() {
 /// From now on Ctrl-C and `kill` only make [`interrupted`] true.
 pub(crate) fn catch_interrupts() {
     extern "C" fn note(_signal: libc::c_int) {
-        INTERRUPTED.store(true, Ordering::Relaxed);
+        interrupt_self();
     }
     handle(&[libc::SIGINT, libc::SIGTERM], note);
+}
+
+pub(crate) fn interrupt_self() {
+    INTERRUPTED.store(true, Ordering::Relaxed);
 }
 
 pub(crate) fn interrupted() -> bool {

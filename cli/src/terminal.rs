@@ -7,6 +7,7 @@ use clap::ColorChoice;
 use codespan_reporting::term::termcolor::{Buffer, Color, ColorSpec, WriteColor};
 
 use crate::report::Status;
+use crate::system;
 
 /// Text on its way to the terminal. Control characters are dropped, so only colours set here show.
 pub(crate) struct Screen(Buffer);
@@ -102,11 +103,15 @@ pub(crate) fn printable(name: &str) -> String {
     name.chars().map(spell).collect()
 }
 
-/// Writes to standard output. A reader that has left, as `head` does, is no fault.
+/// Writes to standard output. A reader that has left, as `head` does, is no fault, but ends any
+/// further search.
 pub(crate) fn print(bytes: &[u8]) -> io::Result<()> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+            system::interrupt_self();
+            Ok(())
+        }
         result => result,
     }
 }

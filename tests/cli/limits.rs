@@ -29,6 +29,15 @@ fn a_stopped_preprocessor_leaves_nothing_behind() {
 }
 
 #[test]
+fn a_closed_pipe_ends_the_narrated_search() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = Folder::with(&[("a.c", HARD)]);
+    let mut command = folder.command(&["a.c", "--explain", "--timeout", "1e6"]);
+    assert_eq!(command.stdout(writer).status().unwrap().code(), Some(5));
+}
+
+#[test]
 fn the_memory_limit_holds() {
     Folder::with(&[("a.c", HARD)]).run(&["a.c", "--memory", "1"]).expect(5, "memory limit");
 }

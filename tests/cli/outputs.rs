@@ -32,6 +32,7 @@ fn a_harness_makes_the_program_fail() {
 #[test]
 fn a_harness_calls_an_entry_function() {
     replay(&fs::read_to_string(root().join("examples/insertion_sort_bug.c")).unwrap());
+    replay("void f(int *unused, char *out, int n) { assert(*out != 9 || n != 2); }");
     replay("void f(long unused, int n, short m[n][3]) { assume(n == 2); assert(m[1][2] != 5); }");
 }
 

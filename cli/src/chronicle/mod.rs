@@ -29,11 +29,6 @@ impl Chronicle {
         }))
     }
 
-    pub(crate) fn is_wanted(&self) -> bool {
-        let readers = self.readers();
-        readers.narration.is_some() || readers.frames.is_some()
-    }
-
     pub(crate) fn hear(&self, words: &dyn Vocabulary, event: &Event) {
         let Readers { narration, frames } = &mut *self.readers();
         narration.iter_mut().for_each(|narration| narration.hear(words, event));

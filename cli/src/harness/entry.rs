@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use encoder::Script;
-use frontend::cfg::{Cfg, InputId, InputKind, IntType, VarId};
+use frontend::cfg::{Cfg, InputId, InputKind, IntType, Step, VarId};
 use frontend::interpret::State;
 
 use super::literal;
@@ -21,20 +21,28 @@ pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> O
     let (mut arrays, mut types, mut arguments) = (String::new(), Vec::new(), Vec::new());
     for (id, input) in inputs {
         let ty = c_type(input.ty);
-        match variables.get(&id).filter(|&&var| cfg.vars[var].rank() > 0) {
-            Some(&var) => {
-                let name = format!("argument_{}", arguments.len() + 1);
-                let (extents, cells) = (extents(cfg, var, end)?, cells(script, id));
-                _ = writeln!(arrays, "  static {ty} {name}{extents} = {{{cells}}};");
-                types.push("void *");
-                arguments.push(name);
-            }
-            None => {
-                let choice = script.0.iter().find(|choice| choice.input == id);
+        let value = || {
+            let choice = script.0.iter().find(|choice| choice.input == id);
+            literal(choice.map_or(0, |choice| choice.value))
+        };
+        let var = *variables.get(&id)?;
+        let path = cfg.vars[var].name.path.as_slice();
+        let definition = match path {
+            [] => {
                 types.push(ty);
-                arguments.push(literal(choice.map_or(0, |choice| choice.value)));
+                arguments.push(value());
+                continue;
             }
-        }
+            [Step::Deref] => format!("[1] = {{{}}}", value()),
+            _ if path.iter().all(|step| *step == Step::Index) => {
+                format!("{} = {{{}}}", extents(cfg, var, end)?, cells(script, id))
+            }
+            _ => return None,
+        };
+        let name = format!("argument_{}", arguments.len() + 1);
+        _ = writeln!(arrays, "  static {ty} {name}{definition};");
+        types.push("void *");
+        arguments.push(name);
     }
     let types = if types.is_empty() { "void".into() } else { types.join(", ") };
     let (function, arguments) = (&cfg.function, arguments.join(", "));
@@ -47,7 +55,7 @@ pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> O
         ),
     };
     Some(format!(
-        "\nvoid {function}({types});\n\n{head} {{\n{arrays}  {function}({arguments});\n{tail}}}\n"
+        "\n/* If the program declares it `static`, take that word out. */\nvoid {function}({types});\n\n{head} {{\n{arrays}  {function}({arguments});\n{tail}}}\n"
     ))
 }
 
@@ -55,7 +63,9 @@ pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> O
 /// far as the run goes.
 fn extents(cfg: &Cfg, var: VarId, end: &State) -> Option<String> {
     let touched = end.touched(var);
-    if touched.iter().any(|(cell, _)| cell.iter().any(|&index| index < 0)) {
+    let has_rows_of_their_own = cfg.vars[var].lengths.iter().skip(1).any(Option::is_none);
+    if has_rows_of_their_own || touched.iter().any(|(cell, _)| cell.iter().any(|&index| index < 0))
+    {
         return None;
     }
     let extent = |axis: usize| {

@@ -66,6 +66,7 @@ pub(crate) fn page(report: &Report, views: Views, frames: Value) -> String {
     let data = json!({
         "file": report.file,
         "verdict": report.verdict.status().name(),
+        "clauses": report.subject != Subject::Program,
         "summary": report.summary(),
         "source": sources.text(FileId::default()),
         "checks": checks.collect::<Value>(),

@@ -18,7 +18,7 @@ use crate::task::{self, Language, Task};
 use crate::{html, output};
 pub(crate) use journal::Journal;
 
-/// How long Quic3 runs by itself for `--explain` and the page, before the other methods join.
+/// How long Quic3 runs by itself for `--explain` and the page.
 const SOLO: Work = 700_000;
 
 pub(crate) enum Product {
@@ -108,13 +108,17 @@ impl Session {
     }
 
     /// Runs `search` with the strategy that was asked for. The chronicle is about Quic3, which other
-    /// methods would often overtake, so for its sake Quic3 first has a short run by itself.
+    /// methods would often overtake, so for its sake Quic3 also has a short run by itself: first if
+    /// it is narrated, and otherwise in the time that is left.
     fn solve<T>(&self, search: impl Fn(Strategy, &Budget, Listener) -> T) -> T {
         let (strategy, _) = self.search();
-        if strategy == Strategy::Auto && self.chronicle.is_wanted() {
+        let solo = || {
             let listener = |words: &dyn Vocabulary, event| self.chronicle.hear(words, &event);
             search(Strategy::Quic3, &self.budget.limited(SOLO), &listener);
             self.chronicle.close(true);
+        };
+        if strategy == Strategy::Auto && self.args.explain {
+            solo();
         }
         let result = search(strategy, &self.budget, &|words, event| {
             self.journal.hear(&event);
@@ -124,6 +128,9 @@ impl Session {
         });
         self.chronicle.close(false);
         self.journal.finish_phase("solve");
+        if strategy == Strategy::Auto && self.args.html.is_some() && !self.args.explain {
+            solo();
+        }
         result
     }
 
@@ -188,6 +195,11 @@ fn conclude(session: &Session, findings: Findings) -> Product {
     report.elapsed = session.start.elapsed();
     if session.args.html.is_some() {
         outputs.push(("--html", html::page(&report, views, session.chronicle.frames())));
+    }
+    if session.args.explain && session.args.engine == Engine::Bmc {
+        report
+            .warnings
+            .push(Diagnostic::new("--explain narrates Quic3, which --engine bmc leaves out"));
     }
     let mut files = Vec::new();
     for (option, path) in session.args.outputs() {

@@ -31,8 +31,9 @@ function reveal(pane, node) {
   }
 }
 
-/** ACSL as one would write it on the board. */
+/** ACSL as one would write it on the board; SMT-LIB stays as it is. */
 function formula(text) {
+  if (data.clauses) return html("code", "", text);
   const signs = { "<==>": "⇔", "==>": "⇒", "<=": "≤", ">=": "≥", "!=": "≠", "==": "=", "&&": "∧", "||": "∨" };
   const pretty = text
     .replace(/\\(forall|exists) integer ([^;]*);/g, (_, kind, names) => `${kind === "forall" ? "∀" : "∃"}${names}.`)
