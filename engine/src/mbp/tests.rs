@@ -132,3 +132,12 @@ fn an_index_is_kept_in_place_of_its_value() {
     let projection = project(&[j], formula, &given).unwrap();
     assert_eq!((projection.cube, projection.kept), (formula, vec![j]));
 }
+
+#[test]
+fn wrap_around_is_split_into_its_cases() {
+    let (x, y) = (int("x"), int("y"));
+    let formula = y.equals((x + 1).rem_euclid(Term::int(256))) & y.at_most(x);
+    let given = model(&mut solver(), formula & x.equals(Term::int(255))).unwrap();
+    let cube = project(&[y], formula, &given).unwrap().cube;
+    assert_eq!(cube, Term::int(255).at_most(x) & x.at_most(Term::int(510)));
+}

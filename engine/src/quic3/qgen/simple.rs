@@ -22,7 +22,9 @@ pub(super) fn slides(seed: &Seed) -> Vec<Slide> {
     if !fixed.is_empty() {
         slides.extend(of_constant(seed, &fixed));
     }
-    if fixed.len() > 1 {
+    // Cells of one array may be ordered, one against a range. Two arrays mostly move together.
+    let reads: Vec<_> = seed.cells.reads().into_iter().filter_map(Term::as_read).collect();
+    if fixed.len() > 1 && reads.windows(2).all(|pair| pair[0].0 == pair[1].0) {
         slides.extend(fixed.iter().flat_map(|&index| of_constant(seed, &[index])));
     }
     slides
