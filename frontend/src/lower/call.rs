@@ -77,6 +77,7 @@ impl<'a> Lowerer<'a> {
         match builtin {
             Builtin::Error => Some(builtin),
             Builtin::Assert if looks_the_part => Some(builtin),
+            Builtin::Nondet if !self.contracts(function.name).is_empty() => None,
             _ => function.body.is_none().then_some(builtin),
         }
     }

@@ -38,6 +38,13 @@ impl<'a> Lowerer<'a> {
         self.run_body(body.definition, parameters)?;
         if name != "main" {
             self.note_array_parameters();
+            if !self.contracts(name).is_empty()
+                && self.file.globals.values().any(|own| own.object.is_some())
+            {
+                let assumption =
+                    format!("that the globals have their initial values when `{name}` is called");
+                self.program.outline.assumptions.push(assumption);
+            }
         }
 
         self.at = Some(self.program.entry);

@@ -53,6 +53,12 @@ pub(super) struct Frame<'a> {
     restart: Option<(NodeId, Vec<ObjectId>)>,
 }
 
+impl Frame<'_> {
+    pub(super) fn is_entry(&self) -> bool {
+        self.call.is_none() && self.library_call.is_none()
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Recursion {
     /// How many of the calls of this function in progress count against the depth asked for.
@@ -263,7 +269,7 @@ impl<'a> Lowerer<'a> {
             let (head, id) = self.loop_head(LoopKind::TailCall, span);
             (self.frame.restart, self.within) =
                 (head.map(|head| (head, parameters.clone())), Some(id));
-            if self.frame.call.is_none() {
+            if self.frame.is_entry() {
                 self.check_precondition(&parameters)?;
             }
         }
@@ -305,7 +311,7 @@ impl<'a> Lowerer<'a> {
         match value {
             Some(value) => self.store(Place::Object(result), value, span),
             None if ty == Type::Void => {}
-            None if self.frame.call.is_none() && self.program.outline.function == "main" => {
+            None if self.frame.is_entry() && self.program.outline.function == "main" => {
                 self.emit(Op::Store(Place::Object(result), Source::Zero), span);
             }
             None => self.make_arbitrary(result, InputKind::Uninitialised, span),

@@ -74,6 +74,11 @@ const PROGRAMS: &[(&str, &str)] = &[
         "ok",
         r"int main(void) { unsigned u = -1; int *p = 0; /*@ assert u + 1 > u && (p != \null ==> *p); */ }",
     ),
+    ("ok", r"/*@ ensures \result > 0; */ int nd(void); int main(void) { assert(nd() > 0); }"),
+    (
+        "assert: `x > 0` fails",
+        r"/*@ requires x > 0; */ int abs(int x); int main(void) { abs(nd()); }",
+    ),
     ("pointer: the pointer is null", r"int main(void) { int *p = 0; /*@ assert *p == 0; */ }"),
     ("unmodelled", r"int main(void) { int *p = (int *)8; /*@ assert *p == 0; */ }"),
     ("assert: `x == 2` fails", r"int main(void) { int x = 1; if (x) /*@ assert x == 2; */ x++; }"),

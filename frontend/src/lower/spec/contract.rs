@@ -8,6 +8,7 @@ use super::{Claim, Meaning, Scope};
 use crate::acsl::{Clause, Contract, Kind, Moment};
 use crate::cfg::ClauseKind;
 use crate::ir::{FunctionId, ObjectId, Place};
+use crate::lower::builtins::Builtin;
 use crate::lower::call::CallSite;
 use crate::lower::declarator::parameter_names;
 use crate::lower::scope::Symbol;
@@ -60,7 +61,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         self.frame.context.pre = Some(self.open_epoch(Moment::Pre, self.frame.span));
-        if self.frame.call.is_some() {
+        if !self.frame.is_entry() {
             return self.check_precondition(parameters);
         }
         for claim in self.own_claims(ClauseKind::Requires, parameters, None) {
@@ -81,7 +82,7 @@ impl<'a> Lowerer<'a> {
     pub(in crate::lower) fn must_return(&self) -> bool {
         let name = self.frame.function.map_or("", |id| self.functions[id].name);
         self.specification.looks_back
-            || (self.frame.call.is_some() && !self.contracts(name).is_empty())
+            || (!self.frame.is_entry() && !self.contracts(name).is_empty())
     }
 
     /// Checks the postcondition, once all returns have met.
@@ -143,11 +144,11 @@ impl<'a> Lowerer<'a> {
 
     /// Warns of the clauses that lie in code which the entry function never calls.
     pub(in crate::lower) fn warn_of_unchecked_clauses(&mut self) {
-        let conventions =
-            self.specification.contracts.iter().filter(|(name, _)| self.is_convention(name));
-        let conventions =
-            conventions.flat_map(|(_, contracts)| contracts).flat_map(|own| &own.clauses);
-        let built_in: Vec<_> = conventions.map(|clause| clause.span).collect();
+        // The contract that `--annotate` gives to `assume` only says what it means anyway.
+        let contracts = self.specification.contracts.iter();
+        let of_assume = contracts.filter(|(name, _)| Builtin::named(name) == Some(Builtin::Assume));
+        let clauses = of_assume.flat_map(|(_, contracts)| contracts).flat_map(|own| &own.clauses);
+        let built_in: Vec<_> = clauses.map(|clause| clause.span).collect();
         let all = self.specification.clauses().filter(|clause| !built_in.contains(&clause.span));
         let outline = &mut self.program.outline;
         let is_unchecked = |clause: &&Clause| outline.clause_at(clause.span).is_none();

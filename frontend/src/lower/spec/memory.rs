@@ -94,10 +94,8 @@ impl<'a> Lowerer<'a> {
     fn argument(&mut self, set: &'a Expr, claim: &Claim<'a>) -> Result<(ObjectId, Cells)> {
         forbid_denial(claim)?;
         let cells = self.cells(set, &claim.scope)?;
-        let mut arrays = self
-            .arguments
-            .iter()
-            .filter(|_| self.frame.call.is_none() && claim.scope.result.is_none());
+        let mut arrays =
+            self.arguments.iter().filter(|_| self.frame.is_entry() && claim.scope.result.is_none());
         match arrays.find(|argument| cells.base == Pointer::Load(Place::Object(argument.0))) {
             Some(&(_, array)) if !claim.scope.is_quantified() => Ok((array, cells)),
             _ => Err(Error::Refused(
