@@ -5,6 +5,9 @@ use frontend::cfg::{Action, Cfg, EdgeId, NodeId, VarId};
 use petgraph::Direction::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
+use rustc_hash::FxHashMap;
+
+use crate::tuning::MAX_ORIGINS;
 
 /// Where each node stands in the flow of control.
 #[derive(Debug)]
@@ -35,7 +38,28 @@ impl Shape {
             let (source, target) = (edge.source().index(), edge.target().index());
             is_head[target] |= places[target] <= places[source];
         }
-        Shape { order, places, stages, is_head }
+        let mut shape = Shape { order, places, stages, is_head };
+        shape.cut_crowded_joins(cfg);
+        shape
+    }
+
+    /// In a series of loops that may each be skipped, every head would lead to every later one.
+    fn cut_crowded_joins(&mut self, cfg: &Cfg) {
+        let mut origins: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
+        for &node in &self.order {
+            let mut own = origins.remove(&node).unwrap_or_default();
+            own.sort_unstable();
+            own.dedup();
+            self.is_head[node.index()] |= own.len() > MAX_ORIGINS;
+            if self.is_head(node) {
+                own = vec![node];
+            }
+            if !own.is_empty() {
+                cfg.graph
+                    .neighbors(node)
+                    .for_each(|next| origins.entry(next).or_default().extend(&own));
+            }
+        }
     }
 
     pub(crate) fn place(&self, node: NodeId) -> usize {
@@ -46,7 +70,7 @@ impl Shape {
         self.stages[node.index()]
     }
 
-    /// Every cycle passes through a head.
+    /// Every cycle passes through a head. Each head is a join.
     pub(crate) fn is_head(&self, node: NodeId) -> bool {
         self.is_head[node.index()]
     }

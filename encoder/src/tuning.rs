@@ -8,6 +8,8 @@ use engine::Work;
 pub(crate) const EDGE_WORK: Work = 2;
 /// A variable that is set once is replaced by an expression of at most this many nodes.
 pub(crate) const COPY_NODES: usize = 9;
+/// A node that more loop heads than this lead to becomes a location too.
+pub(crate) const MAX_ORIGINS: usize = 8;
 /// Up to this many failing paths of one kind after one loop head get a transition each.
 pub(crate) const SEPARATE_FAILURES: usize = 8;
 /// How many other failures share a transition.
@@ -16,8 +18,8 @@ pub(crate) const FAILURES_PER_TRANSITION: usize = 256;
 pub(crate) const CONTEXT_LINKS: usize = 12;
 /// A chain of one bit operation is recognised in any order up to this many operands.
 pub(crate) const MAX_BIT_OPERANDS: usize = 1_024;
-/// The same for a chain of minima or of maxima.
-pub(crate) const MAX_EXTREME_OPERANDS: usize = 128;
+/// The same for a chain of conditional sums, of minima or of maxima.
+pub(crate) const MAX_FOLD_OPERANDS: usize = 128;
 /// How many times precision is added place by place before it is added everywhere.
 pub(crate) const SINGLE_REFINEMENTS: usize = 4;
 
@@ -97,7 +99,8 @@ pub(crate) const REACHABILITY: Work = 30_000;
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
 /// The work of lowering, for each edge of the result.
 pub(crate) const LOWERING_WORK: Work = 20;
-/// Recursion is not deepened once the graph has this many edges.
+/// Recursion is not deepened once it is this deep, or the graph has this many edges.
+pub(crate) const MAX_DEEPENED_CALLS: u32 = 1_024;
 pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
 
 // The user's own invariants

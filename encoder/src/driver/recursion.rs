@@ -7,7 +7,7 @@ use frontend::cfg::Cfg;
 use super::search::{Finding, Search};
 use super::{Observer, Question, Statuses};
 use crate::translate::Goals;
-use crate::tuning::{LOWERING_WORK, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
+use crate::tuning::{LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
 use crate::{Analysis, Reason, Status, Verdict};
 
 /// The graph at one depth of recursion.
@@ -75,8 +75,12 @@ impl Question<'_> {
 
     /// Nothing past the limits of size or time.
     fn deeper(&self, Inlining { cfg, depth, stride }: &Inlining) -> Option<Inlining> {
-        let (edges, depth) = (cfg.graph.edge_count(), depth + stride);
-        let cfg = (edges < MAX_DEEPENED_EDGES).then(|| self.lower(depth))?.ok()?;
+        let edges = cfg.graph.edge_count();
+        if *depth >= MAX_DEEPENED_CALLS || edges >= MAX_DEEPENED_EDGES {
+            return None;
+        }
+        let depth = MAX_DEEPENED_CALLS.min(depth + stride);
+        let cfg = self.lower(depth).ok()?;
         self.budget.spend(cfg.graph.edge_count() as u64 * LOWERING_WORK).ok()?;
         // Where each call makes several, the graph grows too fast for the depth to double.
         let stride = if cfg.graph.edge_count() <= 2 * edges { depth } else { stride.div_ceil(2) };

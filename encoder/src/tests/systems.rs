@@ -65,11 +65,13 @@ fn the_system_grows_linearly_with_the_program() {
     let pieces = [
         "if (nd()) x++; else y += 2; assert(x != -y);",
         "for (int i = 0; i < n; i++) a[i & 7] = x; x++; assert(a[0] < x);",
+        "if (nd()) for (int i = 0; i < n; i++) x++; assert(x > 0);",
     ];
     for piece in pieces {
         let size = |count: usize| {
             let start = "int x = 1, y = 0, n = nd(), a[8];";
-            terms(&coarse(&Snippet::main(&format!("{start} {}", piece.repeat(count))))).size()
+            let system = coarse(&Snippet::main(&format!("{start} {}", piece.repeat(count))));
+            terms(&system).size() + system.transitions.len()
         };
         assert!(size(100) <= 6 * size(20), "{piece}");
     }

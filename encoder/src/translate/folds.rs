@@ -4,7 +4,7 @@
 
 use engine::{Node, Sort, Term};
 
-use crate::tuning::MAX_EXTREME_OPERANDS;
+use crate::tuning::MAX_FOLD_OPERANDS;
 
 /// A term with the same value.
 pub(super) fn normalise(value: Term) -> Term {
@@ -14,8 +14,8 @@ pub(super) fn normalise(value: Term) -> Term {
     if let Some(is_maximum) = extreme(value) {
         return sorted(value, is_maximum).unwrap_or(value);
     }
-    let change = then - otherwise;
-    let is_step = change.linear().parts.len() < then.linear().parts.len().max(1);
+    let (change, addends) = (then - otherwise, then.linear().parts.len());
+    let is_step = addends < MAX_FOLD_OPERANDS && change.linear().parts.len() < addends.max(1);
     if is_step { otherwise + test.ite(change, Term::int(0)) } else { value }
 }
 
@@ -35,7 +35,7 @@ fn sorted(value: Term, is_maximum: bool) -> Option<Term> {
             Node::Ite(_, a, b) if extreme(term) == Some(is_maximum) => pending.extend([a, b]),
             _ => operands.push(term),
         }
-        if operands.len() > MAX_EXTREME_OPERANDS {
+        if operands.len() > MAX_FOLD_OPERANDS {
             return None;
         }
     }

@@ -61,7 +61,7 @@ pub(crate) fn translate(
     for head in program.shape.heads() {
         let name = match loops.get(&head) {
             Some(id) => format!("loop{}", id.index() + 1),
-            None => format!("cycle{}", heads.len() - 1),
+            None => format!("point{}", heads.len() - 1),
         };
         let vars = program.liveness.at(head).iter().map(|&var| symbols.term(var)).collect();
         pcs.insert(head, whole.add_location(name, vars));
