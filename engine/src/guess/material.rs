@@ -3,9 +3,10 @@
 use super::cuts::{self, Cut};
 use super::shape::Shape;
 use super::tuning::{LARGE_SIZE, NEIGHBOURS, OWN_CUTS};
-use super::{Effort, distinct, facts, goals};
+use super::{Effort, distinct, facts, goals, roles};
 use crate::system::{Invariant, Pc};
 use crate::term::Term;
+use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
 #[derive(Default)]
@@ -19,14 +20,41 @@ pub(super) struct Material {
     /// One for each nest. Easy programs never need them.
     pools: Vec<OnceCell<Pool>>,
     pub(super) goals: Invariant,
+    /// The first nest that touches each array. Before that nothing is known of its cells.
+    first_use: FxHashMap<Term, usize>,
 }
 
 impl Material {
     pub(super) fn of(shape: &Shape) -> Material {
-        Material {
-            pools: shape.nests.iter().map(|_| OnceCell::new()).collect(),
-            goals: goals::goals(shape),
+        let mut first_use = FxHashMap::default();
+        for (place, nest) in shape.nests.iter().enumerate().rev() {
+            let transitions = nest.entries.iter().chain(&nest.inner).map(|&id| &shape.system[id]);
+            first_use.extend(
+                transitions
+                    .flat_map(|t| roles::touched(shape.system, t))
+                    .map(|array| (array, place)),
+            );
         }
+        let mut material = Material {
+            pools: shape.nests.iter().map(|_| OnceCell::new()).collect(),
+            goals: Invariant::default(),
+            first_use,
+        };
+        let goals = goals::goals(shape);
+        for (place, nest) in shape.nests.iter().enumerate() {
+            for &pc in &nest.pcs {
+                material.goals[pc] = goals[pc]
+                    .iter()
+                    .copied()
+                    .filter(|&goal| material.is_timely(goal, place))
+                    .collect();
+            }
+        }
+        material
+    }
+
+    fn is_timely(&self, fact: Term, place: usize) -> bool {
+        fact.vars().iter().all(|var| self.first_use.get(var).is_none_or(|&first| first <= place))
     }
 
     fn pool(&self, shape: &Shape, place: usize) -> &Pool {
@@ -71,7 +99,7 @@ impl Material {
         let is_far =
             |cut: &Cut| cut.0.as_int().is_some_and(|at| !(0..=LARGE_SIZE[0] + 1).contains(&at));
         all.cuts.retain(|cut| !is_far(cut));
-        all.facts.retain(|&fact| shape.knows(pc, fact));
+        all.facts.retain(|&fact| shape.knows(pc, fact) && self.is_timely(fact, place));
         all.cuts.retain(|cut| {
             shape.knows(pc, cut.0) && shape.bases.iter().all(|&base| !cut.0.contains(base))
         });

@@ -1,7 +1,7 @@
 //! What a system uses its variables and constants for.
 
 use super::shape::{Nest, assignments, summands, terms};
-use crate::system::System;
+use crate::system::{System, Transition};
 use crate::term::{Node, Sort, Term};
 use std::collections::BTreeSet;
 
@@ -123,4 +123,14 @@ pub(super) fn flags(system: &System) -> Vec<Term> {
 /// Whether `test` only says that a value fits its type.
 pub(super) fn is_type_range(test: Term) -> bool {
     matches!(test.node(), Node::AtMostZero(difference) if difference.linear().constant < -super::tuning::TYPE_LIMIT)
+}
+
+/// The arrays that `transition` reads, writes or assumes something of.
+pub(super) fn touched(system: &System, transition: &Transition) -> Vec<Term> {
+    let is_arbitrary =
+        |update: Term| transition.inputs.contains(&update) && !transition.guard.contains(update);
+    let changes = assignments(system, transition)
+        .filter(|&(var, update)| var != update && !is_arbitrary(update));
+    let used = changes.flat_map(|(var, update)| [var, update]).chain([transition.guard]);
+    used.flat_map(Term::vars).filter(|var| var.sort().is_array()).collect()
 }

@@ -172,6 +172,9 @@ impl Samples {
         });
         for option in moves {
             let transition = &shape.system[option.id];
+            if !option.stays {
+                style.last = style.low + self.rng.i128(0..4);
+            }
             let mut inputs = Inputs { rng: &mut self.rng, shape, style };
             inputs.satisfy(transition, &option.open, &mut values);
             if let Some(mut next) = shape.system.successor(transition, &values) {
@@ -240,6 +243,14 @@ impl Inputs<'_> {
     fn draw(&mut self, input: Term) -> Value {
         let size = self.style.size;
         match self.rng.usize(..12) {
+            _ if input.sort().is_array() => {
+                // Each array climbs by itself, and not every one does.
+                let whole = *self.style;
+                self.style.climbs &= self.rng.usize(..3) > 0;
+                let array = self.value(input.sort(), 1);
+                *self.style = whole;
+                array
+            }
             _ if !self.shape.positions.contains(&input) => self.value(input.sort(), 1),
             0 => Value::Int(self.rng.i128(-2..=1)),
             1..6 => Value::Int(self.rng.i128(0..=size)),

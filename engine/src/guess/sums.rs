@@ -30,7 +30,9 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let ends = counters
         .filter_map(|counter| Some(counter.range(counter.start?, *counter.limits.first()?)));
     let mut ends = distinct(ends.map(|range| range.1).chain(here.iter().copied()));
-    ends.retain(|&end| site.knows(end));
+    let all = ends.clone();
+    // Totals one cell apart are related by definition.
+    ends.retain(|&end| site.knows(end) && (here.contains(&end) || !all.contains(&(end + 1))));
 
     let total = |&end: &Term| summands.iter().map(move |&summand| Term::total(summand, end));
     let totals: Vec<_> = ends.iter().flat_map(total).take(MAX_TOTALS).collect();
@@ -38,8 +40,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         .vars
         .iter()
         .filter(|array| array.sort() == Sort::array_of(Sort::Int));
-    let cells = arrays
-        .flat_map(|array| ends.iter().flat_map(|&end| [array.select(end), array.select(end - 1)]));
+    let cells = arrays.flat_map(|array| ends.iter().map(|&end| array.select(end)));
     let (positions, values): (Vec<_>, Vec<_>) =
         site.scalars_stable_first().into_iter().partition(|var| site.shape.positions.contains(var));
     // A count also changes by what it makes of a cell in passing, or of a value held aside.
