@@ -3,6 +3,7 @@
 mod describe;
 mod differential;
 mod generate;
+mod kinds;
 mod systems;
 mod verdicts;
 

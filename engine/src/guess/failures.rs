@@ -37,29 +37,36 @@ pub(super) fn without_impossible(system: &System, budget: &Budget) -> Result<Sys
 /// A few conjunctions whose disjunction is `guard`.
 pub(super) fn cases(guard: Term) -> Vec<Vec<Term>> {
     let (mut open, mut done) = (vec![guard.conjuncts()], Vec::new());
-    let alternatives = |test: Term| match *test.node() {
-        Node::Not(inner) if matches!(inner.node(), Node::And(_) | Node::Or(_)) => {
-            match inner.node() {
-                Node::And(parts) => parts.iter().map(|&part| !part).collect(),
-                _ => vec![Term::and(inner.disjuncts().into_iter().map(|part| !part))],
-            }
-        }
-        Node::Ite(test, a, b) => vec![test & a, !test & b],
-        _ => test.disjuncts(),
-    };
     while let Some(mut case) = open.pop() {
-        let fits = |test: Term| {
-            !test.is_literal() && open.len() + done.len() + alternatives(test).len() <= MAX_CASES
+        let room = MAX_CASES.saturating_sub(open.len() + done.len());
+        let split = |(place, &test): (usize, &Term)| {
+            Some((place, alternatives(test).filter(|parts| parts.len() <= room)?))
         };
-        match case.iter().position(|&test| fits(test)) {
-            Some(place) => {
-                let split = alternatives(case.remove(place));
-                open.extend(
-                    split.into_iter().map(|part| [case.clone(), part.conjuncts()].concat()),
-                );
+        match case.iter().enumerate().find_map(split) {
+            Some((place, parts)) => {
+                case.remove(place);
+                open.extend(parts.into_iter().map(|part| [case.clone(), part].concat()));
             }
             None => done.push(case),
         }
     }
     done
+}
+
+/// `test` as a disjunction of conjunctions of smaller formulas, unless it is a literal.
+fn alternatives(test: Term) -> Option<Vec<Vec<Term>>> {
+    let (inner, sign): (Term, fn(Term) -> Term) = match *test.node() {
+        Node::Not(inner) => (inner, |part| !part),
+        _ => (test, |part| part),
+    };
+    let each =
+        |parts: &[Term]| parts.iter().map(|&part| sign(part).conjuncts()).collect::<Vec<_>>();
+    match (inner.node(), inner == test) {
+        (Node::Or(parts), true) | (Node::And(parts), false) => Some(each(parts)),
+        (Node::And(parts), true) | (Node::Or(parts), false) => Some(vec![each(parts).concat()]),
+        (&Node::Ite(test, a, b), _) => {
+            Some(vec![(test & sign(a)).conjuncts(), (!test & sign(b)).conjuncts()])
+        }
+        _ => None,
+    }
 }

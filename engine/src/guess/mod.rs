@@ -79,7 +79,6 @@ pub(crate) fn guess(
         budget,
     )?;
     let shape = Shape::of(&small);
-    debug::system(shape.system); //DBG
     let material = Material::of(&shape);
     let mut samples = Samples::new(&shape);
     let mut filter =
@@ -116,16 +115,12 @@ pub(crate) fn guess(
                     ),
                 };
                 guesses[pc] = propose(&site, &hints[pc])?;
-                debug::site(&site, &guesses[pc]); //DBG
             }
-            let offered = guesses.clone(); //DBG
             publish(&filter.sift(nest, guesses)?);
-            debug::sifted(&offered, &filter, budget); //DBG
         }
         match filter.proof()?.map(|invariant| check(system, &invariant, budget)) {
             Some(Ok(proof)) => return Ok(Some(Outcome::Safe(proof))),
             Some(Err(Flaw::Stopped)) => return Err(Stopped),
-            Some(Err(flaw)) if debug::flaw(&flaw) => {} //DBG
             // The checker may miss an instance that the filter found by luck.
             Some(Err(_)) | None => {}
         }
@@ -155,4 +150,3 @@ fn distinct<T: Clone + Eq + Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> 
     let mut seen = FxHashSet::default();
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()
 }
-mod debug; //DBG

@@ -4,6 +4,9 @@
 //! lemmas hold afterwards. Nothing is assumed at `INIT`, which makes initiation; `BAD` demands
 //! false, which makes safety; the rest is consecution.
 
+#[cfg(test)]
+mod tests;
+
 use crate::budget::{Budget, Stopped};
 use crate::instantiate::{Instance, Matcher, Pattern, Search};
 use crate::model::Model;

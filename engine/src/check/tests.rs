@@ -1,0 +1,85 @@
+//! The paper's Figure 1, with its invariant whole and damaged.
+
+use super::{Flaw, Proof, check};
+use crate::budget::Budget;
+use crate::system::{Invariant, Pc, System, Transition, TransitionId};
+use crate::term::{Sort, Term};
+use std::time::{Duration, Instant};
+
+const LOOP: Pc = Pc(2);
+const INITIATION: TransitionId = TransitionId(0);
+const CONSECUTION: TransitionId = TransitionId(1);
+const SAFETY: TransitionId = TransitionId(2);
+
+fn int(name: &str) -> Term {
+    Term::var(name, Sort::Int)
+}
+
+fn array(name: &str) -> Term {
+    Term::var(name, Sort::array_of(Sort::Int))
+}
+
+fn figure_1() -> System {
+    let (a, i, n, j, zero) = (array("a"), int("i"), int("n"), int("j"), Term::int(0));
+    let mut system = System::default();
+    system.add_location("loop".into(), vec![a, i, n]);
+    let fails = n.at_most(i) & zero.at_most(j) & j.less(n) & !a.select(j).is_zero();
+    let (a0, n0) = (array("a0"), int("n0"));
+    for (source, target, inputs, guard, updates) in [
+        (Pc::INIT, LOOP, vec![a0, n0], Term::bool(true), vec![a0, zero, n0]),
+        (LOOP, LOOP, vec![], i.less(n), vec![a.store(i, zero), i + 1, n]),
+        (LOOP, Pc::BAD, vec![j], fails, vec![]),
+    ] {
+        system.add_transition(Transition { source, target, inputs, guard, updates });
+    }
+    system
+}
+
+/// `∀v. 0 <= v < end → a[v] = value`
+fn filled(end: Term, value: i128) -> Term {
+    let v = Term::bound(0);
+    (Term::int(0).at_most(v) & v.less(end)).implies(array("a").select(v).equals(Term::int(value)))
+}
+
+fn checked(lemmas: &[(Pc, Term)]) -> Result<Proof, Flaw> {
+    let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
+    check(&figure_1(), &Invariant::from_iter(lemmas.iter().copied()), &budget)
+}
+
+#[track_caller]
+fn broken_at(lemmas: &[(Pc, Term)]) -> TransitionId {
+    match checked(lemmas) {
+        Err(Flaw::Broken { transition, .. }) => transition,
+        other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn the_invariant_is_accepted_with_an_obligation_for_each_transition() {
+    let proof = checked(&[(LOOP, filled(int("i"), 0))]).unwrap();
+    assert_eq!(proof.certificate(&figure_1()).matches("\n(check-sat)").count(), 3);
+}
+
+#[test]
+fn a_damaged_invariant_is_rejected_where_it_breaks() {
+    let i = int("i");
+    assert_eq!(broken_at(&[(LOOP, filled(i + 1, 0))]), INITIATION);
+    assert_eq!(broken_at(&[(LOOP, Term::bool(false))]), INITIATION);
+    assert_eq!(broken_at(&[(LOOP, filled(i, 1))]), CONSECUTION);
+    assert_eq!(broken_at(&[(LOOP, filled(i - 1, 0))]), CONSECUTION);
+    assert_eq!(broken_at(&[(LOOP, Term::int(0).at_most(i))]), SAFETY);
+    assert_eq!(broken_at(&[]), SAFETY);
+}
+
+#[test]
+fn lemmas_at_the_ends_of_the_system_prove_nothing() {
+    let nothing = Term::bool(false);
+    assert_eq!(broken_at(&[(Pc::INIT, nothing), (LOOP, nothing)]), INITIATION);
+    assert_eq!(broken_at(&[(Pc::BAD, Term::bool(true))]), SAFETY);
+}
+
+#[test]
+fn a_lemma_may_not_speak_of_an_input() {
+    let lemmas = [(LOOP, array("a").select(int("j")).is_zero())];
+    assert!(matches!(checked(&lemmas), Err(Flaw::IllFormed(LOOP))));
+}
