@@ -22,6 +22,9 @@ pub(crate) const MAX_BIT_OPERANDS: usize = 1_024;
 pub(crate) const MAX_FOLD_OPERANDS: usize = 128;
 /// How many times precision is added place by place before it is added everywhere.
 pub(crate) const SINGLE_REFINEMENTS: usize = 4;
+/// The most ghost indices, and the largest assignment that one of them follows.
+pub(crate) const MAX_WITNESSES: usize = 3;
+pub(crate) const MAX_WITNESS_TERM: usize = 60;
 
 // Symbolic sizes
 
@@ -85,6 +88,7 @@ pub(crate) const SHRINKING: Work = 60_000;
 pub(crate) const RUNS_LANE: (u64, Work) = (2, 60_000);
 pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 10_000);
 pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 300_000);
+pub(crate) const WITNESSES_LANE: (u64, Work) = (3, 400_000);
 pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 300_000);
 pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 150_000);
 /// The share of the main search.

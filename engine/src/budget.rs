@@ -4,7 +4,8 @@
 //! hold a turn at once. Turns pass on by counted work, never by the clock, so with one job a run
 //! is deterministic.
 
-use crate::tuning::{LANE_STACK, TURN, WATCH_INTERVAL};
+use crate::term::newly_built;
+use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, WATCH_INTERVAL};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -177,7 +178,8 @@ impl Budget {
     /// Accounts for `work`, and lets other contenders have their turn. Hold no lock across it.
     pub fn spend(&self, work: Work) -> Result<(), Stopped> {
         self.scope.chain().for_each(|scope| _ = scope.spent.fetch_add(work, Relaxed));
-        let ticks = work.saturating_mul(self.lane.cost);
+        // Building terms takes time that no search counts by itself.
+        let ticks = (work + newly_built() / TERMS_PER_WORK).saturating_mul(self.lane.cost);
         let clock = self.lane.clock.fetch_add(ticks, Relaxed).saturating_add(ticks);
         if clock > self.lane.turn_ends.load(Relaxed) {
             self.queue_up(1);

@@ -7,6 +7,7 @@ use crate::event::{Event, Observer};
 use crate::guess::guess;
 use crate::quic3::quic3;
 use crate::system::{Invariant, System, Trace};
+use crate::tuning::{BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE};
 use std::sync::{Mutex, PoisonError};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -57,8 +58,13 @@ pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Obse
             }
         }
     };
-    let is_guessed = |lemma| {
-        known.lock().unwrap_or_else(PoisonError::into_inner).iter().any(|known| known.1 == lemma)
+    // The checker may miss an instance on which a guessed lemma rests. That is no fault.
+    let is_final = |outcome: &Outcome| match outcome {
+        Outcome::Rejected(Flaw::Broken { lemma, .. }) => {
+            let known = known.lock().unwrap_or_else(PoisonError::into_inner);
+            known.iter().all(|(_, guessed)| guessed != *lemma)
+        }
+        _ => true,
     };
     let guess = |budget: &Budget| guess(system, &options.hints, budget, &publish).ok().flatten();
     let quic3 =
@@ -68,10 +74,9 @@ pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Obse
         Strategy::Quic3 => quic3(budget),
         Strategy::Bmc => bmc(budget),
         Strategy::Auto => budget.race(vec![
-            Contender::new(4, guess),
-            // The checker may miss an instance on which a guessed lemma rests. That is no fault.
-            Contender::new(3, |budget| quic3(budget).filter(|outcome| !matches!(outcome, Outcome::Rejected(Flaw::Broken { lemma, .. }) if is_guessed(*lemma)))).after(150_000),
-            Contender::new(1, bmc).after(100_000),
+            Contender::new(GUESS_SHARE, guess),
+            Contender::new(QUIC3_SHARE, |budget| quic3(budget).filter(is_final)).after(QUIC3_DELAY),
+            Contender::new(BMC_SHARE, bmc).after(BMC_DELAY),
         ]),
     };
     outcome.unwrap_or(Outcome::Unknown)

@@ -8,8 +8,16 @@ pub(crate) const MAX_MONOMIALS: usize = 100;
 /// Evaluation adds up at most this many cells of a total.
 pub(crate) const LONGEST_TOTAL: i128 = 2_000;
 
+/// The shares of time in the race, and the work that the guesser does before each rival starts.
+pub(crate) const GUESS_SHARE: u64 = 6;
+pub(crate) const QUIC3_SHARE: u64 = 3;
+pub(crate) const BMC_SHARE: u64 = 1;
+pub(crate) const QUIC3_DELAY: Work = 150_000;
+pub(crate) const BMC_DELAY: Work = 100_000;
 /// The work that a contender does before the others get a turn.
 pub(crate) const TURN: Work = 20_000;
+/// How many terms are built in a unit of work.
+pub(crate) const TERMS_PER_WORK: u64 = 5;
 /// How soon a query is interrupted once its budget has stopped.
 pub(crate) const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 /// Terms are walked recursively, and a long stretch of code makes a deep term.

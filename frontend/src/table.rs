@@ -21,6 +21,7 @@ macro_rules! id {
                 Self(index as u32)
             }
 
+            #[inline]
             fn index(self) -> usize {
                 self.0 as usize
             }

@@ -44,6 +44,8 @@ impl Search<'_> {
             };
             let mut options = Options { strategy, qgen, hints: hints(&encoding) };
             options.hints.extend(headroom(&encoding));
+            let claims = |pc| encoding.witnesses.claims.iter().map(move |&claim| (pc, claim));
+            options.hints.extend(encoding.system.pcs().flat_map(claims));
             let trace = match engine::solve(&encoding.system, &options, budget, &observer) {
                 Outcome::Safe(proof) => return Ok(End::Settled(Finding::Proof(encoding, proof))),
                 Outcome::Unsafe(trace) => trace,

@@ -15,7 +15,7 @@ use crate::prepare::{Program, Sizes, accelerate, unroll};
 use crate::translate::{Goals, Precision, translate};
 use crate::tuning::{
     FIRST_RUNS, LEAST_SIZES, LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE, SEARCH_OF_VARIANT,
-    SMALL_SIZES_LANE, UNABRIDGED_STEPS, UNROLLED_LANE, WRAPPING_LANE,
+    SMALL_SIZES_LANE, UNABRIDGED_STEPS, UNROLLED_LANE, WITNESSES_LANE, WRAPPING_LANE,
 };
 use crate::{Encoding, Failure, Script, Settings};
 
@@ -78,6 +78,7 @@ impl<'a> Search<'a> {
                 self.deep_bugs(tester, goals, budget)
             }),
             lane(WRAPPING_LANE, |budget| self.with_wrapping(goals, budget)),
+            lane(WITNESSES_LANE, |budget| self.with_witnesses(goals, budget)),
             lane(UNROLLED_LANE, |budget| self.unrolled(goals, budget)),
             lane(SMALL_SIZES_LANE, |budget| self.at_small_sizes(goals, budget)),
         ])
@@ -106,6 +107,15 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         self.prove(&self.program, goals, Precision::wrapping(), budget)
+    }
+
+    /// The proof may need to say that some cell has a property.
+    fn with_witnesses(&self, goals: &Goals, budget: &Budget) -> Attempt {
+        let precision = Precision { witnesses: true, ..Precision::default() };
+        if translate(&self.program, goals, &precision, &[], budget)?.witnesses.vars.is_empty() {
+            return Ok(None);
+        }
+        self.prove(&self.program, goals, precision, budget)
     }
 
     fn unrolled(&self, goals: &Goals, budget: &Budget) -> Attempt {

@@ -14,7 +14,7 @@ use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, Role, VarId};
 use crate::LoopInvariant;
 use crate::prepare::Program;
 use crate::readable::Vocabulary;
-use crate::translate::{Cause, Symbols, exactly, value_of};
+use crate::translate::{Cause, Symbols, Witnesses, exactly, value_of};
 pub use annotations::Annotation;
 pub use extent::Extent;
 use names::Names;
@@ -32,6 +32,7 @@ pub struct Encoding {
     pub(crate) overflows: Vec<Vec<(EdgeId, Term)>>,
     /// For each transition to `BAD`: the failures that it stands for.
     pub(crate) causes: Vec<Vec<Cause>>,
+    pub(crate) witnesses: Witnesses,
 }
 
 /// A proof obligation as ACSL.
@@ -63,7 +64,8 @@ impl Encoding {
     }
 
     pub(crate) fn role(&self, var: Term) -> Option<&Role> {
-        self.symbols.var(var).map(|var| &self.cfg.vars[var].role)
+        let ghost = self.witnesses.vars.contains(&var).then_some(&Role::Witness);
+        ghost.or_else(|| Some(&self.cfg.vars[self.symbols.var(var)?].role))
     }
 
     /// The lemmas that are at the head of some loop.

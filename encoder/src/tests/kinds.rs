@@ -21,8 +21,8 @@ fn large_sizes() {
          for (int i = 0; i < 100000; i++) c[i] = 3 * i + 1;
          for (int i = 99999; i >= 0; i--) c[i] -= i;
          assert(c[k] == 2 * k + 1);",
-        "i >= 0",
-        "i > 0",
+        "i = 99999",
+        "i = 99998",
     );
 }
 
@@ -112,5 +112,59 @@ fn facts_under_a_flag() {
          if (same) assert(a[k] == b[k]);",
         "!=",
         "<",
+    );
+}
+
+#[test]
+fn triangles_of_a_matrix() {
+    twins(
+        "int t[n][n];
+         for (int r = 0; r < n; r++) for (int c = 0; c <= r; c++) t[r][c] = r - c;
+         for (int r = 0; r < n; r++) for (int c = 0; c <= r; c++) assert(t[r][c] >= 0);",
+        "c <= r",
+        "c < r",
+    );
+}
+
+#[test]
+fn a_sum_of_bounded_cells() {
+    twins(
+        "int s = 0; for (int i = 0; i < n; i++) assume(a[i] <= 7);
+         for (int i = 0; i < n; i++) s += a[i];
+         assert(s <= 7 * n);",
+        "a[i] <= 7",
+        "a[i] <= 8",
+    );
+}
+
+#[test]
+fn indices_that_go_round() {
+    twins(
+        "int head = 0, tail = 0, count = 0;
+         while (nd()) {
+           if (count < n && nd()) { tail = (tail + 1) % n; count++; }
+           else if (count > 0) { head = (head + 1) % n; count--; }
+           assert(count > 0 || head == tail);
+         }",
+        "head + 1",
+        "head + 2",
+    );
+}
+
+#[test]
+fn some_cell_has_a_property() {
+    twins(
+        "int max = a[0], found = 0;
+         for (int i = 1; i < n; i++) if (a[i] > max) max = a[i];
+         for (int i = 0; i < n; i++) if (a[i] == max) found = 1;
+         assert(found);",
+        "max = a[0]",
+        "max = 0",
+    );
+    twins(
+        "a[n - 1] = 0; for (int i = 0; a[i]; i++) a[i] = 1;
+         for (int i = 0; a[i]; i++) assert(a[i] == 1);",
+        "i = 0",
+        "i = n > 1",
     );
 }

@@ -11,6 +11,7 @@ mod precision;
 mod slice;
 mod stretch;
 mod symbols;
+mod witnesses;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub(crate) use precision::{Goals, Precision};
 pub(crate) use stretch::Cause;
 use stretch::Stretch;
 pub(crate) use symbols::Symbols;
+pub(crate) use witnesses::Witnesses;
 
 /// What to encode.
 struct Task<'a> {
@@ -101,6 +103,7 @@ pub(crate) fn translate(
     let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted);
     let causes: Vec<_> = transitions.iter().map(|&old| std::mem::take(&mut causes[old])).collect();
     task.add_ranges(&mut system, &causes);
+    let witnesses = precision.witnesses.then(|| Witnesses::add_to(&mut system)).unwrap_or_default();
     let mut overflows: Vec<Vec<(EdgeId, Term)>> = vec![Vec::new(); heads.len()];
     wraps.into_iter().for_each(|(pc, edge, when)| overflows[pc.0].push((edge, when)));
     Ok(Encoding {
@@ -111,6 +114,7 @@ pub(crate) fn translate(
         overflows: locations.iter().map(|&old| std::mem::take(&mut overflows[old])).collect(),
         causes,
         symbols,
+        witnesses,
     })
 }
 

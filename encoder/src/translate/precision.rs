@@ -67,12 +67,14 @@ pub(crate) struct Precision {
     pub(crate) wraps: Selection<EdgeId>,
     /// The checks for undefined behaviour that are not goals, but are known to end a run.
     pub(crate) assumed: Selection<CheckId>,
+    /// Whether ghost variables remember indices, so that lemmas can say more.
+    pub(crate) witnesses: bool,
 }
 
 impl Precision {
     /// The system has just the runs of the program.
     pub(crate) fn exact() -> Precision {
-        Precision { ranges: true, bits: true, wraps: Selection::All, assumed: Selection::All }
+        Precision { ranges: true, bits: true, assumed: Selection::All, ..Precision::wrapping() }
     }
 
     /// The coarsest at which values wrap around as they do in C.

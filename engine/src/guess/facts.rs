@@ -6,7 +6,7 @@
 use super::distinct;
 use super::roles::is_type_range;
 use super::shape::{Nest, Shape, assignments, forward, summands, terms, written_cells};
-use super::tuning::{MAX_ARITY, MAX_TERM_SIZE};
+use super::tuning::{MAX_ARITY, MAX_TERM_SIZE, SMALL_TYPE_LIMITS};
 use crate::system::{Pc, System, Transition};
 use crate::term::{Node, Sort, Substitution, Term};
 
@@ -16,7 +16,7 @@ pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition)
     let found = terms(transition).flat_map(|term| term.find_all(is_comparison));
     let found: Vec<_> = found
         .filter(|&atom| {
-            atom.size() <= MAX_TERM_SIZE && !(is_type_range(atom) && !atom.reads().is_empty())
+            atom.size() <= MAX_TERM_SIZE && (!is_type_range(atom) || atom.reads().is_empty())
         })
         .collect();
     let mut after = forward(system, transition, &nest.moving, None);
@@ -58,7 +58,7 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
         transition.guard.conjuncts().into_iter().filter(|test| test.size() <= MAX_TERM_SIZE);
     tests.extend(whole.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
     let mut after = forward(system, transition, &nest.moving, None);
-    let mut definitions = Vec::new();
+    let (mut definitions, mut assigned) = (Vec::new(), Vec::new());
     for (cell, value) in stores(system, transition) {
         let mut cases = vec![cell.equals(value)];
         if let &Node::Ite(test, a, b) = value.node() {
@@ -87,13 +87,17 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
                 tests.extend(known.map(|test| test.replace(source, solution)).collect::<Vec<_>>());
             }
         }
-        tests.extend(simple);
+        assigned.extend(simple);
     }
     let general = |fact: Term| abstractions(fact, nest, &transition.inputs);
-    let varied = tests
-        .into_iter()
-        .flat_map(|test| general(test).into_iter().chain(cell_abstractions(test, nest)));
-    distinct(definitions.into_iter().flat_map(general).chain(varied.flat_map(variants)))
+    let varied = |test: Term| {
+        general(test).into_iter().chain(cell_abstractions(test, nest)).flat_map(variants)
+    };
+    // That a cell differs from some value is true by chance on most samples.
+    let is_likely = |fact: &Term| !matches!(fact.node(), Node::Not(_));
+    let assigned = assigned.into_iter().flat_map(varied).filter(is_likely);
+    let tests = tests.into_iter().flat_map(varied);
+    distinct(definitions.into_iter().flat_map(general).chain(tests).chain(assigned))
 }
 
 fn branches(value: Term) -> Vec<Term> {
@@ -103,7 +107,11 @@ fn branches(value: Term) -> Vec<Term> {
 /// A comparison turned every way: strongest first.
 pub(super) fn variants(fact: Term) -> Vec<Term> {
     let atom = if let Node::Not(atom) = fact.node() { *atom } else { fact };
+    let is_product = |part: Term| matches!(part.node(), Node::Product(_));
     match *atom.node() {
+        // The solver is slow to refute inequalities between polynomials.
+        _ if !atom.find_all(is_product).is_empty() => vec![fact],
+        Node::AtMostZero(d) if SMALL_TYPE_LIMITS.contains(&-d.linear().constant) => vec![fact],
         Node::IsZero(d) => vec![
             atom,
             (d + 1).at_most_zero(),
@@ -143,6 +151,15 @@ pub(super) fn triangles(fact: Term) -> Vec<Term> {
     } else {
         Vec::new()
     }
+}
+
+/// A fact about the cells of a matrix, on either side of its diagonal.
+pub(super) fn halves(fact: Term) -> Vec<Term> {
+    let (row, column) = (Term::bound(0), Term::bound(1));
+    let is_cell = |read: &Term| read.as_read().is_some_and(|(_, at)| at == [row, column]);
+    let sides = [column.at_most(row), row.at_most(column), column.less(row), row.less(column)];
+    let is_of_matrix = fact.arity() == 2 && fact.reads().iter().any(is_cell);
+    sides.into_iter().filter(|_| is_of_matrix).map(|side| side.implies(fact)).collect()
 }
 
 /// Where `fact` holds whatever its cells hold, and so is no evidence of anything.

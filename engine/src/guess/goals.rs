@@ -19,7 +19,7 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
         let wanted = |transition: &Transition| match transition.target {
             Pc::BAD => cases(transition.guard)
                 .into_iter()
-                .flat_map(|case| assertion(without_type_ranges(case), nest, transition))
+                .flat_map(|case| assertion(without_type_ranges(case), shape, nest, transition))
                 .collect(),
             target => before(&on_entry[target], system, nest, transition),
         };
@@ -69,7 +69,7 @@ fn is_range(test: Term, nest: &Nest, transition: &Transition) -> bool {
 }
 
 /// The goals that rule out one case of a failure: without its ranges, bare, and in full.
-fn assertion(case: Vec<Term>, nest: &Nest, transition: &Transition) -> Vec<Term> {
+fn assertion(case: Vec<Term>, shape: &Shape, nest: &Nest, transition: &Transition) -> Vec<Term> {
     let keeping =
         |keep: &dyn Fn(Term) -> bool| !Term::and(case.iter().copied().filter(|&test| keep(test)));
     let on_cells = keeping(&|test| !test.reads().is_empty());
@@ -81,8 +81,27 @@ fn assertion(case: Vec<Term>, nest: &Nest, transition: &Transition) -> Vec<Term>
     let mut vars = index_vars(on_cells);
     vars.retain(|var| transition.inputs.contains(var));
     goals.extend([unranged, bind(keeping(&|_| true), &vars)]);
+    goals.extend(of_chosen_cell(on_cells, shape, transition.source));
     goals.retain(|goal| goal.vars().iter().all(|var| !transition.inputs.contains(var)));
     goals
+}
+
+/// A goal about a cell whose index was chosen before the loops, for every cell and for that alone.
+fn of_chosen_cell(goal: Term, shape: &Shape, pc: Pc) -> Vec<Term> {
+    let is_chosen = |&var: &Term| {
+        shape.knows(pc, var)
+            && shape.is_constant(var)
+            && shape.spans().all(|(lo, hi)| !lo.contains(var) && !hi.contains(var))
+    };
+    let mut vars = index_vars(goal);
+    vars.retain(|var| !shape.bases.contains(var));
+    let chosen: Vec<_> = vars.iter().copied().filter(is_chosen).collect();
+    if chosen.is_empty() || vars.iter().any(|&var| !shape.is_constant(var)) {
+        return Vec::new();
+    }
+    let general = bind(goal, &chosen);
+    let there = (0..).map(Term::bound).zip(chosen).map(|(bound, var)| bound.equals(var));
+    vec![general, Term::and(there).implies(general)]
 }
 
 /// The goals before a transition that leaves `nest`, given those after it.

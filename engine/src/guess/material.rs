@@ -76,6 +76,7 @@ impl Material {
         all.cuts.extend(
             cuts::ends(shape, &shape.nests[place]).into_iter().chain([(Term::int(0), None)]),
         );
+        all.cuts.extend(shape.ghosts.iter().flat_map(|&ghost| [(ghost, None), (ghost + 1, None)]));
         if effort == Effort::Direct {
             all.cuts.extend(near.iter().flat_map(|&place| cuts::ends(shape, &shape.nests[place])));
         } else {

@@ -17,6 +17,9 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let goals = facts.len();
     facts.extend(site.goals.iter().flat_map(|&goal| facts::triangles(goal)));
     facts.extend(site.facts);
+    if site.shape.is_triangular() {
+        facts.extend(facts.iter().flat_map(|&fact| facts::halves(fact)).collect::<Vec<_>>());
+    }
     let mut spaces = Spaces { site, made: Vec::new() };
     let mut guesses = by_shape(site, if site.has_samples() { &facts[..goals] } else { &facts });
     guesses.retain(|&guess| {

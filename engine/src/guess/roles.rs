@@ -19,6 +19,18 @@ fn indices(system: &System) -> Vec<Vec<Term>> {
     found
 }
 
+/// The integers that bear on nothing but themselves. They are there for lemmas to use as indices.
+pub(super) fn ghosts(system: &System) -> BTreeSet<Term> {
+    let vars = system.locations.iter().flat_map(|location| &location.vars);
+    let mut found: BTreeSet<_> = vars.copied().filter(|var| var.sort() == Sort::Int).collect();
+    for transition in &system.transitions {
+        let others = assignments(system, transition)
+            .flat_map(|(var, update)| update.vars().into_iter().filter(move |&used| used != var));
+        others.chain(transition.guard.vars()).for_each(|used| _ = found.remove(&used));
+    }
+    found
+}
+
 pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
     let mut found: BTreeSet<_> = indices(system).into_iter().flatten().collect();
     for counter in nests.iter().flat_map(|nest| &nest.counters).filter(|c| !c.limits.is_empty()) {

@@ -1,10 +1,11 @@
 //! Guesses without a quantifier: bounds, equalities and congruences that the samples bear out.
 
+use super::facts::stores;
 use super::fit::{monomials, relations};
 use super::grid::Grid;
-use super::shape::{assignments, forward};
+use super::shape::{assignments, forward, increment};
 use super::subsume::subsumes;
-use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::tuning::{MAX_FIXED_CELLS, MAX_RATES, MAX_RELATED, MAX_SCALAR_GUESSES};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
@@ -24,8 +25,10 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             .flat_map(|&atom| loosened(atom)),
     );
     guesses.extend(bounds(site, &mut grid, Term::bool(true)));
-    guesses.extend(alike(site, &mut grid));
+    guesses.extend(alike(site));
+    guesses.extend(congruences(site, &mut grid, Term::bool(true)));
     if site.effort > Effort::Direct {
+        guesses.extend([rates(site), strides(site), laps(site)].concat());
         let failing: Vec<_> =
             guesses.iter().copied().filter(|&g| site.knows(g) && !grid.always(g)).collect();
         for &condition in site.conditions {
@@ -33,6 +36,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             cases.extend(failing.iter().filter(|g| g.vars().len() > 1 || goals.contains(g)));
             if site.effort > Effort::Plain {
                 cases.extend(bounds(site, &mut grid, condition));
+                cases.extend(congruences(site, &mut grid, condition));
             }
             cases.retain(|&case| !grid.always(case) && !subsumes(condition, case));
             guesses.extend(cases.into_iter().map(|case| condition.implies(case)));
@@ -72,8 +76,10 @@ fn fitted(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
     let linear = relations(grid, &points, &vars);
     let free: Vec<_> = vars.into_iter().filter(|var| linear.iter().all(|r| r.0 != *var)).collect();
     let mut equations: Vec<_> = linear.into_iter().map(|relation| relation.1).collect();
-    let is_base =
-        |var: &Term| site.shape.positions.contains(var) || var.is_var() && !site.nest.moves(*var);
+    let is_base = |&var: &Term| match site.nest.counter_of(var) {
+        Some(counter) if counter.steady_on.is_some() => !counter.limits.is_empty(),
+        _ => site.shape.positions.contains(&var) || var.is_var() && !site.nest.moves(var),
+    };
     let (base, mut rest): (Vec<_>, Vec<_>) = free.into_iter().partition(is_base);
     for degree in 2..=site.degree() {
         if rest.is_empty() {
@@ -97,6 +103,14 @@ fn on_entry(site: &Site) -> Vec<Term> {
     for (_, transition) in system.incoming(site.pc).filter(|step| step.1.source != site.pc) {
         let mut after = forward(system, transition, &site.nest.moving, None);
         guesses.extend(transition.guard.conjuncts().into_iter().map(|test| after.apply(test)));
+        for (cell, value) in stores(system, transition) {
+            if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int())
+                && !site.nest.pcs.contains(&transition.source)
+            {
+                let at: Vec<_> = at.into_iter().map(|index| after.apply(index)).collect();
+                guesses.push(array.select_at(&at).equals(value));
+            }
+        }
         for (var, update) in assignments(system, transition).filter(|(var, update)| var != update) {
             let value = forward(system, transition, &site.nest.moving, Some(var)).apply(update);
             match var.sort() {
@@ -135,6 +149,70 @@ fn of_counters(site: &Site, grid: &mut Grid) -> Vec<Term> {
     guesses
 }
 
+/// What is added up moves by at most some constant of the program in each turn.
+fn rates(site: &Site) -> Vec<Term> {
+    let system = site.shape.system;
+    let mut guesses = Vec::new();
+    for counter in site.nest.counters.iter().filter(|c| !c.limits.is_empty() && c.step.abs() == 1) {
+        let (Some(turn), Some(start)) = (counter.steady_on, counter.start) else { continue };
+        let turns = (counter.var - start) * counter.step;
+        for (var, update) in assignments(system, &system[turn]).filter(|p| p.0.sort() == Sort::Int)
+        {
+            let change = increment(var, update).filter(|change| change.as_int().is_none());
+            let Some(first) = change.and_then(|_| site.nest.start_of(system, var)) else {
+                continue;
+            };
+            let extremes = site.shape.landmarks.iter().filter(|rate| rate.abs() > 1);
+            for rate in extremes.take(MAX_RATES) {
+                guesses.extend([
+                    var.at_most(first + turns * *rate),
+                    var.at_least(first + turns * *rate),
+                ]);
+            }
+        }
+    }
+    guesses
+}
+
+/// A variable that moves by a stride that is not a number stays a multiple of it from its start.
+fn strides(site: &Site) -> Vec<Term> {
+    let system = site.shape.system;
+    let turns =
+        site.nest.inner.iter().map(|&id| &system[id]).filter(|turn| turn.source == turn.target);
+    let multiple = |(var, update): (Term, Term)| {
+        let is_stride = |step: &Term| step.is_var() && !site.nest.moves(*step);
+        let stride = (var.sort() == Sort::Int).then(|| update - var).filter(is_stride)?;
+        Some(
+            (var - site.nest.start_of(system, var)?).rem_euclid(stride).is_zero()
+                | stride.is_zero(),
+        )
+    };
+    turns.flat_map(|turn| assignments(system, turn)).filter_map(multiple).collect()
+}
+
+/// Of two indices that go round a buffer, one is ahead by some count, or by that less a lap.
+fn laps(site: &Site) -> Vec<Term> {
+    let system = site.shape.system;
+    let lap = |(var, update): (Term, Term)| {
+        update.find_all(|_| true).into_iter().find_map(|part| match *part.node() {
+            Node::Mod(next, size) if next.contains(var) => Some((var, size)),
+            _ => None,
+        })
+    };
+    let updates = site.nest.inner.iter().flat_map(|&id| assignments(system, &system[id]));
+    let rounding = distinct(updates.filter(|pair| pair.0.sort() == Sort::Int).filter_map(lap));
+    let mut guesses = Vec::new();
+    for &(front, size) in rounding.iter().take(MAX_FIXED_CELLS) {
+        for &(back, _) in rounding.iter().filter(|other| other.0 != front && other.1 == size) {
+            for counter in site.nest.counters.iter().take(MAX_RELATED) {
+                let end = back + counter.var;
+                guesses.push(front.equals(end) | front.equals(end - size));
+            }
+        }
+    }
+    guesses
+}
+
 /// The signs of the variables and their order, where `condition` holds.
 fn bounds(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
     let points = grid.truth(condition);
@@ -152,8 +230,8 @@ fn bounds(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
     guesses
 }
 
-/// Variables that always have the same remainder, the same truth, or each other's value.
-fn alike(site: &Site, grid: &mut Grid) -> Vec<Term> {
+/// Arrays and Booleans that have each other's value, and Booleans that have always the same.
+fn alike(site: &Site) -> Vec<Term> {
     let mut guesses = Vec::new();
     let all = &site.shape.system[site.pc].vars;
     for (place, &var) in all.iter().enumerate().filter(|(_, var)| var.sort() != Sort::Int) {
@@ -161,14 +239,19 @@ fn alike(site: &Site, grid: &mut Grid) -> Vec<Term> {
         guesses.extend(others.map(|&other| var.equals(other)));
         guesses.extend((var.sort() == Sort::Bool).then(|| [var, !var]).into_iter().flatten());
     }
-    for var in site.scalars_stable_first().into_iter().filter(|_| site.has_samples()) {
-        let values = grid.column(var);
-        let first = values.first().copied().unwrap_or(0);
-        let modulus = values
-            .iter()
-            .fold(0, |all, value| Term::gcd(all, value.saturating_sub(first) % (1 << 64)));
-        guesses
-            .extend((modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero()));
-    }
     guesses
+}
+
+/// The remainders that the variables keep where `condition` holds.
+fn congruences(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
+    let points = grid.truth(condition);
+    let congruence = |var: Term| {
+        let values = grid.column(var);
+        let first = values[points.minimum()?];
+        let gaps = points.ones().map(|at| values[at].saturating_sub(first) % (1 << 64));
+        let modulus = gaps.fold(0, Term::gcd);
+        (modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero())
+    };
+    let vars = site.scalars_stable_first().into_iter().filter(|_| site.has_samples());
+    vars.filter_map(congruence).collect()
 }

@@ -1,6 +1,6 @@
 //! The loops of a system: their counters, their stores, and the variables that serve as indices.
 
-use super::roles::{bases, fixed_cells, flags, landmarks, ordered, positions};
+use super::roles::{bases, fixed_cells, flags, ghosts, landmarks, ordered, positions};
 use crate::system::{Pc, System, Transition, TransitionId};
 use crate::term::{Node, Sort, Substitution, Term};
 use petgraph::algo::kosaraju_scc;
@@ -15,6 +15,8 @@ pub(super) struct Shape<'a> {
     pub(super) positions: BTreeSet<Term>,
     /// The variables that only ever offset an index, as the address of an array does.
     pub(super) bases: BTreeSet<Term>,
+    /// The positions that only lemmas have a use for.
+    pub(super) ghosts: BTreeSet<Term>,
     /// The arrays whose cells are compared for order, or with each other.
     pub(super) ordered: BTreeSet<Term>,
     /// What some loop adds up, over `Cell`.
@@ -46,6 +48,8 @@ pub(super) struct Counter {
     /// The transition that always adds `step`; none if the counter sometimes stands still.
     pub(super) steady_on: Option<TransitionId>,
     pub(super) start: Option<Term>,
+    /// Whether it starts afresh in each turn of an outer loop.
+    restarts: bool,
     /// Values at which the loop stops.
     pub(super) limits: Vec<Term>,
 }
@@ -69,6 +73,8 @@ impl<'a> Shape<'a> {
         let landmarks = landmarks(system, &positions);
         let bases = bases(system, &nests);
         positions.retain(|var| !bases.contains(var));
+        let ghosts = ghosts(system);
+        positions.extend(&ghosts);
         Shape {
             system,
             summands: super::distinct(
@@ -79,6 +85,7 @@ impl<'a> Shape<'a> {
             nests,
             positions,
             bases,
+            ghosts,
             ordered: ordered(system),
             fixed_cells: fixed_cells(system),
             landmarks,
@@ -90,6 +97,14 @@ impl<'a> Shape<'a> {
     pub(super) fn spans(&self) -> impl Iterator<Item = (Term, Term)> {
         let counters = self.nests.iter().flat_map(|nest| &nest.counters);
         counters.filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var))))
+    }
+
+    /// Whether some inner loop starts or stops at the counter of an outer one.
+    pub(super) fn is_triangular(&self) -> bool {
+        self.nests.iter().filter(|nest| nest.pcs.len() > 1).any(|nest| {
+            let mut ends = nest.counters.iter().flat_map(|c| c.limits.iter().chain(&c.start));
+            ends.any(|&end| nest.moves(end))
+        })
     }
 
     /// The most loops in one nest.
@@ -229,19 +244,23 @@ impl Nest {
             Some((branch.as_int().filter(|&step| step != 0)?, (branch == change).then_some(id)))
         };
         let (step, steady_on) = self.inner.iter().find_map(stepping)?;
+        let restarts = self.inner.iter().filter_map(|&id| update(id)).any(|new| !new.contains(var));
+        let start = self.start_of(system, var);
+        Some(Counter { var, step, steady_on, start, restarts, limits: Vec::new() })
+    }
+
+    /// The value with which `var` enters its loop.
+    pub(super) fn start_of(&self, system: &System, var: Term) -> Option<Term> {
         let starting = |&id: &TransitionId| {
-            let transition = &system[id];
-            let update = update(id).filter(|u| !self.inner.contains(&id) || !u.contains(var))?;
+            let (transition, is_inner) = (&system[id], self.inner.contains(&id));
+            let (_, update) = assignments(system, transition)
+                .find(|&(set, update)| set == var && !(is_inner && update.contains(var)))?;
             let start = forward(system, transition, &self.moving, Some(var)).apply(update);
-            let stays = |v: &Term| self.inner.contains(&id) || !self.moving.contains(v);
-            start
-                .vars()
-                .iter()
-                .all(|v| system[transition.target].vars.contains(v) && stays(v))
-                .then_some(start)
+            let stays = |v: &Term| is_inner || !self.moving.contains(v);
+            let is_known = |v: &Term| system[transition.target].vars.contains(v) && stays(v);
+            start.vars().iter().all(is_known).then_some(start)
         };
-        let start = self.inner.iter().chain(&self.entries).find_map(starting);
-        Some(Counter { var, step, steady_on, start, limits: Vec::new() })
+        self.inner.iter().chain(&self.entries).find_map(starting)
     }
 
     fn limits(&self, system: &System, counter: &Counter) -> Vec<Term> {
@@ -281,7 +300,9 @@ impl Nest {
     /// Writes the counters that step together with `leader` in terms of it.
     pub(super) fn lockstep(&self, leader: &Counter) -> Substitution {
         let follow = |other: &Counter| {
-            leader.steady_on.filter(|_| other.steady_on == leader.steady_on)?;
+            leader.steady_on.filter(|_| {
+                (other.steady_on, other.restarts) == (leader.steady_on, leader.restarts)
+            })?;
             let moved = (leader.var - leader.start?) * other.step;
             (other.step % leader.step == 0)
                 .then_some((other.var, other.start? + moved.div_euclid(Term::int(leader.step))))

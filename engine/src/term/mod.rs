@@ -18,6 +18,7 @@ pub(crate) use total::Summation;
 pub use walk::Substitution;
 
 use rustc_hash::{FxHashMap, FxHasher};
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -96,9 +97,17 @@ const CELL_BIT: u64 = 2;
 const TOTAL_BIT: u64 = 4;
 const RESERVED_BITS: u64 = 3;
 
+thread_local!(static BUILT: Cell<u64> = const { Cell::new(0) });
+
+/// How many terms this thread has built since it last asked.
+pub(crate) fn newly_built() -> u64 {
+    BUILT.take()
+}
+
 impl Term {
     fn intern(node: Node, sort: Sort) -> Term {
         static TERMS: LazyLock<Mutex<FxHashMap<&Node, Term>>> = LazyLock::new(Mutex::default);
+        BUILT.set(BUILT.get() + 1);
         let mut terms = TERMS.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&term) = terms.get(&node) {
             return term;

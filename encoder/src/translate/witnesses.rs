@@ -1,0 +1,168 @@
+//! Ghost variables for indices that the program forgets: where a value was read, a flag was set, a
+//! search ended or a terminator was put. Lemmas are universal, so this is how they say that some
+//! cell has a property.
+//!
+//! No guard and no variable of the program depends on a ghost, so the system keeps its runs.
+
+use engine::{Node, Pc, Sort, Substitution, System, Term, Transition};
+use rustc_hash::FxHashSet;
+
+use crate::tuning::{MAX_WITNESS_TERM, MAX_WITNESSES};
+
+#[derive(Debug, Default)]
+pub(crate) struct Witnesses {
+    pub(crate) vars: Vec<Term>,
+    /// What they were made to say. These are guesses.
+    pub(crate) claims: Vec<Term>,
+}
+
+/// A ghost's value after each transition that sets it.
+type Updates = Vec<Option<Term>>;
+
+impl Witnesses {
+    pub(super) fn add_to(system: &mut System) -> Witnesses {
+        let mut all = Witnesses::default();
+        for var in kept_values(system) {
+            if all.is_full() {
+                break;
+            }
+            let ghost = all.next();
+            let mut origin = Origin { var, ghost, claims: &mut all.claims };
+            let update = |step| origin.of(value_after(system, step, var)?, None);
+            let updates = system.transitions.iter().map(update).collect();
+            all.add(system, updates);
+        }
+        for pc in system.pcs() {
+            if all.is_full() {
+                break;
+            }
+            let updates = system.transitions.iter().map(|step| stop(system, pc, step)).collect();
+            all.add(system, updates);
+        }
+        for place in 0..system.transitions.len() {
+            if let Some(index) =
+                terminator(system, &system.transitions[place]).filter(|_| !all.is_full())
+            {
+                let set = |other| (other == place).then_some(index);
+                all.add(system, (0..system.transitions.len()).map(set).collect());
+            }
+        }
+        all
+    }
+
+    fn is_full(&self) -> bool {
+        self.vars.len() == MAX_WITNESSES
+    }
+
+    fn next(&self) -> Term {
+        Term::var(&format!("#witness{}", self.vars.len()), Sort::Int)
+    }
+
+    /// Gives the next ghost to every location after a transition that sets it.
+    fn add(&mut self, system: &mut System, updates: Updates) {
+        let set = system.transitions.iter().zip(&updates).filter(|(_, update)| update.is_some());
+        let targets: Vec<_> = set.map(|(step, _)| step.target).collect();
+        if targets.is_empty() {
+            return;
+        }
+        let (ghost, holders) = (self.next(), reachable(system, targets));
+        holders.iter().for_each(|pc| system.locations[pc.0].vars.push(ghost));
+        for (step, update) in system.transitions.iter_mut().zip(updates) {
+            let before = if holders.contains(&step.source) { ghost } else { Term::int(0) };
+            let after = update.map_or(before, |update| update.replace(ghost, before));
+            step.updates.extend(holders.contains(&step.target).then_some(after));
+        }
+        self.vars.push(ghost);
+    }
+}
+
+/// Follows the cell that `var` takes its value from, or is set because of.
+struct Origin<'a> {
+    var: Term,
+    ghost: Term,
+    claims: &'a mut Vec<Term>,
+}
+
+impl Origin<'_> {
+    /// The index behind `value`, which is chosen when `test` holds.
+    fn of(&mut self, value: Term, test: Option<Term>) -> Option<Term> {
+        let (read, claim) = match *value.node() {
+            Node::Ite(test, a, b) if value.size() <= MAX_WITNESS_TERM => {
+                let (a, b) = (self.of(a, Some(test)), self.of(b, Some(!test)));
+                return a.or(b).map(|_| test.ite(a.unwrap_or(self.ghost), b.unwrap_or(self.ghost)));
+            }
+            Node::Select(..) => (value, self.var.equals(value)),
+            Node::Int(_) => (*test?.reads().first()?, self.var.equals(value).implies(test?)),
+            _ => return None,
+        };
+        let index = index_of(read)?;
+        let moved =
+            |read: Term| (read, read.map_children(|c| if c == index { self.ghost } else { c }));
+        let mut at_ghost = Substitution::from_iter(claim.reads().into_iter().map(moved));
+        self.claims.push(at_ghost.apply(claim));
+        Some(index)
+    }
+}
+
+/// `i`, of `a[i]`.
+fn index_of(read: Term) -> Option<Term> {
+    let &Node::Select(array, index) = read.node() else { return None };
+    (array.is_var() && read.sort() == Sort::Int).then_some(index)
+}
+
+fn value_after(system: &System, step: &Transition, var: Term) -> Option<Term> {
+    Some(step.updates[system[step.target].vars.iter().position(|&own| own == var)?])
+}
+
+/// The integers that some turn of a loop keeps or replaces, depending on a cell.
+fn kept_values(system: &System) -> Vec<Term> {
+    let mut found = Vec::new();
+    for turn in system.transitions.iter().filter(|step| step.source == step.target) {
+        for (&var, update) in system[turn.target].vars.iter().zip(&turn.updates) {
+            let is_choice = matches!(update.node(), Node::Ite(..)) && update.contains(var);
+            let is_new = var.sort() == Sort::Int && !found.contains(&var);
+            found.extend((is_choice && is_new && !update.reads().is_empty()).then_some(var));
+        }
+    }
+    found
+}
+
+/// The index of the cell that makes `exit` leave the loop at `pc`, unless the program keeps it.
+fn stop(system: &System, pc: Pc, exit: &Transition) -> Option<Term> {
+    let leaves = exit.source == pc && exit.target != pc && exit.target != Pc::BAD;
+    let (_, turn) = leaves.then(|| system.outgoing(pc).find(|(_, step)| step.target == pc))??;
+    let mut effect = system.effect(turn);
+    let mut indices = exit.guard.reads().into_iter().filter_map(index_of);
+    let index = indices.find(|&index| effect.apply(index) != index)?;
+    let later = reachable(system, vec![exit.target]);
+    let stays = |var| {
+        let mut steps = system.transitions.iter().filter(|step| later.contains(&step.source));
+        steps.all(|step| step.target == Pc::BAD || value_after(system, step, var) == Some(var))
+    };
+    let mut copies = system[exit.target].vars.iter().zip(&exit.updates);
+    (!later.contains(&pc) && !copies.any(|(&var, &value)| value == index && stays(var)))
+        .then_some(index)
+}
+
+/// An index at which `step` stores a constant between two loops, and which is then forgotten.
+fn terminator(system: &System, step: &Transition) -> Option<Term> {
+    let is_forgotten = |var: &Term| !step.updates.contains(var);
+    let index = step.updates.iter().find_map(|update| match *update.node() {
+        Node::Store(_, index, value) if value.as_int().is_some() => {
+            index.vars().iter().any(is_forgotten).then_some(index)
+        }
+        _ => None,
+    })?;
+    (!reachable(system, vec![step.target]).contains(&step.source)).then_some(index)
+}
+
+/// `pending` and the locations after them, but for `BAD`.
+fn reachable(system: &System, mut pending: Vec<Pc>) -> FxHashSet<Pc> {
+    let mut seen = FxHashSet::default();
+    while let Some(pc) = pending.pop() {
+        if pc != Pc::BAD && seen.insert(pc) {
+            pending.extend(system.outgoing(pc).map(|(_, step)| step.target));
+        }
+    }
+    seen
+}
