@@ -97,6 +97,8 @@ pub(crate) const MAIN_SHARE: u64 = 8;
 pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 /// The work on finding a failure among the runs that stay clear of a gap in the model.
 pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
+/// The work on proving a program with its recursion summarised.
+pub(crate) const SEARCH_OF_SUMMARY: Work = 1_000_000;
 /// The work on finding out whether assertions can be reached at all.
 pub(crate) const REACHABILITY: Work = 30_000;
 /// With `--keep-going`, the first allowance for all remaining checks together or for one.

@@ -31,6 +31,8 @@ pub struct Options {
     /// How many calls of a function from within itself are inlined before the graph is cut.
     /// Recursion that no input decides, and tail calls, do not count.
     pub recursion_depth: u32,
+    /// Whether to over-approximate recursion where that is possible, in place of inlining it.
+    pub summarises_recursion: bool,
     /// The checks that will be goals. The graph has the others too.
     pub checks: cfg::Checks,
 }

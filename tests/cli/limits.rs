@@ -56,7 +56,7 @@ fn an_interrupt_gives_the_unknown_report() {
 
 #[test]
 fn the_deepest_accepted_nesting_fits_a_small_machine() {
-    let brackets = format!("{}x{}", "(".repeat(250), ")".repeat(250));
+    let brackets = format!("{}x{}", "(".repeat(1000), ")".repeat(1000));
     let chain = format!("x{}", " + 1".repeat(4000));
     let branches = "if (x == 1) x = 0; else ".repeat(900);
     let too_deep = "(".repeat(20_000);

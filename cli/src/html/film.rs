@@ -35,6 +35,7 @@ pub(super) fn record(
     let (script, steps): (Script, u64) = match failure {
         Some(failure) if failure.steps > max_steps => return None,
         Some(failure) => (failure.inputs.clone(), failure.steps + 1),
+        None if cfg.is_summarised => return None,
         None => {
             let steps = max_steps.min(SAMPLE_STEPS);
             (sample::choose(cfg, &interpreter, steps), steps)

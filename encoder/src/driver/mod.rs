@@ -98,8 +98,13 @@ pub fn verify(
 
 impl Question<'_> {
     fn lower(&self, recursion_depth: u32) -> Result<Arc<Cfg>, Error> {
+        self.lower_with(frontend::Options { recursion_depth, ..Default::default() })
+    }
+
+    /// `recursion` says how to treat that, and the settings say the rest.
+    fn lower_with(&self, recursion: frontend::Options) -> Result<Arc<Cfg>, Error> {
         let Settings { checks, entry, data_model, .. } = self.settings.clone();
-        let options = frontend::Options { data_model, entry, recursion_depth, checks };
+        let options = frontend::Options { data_model, entry, checks, ..recursion };
         frontend::lower(self.unit, self.sources, &options, &|| self.budget.is_stopped())
             .map(Arc::new)
     }

@@ -1,13 +1,16 @@
-//! Inlines recursion ever deeper, while some run gets to a call that was not inlined.
+//! Tries a summary of recursion, and then inlines it ever deeper while some run gets to a call that was not inlined.
 
 use std::sync::Arc;
 
+use frontend::Options;
 use frontend::cfg::Cfg;
 
 use super::search::{Finding, Search};
 use super::{Observer, Question, Statuses};
 use crate::translate::Goals;
-use crate::tuning::{LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP};
+use crate::tuning::{
+    LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP, SEARCH_OF_SUMMARY,
+};
 use crate::{Analysis, Reason, Status, Verdict};
 
 /// The graph at one depth of recursion.
@@ -53,7 +56,11 @@ impl Question<'_> {
                 }
                 (finding, _) => return conclude(finding, inlining),
             };
-            culprit = Some(span);
+            if culprit.replace(span).is_none()
+                && let Some(analysis) = self.by_summary()
+            {
+                return analysis;
+            }
             let mut finding = beside_gap();
             let is_over = finding.as_ref().is_some_and(|f| !matches!(f, Finding::Proof(..)));
             let deeper = if is_over { None } else { self.deeper(&inlining) };
@@ -71,6 +78,21 @@ impl Question<'_> {
             };
             inlining = deeper;
         }
+    }
+
+    /// A proof for every depth at once, if a short search finds one that needs to know nothing
+    /// of what the recursive calls return or write.
+    fn by_summary(&self) -> Option<Analysis> {
+        let recursion_depth = Inlining::FIRST_DEPTH;
+        let options = Options { recursion_depth, summarises_recursion: true, ..Options::default() };
+        let cfg = self.lower_with(options).ok().filter(|cfg| cfg.is_summarised)?;
+        let budget = self.budget.limited(SEARCH_OF_SUMMARY);
+        let search = Search::new(&cfg, self.settings, &|_, _| {}, &budget).ok()?;
+        let goals = Goals::new(&cfg, self.settings.checks);
+        let (proof @ Some(Finding::Proof(..)), reviews) = search.review(&goals, &budget) else {
+            return None;
+        };
+        Some(Analysis { reviews, ..self.conclude(&search, &goals, proof) })
     }
 
     /// Nothing past the limits of size or time.

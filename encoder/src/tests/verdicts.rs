@@ -135,6 +135,50 @@ fn recursion_is_deepened() {
 }
 
 #[test]
+fn recursion_of_any_depth_is_proved_if_no_check_depends_on_its_results() {
+    let program = |ends: &str| {
+        Snippet::new(&format!(
+            "void sort(int *a, int lo, int hi) {{
+               if (lo >= hi) return;
+               int p = lo;
+               for (int i = lo; i <= hi; i++)
+                 if (i == hi || a[i] < a[hi]) {{ int t = a[i]; a[i] = a[p]; a[p++] = t; }}
+               sort(a, lo, p - 2); sort(a, {ends});
+             }}
+             int main(void) {{ int n = nd(); assume(n > 0); int a[n]; sort(a, 0, n - 1); }}"
+        ))
+    };
+    program("p, hi").is_safe();
+    program("p, hi + 1").failure();
+}
+
+#[test]
+fn a_summary_of_recursion_misses_no_effect() {
+    for (globals, effect, failure) in [
+        ("int g;", "g = 1", "assert(!g)"),
+        ("int g[2];", "g[1] = 1", "assert(!g[1])"),
+        ("int g; void set(void) { g = 1; }", "set()", "assert(!g)"),
+        ("int g; void set(void) { g = 1; } void (*call)(void) = set;", "call()", "assert(!g)"),
+        ("int g, *to = &g;", "*to = 1", "assert(!g)"),
+        ("int next(void) { static int g; return g++; }", "next()", "assert(!next())"),
+        ("", "p[1] = 1", "assert(!p[1])"),
+        ("", "free(p)", "*p = 1"),
+    ] {
+        // Only the outermost call can fail, and only for what a much deeper one did.
+        let text = format!(
+            "void *calloc(unsigned long, unsigned long); {globals}
+             void f(int *p, int n, int depth) {{
+               if (n <= 0) {{ if (depth == 5) {effect}; return; }}
+               f(p, n - 1, depth + 1);
+               if (depth == 0) {failure};
+             }}
+             int main(void) {{ f(calloc(2, sizeof(int)), nd(), 0); }}"
+        );
+        assert_eq!(Snippet::new(&text).inputs(), [5], "{effect}");
+    }
+}
+
+#[test]
 fn what_is_not_modelled_is_refused_only_if_a_check_depends_on_it() {
     let start = "int n = nd(); double half = n / 2.0;";
     Snippet::main(&format!("{start} assert(n - n == 0);")).is_safe();

@@ -64,6 +64,8 @@ pub struct Cfg {
     /// "assuming".
     pub assumptions: Vec<String>,
     pub warnings: Vec<Diagnostic>,
+    /// Whether recursion was over-approximated, so that a run of the graph may be no real one.
+    pub is_summarised: bool,
 }
 
 /// An action and where it comes from.
@@ -213,7 +215,7 @@ pub enum LoopKind {
     Statement,
     /// A label that a later `goto` jumps back to.
     Goto,
-    /// A function that calls itself last.
+    /// A function that calls itself last, or whose recursion is summarised.
     TailCall,
     /// A loop that the user did not write, as in `memcpy`. Reports do not show it.
     Hidden,

@@ -136,8 +136,7 @@ pub(crate) enum Op {
     /// Makes all memory that can be reached from the pointer arbitrary.
     Clobber {
         pointer: Pointer,
-        /// If not, only what the pointers in the target lead to is affected.
-        including_target: bool,
+        reach: Reach,
         kind: InputKind,
     },
     /// `memset`, with a value that is an `unsigned char`.
@@ -167,6 +166,17 @@ pub(crate) enum Mode {
     Write,
     /// Both, as in `a[i]++`.
     Update,
+}
+
+/// What a [`Op::Clobber`] affects, besides all that the pointers in its target lead to.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// Nothing else.
+    Beyond,
+    /// The target, with the array that it is a cell of.
+    Target,
+    /// The whole object that the target lies in, and what the pointers there lead to.
+    Object,
 }
 
 /// What is asked about two pointers.

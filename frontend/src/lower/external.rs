@@ -12,7 +12,7 @@ use super::scope::Symbol;
 use super::specifiers::Specifiers;
 use super::{Lowerer, Value};
 use crate::cfg::{CheckKind, External, ExternalKind, InputKind};
-use crate::ir::{FunctionId, Op, Pointer, Type};
+use crate::ir::{FunctionId, Op, Pointer, Reach, Type};
 use crate::read::{self, Unit, header_declaring};
 use crate::{Diagnostic, Error, Result, Sources};
 
@@ -56,6 +56,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn call_external(&mut self, call: CallSite) -> Result<Value> {
         let CallSite { function: id, span, .. } = call;
         let (name, signature) = (self.functions[id].name, self.functions[id].signature.clone());
+        let is_address =
+            |value: &Value| matches!(value, Value::Pointer(to, _) if *to != Pointer::Null);
+        if call.arguments.iter().any(is_address) {
+            self.assume_globally(format!("that `{name}` stays within the memory that it is given"));
+        }
         let mut pointers = Vec::new();
         for (position, argument) in call.arguments.into_iter().enumerate() {
             let parameter = signature.parameters.as_ref().and_then(|list| list.get(position));
@@ -66,16 +71,19 @@ impl<'a> Lowerer<'a> {
                 }
                 Value::Pointer(Pointer::Null, _) => {}
                 Value::Pointer(_, to) if reads_only && !to.is_aggregate() => {}
-                Value::Pointer(..) => pointers.push((self.pin(argument, span), !reads_only)),
+                Value::Pointer(..) => {
+                    let reach = if reads_only { Reach::Beyond } else { Reach::Target };
+                    pointers.push((self.pin(argument, span), reach));
+                }
                 Value::Record(place, record) => {
                     let address = Value::Pointer(place.address(), Type::Record(record).into());
-                    pointers.push((self.pin(address, span), false));
+                    pointers.push((self.pin(address, span), Reach::Beyond));
                 }
                 _ => {}
             }
         }
         let writes = !pointers.is_empty();
-        for (argument, including_target) in pointers {
+        for (argument, reach) in pointers {
             if let Value::Pointer(pointer, _) = argument {
                 // What these write is far from arbitrary, so no failure may be blamed on it.
                 let kind = match name {
@@ -84,7 +92,7 @@ impl<'a> Lowerer<'a> {
                     }
                     _ => InputKind::ExternalWrite { function: name.into() },
                 };
-                self.emit(Op::Clobber { pointer, including_target, kind }, span);
+                self.emit(Op::Clobber { pointer, reach, kind }, span);
             }
         }
         if self.functions[id].is_noreturn {

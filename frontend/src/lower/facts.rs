@@ -19,6 +19,8 @@ pub(super) struct Facts<'a> {
     pub gotos: FxHashMap<&'a str, usize>,
     /// The calls after which the function does nothing but return, and whom they call.
     pub tail_calls: FxHashMap<SyntaxId, &'a str>,
+    /// Whether it declares a variable that outlives the call.
+    pub declares_static: bool,
 }
 
 impl<'a> Facts<'a> {
@@ -86,6 +88,15 @@ impl<'a> Visit<'a> for Facts<'a> {
             _ => self.assigned.extend(assigned(expression).and_then(identifier)),
         }
         visit::visit_expression(self, expression, span);
+    }
+
+    fn visit_declaration(&mut self, declaration: &'a ast::Declaration, span: &'a Span) {
+        use ast::StorageClassSpecifier::{Auto, Register, Typedef};
+        self.declares_static |= declaration.specifiers.iter().any(|specifier| {
+            matches!(&specifier.node, ast::DeclarationSpecifier::StorageClass(class)
+                if !matches!(class.node, Auto | Register | Typedef))
+        });
+        visit::visit_declaration(self, declaration, span);
     }
 
     fn visit_statement(&mut self, statement: &'a ast::Statement, span: &'a Span) {

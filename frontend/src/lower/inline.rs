@@ -2,7 +2,7 @@
 //!
 //! A parameter that is never assigned stands for its argument if that is a constant or a private
 //! variable, so calls leave few copies, and recursion on constants ends by itself. A tail call
-//! becomes a jump. Any other recursion is cut at the depth asked for.
+//! becomes a jump. Any other recursion is summarised, or cut at the depth asked for.
 
 use std::rc::Rc;
 
@@ -76,6 +76,14 @@ impl<'a> Lowerer<'a> {
         if let Some(frame) = self.restarted_frame(&call) {
             self.restart(frame, &call)?;
         }
+        let is_own = self.frame.function == Some(function) && self.frame.restart.is_some();
+        if is_own
+            && self.at.is_some()
+            && !self.frame.has_shared_locals
+            && self.is_summarised(function)
+        {
+            return self.summarise(call, &returns);
+        }
         let constants: Option<Vec<_>> = call.arguments.iter().map(Value::constant).collect();
         let recursion = self.recursion(function, constants.is_some());
         let known = constants.as_ref().and_then(|key| self.functions[function].results.get(key));
@@ -116,10 +124,15 @@ impl<'a> Lowerer<'a> {
         let is_forced = outer.is_none_or(|outer| outer.forks == self.forks && !outer.is_loop)
             && active.len() < limits::FORCED_RECURSION;
         let is_unfolded = is_forced && is_constant && active.len() < limits::FORCED_TAIL_RECURSION;
-        let is_loop = !is_unfolded && self.is_tail_recursive(function);
+        let is_loop = !is_unfolded && self.loops(function);
         let becomes_loop = is_loop && outer.is_some_and(|outer| !outer.is_loop);
         let depth = outer.map_or(0, |outer| outer.depth) + u32::from(!is_forced && !becomes_loop);
         Recursion { depth, forks: self.forks, is_loop }
+    }
+
+    /// Whether a function's body needs a head that its own calls can jump to.
+    fn loops(&self, function: FunctionId) -> bool {
+        self.is_tail_recursive(function) || self.is_summarised(function)
     }
 
     /// Whether some chain of tail calls leads from a function back to it.
@@ -152,7 +165,7 @@ impl<'a> Lowerer<'a> {
         can_restart.then_some(position)
     }
 
-    fn restart(&mut self, frame: usize, call: &CallSite) -> Result<()> {
+    pub(super) fn restart(&mut self, frame: usize, call: &CallSite) -> Result<()> {
         let Some((head, parameters)) = self.frame_at(frame).restart.clone() else { return Ok(()) };
         if call.arguments.len() < parameters.len() {
             return self.wrong_count(call, parameters.len());
@@ -324,7 +337,7 @@ impl<'a> Lowerer<'a> {
 
     /// Lets the entry function's tail calls be a loop.
     pub(super) fn allow_entry_loop(&mut self, function: FunctionId) -> bool {
-        self.frame.recursion.is_loop = self.is_tail_recursive(function);
+        self.frame.recursion.is_loop = self.loops(function);
         self.frame.recursion.is_loop
     }
 }

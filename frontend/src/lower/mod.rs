@@ -27,6 +27,7 @@ mod spec;
 mod specifiers;
 mod statement;
 mod stdio;
+mod summary;
 mod value;
 
 use lang_c::ast;

@@ -66,6 +66,7 @@ impl<'a> Lowerer<'a> {
             match (self.value(argument)?, letters.get(position)) {
                 (Value::Pointer(string, to), Some('s')) if to.is_character() => {
                     self.emit(Op::Peek(string), self.span(argument));
+                    self.assume_globally("that each printed string ends within its array".into());
                 }
                 (_, Some('n')) => self.gap(CheckKind::Unmodelled, "`%n`", self.span(argument)),
                 _ => {}

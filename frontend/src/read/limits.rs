@@ -11,7 +11,7 @@ pub(super) const MAX_GROWTH_BYTES: usize = 4 << 20;
 pub(super) const MAX_TOKENS: usize = 1_000_000;
 /// Address space for the system's preprocessor, which expands macro arguments in memory.
 pub(super) const PREPROCESSOR_BYTES: u64 = 768 << 20;
-const MAX_BRACKETS: usize = 256;
+const MAX_BRACKETS: usize = 1024;
 /// Operators, labels and `else if`s nest in the syntax tree with no bracket to show it.
 const MAX_DEPTH: usize = 4096;
 

@@ -7,7 +7,7 @@ use super::spots::{Spot, Target, Unknown, is_where};
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType};
-use crate::ir::{Pointer, Storage, Type};
+use crate::ir::{Pointer, Reach, Storage, Type};
 
 /// What every scalar of an aggregate is set to.
 #[derive(Clone)]
@@ -168,7 +168,7 @@ impl Resolver {
     }
 
     /// Lets a function without a body write to what it can reach from a pointer.
-    pub(super) fn clobber(&mut self, pointer: &Pointer, including_target: bool, kind: &InputKind) {
+    pub(super) fn clobber(&mut self, pointer: &Pointer, reach: Reach, kind: &InputKind) {
         let spots = self.pointer(pointer);
         let is_punned = is_where(&spots, |target| target == Target::Unknown(Unknown::Punned));
         self.forbid(CheckKind::Unmodelled, is_punned, "type punning");
@@ -179,8 +179,11 @@ impl Resolver {
                 slot = array;
                 spot.indices.pop();
             }
-            let beyond = this.reachable_from(slot);
-            if including_target && this.object_of(slot).storage != Storage::Literal {
+            let start = if reach == Reach::Object { this.slots.root_of(slot) } else { slot };
+            let mut beyond = this.reachable_from(start);
+            let is_writable = this.object_of(slot).storage != Storage::Literal;
+            beyond.extend((reach == Reach::Object && is_writable).then_some(start));
+            if reach == Reach::Target && is_writable {
                 let spot = this.pinned_spot(Spot { target: Target::Slot(slot), ..spot });
                 let spot = this.claim(spot);
                 this.fill(&spot, &filling);

@@ -233,9 +233,7 @@ impl Resolver {
             Op::Resize(block, bytes) => self.resize(block, bytes),
             Op::Free(block) => self.free(block),
             Op::End(object) => self.end(*object),
-            Op::Clobber { pointer, including_target, kind } => {
-                self.clobber(pointer, *including_target, kind);
-            }
+            Op::Clobber { pointer, reach, kind } => self.clobber(pointer, *reach, kind),
             Op::SetBytes { to, value, bytes } => self.set_bytes(to, value, bytes),
             Op::MoveBytes { to, from, bytes } => self.move_bytes(to, from, bytes),
             Op::CompareBytes { result, left, right, bytes } => {
