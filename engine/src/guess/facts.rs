@@ -76,7 +76,12 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
                 && case.reads().len() <= 2
                 && case.find_all(|part| part.sort() == Sort::Bool).len() == 1
         });
-        definitions.extend(others);
+        // What a conditional swap leaves in a cell says no more than its condition.
+        let array = cell.as_read().map(|read| read.0);
+        let own =
+            value.reads().into_iter().filter(|read| read.as_read().map(|read| read.0) == array);
+        let is_swap = value.contains(cell) && own.count() > 1;
+        definitions.extend(others.into_iter().filter(|_| !is_swap));
         // What is known of a value that is stored is then known of its cell.
         let stored =
             value.find_all(|part| transition.inputs.contains(&part) || part.as_read().is_some());
@@ -304,6 +309,21 @@ pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
         found.extend(others.flat_map(|other| variants(cell.equals(other)).into_iter().take(5)));
     }
     distinct(found)
+}
+
+/// Whether `fact` has more variables than any one of its cells needs.
+pub(super) fn is_of_pairs(fact: Term) -> bool {
+    let vars = || (0..).map(Term::bound).take(fact.arity());
+    !fact.reads().iter().any(|read| vars().all(|var| read.contains(var)))
+}
+
+/// Whether `fact` compares two cells of one array.
+pub(super) fn is_order(fact: Term) -> bool {
+    let reads: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
+    let array = |read: Term| read.as_read().map(|read| read.0);
+    let compares =
+        |part: &Term| matches!(part.node(), Node::AtMostZero(_)) && part.reads().len() == 2;
+    matches!(reads[..], [a, b] if array(a) == array(b)) && fact.disjuncts().iter().any(compares)
 }
 
 /// Order between two cells, for the arrays whose cells the program compares with each other.

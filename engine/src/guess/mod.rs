@@ -43,16 +43,19 @@ use std::hash::Hash;
 enum Effort {
     /// The assertions themselves, between the ends of loops.
     Direct,
-    /// What the program itself says, and linear fits.
+    /// What the program itself says of one cell at a time, and linear fits.
+    Single,
+    /// Also of any two cells, which costs the filter far more.
     Plain,
-    /// Also templates, and order between two cells.
+    /// Also templates.
     Relational,
     /// Also guesses that hold only under one of the program's conditions.
     Conditional,
 }
 
-const ROUNDS: [Effort; 6] = [
+const ROUNDS: [Effort; 7] = [
     Effort::Direct,
+    Effort::Single,
     Effort::Plain,
     Effort::Relational,
     Effort::Relational,

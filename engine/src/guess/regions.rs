@@ -33,21 +33,30 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     }
     let fitted =
         if site.effort > Effort::Direct { fitted(site, &facts, &mut spaces) } else { Vec::new() };
-    if site.effort > Effort::Plain {
+    let wants_order = site.goals.iter().any(|&goal| facts::is_order(goal));
+    let templates = if site.effort > Effort::Plain {
+        facts::templates(site.shape, site.pc, &facts)
+    } else {
+        Vec::new()
+    };
+    if site.effort > Effort::Plain || site.effort == Effort::Plain && wants_order {
         let orderings =
             facts::orderings(site.shape, &facts).into_iter().filter(|&fact| site.knows(fact));
-        facts.extend(
-            orderings.chain(facts::templates(site.shape, site.pc, &facts)).collect::<Vec<_>>(),
-        );
+        let place = if wants_order { goals } else { facts.len() };
+        facts.splice(place..place, orderings);
     }
+    facts.extend(templates);
     // Of an array whose values are known outright, nothing else need be said.
     let closed =
         fitted.iter().filter(|&&fact| fact.reads().len() == 1).flat_map(|fact| fact.vars());
-    let closed: Vec<_> = closed.filter(|_| site.effort == Effort::Plain).collect();
+    let closed: Vec<_> = closed.filter(|_| site.effort <= Effort::Plain).collect();
     facts.retain(|fact| {
         site.goals.contains(fact)
             || fact.vars().iter().any(|var| var.sort().is_array() && !closed.contains(var))
     });
+    if site.effort == Effort::Single {
+        facts.retain(|&fact| site.goals.contains(&fact) || !facts::is_of_pairs(fact));
+    }
     let mut seen = FxHashSet::default();
     for fact in fitted
         .into_iter()

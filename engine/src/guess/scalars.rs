@@ -5,7 +5,7 @@ use super::fit::{monomials, relations};
 use super::grid::Grid;
 use super::shape::{assignments, forward, increment};
 use super::subsume::subsumes;
-use super::tuning::{MAX_FIXED_CELLS, MAX_RATES, MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::tuning::{MAX_CONSTANTS, MAX_FIXED_CELLS, MAX_RELATED, MAX_SCALAR_GUESSES};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
@@ -27,6 +27,9 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     guesses.extend(bounds(site, &mut grid, Term::bool(true)));
     guesses.extend(alike(site));
     guesses.extend(congruences(site, &mut grid, Term::bool(true)));
+    if site.effort > Effort::Plain {
+        guesses.extend(capacities(site));
+    }
     if site.effort > Effort::Direct {
         guesses.extend([rates(site), strides(site), laps(site)].concat());
         let failing: Vec<_> =
@@ -149,6 +152,24 @@ fn of_counters(site: &Site, grid: &mut Grid) -> Vec<Term> {
     guesses
 }
 
+/// A variable stays within a constant bound that the program sets for some index.
+fn capacities(site: &Site) -> Vec<Term> {
+    let is_position = |var: Term| site.shape.positions.contains(&var);
+    let capacity = |test: &Term| {
+        let &Node::AtMostZero(difference) = test.node() else { return None };
+        let sum = difference.linear();
+        let [(var, sign @ (1 | -1))] = sum.parts[..] else { return None };
+        Some(-sum.constant * sign - i128::from(sign < 0))
+            .filter(|&most| most > 1 && is_position(var))
+    };
+    let bounds = distinct(site.comparisons.iter().filter_map(capacity));
+    let vars = site.scalars_stable_first().into_iter().take(MAX_RELATED);
+    let within = |var: Term| {
+        bounds.iter().take(MAX_CONSTANTS).map(move |&most| var.at_most(Term::int(most)))
+    };
+    vars.flat_map(within).collect()
+}
+
 /// What is added up moves by at most some constant of the program in each turn.
 fn rates(site: &Site) -> Vec<Term> {
     let system = site.shape.system;
@@ -163,7 +184,7 @@ fn rates(site: &Site) -> Vec<Term> {
                 continue;
             };
             let extremes = site.shape.landmarks.iter().filter(|rate| rate.abs() > 1);
-            for rate in extremes.take(MAX_RATES) {
+            for rate in extremes.take(MAX_CONSTANTS) {
                 guesses.extend([
                     var.at_most(first + turns * *rate),
                     var.at_least(first + turns * *rate),

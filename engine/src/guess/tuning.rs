@@ -76,5 +76,5 @@ pub(super) const TYPE_LIMIT: i128 = 1 << 30;
 pub(super) const SMALL_TYPE_LIMITS: [i128; 6] = [127, 128, 255, 32_767, 32_768, 65_535];
 /// Goals about totals grow with every store that they pass, and fitting does better by then.
 pub(super) const MAX_SUM_GOAL_SIZE: usize = 16;
-/// The most constants that are tried as the rate at which a sum grows.
-pub(super) const MAX_RATES: usize = 6;
+/// The most constants that are tried as the rate of a sum, or as the bound of an index.
+pub(super) const MAX_CONSTANTS: usize = 6;

@@ -181,6 +181,7 @@ impl<'a> Lowerer<'a> {
         for (parameter, value) in updates {
             self.store(Place::Object(parameter), value, call.span);
         }
+        self.assume_globally("that recursion does not overflow the stack".into());
         self.jump(head, call.span);
         Ok(())
     }
