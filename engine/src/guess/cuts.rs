@@ -1,7 +1,7 @@
 //! Cut points: the terms at which a range of cells may begin or end.
 
 use super::distinct;
-use super::shape::{Nest, Shape, terms, written_cells};
+use super::shape::{Counter, Nest, Shape, terms, written_cells};
 use super::tuning::MAX_ARITY;
 use crate::term::{Node, Substitution, Term};
 
@@ -16,6 +16,15 @@ fn indices(shape: &Shape, nest: &Nest) -> Vec<(Term, usize)> {
         cells.extend(term.reads().into_iter().filter_map(|read| Some(read.as_read()?.1)));
     }
     distinct(cells.into_iter().flat_map(|at| at.into_iter().zip(0..MAX_ARITY)))
+}
+
+/// The counters that are indices as they stand, outermost loop first, each with its dimension.
+pub(super) fn axes<'a>(shape: &Shape, nest: &'a Nest) -> Vec<(&'a Counter, usize)> {
+    let axis = |(index, dimension)| Some((nest.counter_of(index)?, dimension));
+    let mut axes: Vec<_> = indices(shape, nest).into_iter().filter_map(axis).collect();
+    axes.sort_by_key(|(counter, _)| counter.steady_on.map(|id| shape.system[id].target));
+    axes.dedup_by_key(|(counter, _)| counter.var);
+    axes
 }
 
 /// Where the counters of a nest stand, start and stop.

@@ -3,8 +3,9 @@
 use super::facts::{self, bind};
 use super::fit::{monomials, relations};
 use super::grid::{Grid, Points};
+use super::shape::Counter;
 use super::tuning::*;
-use super::{Effort, Site, distinct};
+use super::{Effort, Site, cuts, distinct};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,7 +22,14 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         facts.extend(facts.iter().flat_map(|&fact| facts::halves(fact)).collect::<Vec<_>>());
     }
     let mut spaces = Spaces { site, made: Vec::new() };
-    let mut guesses = by_shape(site, if site.has_samples() { &facts[..goals] } else { &facts });
+    let is_likely = |&(place, &fact): &(usize, &Term)| {
+        place < goals
+            || !site.has_samples()
+            || fact.arity() > 1 && matches!(fact.node(), Node::IsZero(_))
+    };
+    let likely: Vec<_> =
+        facts.iter().enumerate().filter(is_likely).map(|(_, &fact)| fact).collect();
+    let mut guesses = by_shape(site, &likely);
     guesses.retain(|&guess| {
         guess.arity() <= MAX_ARITY
             && !site.is_established(guess)
@@ -33,7 +41,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     }
     let fitted =
         if site.effort > Effort::Direct { fitted(site, &facts, &mut spaces) } else { Vec::new() };
-    let wants_order = site.goals.iter().any(|&goal| facts::is_order(goal));
+    let wants_order = site.wants_order();
     let templates = if site.effort > Effort::Plain {
         facts::templates(site.shape, site.pc, &facts)
     } else {
@@ -42,7 +50,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     if site.effort > Effort::Plain || site.effort == Effort::Plain && wants_order {
         let orderings =
             facts::orderings(site.shape, &facts).into_iter().filter(|&fact| site.knows(fact));
-        let place = if wants_order { goals } else { facts.len() };
+        let place = if wants_order { 0 } else { facts.len() };
         facts.splice(place..place, orderings);
     }
     facts.extend(templates);
@@ -119,7 +127,29 @@ fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
         .iter()
         .filter(|fact| fact.arity() == 1)
         .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
-    site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).collect()
+    let swept = facts.iter().filter(|&&fact| !facts::is_of_pairs(fact)).flat_map(|&fact| {
+        swept(site, fact.arity()).into_iter().map(move |region| lemma(fact, &region))
+    });
+    let all = site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).chain(swept);
+    all.filter(|&lemma| site.knows(lemma)).collect()
+}
+
+/// The cells of a matrix that nested loops have visited: whole rows, and the start of this one.
+fn swept(site: &Site, dimensions: usize) -> Vec<Vec<Range>> {
+    let axes = cuts::axes(site.shape, site.nest);
+    let span = |counter: &Counter| Some(counter.range(counter.start?, *counter.limits.first()?));
+    let spans = (0..dimensions).map(|d| span(axes.iter().find(|axis| axis.1 == d)?.0));
+    let Some(mut region) = spans.collect::<Option<Vec<_>>>().filter(|_| dimensions > 1) else {
+        return Vec::new();
+    };
+    let mut regions = Vec::new();
+    for &(counter, dimension) in axes.iter().filter(|axis| axis.1 < dimensions) {
+        let Some(start) = counter.start else { break };
+        region[dimension] = counter.range(start, counter.var);
+        regions.push(region.clone());
+        region[dimension] = (counter.var, counter.var + 1);
+    }
+    regions
 }
 
 /// The value of each cell that a loop has written, as a polynomial in its index, the scalars
@@ -277,7 +307,8 @@ impl<'a> Space<'a> {
         let cells: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
         let subject = subject(fact);
         let mut open = truth.clone();
-        open.difference_with(&self.grid.truth(facts::vacuous(fact)));
+        let vacuous = self.grid.truth(facts::vacuous(fact));
+        open.difference_with(&vacuous);
         for (_, claimed) in
             self.claimed.get(&subject).into_iter().flatten().filter(|c| c.0.is_subset(&truth))
         {
@@ -296,9 +327,12 @@ impl<'a> Space<'a> {
         let all_runs = self.grid.runs(within.ones());
         for (region, points) in regions {
             let runs = self.grid.runs(points.intersection(&open));
+            let idle = &points | &vacuous;
             let by_chance =
-                (1 + truth.difference_count(&points)) as f64 / (2 + points.count_zeroes(..)) as f64;
-            let credible = site.effort == Effort::Direct && 5 * runs >= all_runs
+                (1 + truth.difference_count(&idle)) as f64 / (2 + idle.count_zeroes(..)) as f64;
+            let is_wanted = site.effort == Effort::Direct
+                || site.wants_order() && facts::is_order(fact) && fact.disjuncts().len() > 1;
+            let credible = is_wanted && 5 * runs >= all_runs
                 || 3 * runs >= all_runs
                 || runs as f64 * -by_chance.log2() >= SURPRISE;
             if lemmas.len() < REGIONS_PER_FACT && runs >= LEAST_SUPPORT && credible {

@@ -14,6 +14,8 @@ pub(super) struct Samples {
     /// A fair selection of the states seen at each location, and how many were seen.
     states: Vec<(Vec<Sample>, usize)>,
     runs: usize,
+    /// The largest size that a run draws. It grows for as long as runs stay short.
+    largest: i128,
     /// The styles of the runs that got to the most locations, and that number.
     farthest: (Vec<Style>, usize),
     outgoing: Vec<Vec<Move>>,
@@ -71,6 +73,7 @@ impl Samples {
         Samples {
             rng: Rng::with_seed(0),
             runs: 0,
+            largest: if shape.depth() > 2 { FIRST_SIZE_OF_DEEP_NESTS } else { LARGEST_SIZE },
             farthest: Default::default(),
             states: vec![Default::default(); outgoing.len()],
             outgoing,
@@ -89,7 +92,7 @@ impl Samples {
         budget: &Budget,
     ) -> Result<Option<Trace>, Stopped> {
         let share = if effort == Effort::Direct { 3 } else { 1 };
-        let (mut steps_left, mut failure) = (ROUND_STEPS / share, None);
+        let (mut steps_left, mut failure, mut longest) = (ROUND_STEPS / share, None, 0);
         for run in 0..MOST_RUNS / share {
             let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2 / share);
             if steps_left == 0 || run >= FEWEST_RUNS / share && !wanting {
@@ -97,11 +100,15 @@ impl Samples {
             }
             let steps = self.run(shape);
             self.runs += 1;
+            longest = steps.len().max(longest);
             budget.spend(5 * steps.len() as u64 + 10)?;
             steps_left = steps_left.saturating_sub(steps.len());
             if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {
                 failure.get_or_insert(Trace { steps });
             }
+        }
+        if 3 * longest < RUN_STEPS {
+            self.largest = LARGEST_SIZE.min(self.largest + 2);
         }
         self.states.iter_mut().for_each(|states| self.rng.shuffle(&mut states.0));
         Ok(failure)
@@ -110,7 +117,7 @@ impl Samples {
     fn run(&mut self, shape: &Shape) -> Vec<Step> {
         let (low, high) =
             [(0, 1), (-2, 3), (1, 9), (-12, 12), (0, 4), (-40, 120)][self.rng.usize(..6)];
-        let size = self.rng.i128(2..=if shape.depth() > 2 { 4 } else { 8 });
+        let size = self.rng.i128(2..=self.largest);
         let mut style = Style {
             size,
             low,

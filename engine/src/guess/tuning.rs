@@ -5,6 +5,9 @@ use crate::budget::Work;
 /// The steps of one sample run, and of all the runs that one round adds.
 pub(super) const RUN_STEPS: usize = 500;
 pub(super) const ROUND_STEPS: usize = 5_000;
+/// The largest size in a sample run, and that with which a nest of three or more loops starts.
+pub(super) const LARGEST_SIZE: i128 = 8;
+pub(super) const FIRST_SIZE_OF_DEEP_NESTS: i128 = 4;
 /// The runs that one round adds: at least, and at most while some location is short of samples.
 pub(super) const FEWEST_RUNS: usize = 32;
 pub(super) const MOST_RUNS: usize = 400;
