@@ -2,11 +2,11 @@
 
 use crate::bmc::bmc;
 use crate::budget::{Budget, Contender};
-use crate::check::{Flaw, Proof};
+use crate::check::{Flaw, Proof, check};
 use crate::event::{Event, Observer};
 use crate::guess::guess;
 use crate::quic3::quic3;
-use crate::system::{Invariant, System, Trace};
+use crate::system::{Invariant, Pc, Step, System, Trace};
 use crate::tuning::{BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE};
 use std::sync::{Mutex, PoisonError};
 
@@ -73,6 +73,7 @@ pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Obse
     let outcome = match options.strategy {
         Strategy::Quic3 => quic3(budget),
         Strategy::Bmc => bmc(budget),
+        Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
         Strategy::Auto => budget.race(vec![
             Contender::new(GUESS_SHARE, guess),
             Contender::new(QUIC3_SHARE, |budget| quic3(budget).filter(is_final)).after(QUIC3_DELAY),
@@ -80,4 +81,15 @@ pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Obse
         ]),
     };
     outcome.unwrap_or(Outcome::Unknown)
+}
+
+/// There is no invariant to find, so the checker's own queries decide.
+fn without_loops(system: &System, budget: &Budget) -> Option<Outcome> {
+    match check(system, &Invariant::default(), budget) {
+        Ok(proof) => Some(Outcome::Safe(proof)),
+        Err(Flaw::Broken { transition, before, .. }) => {
+            Some(Outcome::Unsafe(Trace { steps: vec![Step { transition, values: before }] }))
+        }
+        Err(_) => None,
+    }
 }

@@ -11,7 +11,7 @@ pub(crate) const LONGEST_TOTAL: i128 = 2_000;
 /// The shares of time in the race, and the work that the guesser does before each rival starts.
 pub(crate) const GUESS_SHARE: u64 = 6;
 pub(crate) const QUIC3_SHARE: u64 = 3;
-pub(crate) const BMC_SHARE: u64 = 1;
+pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;
 pub(crate) const BMC_DELAY: Work = 100_000;
 /// The work that a contender does before the others get a turn.

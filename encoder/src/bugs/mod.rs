@@ -33,18 +33,19 @@ impl<'a> Runner<'a> {
         Runner { cfg, interpreter: Interpreter::new(cfg, enabled) }
     }
 
-    /// `watch` sees each step.
+    /// `watch` sees each step. The inputs go to `script`, if there is one.
     fn watch(
         &self,
         inputs: &mut dyn Inputs,
         max_steps: u64,
         budget: &Budget,
+        script: Option<&mut Script>,
         watch: impl FnMut(Step),
-    ) -> Result<Witness, Stopped> {
-        let mut meter = Meter { budget, watch, script: Script::default(), unpaid: 0, cells: 0 };
+    ) -> Result<Run, Stopped> {
+        let mut meter = Meter { budget, watch, script, unpaid: 0, cells: 0 };
         let run = self.interpreter.run(inputs, max_steps, &mut meter);
         budget.spend(1 + (meter.unpaid + self.cfg.vars.len() as u64) / STEPS_PER_WORK)?;
-        Ok(Witness { run, script: meter.script })
+        Ok(run)
     }
 
     pub(crate) fn run(
@@ -53,7 +54,9 @@ impl<'a> Runner<'a> {
         max_steps: u64,
         budget: &Budget,
     ) -> Result<Witness, Stopped> {
-        self.watch(inputs, max_steps, budget, |_| {})
+        let mut script = Script::default();
+        let run = self.watch(inputs, max_steps, budget, Some(&mut script), |_| {})?;
+        Ok(Witness { run, script })
     }
 
     /// Runs with the values that a run of this or of a prepared graph consumed.
@@ -120,7 +123,7 @@ impl Inputs for Plan {
 struct Meter<'a, W> {
     budget: &'a Budget,
     watch: W,
-    script: Script,
+    script: Option<&'a mut Script>,
     /// Steps that the budget has not been told of.
     unpaid: u64,
     cells: u64,
@@ -131,7 +134,7 @@ const INPUT_WEIGHT: u64 = 4;
 
 impl<W: FnMut(Step)> Observer for Meter<'_, W> {
     fn input(&mut self, request: Request<'_>, value: i128) {
-        self.script.0.push(choice(request, value));
+        self.script.iter_mut().for_each(|script| script.0.push(choice(request, value)));
         self.unpaid += INPUT_WEIGHT;
         self.cells += INPUT_WEIGHT;
     }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use engine::{Budget, Stopped};
 use fastrand::Rng;
 use frontend::Table;
-use frontend::cfg::{Action, CheckId, Expr, InputId, IntType};
+use frontend::cfg::{Action, Cfg, CheckId, Expr, InputId, IntType};
 use frontend::interpret::{Outcome, Request, Step};
 
 use super::{Runner, Witness};
@@ -45,6 +45,8 @@ pub(crate) struct Tester<'a> {
     /// Whether the latest run was cut short before it had asked for an input.
     seems_closed: bool,
     is_exhausted: bool,
+    /// How the latest run started and how long it could get, if it was the one sought.
+    wanted: Option<(Rng, u64)>,
     /// The checks that some run has passed.
     pub(crate) passed: Table<CheckId, bool>,
 }
@@ -66,23 +68,25 @@ impl<'a> Tester<'a> {
             finished: 0,
             seems_closed: false,
             is_exhausted: false,
+            wanted: None,
             passed: runner.cfg.checks.map(|_| false),
         }
     }
 
-    /// The next run that `is_wanted` accepts; nothing once further runs are not worth their time.
+    /// The first run that `is_wanted` accepts; nothing once further runs are not worth their time.
     pub(crate) fn find(
         &mut self,
         is_wanted: impl Fn(&Outcome) -> bool,
         budget: &Budget,
     ) -> Result<Option<Witness>, Stopped> {
-        while !self.is_exhausted {
-            let witness = self.next(budget)?;
-            if is_wanted(&witness.run.outcome) {
-                return Ok(Some(witness));
-            }
+        while self.wanted.is_none() && !self.is_exhausted {
+            let start = (self.random.clone(), self.next_length());
+            self.wanted = is_wanted(&self.next(budget)?).then_some(start);
         }
-        Ok(None)
+        // Recording every run's inputs would take most of the memory, so this one is repeated.
+        let Some((mut random, max_steps)) = self.wanted.clone() else { return Ok(None) };
+        let mut inputs = draw(self.runner.cfg, &mut random, &self.constants, self.runs);
+        self.runner.run(&mut inputs, max_steps, budget).map(Some)
     }
 
     /// Whether most runs so far were too long to finish, so that little has been tested.
@@ -97,38 +101,55 @@ impl<'a> Tester<'a> {
         is_covered(self)
     }
 
-    fn next(&mut self, budget: &Budget) -> Result<Witness, Stopped> {
-        let tier = (0..self.spent.len()).min_by_key(|&tier| self.spent[tier]).unwrap_or(0);
-        let max_steps = if self.seems_closed { u64::MAX } else { RUN_LENGTHS[tier] };
-        let cfg = self.runner.cfg;
+    /// Which of the [`RUN_LENGTHS`] is due.
+    fn tier(&self) -> usize {
+        (0..self.spent.len()).min_by_key(|&tier| self.spent[tier]).unwrap_or(0)
+    }
+
+    fn next_length(&self) -> u64 {
+        if self.seems_closed { u64::MAX } else { RUN_LENGTHS[self.tier()] }
+    }
+
+    fn next(&mut self, budget: &Budget) -> Result<Outcome, Stopped> {
+        let (tier, max_steps) = (self.tier(), self.next_length());
         self.runs += 1;
-        let mut chooser = Chooser {
-            random: &mut self.random,
-            constants: &self.constants,
-            reach: 2 + i128::from(self.runs / RUNS_PER_REACH),
-            is_timid: self.runs <= 4 * RUNS_PER_REACH,
-        };
-        let mut styles: Table<InputId, Option<Style>> = cfg.inputs.map(|_| None);
+        let mut is_closed = true;
+        let mut values = draw(self.runner.cfg, &mut self.random, &self.constants, self.runs);
         let mut inputs = |request: Request| {
-            let ty = cfg.inputs[request.input].ty;
-            let style = *styles[request.input].get_or_insert_with(|| chooser.style(ty));
-            let position = request.indices.last().copied().unwrap_or(request.occurrence.into());
-            chooser.value(style, ty, position)
+            is_closed = false;
+            values(request)
         };
         let note = |step: Step| {
             if let Action::Check(check, _) = step.edge.action {
                 self.passed[check] = true;
             }
         };
-        let witness = self.runner.watch(&mut inputs, max_steps, budget, note)?;
-        self.spent[tier] += witness.run.steps + STEPS_PER_WORK;
-        let is_closed = witness.script.0.is_empty();
-        let was_cut = witness.run.outcome == Outcome::Stopped && max_steps != u64::MAX;
-        self.finished += u64::from(witness.run.outcome != Outcome::Stopped);
+        let run = self.runner.watch(&mut inputs, max_steps, budget, None, note)?;
+        self.spent[tier] += run.steps + STEPS_PER_WORK;
+        let was_cut = run.outcome == Outcome::Stopped && max_steps != u64::MAX;
+        self.finished += u64::from(run.outcome != Outcome::Stopped);
         self.seems_closed = is_closed && was_cut;
         self.is_exhausted = is_closed && !was_cut
             || self.spent.iter().sum::<u64>() > ALL_RUNS.saturating_mul(STEPS_PER_WORK);
-        Ok(witness)
+        Ok(run.outcome)
+    }
+}
+
+/// The inputs of the run with this number.
+fn draw<'a>(
+    cfg: &'a Cfg,
+    random: &'a mut Rng,
+    constants: &'a [i128],
+    number: u64,
+) -> impl FnMut(Request) -> i128 + 'a {
+    let reach = 2 + i128::from(number / RUNS_PER_REACH);
+    let mut chooser = Chooser { random, constants, reach, is_timid: number <= 4 * RUNS_PER_REACH };
+    let mut styles: Table<InputId, Option<Style>> = cfg.inputs.map(|_| None);
+    move |request: Request| {
+        let ty = cfg.inputs[request.input].ty;
+        let style = *styles[request.input].get_or_insert_with(|| chooser.style(ty));
+        let position = request.indices.last().copied().unwrap_or(request.occurrence.into());
+        chooser.value(style, ty, position)
     }
 }
 
