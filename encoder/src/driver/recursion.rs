@@ -1,4 +1,5 @@
-//! Tries a summary of recursion, and then inlines it ever deeper while some run gets to a call that was not inlined.
+//! Tries a summary of recursion. Failing that, inlines it ever deeper, while some run gets to a
+//! call that was not inlined.
 
 use std::sync::Arc;
 

@@ -103,7 +103,8 @@ pub(crate) fn translate(
     let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted);
     let causes: Vec<_> = transitions.iter().map(|&old| std::mem::take(&mut causes[old])).collect();
     task.add_ranges(&mut system, &causes);
-    let witnesses = precision.witnesses.then(|| Witnesses::add_to(&mut system)).unwrap_or_default();
+    let witnesses =
+        if precision.witnesses { Witnesses::add_to(&mut system) } else { Witnesses::default() };
     let mut overflows: Vec<Vec<(EdgeId, Term)>> = vec![Vec::new(); heads.len()];
     wraps.into_iter().for_each(|(pc, edge, when)| overflows[pc.0].push((edge, when)));
     Ok(Encoding {

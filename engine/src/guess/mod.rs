@@ -4,6 +4,7 @@
 //! Nests of loops are taken in order, so a chain of loops costs the sum of its parts. Each round
 //! spends more effort than the one before, and builds on what it established.
 
+mod counters;
 mod cuts;
 mod facts;
 mod failures;
@@ -13,6 +14,7 @@ mod goals;
 mod grid;
 mod houdini;
 mod material;
+mod pairs;
 mod regions;
 mod roles;
 mod samples;
@@ -20,9 +22,11 @@ mod scalars;
 mod shape;
 mod shrink;
 mod site;
+mod space;
 mod subsume;
 mod sums;
 mod tuning;
+mod visited;
 
 pub use shrink::Shrunk;
 

@@ -3,10 +3,10 @@
 use super::facts::stores;
 use super::fit::{monomials, relations};
 use super::grid::Grid;
-use super::shape::{assignments, forward, increment};
+use super::shape::{assignments, forward};
 use super::subsume::subsumes;
-use super::tuning::{MAX_CONSTANTS, MAX_FIXED_CELLS, MAX_RELATED, MAX_SCALAR_GUESSES};
-use super::{Effort, Site, distinct};
+use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::{Effort, Site, counters, distinct};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
 
@@ -17,7 +17,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     guesses.extend(site.inherited().filter(|lemma| lemma.is_ground()));
     guesses.extend(fitted(site, &mut grid, Term::bool(true)));
     guesses.extend(on_entry(site));
-    guesses.extend(of_counters(site, &mut grid));
+    guesses.extend(counters::guesses(site, &mut grid));
     guesses.extend(
         site.comparisons
             .iter()
@@ -27,11 +27,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     guesses.extend(bounds(site, &mut grid, Term::bool(true)));
     guesses.extend(alike(site));
     guesses.extend(congruences(site, &mut grid, Term::bool(true)));
-    if site.effort > Effort::Plain {
-        guesses.extend(capacities(site));
-    }
     if site.effort > Effort::Direct {
-        guesses.extend([rates(site), strides(site), laps(site)].concat());
         let failing: Vec<_> =
             guesses.iter().copied().filter(|&g| site.knows(g) && !grid.always(g)).collect();
         for &condition in site.conditions {
@@ -122,112 +118,6 @@ fn on_entry(site: &Site) -> Vec<Term> {
                 }
                 _ if value.is_var() || var.sort() == Sort::Bool => guesses.push(var.equals(value)),
                 _ => {}
-            }
-        }
-    }
-    guesses
-}
-
-fn of_counters(site: &Site, grid: &mut Grid) -> Vec<Term> {
-    let mut guesses = Vec::new();
-    for counter in site.nest.counters.iter().filter(|counter| site.knows(counter.var)) {
-        let (var, step) = (counter.var, counter.step);
-        let not_past =
-            |from: Term, to: Term| if step > 0 { from.at_most(to) } else { to.at_most(from) };
-        for &limit in counter.limits.iter().filter(|&&limit| site.knows(limit)) {
-            let within = not_past(var, limit + (step - step.signum()));
-            guesses.push(within);
-            // A loop that starts past its limit makes no turn.
-            let unsure = site.effort > Effort::Plain || !site.has_samples() || !grid.always(within);
-            guesses
-                .extend(counter.start.filter(|_| unsure).map(|start| within | var.equals(start)));
-        }
-        if let Some(start) = counter.start {
-            guesses.extend([
-                not_past(start, var),
-                (var - start).rem_euclid(Term::int(step)).is_zero(),
-            ]);
-        }
-    }
-    guesses
-}
-
-/// A variable stays within a constant bound that the program sets for some index.
-fn capacities(site: &Site) -> Vec<Term> {
-    let is_position = |var: Term| site.shape.positions.contains(&var);
-    let capacity = |test: &Term| {
-        let &Node::AtMostZero(difference) = test.node() else { return None };
-        let sum = difference.linear();
-        let [(var, sign @ (1 | -1))] = sum.parts[..] else { return None };
-        Some(-sum.constant * sign - i128::from(sign < 0))
-            .filter(|&most| most > 1 && is_position(var))
-    };
-    let bounds = distinct(site.comparisons.iter().filter_map(capacity));
-    let vars = site.scalars_stable_first().into_iter().take(MAX_RELATED);
-    let within = |var: Term| {
-        bounds.iter().take(MAX_CONSTANTS).map(move |&most| var.at_most(Term::int(most)))
-    };
-    vars.flat_map(within).collect()
-}
-
-/// What is added up moves by at most some constant of the program in each turn.
-fn rates(site: &Site) -> Vec<Term> {
-    let system = site.shape.system;
-    let mut guesses = Vec::new();
-    for counter in site.nest.counters.iter().filter(|c| !c.limits.is_empty() && c.step.abs() == 1) {
-        let (Some(turn), Some(start)) = (counter.steady_on, counter.start) else { continue };
-        let turns = (counter.var - start) * counter.step;
-        for (var, update) in assignments(system, &system[turn]).filter(|p| p.0.sort() == Sort::Int)
-        {
-            let change = increment(var, update).filter(|change| change.as_int().is_none());
-            let Some(first) = change.and_then(|_| site.nest.start_of(system, var)) else {
-                continue;
-            };
-            let extremes = site.shape.landmarks.iter().filter(|rate| rate.abs() > 1);
-            for rate in extremes.take(MAX_CONSTANTS) {
-                guesses.extend([
-                    var.at_most(first + turns * *rate),
-                    var.at_least(first + turns * *rate),
-                ]);
-            }
-        }
-    }
-    guesses
-}
-
-/// A variable that moves by a stride that is not a number stays a multiple of it from its start.
-fn strides(site: &Site) -> Vec<Term> {
-    let system = site.shape.system;
-    let turns =
-        site.nest.inner.iter().map(|&id| &system[id]).filter(|turn| turn.source == turn.target);
-    let multiple = |(var, update): (Term, Term)| {
-        let is_stride = |step: &Term| step.is_var() && !site.nest.moves(*step);
-        let stride = (var.sort() == Sort::Int).then(|| update - var).filter(is_stride)?;
-        Some(
-            (var - site.nest.start_of(system, var)?).rem_euclid(stride).is_zero()
-                | stride.is_zero(),
-        )
-    };
-    turns.flat_map(|turn| assignments(system, turn)).filter_map(multiple).collect()
-}
-
-/// Of two indices that go round a buffer, one is ahead by some count, or by that less a lap.
-fn laps(site: &Site) -> Vec<Term> {
-    let system = site.shape.system;
-    let lap = |(var, update): (Term, Term)| {
-        update.find_all(|_| true).into_iter().find_map(|part| match *part.node() {
-            Node::Mod(next, size) if next.contains(var) => Some((var, size)),
-            _ => None,
-        })
-    };
-    let updates = site.nest.inner.iter().flat_map(|&id| assignments(system, &system[id]));
-    let rounding = distinct(updates.filter(|pair| pair.0.sort() == Sort::Int).filter_map(lap));
-    let mut guesses = Vec::new();
-    for &(front, size) in rounding.iter().take(MAX_FIXED_CELLS) {
-        for &(back, _) in rounding.iter().filter(|other| other.0 != front && other.1 == size) {
-            for counter in site.nest.counters.iter().take(MAX_RELATED) {
-                let end = back + counter.var;
-                guesses.push(front.equals(end) | front.equals(end - size));
             }
         }
     }

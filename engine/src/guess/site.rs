@@ -4,7 +4,7 @@ use super::houdini::Filter;
 use super::samples::Sample;
 use super::shape::{self, Nest, Shape};
 use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_FLAGS, MAX_RELATED};
-use super::{Effort, cuts, facts, grid};
+use super::{Effort, cuts, grid, pairs};
 use crate::budget::Budget;
 use crate::system::Pc;
 use crate::term::{Substitution, Term};
@@ -45,7 +45,7 @@ impl Site<'_> {
 
     /// Whether some assertion is about the order of an array's cells.
     pub(super) fn wants_order(&self) -> bool {
-        self.goals.iter().any(|&goal| facts::is_order(goal))
+        self.goals.iter().any(|&goal| pairs::is_order(goal))
     }
 
     /// The highest degree worth fitting.

@@ -1,0 +1,51 @@
+//! The regions that the shape of a loop suggests by itself: visited, unvisited and whole.
+
+use super::shape::Counter;
+use super::space::{Range, lemma};
+use super::{Site, cuts, distinct, pairs};
+use crate::term::Term;
+
+/// What needs no evidence: what was known before, and each fact on the visited and unvisited cells.
+pub(super) fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
+    let mut ranges = Vec::new();
+    for counter in
+        site.nest.counters.iter().filter(|counter| site.cuts.iter().any(|cut| cut.0 == counter.var))
+    {
+        ranges.extend(counter.start.map(|start| counter.range(start, counter.var)));
+        ranges.extend(
+            (counter.step > 0 && counter.start == Some(Term::int(1)))
+                .then_some((Term::int(0), counter.var)),
+        );
+        ranges.extend(counter.limits.iter().map(|&limit| counter.range(counter.var, limit)));
+    }
+    ranges.extend(site.shape.spans());
+    ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi) && lo != hi);
+    let ranges = distinct(ranges);
+    let fresh = facts
+        .iter()
+        .filter(|fact| fact.arity() == 1)
+        .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
+    let swept = facts.iter().filter(|&&fact| !pairs::is_of_pairs(fact)).flat_map(|&fact| {
+        swept(site, fact.arity()).into_iter().map(move |region| lemma(fact, &region))
+    });
+    let all = site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).chain(swept);
+    all.filter(|&lemma| site.knows(lemma)).collect()
+}
+
+/// The cells of a matrix that nested loops have visited: whole rows, and the start of this one.
+fn swept(site: &Site, dimensions: usize) -> Vec<Vec<Range>> {
+    let axes = cuts::axes(site.shape, site.nest);
+    let span = |counter: &Counter| Some(counter.range(counter.start?, *counter.limits.first()?));
+    let spans = (0..dimensions).map(|d| span(axes.iter().find(|axis| axis.1 == d)?.0));
+    let Some(mut region) = spans.collect::<Option<Vec<_>>>().filter(|_| dimensions > 1) else {
+        return Vec::new();
+    };
+    let mut regions = Vec::new();
+    for &(counter, dimension) in axes.iter().filter(|axis| axis.1 < dimensions) {
+        let Some(start) = counter.start else { break };
+        region[dimension] = counter.range(start, counter.var);
+        regions.push(region.clone());
+        region[dimension] = (counter.var, counter.var + 1);
+    }
+    regions
+}
