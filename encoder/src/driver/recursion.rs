@@ -10,7 +10,8 @@ use super::search::{Finding, Search};
 use super::{Observer, Question, Statuses};
 use crate::translate::Goals;
 use crate::tuning::{
-    LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP, SEARCH_OF_SUMMARY,
+    LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_COST, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP,
+    SEARCH_OF_SUMMARY,
 };
 use crate::{Analysis, Reason, Status, Verdict};
 
@@ -99,7 +100,8 @@ impl Question<'_> {
     /// Nothing past the limits of size or time.
     fn deeper(&self, Inlining { cfg, depth, stride }: &Inlining) -> Option<Inlining> {
         let edges = cfg.graph.edge_count();
-        if *depth >= MAX_DEEPENED_CALLS || edges >= MAX_DEEPENED_EDGES {
+        let is_costly = edges >= MAX_DEEPENED_EDGES || edges * *depth as usize >= MAX_DEEPENED_COST;
+        if *depth >= MAX_DEEPENED_CALLS || is_costly {
             return None;
         }
         let depth = MAX_DEEPENED_CALLS.min(depth + stride);

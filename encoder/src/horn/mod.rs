@@ -27,7 +27,7 @@ pub use derivation::Inference;
 pub use emit::{clauses as emit, listing};
 
 use clauses::{Clauses, PredicateId};
-use engine::{Budget, Flaw, Invariant, System, Term, Trace};
+use engine::{Budget, Flaw, Invariant, Pc, Proof, System, Term, Trace};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
 use limits::MAX_DEPTH;
@@ -79,7 +79,7 @@ impl Problem {
     /// Carries an invariant of [`Problem::system`] back to the clauses, and checks it there.
     pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Flaw> {
         let literal = &self.linear.system;
-        let proof = engine::check(literal, &self.reduced.restore(invariant, literal), budget)?;
+        let proof = confirm(literal, &self.reduced.restore(invariant, literal), budget)?;
         let define = |(place, predicate): (usize, &clauses::Predicate)| {
             let pc = location(PredicateId(place));
             let (name, parameters) = (&predicate.name, &literal[pc].vars);
@@ -97,6 +97,18 @@ impl Problem {
     pub fn derivation(&self, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
         derivation::derive(self, trace, budget)
     }
+}
+
+/// Checks an invariant that was carried back. Instantiation is incomplete, and reducing the clauses
+/// rewrote their indices, so a quantified invariant that fails here may be true all the same.
+fn confirm(literal: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Flaw> {
+    let is_quantified = |pc: Pc| invariant[pc].iter().any(|lemma| !lemma.is_ground());
+    engine::check(literal, invariant, budget).map_err(|flaw| match flaw {
+        Flaw::Broken { transition, .. } if is_quantified(literal[transition].source) => {
+            Flaw::Undecided(transition)
+        }
+        flaw => flaw,
+    })
 }
 
 fn depth(term: Term, known: &mut FxHashMap<Term, usize>) -> usize {

@@ -1,7 +1,7 @@
 //! Quic3 and bounded model checking on whole problems.
 
 use super::{Answer, answer, fill, is_safe, search};
-use engine::{Event, QGen, Strategy};
+use engine::{Event, Flaw, QGen, Strategy, Term};
 use fastrand::Rng;
 
 #[test]
@@ -104,4 +104,19 @@ fn quic3_and_bmc_agree_on_random_clauses() {
         }
     }
     assert!(proofs > 10 && refutations > 3, "{proofs} and {refutations}");
+}
+
+#[test]
+fn a_solution_that_is_not_confirmed_is_a_fault_only_without_quantifiers() {
+    let problem = super::read(&fill("0", "0")).1.unwrap();
+    let pc = problem.system().pcs().last().unwrap();
+    let array = problem.system()[pc].vars.iter().find(|var| var.sort().is_array()).unwrap();
+    let flaw = |lemmas: &[Term]| {
+        let invariant = lemmas.iter().map(|&lemma| (pc, lemma)).collect();
+        problem.solution(&invariant, &super::budget(u64::MAX)).unwrap_err()
+    };
+    let (v, zero) = (Term::bound(0), Term::int(0));
+    let idle = v.at_least(zero) | v.at_most(array.select(v)) | array.select(v).less(zero);
+    assert!(matches!(flaw(&[]), Flaw::Broken { .. }));
+    assert!(matches!(flaw(&[idle]), Flaw::Undecided(_)));
 }
