@@ -48,15 +48,26 @@ impl<'a> Runner<'a> {
         Ok(run)
     }
 
+    /// Like [`Self::watch`], and keeps the inputs.
+    fn record(
+        &self,
+        inputs: &mut dyn Inputs,
+        max_steps: u64,
+        budget: &Budget,
+        watch: impl FnMut(Step),
+    ) -> Result<Witness, Stopped> {
+        let mut script = Script::default();
+        let run = self.watch(inputs, max_steps, budget, Some(&mut script), watch)?;
+        Ok(Witness { run, script })
+    }
+
     pub(crate) fn run(
         &self,
         inputs: &mut dyn Inputs,
         max_steps: u64,
         budget: &Budget,
     ) -> Result<Witness, Stopped> {
-        let mut script = Script::default();
-        let run = self.watch(inputs, max_steps, budget, Some(&mut script), |_| {})?;
-        Ok(Witness { run, script })
+        self.record(inputs, max_steps, budget, |_| {})
     }
 
     /// Runs with the values that a run of this or of a prepared graph consumed.

@@ -9,7 +9,7 @@ use frontend::interpret::{Request, Step};
 use petgraph::visit::EdgeRef;
 
 use super::{Runner, Witness};
-use crate::{Encoding, Script};
+use crate::Encoding;
 
 /// What came of a trace's inputs.
 pub(crate) struct Replay {
@@ -63,7 +63,6 @@ pub(crate) fn replay(
     };
     // No transition takes an edge twice.
     let max_steps = (trace.steps.len() as u64 + 1) * cfg.graph.edge_count() as u64;
-    let (runner, mut script) = (Runner::new(cfg, enabled), Script::default());
-    let run = runner.watch(&mut inputs, max_steps, budget, Some(&mut script), follow)?;
-    Ok(Replay { witness: Witness { run, script }, is_out_of_range })
+    let witness = Runner::new(cfg, enabled).record(&mut inputs, max_steps, budget, follow)?;
+    Ok(Replay { witness, is_out_of_range })
 }

@@ -40,9 +40,10 @@ impl Witnesses {
             all.add(system, updates);
         }
         for place in 0..system.transitions.len() {
-            if let Some(index) =
-                terminator(system, &system.transitions[place]).filter(|_| !all.is_full())
-            {
+            if all.is_full() {
+                break;
+            }
+            if let Some(index) = terminator(system, &system.transitions[place]) {
                 let set = |other| (other == place).then_some(index);
                 all.add(system, (0..system.transitions.len()).map(set).collect());
             }

@@ -102,10 +102,9 @@ fn on_entry(site: &Site) -> Vec<Term> {
     for (_, transition) in system.incoming(site.pc).filter(|step| step.1.source != site.pc) {
         let mut after = forward(system, transition, &site.nest.moving, None);
         guesses.extend(transition.guard.conjuncts().into_iter().map(|test| after.apply(test)));
-        for (cell, value) in stores(system, transition) {
-            if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int())
-                && !site.nest.pcs.contains(&transition.source)
-            {
+        let is_inner = site.nest.pcs.contains(&transition.source);
+        for (cell, value) in if is_inner { Vec::new() } else { stores(system, transition) } {
+            if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int()) {
                 let at: Vec<_> = at.into_iter().map(|index| after.apply(index)).collect();
                 guesses.push(array.select_at(&at).equals(value));
             }

@@ -129,13 +129,14 @@ impl<'a> Space<'a> {
         let mut claimed = Points::with_capacity(self.grid.len());
         let mut lemmas = Vec::new();
         let all_runs = self.grid.runs(within.ones());
+        let is_wanted = site.effort == Effort::Direct
+            || site.wants_order() && pairs::is_order(fact) && fact.disjuncts().len() > 1;
         for (region, points) in regions {
             let runs = self.grid.runs(points.intersection(&open));
             let idle = &points | &vacuous;
             let by_chance =
                 (1 + truth.difference_count(&idle)) as f64 / (2 + idle.count_zeroes(..)) as f64;
-            let is_wanted = site.effort == Effort::Direct
-                || site.wants_order() && pairs::is_order(fact) && fact.disjuncts().len() > 1;
+
             let credible = is_wanted && 5 * runs >= all_runs
                 || 3 * runs >= all_runs
                 || runs as f64 * -by_chance.log2() >= SURPRISE;

@@ -4,6 +4,7 @@ use super::shape::Counter;
 use super::space::{Range, lemma};
 use super::{Site, cuts, distinct, pairs};
 use crate::term::Term;
+use std::cell::LazyCell;
 
 /// What needs no evidence: what was known before, and each fact on the visited and unvisited cells.
 pub(super) fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
@@ -25,19 +26,20 @@ pub(super) fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
         .iter()
         .filter(|fact| fact.arity() == 1)
         .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
-    let swept = facts.iter().filter(|&&fact| !pairs::is_of_pairs(fact)).flat_map(|&fact| {
-        swept(site, fact.arity()).into_iter().map(move |region| lemma(fact, &region))
+    let axes = LazyCell::new(|| cuts::axes(site.shape, site.nest));
+    let of_matrices = facts.iter().filter(|&&fact| fact.arity() > 1 && !pairs::is_of_pairs(fact));
+    let swept = of_matrices.flat_map(|&fact| {
+        swept(&axes, fact.arity()).into_iter().map(move |region| lemma(fact, &region))
     });
     let all = site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).chain(swept);
     all.filter(|&lemma| site.knows(lemma)).collect()
 }
 
 /// The cells of a matrix that nested loops have visited: whole rows, and the start of this one.
-fn swept(site: &Site, dimensions: usize) -> Vec<Vec<Range>> {
-    let axes = cuts::axes(site.shape, site.nest);
+fn swept(axes: &[(&Counter, usize)], dimensions: usize) -> Vec<Vec<Range>> {
     let span = |counter: &Counter| Some(counter.range(counter.start?, *counter.limits.first()?));
     let spans = (0..dimensions).map(|d| span(axes.iter().find(|axis| axis.1 == d)?.0));
-    let Some(mut region) = spans.collect::<Option<Vec<_>>>().filter(|_| dimensions > 1) else {
+    let Some(mut region) = spans.collect::<Option<Vec<_>>>() else {
         return Vec::new();
     };
     let mut regions = Vec::new();

@@ -138,13 +138,24 @@ impl<'a> Lowerer<'a> {
     /// Whether some chain of tail calls leads from a function back to it.
     fn is_tail_recursive(&self, function: FunctionId) -> bool {
         let start = self.functions[function].name;
-        let (mut pending, mut seen) = (vec![start], FxHashSet::default());
+        let reached = self.reached_by(start, |facts| facts.tail_calls.values().copied().collect());
+        reached.iter().any(|facts| facts.tail_calls.values().any(|&callee| callee == start))
+    }
+
+    /// The facts of a function, and of all that it leads to through `callees`.
+    pub(super) fn reached_by(
+        &self,
+        start: &'a str,
+        callees: impl Fn(&Facts<'a>) -> Vec<&'a str>,
+    ) -> Vec<&Facts<'a>> {
+        let (mut pending, mut seen) = (vec![start], FxHashSet::from_iter([start]));
+        let mut found = Vec::new();
         while let Some(name) = pending.pop() {
-            let body = self.file.bodies.get(name);
-            let callees = body.into_iter().flat_map(|body| body.facts.tail_calls.values());
-            pending.extend(callees.filter(|callee| seen.insert(**callee)));
+            let Some(body) = self.file.bodies.get(name) else { continue };
+            pending.extend(callees(&body.facts).into_iter().filter(|&callee| seen.insert(callee)));
+            found.push(&*body.facts);
         }
-        seen.contains(start)
+        found
     }
 
     /// Whether the current frame is done with once a call is made.

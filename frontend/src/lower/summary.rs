@@ -4,8 +4,6 @@
 //! its result and all that it could write become arbitrary. Every real run is covered, by
 //! induction on the depth of calls, so a proof holds. A failure says nothing.
 
-use rustc_hash::FxHashSet;
-
 use super::builtins::Builtin;
 use super::call::CallSite;
 use super::facts::Facts;
@@ -35,14 +33,7 @@ impl<'a> Lowerer<'a> {
 
     /// The facts of a function and of all that it leads to.
     fn reached_from(&self, start: &'a str) -> Vec<&Facts<'a>> {
-        let (mut pending, mut seen) = (vec![start], FxHashSet::from_iter([start]));
-        let mut found = Vec::new();
-        while let Some(name) = pending.pop() {
-            let Some(body) = self.file.bodies.get(name) else { continue };
-            pending.extend(body.facts.called.iter().filter(|callee| seen.insert(**callee)));
-            found.push(&*body.facts);
-        }
-        found
+        self.reached_by(start, |facts| facts.called.iter().copied().collect())
     }
 
     /// Lowers the current function's call of itself.
