@@ -4,7 +4,7 @@ use engine::{Event, Pc, Term};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::Vocabulary;
+use super::vocabulary::Vocabulary;
 
 /// The page shows the start of a search that has more moves.
 const MAX_MOVES: usize = 600;

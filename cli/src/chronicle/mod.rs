@@ -14,38 +14,38 @@ use frames::Frames;
 use narration::Narration;
 pub(crate) use vocabulary::{Loops, Predicates, Vocabulary};
 
-pub(crate) struct Chronicle(Mutex<Readers>);
+pub(crate) struct Chronicle(Mutex<Listeners>);
 
-struct Readers {
+struct Listeners {
     narration: Option<Narration>,
     frames: Option<Frames>,
 }
 
 impl Chronicle {
     pub(crate) fn new(args: &Args) -> Chronicle {
-        Chronicle(Mutex::new(Readers {
+        Chronicle(Mutex::new(Listeners {
             narration: args.explain.then(|| Narration::new(args)),
             frames: args.html.as_ref().map(|_| Frames::default()),
         }))
     }
 
     pub(crate) fn hear(&self, words: &dyn Vocabulary, event: &Event) {
-        let Readers { narration, frames } = &mut *self.readers();
+        let Listeners { narration, frames } = &mut *self.listeners();
         narration.iter_mut().for_each(|narration| narration.hear(words, event));
         frames.iter_mut().for_each(|frames| frames.hear(words, event));
     }
 
     /// Ends the narration. `others_follow` says whether further methods will now be tried.
     pub(crate) fn close(&self, others_follow: bool) {
-        self.readers().narration.take().into_iter().for_each(|own| own.close(others_follow));
+        self.listeners().narration.take().into_iter().for_each(|own| own.close(others_follow));
     }
 
     /// The moves of the latest search, for the page.
     pub(crate) fn frames(&self) -> Value {
-        self.readers().frames.take().map(Frames::into_json).unwrap_or_default()
+        self.listeners().frames.take().map(Frames::into_json).unwrap_or_default()
     }
 
-    fn readers(&self) -> MutexGuard<'_, Readers> {
+    fn listeners(&self) -> MutexGuard<'_, Listeners> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

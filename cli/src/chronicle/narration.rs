@@ -6,7 +6,7 @@ use clap::ColorChoice;
 use engine::{Event, Pc, QGenKind, Term};
 use rustc_hash::FxHashMap;
 
-use super::Vocabulary;
+use super::vocabulary::Vocabulary;
 use crate::args::{Args, Format};
 use crate::report::counted;
 use crate::terminal::{self, Screen};

@@ -1,19 +1,22 @@
 //! `--html`: one offline page. This module gathers its data as JSON, and `assets/` draws it.
 
-mod film;
+mod event;
 mod graph;
+mod place;
 mod sample;
-mod scene;
+mod state;
+mod trace;
 mod window;
 
 use encoder::{Analysis, Status};
 use engine::Budget;
 use frontend::cfg::Checks;
 use frontend::read::FileId;
-use frontend::{Diagnostic, Sources, Span};
+use frontend::{Diagnostic, Sources};
 use serde_json::{Value, json};
 
 use crate::report::{Report, Subject, Verdict, excerpt, status_name, wording};
+use place::place;
 
 /// The longest run that the page shows, and the longest once the time is up.
 const MAX_STEPS: u64 = 30_000_000;
@@ -47,7 +50,7 @@ impl Views {
         let patience = if budget.is_stopped() { HURRIED_STEPS } else { MAX_STEPS };
         let blocks = graph::Blocks::new(&analysis.cfg);
         Views {
-            run: film::record(analysis, checks, &blocks, sources, patience).unwrap_or_default(),
+            run: trace::record(analysis, checks, &blocks, sources, patience).unwrap_or_default(),
             graph: blocks.draw(sources).unwrap_or_default(),
         }
     }
@@ -122,13 +125,4 @@ fn notes(report: &Report) -> Vec<String> {
         notes.extend(derivation.map(|step| step.text.clone()));
     }
     notes
-}
-
-/// Start and end as lines and columns, or null if the span lies in a header.
-fn place(sources: &Sources, span: Span) -> Value {
-    let (start, end) = (sources.position(span), sources.position(span.after()));
-    let shown = span.file == FileId::default();
-    shown
-        .then_some([start.line, start.column, end.line, end.column])
-        .map_or(Value::Null, Into::into)
 }

@@ -4,13 +4,13 @@ const PLAY_MILLISECONDS = 450;
 const source = new Source(byId("source"));
 
 // The run and the graph share a timeline.
-const shots = data.run?.shots ?? [];
-const runTime = { length: shots.length, at: data.run?.start ?? 0, isTurn: (at) => shots[at].head };
+const steps = data.run?.shots ?? [];
+const runTime = { length: steps.length, at: data.run?.start ?? 0, isTurn: (at) => steps[at].head };
 const moves = data.frames?.moves ?? [];
 const searchTime = { length: moves.length, at: moves.length - 1, isTurn: () => true };
 const views = [
-  shots.length > 0 && { id: "run", title: data.run.title, time: runTime, draw: (at) => drawShot(shots[at]) },
-  data.graph && { id: "graph", title: "Control flow", time: runTime, draw: (at) => drawGraph(shots[at]?.block) },
+  steps.length > 0 && { id: "run", title: data.run.title, time: runTime, draw: (at) => drawStep(steps[at]) },
+  data.graph && { id: "graph", title: "Control flow", time: runTime, draw: (at) => drawGraph(steps[at]?.block) },
   moves.length > 0 && { id: "frames", title: "Frames", time: searchTime, draw: drawFrames },
 ].filter(Boolean);
 let view = views[0];
@@ -22,7 +22,7 @@ function show(at) {
   const stage = byId("stage");
   stage.replaceChildren(html("div", "", view.draw(time.at)));
   reveal(stage, stage.querySelector(".current"));
-  source.point(time === runTime ? shots[time.at]?.place : null);
+  source.point(time === runTime ? steps[time.at]?.place : null);
   byId("player").hidden = time.length === 0;
   Object.assign(byId("slider"), { max: time.length - 1, value: time.at });
   byId("position").value = `${time.at + 1} / ${time.length}`;

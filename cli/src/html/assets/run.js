@@ -2,22 +2,22 @@
 
 const TINTS = 5;
 
-function drawShot(shot) {
-  const clauses = shot.invariant === null ? [] : data.run.invariants[shot.invariant].clauses;
+function drawStep(step) {
+  const clauses = step.invariant === null ? [] : data.run.invariants[step.invariant].clauses;
   const ranged = range(clauses.length).filter((index) => clauses[index].ranged);
   const tint = (clause) => `tint-${ranged.indexOf(clause) % TINTS}`;
   const scalar = ({ name, value, written }) => html("code", written && "written", `${name} = ${value}`);
   const clause = ({ text, ranged }, index) =>
     html("li", "", html("span", ["swatch", ranged && `shaded ${tint(index)}`]), formula(text));
 
-  const arrays = html("div", "", shot.arrays.map((array) => drawArray(array, tint)));
-  arrays.style.setProperty("--name-width", `${Math.max(...shot.arrays.map(({ name }) => name.length)) + 1}ch`);
+  const arrays = html("div", "", step.arrays.map((array) => drawArray(array, tint)));
+  arrays.style.setProperty("--name-width", `${Math.max(...step.arrays.map(({ name }) => name.length)) + 1}ch`);
   return [
-    drawCaption(shot),
-    html("div", "scalars", shot.scalars.map(scalar)),
+    drawCaption(step),
+    html("div", "scalars", step.scalars.map(scalar)),
     arrays,
     clauses.length > 0 && [
-      html("h2", "", `Invariant of the loop on line ${data.run.invariants[shot.invariant].line}`),
+      html("h2", "", `Invariant of the loop on line ${data.run.invariants[step.invariant].line}`),
       html("ul", "clauses", clauses.map(clause)),
     ],
   ];

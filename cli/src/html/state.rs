@@ -1,4 +1,4 @@
-//! What one shot shows: the variables in scope, and the arrays with their pointers and shading.
+//! The state after a step: the variables in scope, and the arrays with their pointers and shading.
 
 use std::collections::BTreeSet;
 
@@ -9,18 +9,18 @@ use frontend::{Sources, Table};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
-use super::film::{Event, Moment};
+use super::event::{Event, EventKind};
 use super::window;
 use crate::story::{enclosing, is_shown, length, parameters, spell_value};
 
 const MAX_SCALARS: usize = 16;
 const MAX_ARRAYS: usize = 6;
 
-pub(super) struct Scene<'a> {
+pub(super) struct StateView<'a> {
     cfg: &'a Cfg,
     invariants: &'a [LoopInvariant],
     /// The named scalars, vectors and matrices, each with the loop that declares it.
-    cast: Vec<(VarId, Option<LoopId>)>,
+    variables: Vec<(VarId, Option<LoopId>)>,
     index_variables: FxHashMap<(VarId, usize), BTreeSet<VarId>>,
     /// The cells of the entry function's arrays, which the run draws only when it reads them.
     arguments: FxHashMap<(VarId, Vec<i128>), i128>,
@@ -30,7 +30,7 @@ pub(super) struct Scene<'a> {
     head: Option<(usize, State)>,
 }
 
-impl<'a> Scene<'a> {
+impl<'a> StateView<'a> {
     pub(super) fn new(
         cfg: &'a Cfg,
         invariants: &'a [LoopInvariant],
@@ -44,8 +44,8 @@ impl<'a> Scene<'a> {
                 homes.entry(var).or_insert(edge.site.within);
             }
         }
-        let cast = cfg.vars.iter().filter(|(_, var)| is_shown(var) && var.rank() <= 2);
-        let cast = cast.filter_map(|(id, var)| {
+        let variables = cfg.vars.iter().filter(|(_, var)| is_shown(var) && var.rank() <= 2);
+        let variables = variables.filter_map(|(id, var)| {
             let declares = |(_, own): &(LoopId, &frontend::cfg::Loop)| {
                 own.site.call == var.call && own.site.span.contains(var.span)
             };
@@ -60,10 +60,10 @@ impl<'a> Scene<'a> {
             let last = |axis: usize| touched.iter().map(|(cell, _)| cell[axis]).max();
             (0..var.rank()).map(|axis| last(axis).map_or(1, |last| last + 1)).collect()
         });
-        Scene {
+        StateView {
             cfg,
             invariants,
-            cast: cast.collect(),
+            variables: variables.collect(),
             index_variables: window::index_variables(cfg),
             arguments: arguments.collect(),
             reach: reach.collect(),
@@ -71,7 +71,7 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// The invariants that shots refer to by their position.
+    /// The invariants that steps refer to by their position.
     pub(super) fn legends(&self, sources: &Sources) -> Value {
         let legend = |invariant: &LoopInvariant| {
             let clause =
@@ -83,17 +83,17 @@ impl<'a> Scene<'a> {
         self.invariants.iter().map(legend).collect()
     }
 
-    pub(super) fn draw(&mut self, moment: &Moment, state: &State) -> Value {
-        if let Event::Head(id, _) = moment.event {
+    pub(super) fn draw(&mut self, event: &Event, state: &State) -> Value {
+        if let EventKind::Head(id, _) = event.kind {
             let invariant = self.invariants.iter().position(|invariant| invariant.id == id);
             self.head = invariant.map(|invariant| (invariant, state.clone()));
         }
-        let within = |id| enclosing(self.cfg, moment.site.within).any(|own| own == id);
+        let within = |id| enclosing(self.cfg, event.site.within).any(|own| own == id);
         self.head.take_if(|(invariant, _)| !within(self.invariants[*invariant].id));
 
         let (arrays, mut scalars): (Vec<_>, Vec<_>) =
-            self.in_scope(moment.site, state).partition(|(var, _)| self.cfg.vars[*var].rank() > 0);
-        if let Event::Head(id, _) = moment.event {
+            self.in_scope(event.site, state).partition(|(var, _)| self.cfg.vars[*var].rank() > 0);
+        if let EventKind::Head(id, _) = event.kind {
             let visible = self.cfg.visible(self.cfg.loops[id].scope);
             scalars.retain(|(var, _)| visible.iter().any(|(own, _)| own == var));
         }
@@ -102,8 +102,8 @@ impl<'a> Scene<'a> {
             .into_iter()
             .filter_map(|(var, name)| Some((var, name.to_string(), state.get(var, &[])?)))
             .collect();
-        let written = match moment.event {
-            Event::Write(var, cell, _) => Some((var, cell)),
+        let written = match event.kind {
+            EventKind::Write(var, cell, _) => Some((var, cell)),
             _ => None,
         };
         let chip = |(var, name, value): &(VarId, String, i128)| {
@@ -127,7 +127,7 @@ impl<'a> Scene<'a> {
         let aliases = site.within.map(|id| cfg.visible(cfg.loops[id].scope)).unwrap_or_default();
         let calls = || std::iter::successors(site.call, |&call| cfg.calls[call].caller);
         let mut found: Vec<(VarId, &Name)> = Vec::new();
-        for &(id, home) in &self.cast {
+        for &(id, home) in &self.variables {
             let var = &cfg.vars[id];
             let alias = aliases.iter().find(|(own, _)| *own == id).map(|&(_, name)| name);
             let alive = var.call.is_none_or(|call| calls().any(|own| own == call))
