@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use frontend::cfg::Checks;
+use frontend::cfg::{CheckKind, Checks};
 use frontend::read::load;
 use frontend::{DataModel, Diagnostic};
 
@@ -32,8 +32,8 @@ pub(crate) struct Task {
 
 impl Task {
     pub(crate) fn new(path: &Path, args: &Args) -> Result<Task, Diagnostic> {
-        let definition = match extension(path).as_str() {
-            "yml" | "yaml" => Definition::read(path)?,
+        let mut definition = match extension(path).as_str() {
+            "yml" | "yaml" => read_definition(path)?,
             _ => Definition { program: path.into(), properties: Vec::new(), data_model: None },
         };
         let language = match extension(&definition.program).as_str() {
@@ -47,7 +47,7 @@ impl Task {
         let property = match &args.property {
             Some(file) => Some(Property::read(file)?),
             None if args.check.is_some() || language == Language::Horn => None,
-            None => definition.property()?,
+            None => property_of(&mut definition)?,
         };
         let (checks, entry, warnings) = match property {
             Some(Property { checks, entry, warnings }) => (checks, Some(entry), warnings),
@@ -65,6 +65,58 @@ impl Task {
                 .unwrap_or_default(),
             program: definition.program,
         })
+    }
+}
+
+fn read_definition(path: &Path) -> Result<Definition, Diagnostic> {
+    let definition = Definition::read(path)?;
+    Ok(Definition { program: expand(&definition.program)?, ..definition })
+}
+
+/// Reachability outranks the other properties, so without it a missing file might have changed the
+/// choice. With it, the files of the others are not needed.
+fn property_of(definition: &mut Definition) -> Result<Option<Property>, Diagnostic> {
+    let mut missing = None;
+    for pattern in &mut definition.properties {
+        match expand(pattern) {
+            Ok(file) => *pattern = file,
+            Err(error) => _ = missing.get_or_insert(error),
+        }
+    }
+    match (definition.property(), missing) {
+        (Ok(Some(property)), _) if property.checks.contains(CheckKind::Assert) => {
+            Ok(Some(property))
+        }
+        (_, Some(error)) => Err(error),
+        (chosen, None) => chosen,
+    }
+}
+
+/// The one file that a task definition means by `pattern`, with a shell's wildcards.
+fn expand(pattern: &Path) -> Result<PathBuf, Diagnostic> {
+    if pattern.exists() {
+        return Ok(pattern.into());
+    }
+    // The folders that exist are no patterns, whatever their names hold.
+    let folder = pattern.ancestors().find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let mut rest = pattern.strip_prefix(folder).unwrap_or(pattern).to_string_lossy().into_owned();
+    // To BenchExec, `**` is no more than `*`.
+    while rest.contains("**") {
+        rest = rest.replace("**", "*");
+    }
+    let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(&rest);
+    let options =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(&escaped.to_string_lossy(), options).into_iter().flatten();
+    let mut found = found.flatten();
+    match (found.next(), found.next()) {
+        (Some(only), None) => Ok(only),
+        (None, _) => Err(unreadable(pattern, &io::ErrorKind::NotFound.into())
+            .note("the task definition names it")),
+        (Some(first), Some(second)) => {
+            Err(Diagnostic::new(format!("`{}` must match exactly one file", name(pattern)))
+                .note(format!("it matches `{}` and `{}`", name(&first), name(&second))))
+        }
     }
 }
 
@@ -119,7 +171,7 @@ fn walk(folder: &Path) -> Vec<PathBuf> {
         matches!(extension(path).as_str(), "yml" | "yaml")
             && read(path).is_ok_and(|text| text.contains("input_files"))
     };
-    let definitions = paths.iter().filter(|path| is_task(path)).flat_map(|p| Definition::read(p));
+    let definitions = paths.iter().filter(|path| is_task(path)).flat_map(|p| read_definition(p));
     let covered: Vec<_> = definitions.map(|task| task.program.with_extension("")).collect();
 
     let mut files = Vec::new();

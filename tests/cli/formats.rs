@@ -1,6 +1,7 @@
 //! The promises made to scripts: JSON, SARIF, exit statuses, colour and pipes.
 
 use std::fs;
+use std::process::Command;
 
 use serde_json::{Value, json};
 
@@ -154,5 +155,49 @@ fn the_manual_has_every_option() {
     let help = folder().run(&["--help"]).text;
     for option in help.split([' ', '\n']).filter(|word| word.starts_with("--")) {
         assert!(manual.contains(option), "{option} is not in the manual");
+    }
+}
+
+#[test]
+fn sarif_doubles_braces() {
+    let folder = Folder::with(&[("a.c", "#error {0} is no placeholder\n")]);
+    folder.run(&["--format", "sarif", "a.c"]).expect(2, "{{0}} is no placeholder");
+    folder.run(&["--format", "sarif", "."]).expect(2, " {{0}} is no placeholder");
+}
+
+/// As much of BenchExec as the tool-info module needs, and a call of the module on a report.
+const BENCHEXEC: &str = r#"
+import sys, types
+class Results:
+    def __getattr__(self, name): return name
+class BaseTool2:
+    ToolLocator = Task = ResourceLimits = Run = RunOutput = None
+sys.modules["benchexec"] = types.SimpleNamespace(result=Results())
+sys.modules["benchexec.result"] = Results()
+sys.modules["benchexec.tools.template"] = types.SimpleNamespace(BaseTool2=BaseTool2)
+from toolinfo.verify import Tool
+print(Tool().determine_result(types.SimpleNamespace(output=open("report.json"))))
+"#;
+
+#[test]
+fn benchexec_is_told_which_property_is_violated() {
+    for (statements, result) in [
+        ("free(p); free(p);", "FREE"),
+        ("free(p + 1);", "FREE"),
+        ("free(p); p = realloc(p, 8);", "FREE"),
+        ("free(p); return *p;", "DEREF"),
+        ("int **q = 0; free(*q);", "DEREF"),
+        ("p[2] = 0;", "DEREF"),
+        ("return nd() + 1;", "OVERFLOW"),
+        ("reach_error();", "REACH"),
+    ] {
+        let program =
+            format!("#include <stdlib.h>\nint main(void) {{ int *p = malloc(8); {statements} }}");
+        let folder = Folder::with(&[("a.c", &program)]);
+        folder.write("report.json", folder.json(&["a.c", "--check", "all"]).to_string().as_bytes());
+        let mut python = Command::new("python3");
+        python.args(["-B", "-c", BENCHEXEC]).env("PYTHONPATH", root().join("tools/benchexec"));
+        let answer = Answer::from(python.current_dir(folder.path("")).output().unwrap());
+        assert_eq!(answer.text.trim(), format!("RESULT_FALSE_{result}"), "{statements}");
     }
 }

@@ -106,3 +106,31 @@ fn a_property_replaces_the_checks() {
     folder.run(&["a.c", "--property", "reach.prp"]).expect(0, "no division by zero");
     folder.run(&["a.c", "--property", "overflow.prp"]).expect(10, "overflow");
 }
+
+#[test]
+fn a_task_names_each_of_its_files_by_a_pattern() {
+    let folder = Folder::with(&[
+        ("t[1]/reached.c", "int main(void) { reach_error(); }"),
+        ("t[1]/reached.h", ""),
+        ("t[1]/.reached.c", ""),
+        ("t[1]/reach.prp", REACH),
+        ("t[1]/overflow.prp", "CHECK( init(main()), LTL(G ! overflow) )"),
+    ]);
+    for (program, property, status, phrase) in [
+        ("*reache*.c", "re?ch.prp", 10, "t[1]/reached.c:1:18"),
+        ("**.[!h]", "reach.prp", 10, "t[1]/reached.c:1:18"),
+        ("reached.*", "reach.prp", 2, "must match exactly one file"),
+        ("Reache*.c", "reach.prp", 2, "there is no file `t[1]/Reache*.c`"),
+        ("reached.c", "gone.prp", 2, "there is no file `t[1]/gone.prp`"),
+    ] {
+        let task = format!(
+            "input_files: '{program}'\nproperties:\n  - property_file: '{property}'\n  \
+             - property_file: overflow.prp\n  - property_file: coverage.prp\n"
+        );
+        folder.write("t[1]/a.yml", task.as_bytes());
+        folder.run(&["t[1]/a.yml"]).expect(status, phrase);
+        if status == 10 {
+            folder.run(&["t[1]"]).expect(10, "1 file: 1 unsafe");
+        }
+    }
+}

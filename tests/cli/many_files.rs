@@ -68,3 +68,17 @@ fn what_cannot_apply_to_many_files_is_refused() {
     class().run(&["class", "--html", "a.html"]).expect(2, "--html takes a single file");
     Folder::with(&[("empty/notes.txt", "")]).run(&["empty"]).expect(2, "holds no .c");
 }
+
+#[test]
+fn a_call_into_another_file_is_pointed_out() {
+    let main = "void fill(int *, int), hidden(void), quoted(void);
+        int main(void) { int a[4]; hidden(); quoted(); fill(a, 5); return a[0]; }";
+    let fill = "static void hidden(void) {} /* void quoted(void) {} */ char brace = '{';
+        void fill(int *a, int n) { hidden(); for (int i = 0; i < n; i++) a[i] = 0; }";
+    let folder = Folder::with(&[("main.c", main), ("fill.c", fill)]);
+    for format in ["text", "json", "sarif"] {
+        let answer = folder.run(&["main.c", "fill.c", "--format", format]);
+        answer.expect(0, "fill.c defines `fill`, which main.c calls, but they were checked apart");
+        assert_eq!(answer.text.matches("checked apart").count(), 1, "{}", answer.text);
+    }
+}

@@ -20,7 +20,7 @@ const OTHER_RULES: [(&str, &str); 3] = [
 /// A log of one run, over any number of files.
 pub(crate) fn log(results: Vec<Value>) -> Value {
     let checks = CheckKind::SELECTABLE.map(|kind| (kind.name(), wording(kind).failure));
-    let rule = |(id, text)| json!({ "id": id, "shortDescription": { "text": text } });
+    let rule = |(id, text)| json!({ "id": id, "shortDescription": message(text) });
     let rules: Value = checks.into_iter().chain(OTHER_RULES).map(rule).collect();
     let successful = results.iter().all(|result| result["ruleId"] != "error");
     json!({
@@ -40,6 +40,13 @@ pub(crate) fn log(results: Vec<Value>) -> Value {
 /// The results in a log that [`log`] made.
 pub(crate) fn results_in(log: &Value) -> Vec<Value> {
     log["runs"][0]["results"].as_array().cloned().unwrap_or_default()
+}
+
+/// Adds a line to the message of a result.
+pub(crate) fn add_note(result: &mut Value, note: &str) {
+    if let Value::String(text) = &mut result["message"]["text"] {
+        *text += &format!("\n{}", escaped(note));
+    }
 }
 
 pub(super) fn results(report: &Report) -> Vec<Value> {
@@ -81,14 +88,14 @@ fn result(report: &Report, rule: &str, level: &str, diagnostic: &Diagnostic) -> 
     json!({
         "ruleId": rule,
         "level": level,
-        "message": { "text": text },
+        "message": message(&text),
         "locations": [location(report, diagnostic.span(), "")],
         "relatedLocations": related.collect::<Value>(),
     })
 }
 
 /// A span, or else the whole file.
-fn location(report: &Report, span: Option<Span>, message: &str) -> Value {
+fn location(report: &Report, span: Option<Span>, text: &str) -> Value {
     let file = span.map_or(&*report.file, |span| report.sources.name(span.file));
     let mut location = json!({ "physicalLocation": { "artifactLocation": { "uri": uri(file) } } });
     if let Some(span) = span {
@@ -98,10 +105,19 @@ fn location(report: &Report, span: Option<Span>, message: &str) -> Value {
             "endLine": end.line, "endColumn": end.column,
         });
     }
-    if !message.is_empty() {
-        location["message"] = json!({ "text": message });
+    if !text.is_empty() {
+        location["message"] = message(text);
     }
     location
+}
+
+fn message(text: &str) -> Value {
+    json!({ "text": escaped(text) })
+}
+
+/// A single brace belongs to a placeholder (section 3.11.5).
+fn escaped(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 fn uri(path: &str) -> String {

@@ -1,6 +1,8 @@
 """BenchExec's tool-info module for verify."""
 
 import json
+import re
+from pathlib import Path
 from typing import Any
 
 import benchexec.result as result
@@ -52,9 +54,7 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
             case "safe":
                 return str(result.RESULT_TRUE_PROP)
             case "unsafe":
-                return str(
-                    FALSE_BY_CHECK.get(report["failures"][0]["check"], result.RESULT_FALSE_PROP)
-                )
+                return _violation(report["failures"][0])
             case "unknown":
                 return str(result.RESULT_UNKNOWN)
             case _:
@@ -63,6 +63,23 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
     def get_value_from_output(self, output: BaseTool2.RunOutput, identifier: str) -> str:
         """A field of the JSON report, for a column of the result table."""
         return str(_report(output).get(identifier, ""))
+
+
+def _violation(failure: dict[str, Any]) -> str:
+    """Names the property that a failure breaks, or none if that is not certain."""
+    if failure["check"] != "pointer":
+        return str(FALSE_BY_CHECK.get(failure["check"], result.RESULT_FALSE_PROP))
+    # One check covers both freeing and following a pointer, so the failing expression decides.
+    try:
+        source = Path(failure["source"]).read_text(errors="replace")
+        expression = "\n".join(source.split("\n")[failure["line"] - 1 :])[failure["column"] - 1 :]
+    except OSError:
+        return str(result.RESULT_FALSE_PROP)
+    word = re.split(r"\W", expression, maxsplit=1)[0]
+    if word and re.search(rf"#\s*define\s+{word}\b", source):
+        return str(result.RESULT_FALSE_PROP)
+    is_free = re.match(r"(free|realloc)\s*\(", expression)
+    return str(result.RESULT_FALSE_FREE if is_free else result.RESULT_FALSE_DEREF)
 
 
 def _report(output: BaseTool2.RunOutput) -> dict[str, Any]:

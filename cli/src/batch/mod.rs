@@ -1,5 +1,7 @@
 //! Several files, each in a process of its own, so that none can harm the rest.
 
+mod definitions;
+
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -15,6 +17,7 @@ use crate::args::{Args, Format};
 use crate::report::{Report, Status, Unknown, Verdict, counted, one_line, sarif};
 use crate::terminal::{self, ProgressLine, Screen, printable};
 use crate::{system, task};
+use definitions::Definitions;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(2);
 /// A worker that overruns its own limit by this much is killed.
@@ -134,33 +137,63 @@ fn unknown(reason: &str) -> Verdict {
 /// Merges the workers' answers into the format that was asked for.
 struct Printer<'a> {
     args: &'a Args,
+    files: &'a [PathBuf],
     names: Vec<String>,
     width: usize,
     /// Of the files printed so far.
     statuses: Vec<Status>,
     sarif_results: Vec<Value>,
+    definitions: Definitions<'a>,
+    /// The calls from one file into another.
+    hints: Vec<String>,
 }
 
 impl<'a> Printer<'a> {
-    fn new(files: &[PathBuf], args: &'a Args) -> Self {
+    fn new(files: &'a [PathBuf], args: &'a Args) -> Self {
         let names: Vec<_> = files.iter().map(|file| printable(&task::name(file))).collect();
         let widths = names.iter().map(|name| name.chars().count());
         let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
-        Printer { args, names, width, statuses: Vec::new(), sarif_results: Vec::new() }
+        Printer {
+            args,
+            files,
+            names,
+            width,
+            statuses: Vec::new(),
+            sarif_results: Vec::new(),
+            definitions: Definitions::new(files),
+            hints: Vec::new(),
+        }
     }
 
     fn row(&mut self, Answer { status, output }: Answer) -> io::Result<()> {
-        let (name, width) = (&self.names[self.statuses.len()], self.width);
+        let (index, width) = (self.statuses.len(), self.width);
         self.statuses.push(status);
-        let parsed = || serde_json::from_slice::<Value>(&output).unwrap_or_default();
+        let mut report = serde_json::from_slice::<Value>(&output).unwrap_or_default();
+        let hint = |warning: &Value| self.definitions.hint(&self.files[index], warning.as_str()?);
         match self.args.format {
-            Format::Json | Format::Chc => terminal::print(&output),
+            Format::Chc => terminal::print(&output),
+            Format::Json => {
+                for warning in report["warnings"].as_array_mut().into_iter().flatten() {
+                    let hint = hint(&warning["message"]).map(Value::from);
+                    if let Some(notes) = warning["notes"].as_array_mut() {
+                        notes.extend(hint);
+                    }
+                }
+                terminal::print(&one_line(&report))
+            }
             Format::Sarif => {
-                self.sarif_results.extend(sarif::results_in(&parsed()));
+                for mut result in sarif::results_in(&report) {
+                    if let Some(hint) = hint(&result["message"]["text"]) {
+                        sarif::add_note(&mut result, &hint);
+                    }
+                    self.sarif_results.push(result);
+                }
                 Ok(())
             }
             Format::Text => {
-                let (report, mut screen) = (parsed(), Screen::new(self.args.color));
+                let warnings = report["warnings"].as_array().into_iter().flatten();
+                self.hints.extend(warnings.filter_map(|warning| hint(&warning["message"])));
+                let (name, mut screen) = (&self.names[index], Screen::new(self.args.color));
                 let seconds = report["seconds"].as_f64().unwrap_or(0.0);
                 screen.verdict(status, &format!("{:9}", status.name().to_uppercase()));
                 screen.line(&format!("{name:width$} {seconds:6.2} s  {}", remark(&report)));
@@ -181,7 +214,13 @@ impl<'a> Printer<'a> {
                 let tally = tally.collect::<Vec<_>>().join(", ");
                 let files = counted(self.names.len(), "file", "files");
                 let seconds = elapsed.as_secs_f64();
-                terminal::print(format!("\n{files}: {tally} ({seconds:.2} s)\n").as_bytes())?;
+                let mut text = format!("\n{files}: {tally} ({seconds:.2} s)\n");
+                text.extend(self.hints.iter().map(|hint| format!("warning: {hint}\n")));
+                if !self.hints.is_empty() {
+                    text += "  = no verdict covers such a call; to check it, `#include` one file \
+                             in the other\n";
+                }
+                terminal::print(text.as_bytes())?;
             }
         }
         Ok(self.statuses.into_iter().max().unwrap_or(Status::Safe))
