@@ -97,6 +97,21 @@ fn a_bare_answer_follows_the_syntax_of_the_clauses() {
 }
 
 #[test]
+fn clauses_are_safe_if_every_question_is() {
+    let asking = |values: [u8; 2]| {
+        let ask = |n| format!("(push 1) (assert (not (P {n})))\n(check-sat) (pop 1)\n");
+        let text =
+            format!("(declare-fun P (Int) Bool) (assert (P 0))\n{}", values.map(ask).concat());
+        Folder::with(&[("a.smt2", &text)])
+    };
+    asking([0, 1]).run(&["a.smt2"]).expect(10, "from the clauses in force here");
+    asking([1, 0]).run(&["a.smt2"]).expect(10, "a.smt2:4:10");
+    let folder = asking([1, 2]);
+    folder.run(&["a.smt2", "--certificate", "proof"]).expect(0, "; for line 5\n(define-fun P");
+    assert_eq!(folder.read("proof").lines().filter(|&line| line == "(check-sat)").count(), 4);
+}
+
+#[test]
 fn emit_prints_and_stops() {
     let folder = folder();
     folder.run(&["safe.c", "--emit", "cfg"]).expect(0, "digraph");

@@ -3,7 +3,7 @@
 //! The bounds hold in every run, so no run is gained; and an invariant of the system without the
 //! guards is one of the system with them.
 
-use super::reduce::Edge;
+use super::edge::Edge;
 use engine::{Linear, Node, Pc, System, Term};
 use rustc_hash::FxHashMap;
 

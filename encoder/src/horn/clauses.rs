@@ -1,12 +1,13 @@
 //! Horn clauses as they were read.
 
-use engine::{Sort, Substitution, Term};
+use engine::{Pc, Sort, Substitution, Term};
 use frontend::Span;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct PredicateId(pub(super) usize);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Predicate {
     /// As it is spelt in its declaration.
     pub(super) name: String,
@@ -39,17 +40,52 @@ pub enum Syntax {
     Rules,
 }
 
-#[derive(Debug, Default)]
+/// The clauses that are in force at one `check-sat` or `query`.
+#[derive(Debug)]
 pub(super) struct Clauses {
+    /// That command, if there is one.
+    pub(super) question: Option<Span>,
     pub(super) syntax: Syntax,
     pub(super) predicates: Vec<Predicate>,
+    /// No two have a variable in common.
     pub(super) clauses: Vec<Clause>,
+    /// Gives variables that are in none of them.
+    pub(super) fresh: Fresh,
+}
+
+/// The one source of the variables of clauses and of their copies. Each name ends in `!` and a
+/// number of its own, so no spelling in the file can make two of them equal.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Fresh(usize);
+
+impl Fresh {
+    pub(super) fn var(&mut self, name: &str, sort: Sort) -> Term {
+        self.0 += 1;
+        Term::var(&format!("{name}!{}", self.0), sort)
+    }
+
+    pub(super) fn copy(&mut self, var: Term) -> Term {
+        self.var(written_name(var).unwrap_or_default(), var.sort())
+    }
+}
+
+pub(super) fn location(predicate: PredicateId) -> Pc {
+    Pc(Pc::BAD.0 + 1 + predicate.0)
 }
 
 impl Atom {
     /// That this atom's arguments have these values.
     pub(super) fn at(&self, values: &[Term]) -> Term {
         Term::and(self.arguments.iter().zip(values).map(|(&argument, &v)| argument.equals(v)))
+    }
+
+    /// Turns each argument that is a variable into its parameter, and says what else it takes for
+    /// the arguments to equal `parameters`.
+    pub(super) fn unify(&self, parameters: &[Term]) -> (Substitution, Term) {
+        let pairs = self.arguments.iter().copied().zip(parameters.iter().copied());
+        let mut renaming: Substitution = pairs.filter(|pair| pair.0.is_var()).collect();
+        let matched = renaming.apply(self.at(parameters));
+        (renaming, matched)
     }
 
     pub(super) fn substitute(&self, substitution: &mut Substitution) -> Atom {
@@ -63,6 +99,18 @@ impl Clause {
         let arguments = self.body.iter().chain(&self.head).flat_map(|atom| &atom.arguments);
         vars_of(arguments.copied().chain([self.constraint]))
     }
+
+    /// This clause over fresh variables, and each of its variables with its copy.
+    pub(super) fn copy(&self, fresh: &mut Fresh) -> (Clause, Vec<(Term, Term)>) {
+        let copies: Vec<_> = self.vars().into_iter().map(|var| (var, fresh.copy(var))).collect();
+        let mut renaming: Substitution = copies.iter().copied().collect();
+        let body = self.body.iter().map(|atom| atom.substitute(&mut renaming)).collect();
+        let head = self.head.as_ref().map(|atom| atom.substitute(&mut renaming));
+        (
+            Clause { span: self.span, body, constraint: renaming.apply(self.constraint), head },
+            copies,
+        )
+    }
 }
 
 /// The variables of `terms`, each once.
@@ -73,14 +121,17 @@ pub(super) fn vars_of(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     vars
 }
 
-/// A variable of a clause: the name in the file, and a number that sets it apart from all others.
-pub(super) fn local(name: &str, number: usize, sort: Sort) -> Term {
-    Term::var(&format!("{name}!{number}"), sort)
+/// The variables of a transition that are not its source's.
+pub(super) fn inputs(state: &[Term], guard: Term, updates: &[Term]) -> Vec<Term> {
+    let state: FxHashSet<_> = state.iter().collect();
+    let mut vars = vars_of(updates.iter().copied().chain([guard]));
+    vars.retain(|var| !state.contains(var));
+    vars
 }
 
-/// The name of a variable without any number from [`local`]; nothing for other terms.
+/// As much of a variable's name in the file as cannot be mistaken for a generated one: [`Fresh`]
+/// uses `!`, the export a space, and the engine and other solvers the other marks in front.
 pub(super) fn written_name(term: Term) -> Option<&'static str> {
     let engine::Node::Var(name, _) = term.node() else { return None };
-    // Solvers keep symbols that begin with these for themselves.
-    name.trim_start_matches(['@', '.', '?']).split('!').next()
+    name.trim_start_matches(['#', '@', '.', '?']).split(['!', ' ']).next()
 }

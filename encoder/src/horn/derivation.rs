@@ -1,8 +1,9 @@
 //! A trace of the reduced system to a derivation, evaluated on the clauses as read.
 
-use super::Problem;
-use super::clauses::{Atom, PredicateId};
+use super::clauses::{Atom, Clauses, PredicateId};
+use super::emit::application;
 use super::linear::Rule;
+use super::reduce::Reduced;
 use engine::{Answer, Budget, Model, Solver, Term, Trace, Value};
 use frontend::Span;
 
@@ -19,12 +20,18 @@ pub struct Inference {
 type Fact = (PredicateId, Vec<Value>);
 
 /// Nothing if the trace does not carry over, or the budget stops.
-pub(super) fn derive(problem: &Problem, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
-    let mut replay = Replay { problem, facts: Vec::new(), inferences: Vec::new() };
+pub(super) fn derive(
+    read: &Clauses,
+    rules: &[Rule],
+    reduced: &Reduced,
+    trace: &Trace,
+    budget: &Budget,
+) -> Option<Vec<Inference>> {
+    let mut replay = Replay { read, facts: Vec::new(), inferences: Vec::new() };
     let mut solver = Solver::new(budget).with_patience(u64::MAX);
     for (place, step) in trace.steps.iter().enumerate() {
-        let path = &problem.reduced.paths[step.transition.0];
-        let rules: Vec<_> = path.iter().map(|&rule| &problem.linear.rules[rule]).collect();
+        let path = &reduced.paths[step.transition.0];
+        let rules: Vec<_> = path.iter().map(|&rule| &rules[rule]).collect();
         // Simplification forgot the clauses' variables, so the solver finds their values again.
         let mut arguments: Vec<_> = match replay.facts.last() {
             Some(Some((_, values))) => values.iter().map(Value::to_term).collect(),
@@ -37,9 +44,9 @@ pub(super) fn derive(problem: &Problem, trace: &Trace, budget: &Budget) -> Optio
             arguments = rule.head.iter().flat_map(|head| head.arguments.clone()).collect();
         }
         if let Some(next) = trace.steps.get(place + 1) {
-            let pc = problem.reduced.system[next.transition].source;
-            let places = &problem.reduced.origins[pc.0].places;
-            for (&var, &place) in problem.reduced.system[pc].vars.iter().zip(places) {
+            let pc = reduced.system[next.transition].source;
+            let places = &reduced.origins[pc.0].places;
+            for (&var, &place) in reduced.system[pc].vars.iter().zip(places) {
                 solver.assert(arguments.get(place)?.equals(next.values.get(var).to_term()));
             }
         }
@@ -54,7 +61,7 @@ pub(super) fn derive(problem: &Problem, trace: &Trace, budget: &Budget) -> Optio
 }
 
 struct Replay<'a> {
-    problem: &'a Problem,
+    read: &'a Clauses,
     /// What each inference concluded; nothing stands for false.
     facts: Vec<Option<Fact>>,
     inferences: Vec<Inference>,
@@ -63,7 +70,7 @@ struct Replay<'a> {
 impl Replay<'_> {
     /// Applies the clause behind `rule` to the last fact and to facts derived for it on the way.
     fn infer(&mut self, rule: &Rule, model: &Model) -> Option<usize> {
-        let clause = &self.problem.read.clauses[rule.clause];
+        let clause = &self.read.clauses[rule.clause];
         let values: Model = rule.copies.iter().map(|&(var, copy)| (var, model.get(copy))).collect();
         let fact = |atom: &Atom| {
             let arguments = atom.arguments.iter().map(|&argument| values.eval(argument));
@@ -90,7 +97,7 @@ impl Replay<'_> {
     }
 
     fn text(&self, (predicate, values): &Fact) -> String {
-        let name = &self.problem.read.predicates[predicate.0].name;
-        super::emit::application(name, values.iter().map(Value::to_term))
+        let name = &self.read.predicates[predicate.0].name;
+        application(name, values.iter().map(Value::to_term))
     }
 }

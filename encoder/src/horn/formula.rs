@@ -1,42 +1,14 @@
 //! S-expressions to well-sorted terms.
 
-use super::clauses::{Atom, PredicateId, local};
-use super::limits::{MAX_DIMENSIONS, MAX_EXPANSION, MAX_EXPANSIONS};
+use super::clauses::{Atom, Fresh};
+use super::limits::{MAX_DIGITS, MAX_EXPANSION, MAX_EXPANSIONS};
 use super::operators::{self, Operand};
+use super::quantifier::expand_exists;
 use super::sexp::{Kind, Sexp};
+use super::signature::{Meaning, Signature, THEORIES};
 use engine::{Sort, Substitution, Term};
 use frontend::Diagnostic;
 use rustc_hash::FxHashMap;
-
-const THEORIES: &str = "the sorts are Int, Bool and arrays indexed by Int";
-
-pub(super) fn sort(sexp: &Sexp) -> Result<Sort, Diagnostic> {
-    let (mut element, mut dimensions) = (sexp, 0);
-    while let Some(("Array", [index, inner])) = element.as_call() {
-        if index.as_symbol() != Some("Int") {
-            return Err(index.error("this sort of index is not supported").note(THEORIES));
-        }
-        (element, dimensions) = (inner, dimensions + 1);
-    }
-    let element = match element.as_symbol() {
-        _ if dimensions > MAX_DIMENSIONS => {
-            return Err(sexp.error(format!("arrays nest more than {MAX_DIMENSIONS} deep")));
-        }
-        Some("Int") => Sort::Int,
-        Some("Bool") => Sort::Bool,
-        _ => return Err(element.error("this sort is not supported").note(THEORIES)),
-    };
-    Ok((0..dimensions).fold(element, |element, _| Sort::array_of(element)))
-}
-
-/// What a declared name stands for.
-#[derive(Clone)]
-pub(super) enum Meaning {
-    Predicate(PredicateId, Vec<Sort>),
-    /// From `declare-var`: a variable of every clause that names it.
-    Variable(Sort),
-    Function(Vec<Term>, Term),
-}
 
 /// Whether a subformula is asserted or denied, which decides what a quantifier there means.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,26 +31,18 @@ impl Polarity {
 
 #[derive(Default)]
 pub(super) struct Scope<'a> {
-    declared: FxHashMap<&'a str, Meaning>,
+    pub(super) signature: Signature<'a>,
+    pub(super) fresh: Fresh,
     /// What `let`, quantifiers and parameters have bound to each name, innermost last.
     bound: FxHashMap<&'a str, Vec<Term>>,
     /// This clause's copies of declared variables.
     variables: FxHashMap<&'a str, Term>,
     /// This clause's applications of predicates, by the Boolean that stands for each.
     atoms: FxHashMap<Term, Atom>,
-    locals: usize,
     expanded: usize,
 }
 
 impl<'a> Scope<'a> {
-    pub(super) fn declare(&mut self, name: &Sexp<'a>, meaning: Meaning) -> Result<(), Diagnostic> {
-        let symbol = name.symbol()?;
-        match self.declared.insert(symbol, meaning.clone()).map(|old| (old, meaning)) {
-            None | Some((Meaning::Variable(_), Meaning::Variable(_))) => Ok(()),
-            Some(_) => Err(name.error(format!("`{symbol}` is declared twice"))),
-        }
-    }
-
     pub(super) fn define(
         &mut self,
         name: &Sexp<'a>,
@@ -90,12 +54,12 @@ impl<'a> Scope<'a> {
         let parameters = self.binders(parameters)?;
         let term = self.under(&parameters, body, Polarity::Both)?;
         Operand { term, span: body.span }.of_sort(result)?;
-        if !self.atoms.is_empty() || !self.variables.is_empty() {
-            return Err(
-                body.error("a `define-fun` over predicates or `declare-var` is not supported")
-            );
+        if !self.variables.is_empty() {
+            return Err(body.error("a `define-fun` over a `declare-var` is not supported"));
         }
-        self.declare(name, Meaning::Function(parameters.iter().map(|p| p.1).collect(), term))
+        let parameters = parameters.iter().map(|parameter| parameter.1).collect();
+        let atoms = self.atoms.drain().collect();
+        self.signature.declare(name, Meaning::Function { parameters, body: term, atoms })
     }
 
     /// A clause as a formula, in which a Boolean variable stands for each [`Scope::atom`].
@@ -106,12 +70,12 @@ impl<'a> Scope<'a> {
 
     /// Likewise what a query asks for. The name of a predicate asks for any arguments.
     pub(super) fn query(&mut self, sexp: &Sexp<'a>) -> Result<Term, Diagnostic> {
-        let named = sexp.as_symbol().and_then(|name| self.declared.get(name)).cloned();
-        let Some(Meaning::Predicate(predicate, sorts)) = named else {
+        let named = sexp.as_symbol().and_then(|name| self.signature.meaning(name));
+        let Some(&Meaning::Predicate(predicate, ref sorts)) = named else {
             return self.clause(sexp, Polarity::Negative);
         };
+        let arguments = sorts.iter().map(|&sort| self.fresh.var("x", sort)).collect();
         self.begin();
-        let arguments = sorts.into_iter().map(|sort| self.fresh("x", sort)).collect();
         Ok(self.stand_in(Atom { predicate, arguments }))
     }
 
@@ -129,13 +93,8 @@ impl<'a> Scope<'a> {
         self.atoms.clear();
     }
 
-    fn fresh(&mut self, name: &str, sort: Sort) -> Term {
-        self.locals += 1;
-        local(name, self.locals, sort)
-    }
-
     fn stand_in(&mut self, atom: Atom) -> Term {
-        let term = self.fresh("", Sort::Bool);
+        let term = self.fresh.var("", Sort::Bool);
         self.atoms.insert(term, atom);
         term
     }
@@ -145,71 +104,121 @@ impl<'a> Scope<'a> {
     }
 
     fn term(&mut self, sexp: &Sexp<'a>, sign: Polarity) -> Result<Term, Diagnostic> {
-        match (&sexp.kind, sexp.as_call()) {
+        match (&sexp.kind, sexp.as_form()) {
             (Kind::Number(digits), _) => number(sexp, digits),
             (Kind::Text, _) => Err(sexp.error("strings are not supported").note(THEORIES)),
-            (Kind::Symbol(name), _) => self.name(sexp, name),
+            (Kind::Symbol(name) | Kind::Reserved(name), _) => self.name(sexp, name),
             (_, Some(("!", [inner, ..]))) => self.term(inner, sign),
+            (_, Some(("as", [name, sort]))) => {
+                self.operand(name, sign)?.of_sort(self.signature.sort(sort)?)
+            }
             (_, Some(("let", [bindings, body]))) => {
-                let bind = |binding| {
-                    let (name, value) = pair(binding)?;
-                    Ok((name, self.term(value, Polarity::Both)?))
-                };
-                let bindings = bindings.list()?.iter().map(bind).collect::<Result<Vec<_>, _>>()?;
+                let bindings = self.bindings(bindings.list()?, |scope, _, value| {
+                    scope.term(value, Polarity::Both)
+                })?;
                 self.under(&bindings, body, sign)
             }
             (_, Some((quantifier @ ("forall" | "exists"), [binders, body]))) => {
-                if sign == Polarity::Both
-                    || (sign == Polarity::Positive) != (quantifier == "forall")
-                {
-                    return Err(sexp.error("a quantifier inside a constraint is not supported"));
-                }
-                let binders = self.binders(binders.list()?)?;
-                Operand { term: self.under(&binders, body, sign)?, span: body.span }
-                    .of_sort(Sort::Bool)
+                self.quantified(sexp, quantifier == "forall", binders.list()?, body, sign)
             }
             (_, Some((word @ ("let" | "forall" | "exists"), _))) => {
                 Err(sexp.error(format!("`{word}` takes a list of bindings and one term")))
             }
-            (_, Some(("_", _))) => Err(sexp.error("this constant is not supported").note(THEORIES)),
-            (_, Some((name, operands))) => {
-                let operand = |(place, operand): (usize, _)| {
-                    self.operand(operand, sign.of_operand(name, place + 1 == operands.len()))
-                };
-                let operands = operands.iter().enumerate().map(operand);
-                let operands = operands.collect::<Result<Vec<_>, _>>()?;
-                self.apply(sexp, name, &operands)
-            }
-            (Kind::List(items), None) => self.constant_array(sexp, items),
+            (_, Some(_)) => Err(sexp.error("this constant is not supported").note(THEORIES)),
+            (Kind::List(items), None) => match sexp.as_call() {
+                Some((name, operands)) => self.call(sexp, name, operands, sign),
+                None => self.qualified_call(sexp, items),
+            },
         }
     }
 
-    fn constant_array(&mut self, sexp: &Sexp, items: &[Sexp<'a>]) -> Result<Term, Diagnostic> {
+    /// One that amounts to a `forall` around the clause leaves its variables free. Any other must
+    /// have few enough instances to be written out.
+    fn quantified(
+        &mut self,
+        sexp: &Sexp,
+        is_forall: bool,
+        binders: &[Sexp<'a>],
+        body: &Sexp<'a>,
+        sign: Polarity,
+    ) -> Result<Term, Diagnostic> {
+        let is_outermost = sign == if is_forall { Polarity::Positive } else { Polarity::Negative };
+        let binders = self.binders(binders)?;
+        let term = self.under(&binders, body, if is_outermost { sign } else { Polarity::Both })?;
+        let term = Operand { term, span: body.span }.of_sort(Sort::Bool)?;
+        if is_outermost {
+            return Ok(term);
+        }
+        let vars: Vec<_> = binders.iter().map(|binder| binder.1).collect();
+        let dual = |formula: Term| if is_forall { !formula } else { formula };
+        let mut room = MAX_EXPANSION;
+        let expanded = (!self.applies(term)).then(|| expand_exists(&vars, dual(term), &mut room));
+        self.expanded += MAX_EXPANSION - room;
+        expanded.flatten().filter(|_| self.expanded <= MAX_EXPANSIONS).map(dual).ok_or_else(|| {
+            sexp.error("a quantifier inside a constraint is not supported")
+                .note("unless it applies no predicate and runs over a short range of constants")
+        })
+    }
+
+    fn call(
+        &mut self,
+        sexp: &Sexp,
+        name: &str,
+        operands: &[Sexp<'a>],
+        sign: Polarity,
+    ) -> Result<Term, Diagnostic> {
+        if self.bound(name).is_some() {
+            return Err(sexp.error(format!("`{name}` is a variable here, and takes no arguments")));
+        }
+        // The file's own `implies` need not be ours.
+        let sign = if self.signature.meaning(name).is_some() { Polarity::Both } else { sign };
+        let operand = |(place, operand): (usize, _)| {
+            self.operand(operand, sign.of_operand(name, place + 1 == operands.len()))
+        };
+        let operands = operands.iter().enumerate().map(operand).collect::<Result<Vec<_>, _>>()?;
+        self.apply(sexp, name, &operands)
+    }
+
+    /// `((as const SORT) value)` or `((_ divisible N) value)`.
+    fn qualified_call(&mut self, sexp: &Sexp, items: &[Sexp<'a>]) -> Result<Term, Diagnostic> {
         if let [head, value] = items
-            && let Some(("as", [word, array])) = head.as_call()
-            && word.as_symbol() == Some("const")
-            && let Sort::Array(&element) = sort(array)?
+            && let Some((form, [word, detail])) = head.as_form()
         {
-            return self.operand(value, Polarity::Both)?.of_sort(element).map(Term::fill);
+            let value = self.operand(value, Polarity::Both)?;
+            if (form, word.as_symbol()) == ("as", Some("const"))
+                && let Sort::Array(&element) = self.signature.sort(detail)?
+            {
+                return value.of_sort(element).map(Term::fill);
+            }
+            if (form, word.as_symbol()) == ("_", Some("divisible"))
+                && let Kind::Number(digits) = detail.kind
+            {
+                return Ok(value.of_sort(Sort::Int)?.rem_euclid(number(detail, digits)?).is_zero());
+            }
         }
         Err(sexp.error("this operator is not supported").note(THEORIES))
     }
 
+    fn bound(&self, name: &str) -> Option<Term> {
+        self.bound.get(name)?.last().copied()
+    }
+
     fn name(&mut self, sexp: &Sexp, name: &'a str) -> Result<Term, Diagnostic> {
-        let bound = self.bound.get(name).and_then(|terms| terms.last());
-        if let Some(&term) = bound.or(self.variables.get(name)) {
+        if let Some(term) = self.bound(name).or(self.variables.get(name).copied()) {
             return Ok(term);
         }
-        match self.declared.get(name) {
+        match self.signature.meaning(name) {
             Some(&Meaning::Variable(sort)) => {
-                let variable = self.fresh(name, sort);
+                let variable = self.fresh.var(name, sort);
                 self.variables.insert(name, variable);
                 Ok(variable)
             }
             Some(_) => self.apply(sexp, name, &[]),
             None if name == "true" || name == "false" => Ok(Term::bool(name == "true")),
             // Z3 reads `-1` as a number, and files rely on it.
-            None if name.parse::<i128>().is_ok() => number(sexp, name),
+            None if name.strip_prefix('-').is_some_and(is_numeral) => {
+                Ok(-number(sexp, &name[1..])?)
+            }
             None => Err(sexp.error(format!("`{name}` is not declared"))),
         }
     }
@@ -222,33 +231,51 @@ impl<'a> Scope<'a> {
             }
             operands.iter().zip(sorts).map(|(operand, &sort)| operand.of_sort(sort)).collect()
         };
-        match self.declared.get(name) {
+        match self.signature.meaning(name) {
             Some(Meaning::Predicate(predicate, sorts)) => {
                 let atom = Atom { predicate: *predicate, arguments: arguments(sorts)? };
                 Ok(self.stand_in(atom))
             }
-            Some(Meaning::Function(parameters, body)) => {
+            Some(Meaning::Function { parameters, body, atoms }) => {
                 let sorts: Vec<_> = parameters.iter().map(|parameter| parameter.sort()).collect();
                 let values: Vec<_> = arguments(&sorts)?;
-                let term =
-                    Substitution::from_iter(parameters.iter().copied().zip(values)).apply(*body);
-                let size = term.size();
+                let stand_ins: Vec<_> = atoms.iter().map(|a| (a.0, self.fresh.copy(a.0))).collect();
+                let pairs = parameters.iter().copied().zip(values).chain(stand_ins);
+                let mut values = Substitution::from_iter(pairs);
+                let term = values.apply(*body);
+                let mut size = term.size();
+                for (stand_in, atom) in atoms {
+                    let atom = atom.substitute(&mut values);
+                    size += 1 + atom.arguments.iter().map(|a| a.size()).sum::<usize>();
+                    self.atoms.insert(values.apply(*stand_in), atom);
+                }
                 self.expanded += size;
                 if size > MAX_EXPANSION || self.expanded > MAX_EXPANSIONS {
                     return Err(sexp.error(format!("`{name}` expands to too large a term")));
                 }
                 Ok(term)
             }
-            _ => operators::apply(sexp.span, name, operands),
+            Some(Meaning::Variable(_)) | None => operators::apply(sexp.span, name, operands),
         }
     }
 
     fn binders(&mut self, binders: &[Sexp<'a>]) -> Result<Vec<(&'a str, Term)>, Diagnostic> {
-        let bind = |binder| {
-            let (name, of) = pair(binder)?;
-            Ok((name, self.fresh(name, sort(of)?)))
+        self.bindings(binders, |scope, name, of| {
+            Ok(scope.fresh.var(name, scope.signature.sort(of)?))
+        })
+    }
+
+    /// The name in each `(name operand)`, with the term that `read` makes of the pair.
+    fn bindings(
+        &mut self,
+        pairs: &[Sexp<'a>],
+        read: fn(&mut Self, &str, &Sexp<'a>) -> Result<Term, Diagnostic>,
+    ) -> Result<Vec<(&'a str, Term)>, Diagnostic> {
+        let bind = |pair: &Sexp<'a>| match pair.as_call() {
+            Some((name, [operand])) => Ok((name, read(self, name, operand)?)),
+            _ => Err(pair.error("expected a name and one expression, in parentheses")),
         };
-        binders.iter().map(bind).collect()
+        pairs.iter().map(bind).collect()
     }
 
     fn under(
@@ -268,19 +295,17 @@ impl<'a> Scope<'a> {
     }
 }
 
-fn pair<'a, 'b>(binding: &'b Sexp<'a>) -> Result<(&'a str, &'b Sexp<'a>), Diagnostic> {
-    match binding.as_call() {
-        Some((name, [value])) => Ok((name, value)),
-        _ => Err(binding.error("expected a name and one expression, in parentheses")),
-    }
+fn is_numeral(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn number(sexp: &Sexp, text: &str) -> Result<Term, Diagnostic> {
-    match text.parse() {
-        Ok(value) => Ok(Term::int(value)),
-        Err(_) if text.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Err(sexp.error("this number needs more than 127 bits"))
-        }
-        Err(_) => Err(sexp.error("this is not an integer").note(THEORIES)),
+    if !is_numeral(text) {
+        return Err(sexp.error("this is not an integer").note(THEORIES));
     }
+    if text.len() > MAX_DIGITS {
+        return Err(sexp.error(format!("this number has more than {MAX_DIGITS} digits")));
+    }
+    let append = |value: Term, digit: u8| value * 10 + i128::from(digit - b'0');
+    Ok(text.parse().map_or_else(|_| text.bytes().fold(Term::int(0), append), Term::int))
 }

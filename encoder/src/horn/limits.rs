@@ -7,9 +7,15 @@ pub(super) const MAX_EXPRESSIONS: usize = 4_000_000;
 pub(super) const MAX_COMMAND: usize = 300_000;
 pub(super) const MAX_DEPTH: usize = 10_000;
 pub(super) const MAX_DIMENSIONS: usize = 16;
+/// Parts of one sort, once `define-sort` is substituted in it.
+pub(super) const MAX_SORT_PARTS: usize = 1_000;
+pub(super) const MAX_DIGITS: usize = 1_000;
+/// Uses of `check-sat` and `query`, and scopes that `push` has open at once.
+pub(super) const MAX_QUESTIONS: usize = 1_000;
+pub(super) const MAX_SCOPES: usize = 10_000;
 /// Operands of one `distinct`, which compares every pair.
 pub(super) const MAX_DISTINCT: usize = 200;
-/// Distinct subterms of one application of a `define-fun`, and of all of them together.
+/// Distinct subterms of one use of a `define-fun` or bounded quantifier, and of all together.
 pub(super) const MAX_EXPANSION: usize = 10_000;
 pub(super) const MAX_EXPANSIONS: usize = 2_000_000;
 /// Clauses that one assertion stands for, when it has predicates under a disjunction.

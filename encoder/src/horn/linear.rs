@@ -3,10 +3,14 @@
 //! A predicate that depends on no recursion, such as a function's summary, is equal to the
 //! disjunction of its clauses. Where a body has several predicates, those are inlined.
 
-use super::clauses::{Atom, Clause, Clauses, PredicateId, local, vars_of, written_name};
+use super::clauses::{
+    Atom, Clause, Clauses, Fresh, Predicate, PredicateId, inputs, location, written_name,
+};
 use super::limits::{MAX_INLINED, MAX_INLINING_DEPTH};
-use engine::{Pc, Substitution, System, Term, Transition};
+use super::model::Model;
+use engine::{Invariant, Pc, Substitution, System, Term, Transition};
 use frontend::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A use of a clause, with the uses that inlining put for its premises.
 #[derive(Clone, Debug)]
@@ -27,21 +31,17 @@ pub(super) struct Rule {
 pub(super) struct Linear {
     pub(super) rules: Vec<Rule>,
     pub(super) system: System,
-    /// The exact meaning of each inlined predicate, over its parameters and existential variables.
-    pub(super) summaries: Vec<Option<Term>>,
-}
-
-pub(super) fn location(predicate: PredicateId) -> Pc {
-    Pc(Pc::BAD.0 + 1 + predicate.0)
+    /// For each inlined predicate, the rules that derive it at its parameters.
+    summaries: Vec<Option<Vec<Rule>>>,
 }
 
 impl Linear {
     pub(super) fn new(read: &Clauses) -> Result<Linear, Diagnostic> {
-        let mut system = System::default();
-        for (predicate, parameters) in read.predicates.iter().zip(parameters(read)) {
-            system.add_location(predicate.name.clone(), parameters);
-        }
         let mut inliner = Inliner::new(read)?;
+        let mut system = System::default();
+        for (predicate, own) in read.predicates.iter().zip(parameters(read, &mut inliner.fresh)) {
+            system.add_location(predicate.name.clone(), own);
+        }
         let mut rules = Vec::new();
         for (place, clause) in read.clauses.iter().enumerate() {
             if !clause.head.as_ref().is_some_and(|head| inliner.inlined[head.predicate.0]) {
@@ -55,10 +55,29 @@ impl Linear {
             if inliner.inlined[place] {
                 let predicate = PredicateId(place);
                 let arguments = system[location(predicate)].vars.clone();
-                *summary = Some(inliner.inline(&Atom { predicate, arguments }, 1)?.0);
+                *summary = Some(inliner.inline(&Atom { predicate, arguments }, 0)?);
             }
         }
         Ok(Linear { rules, system, summaries })
+    }
+
+    /// An invariant of `system` as a model of the clauses. An inlined predicate means that one of
+    /// its rules applies, and their variables are its ghosts.
+    pub(super) fn model(&self, mut invariant: Invariant) -> Model {
+        let mut variables = Vec::new();
+        for (place, summary) in self.summaries.iter().enumerate() {
+            let pc = location(PredicateId(place));
+            variables.push(self.system[pc].vars.clone());
+            if let Some(rules) = summary {
+                variables[place].extend(ghosts(rules));
+                invariant[pc] = vec![any_applies(rules)];
+            }
+        }
+        let mut rules: Vec<_> = self.summaries.iter().flatten().flatten().collect();
+        rules.extend(&self.rules);
+        rules.sort_by_key(|rule| rule.clause);
+        let of_body = |rule: &Rule| rule.inlined.iter().map(|rules| ghosts(rules)).collect();
+        Model { variables, invariant, ghosts: rules.into_iter().map(of_body).collect() }
     }
 }
 
@@ -67,40 +86,48 @@ impl Rule {
         let source = self.premise.as_ref().map_or(Pc::INIT, |atom| location(atom.predicate));
         let target = self.head.as_ref().map_or(Pc::BAD, |atom| location(atom.predicate));
         let state = &system[source].vars;
-        // An argument that is a variable becomes the parameter itself.
-        let arguments = self.premise.iter().flat_map(|atom| &atom.arguments).copied();
-        let mut renaming: Substitution =
-            arguments.zip(state.iter().copied()).filter(|pair| pair.0.is_var()).collect();
-        let matched = self.premise.iter().map(|atom| atom.at(state));
-        let guard = renaming.apply(Term::and(matched) & self.constraint);
+        let (mut renaming, matched) = match &self.premise {
+            Some(premise) => premise.unify(state),
+            None => (Substitution::default(), Term::bool(true)),
+        };
+        let guard = matched & renaming.apply(self.constraint);
         let results = self.head.iter().flat_map(|atom| &atom.arguments);
         let updates: Vec<_> = results.map(|&result| renaming.apply(result)).collect();
         Transition { source, target, inputs: inputs(state, guard, &updates), guard, updates }
     }
 }
 
-/// The variables of a transition that are not its source's.
-pub(super) fn inputs(state: &[Term], guard: Term, updates: &[Term]) -> Vec<Term> {
-    let mut vars = vars_of(updates.iter().copied().chain([guard]));
-    vars.retain(|var| !state.contains(var));
-    vars
+fn any_applies(rules: &[Rule]) -> Term {
+    Term::or(rules.iter().map(|rule| rule.constraint))
+}
+
+/// The variables of `rules`, in the same order for every copy of them.
+fn ghosts(rules: &[Rule]) -> Vec<Term> {
+    let of_rule = |rule: &Rule| -> Vec<_> {
+        let inner = rule.inlined.iter().flat_map(|rules| ghosts(rules));
+        rule.copies.iter().map(|copy| copy.1).chain(inner).collect()
+    };
+    rules.iter().flat_map(of_rule).collect()
 }
 
 /// Variables for each predicate's arguments, named as in one of its applications.
-fn parameters(read: &Clauses) -> Vec<Vec<Term>> {
+fn parameters(read: &Clauses, fresh: &mut Fresh) -> Vec<Vec<Term>> {
     let mut examples = vec![None; read.predicates.len()];
     for atom in read.clauses.iter().flat_map(|clause| &clause.body) {
         examples[atom.predicate.0].get_or_insert(&atom.arguments);
     }
-    let name_all = |(predicate, example): (&super::clauses::Predicate, Option<&Vec<Term>>)| {
-        let mut names = rustc_hash::FxHashSet::default();
+    // A certificate may declare the parameters of two predicates side by side.
+    let mut sorts = FxHashMap::default();
+    let name_all = |(predicate, example): (&Predicate, Option<&Vec<Term>>)| {
+        let mut names = FxHashSet::default();
         let parameter = |(place, &sort)| {
             let written = example.and_then(|arguments| written_name(arguments[place]));
             let mut name = written.map_or_else(|| format!("x{place}"), String::from);
             while !names.insert(name.clone()) {
                 name += &format!("_{place}");
             }
-            Term::var(&name, sort)
+            let is_of_one_sort = *sorts.entry(name.clone()).or_insert(sort) == sort;
+            if is_of_one_sort { Term::var(&name, sort) } else { fresh.var(&name, sort) }
         };
         predicate.sorts.iter().enumerate().map(parameter).collect()
     };
@@ -113,6 +140,7 @@ struct Inliner<'a> {
     definitions: Vec<Vec<usize>>,
     inlined: Vec<bool>,
     copies: usize,
+    fresh: Fresh,
 }
 
 impl<'a> Inliner<'a> {
@@ -141,34 +169,27 @@ impl<'a> Inliner<'a> {
                 pending.extend(bodies.map(|atom| atom.predicate.0));
             }
         }
-        Ok(Inliner { read, definitions, inlined, copies: 0 })
+        Ok(Inliner { read, definitions, inlined, copies: 0, fresh: read.fresh.clone() })
     }
 
     /// The clause at `place`, with fresh variables if it is inlined at some `depth`.
     fn rule(&mut self, place: usize, depth: usize) -> Result<Rule, Diagnostic> {
-        let clause @ Clause { span, body, constraint, head } = &self.read.clauses[place];
+        let clause = &self.read.clauses[place];
         self.copies += usize::from(depth > 0);
         if self.copies > MAX_INLINED || depth > MAX_INLINING_DEPTH {
-            return Err(Diagnostic::at(*span, "inlining this clause makes the problem too large"));
+            let message = "inlining this clause makes the problem too large";
+            return Err(Diagnostic::at(clause.span, message));
         }
-        let copy = |var: Term| match var.node() {
-            engine::Node::Var(name, sort) if depth > 0 => (var, local(name, self.copies, *sort)),
-            _ => (var, var),
+        let (Clause { body, constraint, head, .. }, copies) = match depth {
+            0 => (clause.clone(), clause.vars().into_iter().map(|var| (var, var)).collect()),
+            _ => clause.copy(&mut self.fresh),
         };
-        let copies: Vec<_> = clause.vars().into_iter().map(copy).collect();
-        let mut renaming: Substitution = copies.iter().copied().collect();
-        let mut rule = Rule {
-            clause: place,
-            copies,
-            inlined: Vec::new(),
-            premise: None,
-            constraint: renaming.apply(*constraint),
-            head: head.as_ref().map(|head| head.substitute(&mut renaming)),
-        };
-        for atom in body.iter().map(|atom| atom.substitute(&mut renaming)) {
+        let mut rule =
+            Rule { clause: place, copies, inlined: Vec::new(), premise: None, constraint, head };
+        for atom in body {
             if self.inlined[atom.predicate.0] {
-                let (meaning, rules) = self.inline(&atom, depth + 1)?;
-                rule.constraint = rule.constraint & meaning;
+                let rules = self.inline(&atom, depth + 1)?;
+                rule.constraint = rule.constraint & any_applies(&rules);
                 rule.inlined.push(rules);
             } else {
                 rule.premise = Some(atom);
@@ -178,8 +199,8 @@ impl<'a> Inliner<'a> {
         Ok(rule)
     }
 
-    /// What `atom` means, and a rule for each way to derive it.
-    fn inline(&mut self, atom: &Atom, depth: usize) -> Result<(Term, Vec<Rule>), Diagnostic> {
+    /// A rule for each way to derive `atom`.
+    fn inline(&mut self, atom: &Atom, depth: usize) -> Result<Vec<Rule>, Diagnostic> {
         let mut rules = Vec::new();
         for place in self.definitions[atom.predicate.0].clone() {
             let mut rule = self.rule(place, depth)?;
@@ -187,7 +208,7 @@ impl<'a> Inliner<'a> {
             rule.constraint = Term::and(matched) & rule.constraint;
             rules.push(rule);
         }
-        Ok((Term::or(rules.iter().map(|rule| rule.constraint)), rules))
+        Ok(rules)
     }
 }
 

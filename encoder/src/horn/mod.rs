@@ -4,21 +4,25 @@
 //! text ─► clauses as read ─► linear rules = the literal system ─► reduced system ─► engine
 //! ```
 //!
-//! The reduction is not trusted. An invariant is carried back and checked on the literal system,
-//! and a trace becomes a derivation that is evaluated on the clauses as read.
+//! Only the reading is trusted. An invariant is carried back to a model and a trace to a
+//! derivation, and each is checked on the clauses as read.
 
 mod bounds;
 mod clauses;
-mod commands;
 mod derivation;
+mod edge;
 mod emit;
 mod formula;
 mod limits;
 mod linear;
+mod model;
 mod normal;
 mod operators;
+mod quantifier;
 mod reduce;
+mod script;
 mod sexp;
+mod signature;
 #[cfg(test)]
 mod tests;
 
@@ -26,16 +30,24 @@ pub use clauses::Syntax;
 pub use derivation::Inference;
 pub use emit::{clauses as emit, listing};
 
-use clauses::{Clauses, PredicateId};
-use engine::{Budget, Flaw, Invariant, Pc, Proof, System, Term, Trace};
+use clauses::{Clauses, PredicateId, location};
+use engine::{Budget, Flaw, Invariant, System, Term, Trace};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
 use limits::MAX_DEPTH;
-use linear::{Linear, location};
+use linear::Linear;
 use reduce::Reduced;
 use rustc_hash::FxHashMap;
 
-/// A file of clauses, ready for the engine.
+/// A file of clauses.
+#[derive(Debug)]
+pub struct Script {
+    /// One for each `check-sat` and `query`, or else one for the end of the file.
+    pub problems: Vec<Problem>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Clauses, ready for the engine.
 #[derive(Debug)]
 pub struct Problem {
     read: Clauses,
@@ -51,10 +63,18 @@ pub struct Solution {
     pub certificate: String,
 }
 
-impl Problem {
+impl Script {
     /// Once `budget` has stopped, the clauses are simplified no further.
-    pub fn read(sources: &Sources, file: FileId, budget: &Budget) -> Result<Problem, Diagnostic> {
-        let read = commands::read(sources, file)?;
+    pub fn read(sources: &Sources, file: FileId, budget: &Budget) -> Result<Script, Diagnostic> {
+        let (questions, warning) = script::read(sources, file)?;
+        let problems = questions.into_iter().map(|read| Problem::new(read, budget));
+        let problems = problems.collect::<Result<_, _>>()?;
+        Ok(Script { problems, warnings: warning.into_iter().collect() })
+    }
+}
+
+impl Problem {
+    fn new(read: Clauses, budget: &Budget) -> Result<Problem, Diagnostic> {
         let linear = Linear::new(&read)?;
         let reduced = Reduced::new(&linear.system, budget);
         let mut depths = FxHashMap::default();
@@ -68,6 +88,11 @@ impl Problem {
         Ok(Problem { read, linear, reduced })
     }
 
+    /// The command that asks it.
+    pub fn question(&self) -> Option<Span> {
+        self.read.question
+    }
+
     pub fn syntax(&self) -> Syntax {
         self.read.syntax
     }
@@ -77,38 +102,26 @@ impl Problem {
     }
 
     /// Carries an invariant of [`Problem::system`] back to the clauses, and checks it there.
+    /// Instantiation is incomplete, so a true one may fail.
     pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Flaw> {
         let literal = &self.linear.system;
-        let proof = confirm(literal, &self.reduced.restore(invariant, literal), budget)?;
+        let model = self.linear.model(self.reduced.restore(invariant, literal));
+        let certificate = model::check(&self.read, &model, budget)?;
         let define = |(place, predicate): (usize, &clauses::Predicate)| {
             let pc = location(PredicateId(place));
             let (name, parameters) = (&predicate.name, &literal[pc].vars);
-            let text = match self.linear.summaries[place] {
-                Some(summary) => emit::definition(name, parameters, &[summary], "exists"),
-                None => emit::definition(name, parameters, &proof.invariant()[pc], "forall"),
-            };
-            (predicate.span, text)
+            let has_ghosts = model.variables[place].len() > parameters.len();
+            let quantifier = if has_ghosts { "exists" } else { "forall" };
+            (predicate.span, emit::definition(name, parameters, &model.invariant[pc], quantifier))
         };
         let definitions = self.read.predicates.iter().enumerate().map(define).collect();
-        Ok(Solution { definitions, certificate: proof.certificate(literal) })
+        Ok(Solution { definitions, certificate })
     }
 
     /// Carries a trace of [`Problem::system`] back to the clauses, and evaluates it there.
     pub fn derivation(&self, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
-        derivation::derive(self, trace, budget)
+        derivation::derive(&self.read, &self.linear.rules, &self.reduced, trace, budget)
     }
-}
-
-/// Checks an invariant that was carried back. Instantiation is incomplete, and reducing the clauses
-/// rewrote their indices, so a quantified invariant that fails here may be true all the same.
-fn confirm(literal: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Flaw> {
-    let is_quantified = |pc: Pc| invariant[pc].iter().any(|lemma| !lemma.is_ground());
-    engine::check(literal, invariant, budget).map_err(|flaw| match flaw {
-        Flaw::Broken { transition, .. } if is_quantified(literal[transition].source) => {
-            Flaw::Undecided(transition)
-        }
-        flaw => flaw,
-    })
 }
 
 fn depth(term: Term, known: &mut FxHashMap<Term, usize>) -> usize {

@@ -4,16 +4,10 @@
 //! Boolean for each block is split into its paths, and the paths are joined again by their tests.
 //! Every step keeps the relation exactly.
 
+use super::edge::Command;
 use super::limits::MAX_PATHS;
 use engine::{Budget, Node, Sort, Substitution, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A guard and the values of the target's variables. Variables outside the state are inputs.
-#[derive(Clone, Debug)]
-pub(super) struct Command {
-    pub(super) guard: Term,
-    pub(super) updates: Vec<Term>,
-}
 
 /// Commands that together do just what `command` does, with as few inputs as we can manage.
 pub(super) fn normalise(command: Command, state: &[Term], budget: &Budget) -> Vec<Command> {

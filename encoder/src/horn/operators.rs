@@ -28,7 +28,7 @@ impl Operand {
 }
 
 const OPERATORS: &str =
-    "and or not => implies xor = distinct ite + - * div mod rem abs < <= > >= select store";
+    "and or not => implies iff xor = distinct ite + - * div mod rem abs < <= > >= select store";
 
 pub(super) fn apply(span: Span, name: &str, operands: &[Operand]) -> Result<Term, Diagnostic> {
     use Sort::{Bool, Int};
@@ -48,6 +48,7 @@ pub(super) fn apply(span: Span, name: &str, operands: &[Operand]) -> Result<Term
         ("=>" | "implies", [premises @ .., conclusion]) if !premises.is_empty() => {
             Ok(Term::and(all(Bool, premises)?).implies(conclusion.of_sort(Bool)?))
         }
+        ("iff", [_, _, ..]) => chain(Bool, Term::equals),
         ("xor", [first, _, ..]) => fold(Bool, first, |a, b| !a.equals(b)),
         ("=", [first, _, ..]) => chain(first.term.sort(), Term::equals),
         ("distinct", [first, _, ..]) if operands.len() <= MAX_DISTINCT => {

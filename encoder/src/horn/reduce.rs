@@ -1,22 +1,12 @@
 //! The literal system to one that looks like the program it came from, and invariants back.
 
 use super::bounds::drop_implied_guards;
-use super::clauses::written_name;
+use super::clauses::{inputs, written_name};
+use super::edge::{Command, Edge};
 use super::limits::{MAX_JOINED, MAX_QUANTIFIED_INPUTS};
-use super::linear::inputs;
-use super::normal::{Command, normalise};
+use super::normal::normalise;
 use engine::{Budget, Invariant, Pc, Sort, Substitution, System, Term, Transition};
 use rustc_hash::FxHashSet;
-
-/// A transition between locations of the literal system.
-#[derive(Clone, Debug)]
-pub(super) struct Edge {
-    pub(super) source: Pc,
-    pub(super) target: Pc,
-    pub(super) command: Command,
-    /// The literal transitions that it takes, in order.
-    rules: Vec<usize>,
-}
 
 /// Where a location of the reduced system came from.
 #[derive(Debug)]
@@ -98,12 +88,6 @@ impl Reduced {
         invariant.witnesses.sort_unstable();
         invariant.witnesses.dedup();
         invariant
-    }
-}
-
-impl Command {
-    fn effect(&self, literal: &System, target: Pc) -> Substitution {
-        literal[target].vars.iter().copied().zip(self.updates.iter().copied()).collect()
     }
 }
 

@@ -4,6 +4,8 @@ use super::limits::{MAX_COMMAND, MAX_EXPRESSIONS, MAX_NESTING};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Span};
 
+const RESERVED: [&str; 6] = ["!", "_", "as", "let", "forall", "exists"];
+
 #[derive(Debug)]
 pub(super) struct Sexp<'a> {
     pub(super) span: Span,
@@ -14,6 +16,8 @@ pub(super) struct Sexp<'a> {
 pub(super) enum Kind<'a> {
     /// Without its bars, if it was quoted.
     Symbol(&'a str),
+    /// One of `RESERVED`, which in bars is an ordinary symbol.
+    Reserved(&'a str),
     /// Anything that begins with a digit or `#`.
     Number(&'a str),
     Text,
@@ -22,7 +26,7 @@ pub(super) enum Kind<'a> {
 
 impl<'a> Sexp<'a> {
     pub(super) fn as_symbol(&self) -> Option<&'a str> {
-        if let Kind::Symbol(name) = self.kind { Some(name) } else { None }
+        if let Kind::Symbol(name) | Kind::Reserved(name) = self.kind { Some(name) } else { None }
     }
 
     pub(super) fn symbol(&self) -> Result<&'a str, Diagnostic> {
@@ -43,11 +47,18 @@ impl<'a> Sexp<'a> {
         Some((head.as_symbol()?, operands))
     }
 
+    /// Likewise, if it begins with a reserved word.
+    pub(super) fn as_form(&self) -> Option<(&'a str, &[Sexp<'a>])> {
+        let Kind::List(items) = &self.kind else { return None };
+        self.as_call().filter(|_| matches!(items[0].kind, Kind::Reserved(_)))
+    }
+
     pub(super) fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::at(self.span, message)
     }
 }
 
+/// The commands before `(exit)`.
 pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnostic> {
     let error = |at: usize, message: &str| Diagnostic::at(Span::new(file, at..at + 1), message);
     // The lists that are still open: where each began, and the items before it.
@@ -79,6 +90,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnosti
             '"' => Kind::Text,
             '|' => Kind::Symbol(&text[start + 1..at - 1]),
             '0'..='9' | '#' => Kind::Number(&text[start..at]),
+            _ if RESERVED.contains(&&text[start..at]) => Kind::Reserved(&text[start..at]),
             _ => Kind::Symbol(&text[start..at]),
         };
         let sexp = Sexp { span: Span::new(file, start..at), kind };
@@ -91,6 +103,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnosti
                 return Err(error(command, &format!("this has more than {MAX_COMMAND} parts")));
             }
             Some(_) => {}
+            None if matches!(sexp.as_call(), Some(("exit", _))) => break,
             None => before_command = count,
         }
         items.push(sexp);
@@ -105,7 +118,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Vec<Sexp<'_>>, Diagnosti
 fn token_length(first: char, rest: &str) -> Option<usize> {
     let ends_word = |c: char| c.is_whitespace() || "();|\"".contains(c);
     Some(match first {
-        ';' => rest.find('\n').unwrap_or(rest.len()),
+        ';' => rest.find(['\n', '\r']).unwrap_or(rest.len()),
         '"' | '|' => rest[1..].find(first)? + 2,
         _ if ends_word(first) => first.len_utf8(),
         _ => rest.find(ends_word).unwrap_or(rest.len()),

@@ -2,9 +2,10 @@
 
 mod fuzz;
 mod reading;
+mod scripts;
 mod search;
 
-use super::Problem;
+use super::{Problem, Script};
 use engine::{Budget, Event, Options, Outcome, QGen, Strategy};
 use frontend::{Diagnostic, Sources};
 use std::sync::Mutex;
@@ -24,16 +25,32 @@ fn budget(work: u64) -> Budget {
     Budget::new(Instant::now() + Duration::from_secs(3600), 1).limited(work)
 }
 
-fn read(text: &str) -> (Sources, Result<Problem, Diagnostic>) {
+fn script(text: &str) -> (Sources, Result<Script, Diagnostic>) {
     let mut sources = Sources::default();
     let file = sources.add("test.smt2", text);
-    let problem = Problem::read(&sources, file, &budget(u64::MAX));
-    (sources, problem)
+    let script = Script::read(&sources, file, &budget(u64::MAX));
+    (sources, script)
+}
+
+/// The first problem.
+fn read(text: &str) -> (Sources, Result<Problem, Diagnostic>) {
+    let (sources, script) = script(text);
+    (sources, script.map(|mut script| script.problems.remove(0)))
 }
 
 /// The answer, once it has been carried back to the clauses, and the events on the way.
 fn search(text: &str, strategy: Strategy, qgen: QGen, work: u64) -> (Answer, Vec<Event>) {
     let problem = read(text).1.unwrap_or_else(|error| panic!("{error:?} in {text}"));
+    solve(text, &problem, strategy, qgen, work)
+}
+
+fn solve(
+    text: &str,
+    problem: &Problem,
+    strategy: Strategy,
+    qgen: QGen,
+    work: u64,
+) -> (Answer, Vec<Event>) {
     let (options, events) =
         (Options { strategy, qgen, ..Options::default() }, Mutex::new(Vec::new()));
     let observer = |event| events.lock().unwrap().push(event);

@@ -2,6 +2,7 @@
 
 use super::{Answer, answer, fill, is_safe, read};
 use crate::horn::{Syntax, emit};
+use engine::Outcome;
 
 /// Clauses that are safe just if `formula` is valid.
 fn claim(formula: &str) -> String {
@@ -29,6 +30,15 @@ fn operators_mean_what_smt_lib_says() {
         "(and (= (div (- 7) 2) (- 4)) (= (mod (- 7) 2) 1) (= (div 7 (- 2)) (- 3)))",
         "(= x (+ (* 3 (div x 3)) (mod x 3)))",
         "(let ((x y) (y x)) (let ((d (- x y))) (= (abs d) (ite (< x y) (- d) d))))",
+        "(and (= (div (- 7) (- 2)) 4) (= (mod (- 7) (- 2)) 1) (= (rem 7 (- 2)) (- 1)))",
+        "(= x (+ (* (- 3) (div x -3)) (mod x -3)))",
+        "(and (= (- 9 3 2) 4) (= (div 24 3 2) 4) (xor true true true) (=> false true false))",
+        "(and (not (distinct x y x)) (not (= 1 1 2)) (iff p (as p Bool)))",
+        "(= ((_ divisible 3) x) (= (mod x 3) 0))",
+        "(< 340282366920938463463374607431768211455 340282366920938463463374607431768211456)",
+        "(let ((true false) (z x)) (let ((x 1)) (and (not true) (= (+ z x) (+ |z| 1)))))",
+        "(=> (forall ((x Int)) (=> (<= 0 x 2) (= (select a x) y))) (= (select a 2) y))",
+        "(= (exists ((i Int) (j Int)) (and (< 0 i 3) (< i j 4) (= x (* i j)))) (or (< 1 x 4) (= x 6)))",
         "(=> (< 0 x y 3) (= (+ x y) 3))",
         "(= (xor p (distinct x y)) (= p (= x y)))",
         "(= (select ((as const (Array Int Int)) 7) x) 7)",
@@ -40,6 +50,49 @@ fn operators_mean_what_smt_lib_says() {
     for invalid in ["(= (div x 2) (- (div (- x) 2)))", "(= a (store a x 1))", "(= (select m x) b)"]
     {
         assert!(!is_safe(&claim(invalid)), "{invalid}");
+    }
+}
+
+#[test]
+fn a_division_by_zero_may_be_any_number() {
+    for formula in ["(= (div x 0) 0)", "(distinct (div x 0) 0)", "(= (mod x 0) x)"] {
+        let problem = read(&claim(formula)).1.unwrap();
+        let budget = super::budget(u64::MAX);
+        let Outcome::Unsafe(trace) =
+            engine::solve(problem.system(), &<_>::default(), &budget, &drop)
+        else {
+            panic!("{formula} is not valid")
+        };
+        assert!(problem.derivation(&trace, &budget).is_none(), "{formula} is satisfiable");
+    }
+}
+
+#[test]
+fn definitions_are_substituted_without_capture() {
+    for (definitions, safe) in [
+        (
+            "(define-fun f ((x Int) (y Int)) Int (- x y))
+          (assert (forall ((x Int) (y Int)) (= (f y x) (- y x))))",
+            true,
+        ),
+        (
+            "(define-const c Int 3) (define-fun f ((x Int)) Int (+ x c))
+          (assert (forall ((c Int)) (= (f c) (+ c 3))))",
+            true,
+        ),
+        (
+            "(define-fun both ((x Int)) Bool (or (P x) (P (- x))))  (assert (not (both (- 2))))",
+            false,
+        ),
+        ("(define-fun at ((x Int)) Bool (P x)) (assert (not (or (at 3) (at 4))))", true),
+        ("(declare-fun |!| (Bool) Bool) (assert (|!| false))", true),
+        (
+            "(define-sort Map (K V) (Array K V)) (define-sort Row () (Map Int Bool))
+          (assert (forall ((m (Map Int Row))) (select (select m 0) 1)))",
+            false,
+        ),
+    ] {
+        assert_eq!(is_safe(&format!("{COUNTER} {definitions}")), safe, "{definitions}");
     }
 }
 
@@ -113,7 +166,18 @@ fn a_refusal_points_at_its_cause() {
             "a quantifier inside a constraint is not supported",
             "(exists ((x Int)) (P x))",
         ),
-        ("(push 1)", "the command `push` is not supported", "(push 1)"),
+        (
+            "(define-fun implies ((p Bool) (q Bool)) Bool p)
+             (assert (implies (exists ((x Int)) (> x 0)) true))",
+            "a quantifier inside a constraint is not supported",
+            "(exists ((x Int)) (> x 0))",
+        ),
+        ("(assert (let ((P 1)) (P 2)))", "`P` is a variable here, and takes no arguments", "(P 2)"),
+        ("(declare-fun |P| () Bool)", "`P` is declared twice", "|P|"),
+        ("(define-sort S () (Array Int S))", "this sort is not supported", "S"),
+        ("(push 1) (pop 2)", "this pops more than was pushed", "(pop 2)"),
+        ("(push) (declare-const b Bool) (pop) (assert b)", "`b` is not declared", "b"),
+        ("(declare-sort S 0)", "the command `declare-sort` is not supported", "(declare-sort S 0)"),
         ("(assert (P 1)", "this `(` is never closed", "("),
     ] {
         assert_eq!(refusal(&format!("{COUNTER} {command}")), (message.into(), place.into()));
@@ -139,6 +203,11 @@ fn exceed_limits() {
     let bomb: String = (0..60).map(level).collect();
     let bomb = format!("(define-fun f0 ((x Int)) Int (div (* 3 x) 2)) {bomb}");
     assert!(refusal(&bomb).0.contains("too large a term"));
+    let level = |n| format!("(define-sort S{} (T) (S{n} (S{n} T)))", n + 1);
+    let bomb: String = (0..60).map(level).collect();
+    assert!(refusal(&format!("(define-sort S0 (T) T) {bomb}")).0.contains("too large a sort"));
+    let wide = claim("(not (forall ((k Int)) (=> (< 0 k 9999999999) (= (select a k) 0))))");
+    assert!(refusal(&wide).0.contains("quantifier"));
     let choices: String = (0..30).map(|n| format!("(or (P {n}) (P (- {n} 99)))")).collect();
     assert!(refusal(&format!("{COUNTER} (assert (not (and {choices})))")).0.contains("more than"));
 }

@@ -1,7 +1,8 @@
 //! Quic3 and bounded model checking on whole problems.
 
 use super::{Answer, answer, fill, is_safe, search};
-use engine::{Event, Flaw, QGen, Strategy, Term};
+use crate::horn::model;
+use engine::{Event, Flaw, Invariant, QGen, Strategy, Term};
 use fastrand::Rng;
 
 #[test]
@@ -106,17 +107,61 @@ fn quic3_and_bmc_agree_on_random_clauses() {
     assert!(proofs > 10 && refutations > 3, "{proofs} and {refutations}");
 }
 
+/// With `B` at 1 the query is derived, and with `B` at 0 it is not.
+fn two_premises(variable: &str, value: u8) -> String {
+    format!(
+        "(declare-fun A (Int) Bool) (declare-fun B (Int) Bool)
+         (assert (forall (({variable} Int) (z Int)) (=> (and (A z) (B {variable})) (= z {variable}))))
+         (assert (forall ((x Int)) (=> (= x 0) (A x))))
+         (assert (forall ((y Int)) (=> (= y {value}) (B y))))"
+    )
+}
+
 #[test]
-fn a_solution_that_is_not_confirmed_is_a_fault_only_without_quantifiers() {
-    let problem = super::read(&fill("0", "0")).1.unwrap();
-    let pc = problem.system().pcs().last().unwrap();
-    let array = problem.system()[pc].vars.iter().find(|var| var.sort().is_array()).unwrap();
-    let flaw = |lemmas: &[Term]| {
-        let invariant = lemmas.iter().map(|&lemma| (pc, lemma)).collect();
-        problem.solution(&invariant, &super::budget(u64::MAX)).unwrap_err()
-    };
-    let (v, zero) = (Term::bound(0), Term::int(0));
-    let idle = v.at_least(zero) | v.at_most(array.select(v)) | array.select(v).less(zero);
-    assert!(matches!(flaw(&[]), Flaw::Broken { .. }));
-    assert!(matches!(flaw(&[idle]), Flaw::Undecided(_)));
+fn no_spelling_of_a_variable_is_captured() {
+    let numbered = (0..9).flat_map(|n| [format!("x!{n}"), format!("y!{n}"), format!("|!{n}|")]);
+    for name in numbered.chain(["x", "x0", "||", "|#on0|", "?v0"].map(String::from)) {
+        assert!(!is_safe(&two_premises(&name, 1)), "{name}");
+        assert!(is_safe(&two_premises(&name, 0)), "{name}");
+    }
+    let named = |name| fill("i", "0").replace(" n", &format!(" {name}"));
+    let problem = super::read(&named("|next 1|")).1.unwrap();
+    assert!(!is_safe(&crate::horn::emit(problem.system())));
+    let looping = "(declare-rel P (Bool Int)) (declare-var |#on0| Bool) (declare-var x Int)
+        (rule (P false 0)) (rule (=> (P |#on0| x) (P (not |#on0|) (+ x 1))))
+        (query (and (P |#on0| x) (not |#on0|) (> x 1)))";
+    assert!(!is_safe(looping));
+}
+
+#[test]
+fn the_clauses_of_one_assertion_share_no_variable() {
+    let text = "(declare-fun P (Int) Bool) (declare-fun Q (Int) Bool) (declare-fun R (Int) Bool)
+        (assert (P 0))
+        (assert (forall ((x Int) (y Int))
+          (and (=> (and (P x) (< x y)) (Q y)) (=> (and (Q x) (< y 0)) (R y)))))
+        (assert (forall ((x Int)) (not (R x))))";
+    assert!(!is_safe(text));
+}
+
+#[test]
+fn a_faulty_inlining_gives_no_solution() {
+    let problem = super::read(&two_premises("w", 1)).1.unwrap();
+    let check = |model: &_| model::check(&problem.read, model, &super::budget(u64::MAX));
+    let exact = || problem.linear.model(Invariant::default());
+    assert!(matches!(check(&exact()), Err(Flaw::Broken { .. })));
+
+    let mut too_strong = exact();
+    too_strong.invariant.extend([(problem.linear.system.pcs().last().unwrap(), Term::bool(false))]);
+    assert!(matches!(check(&too_strong), Err(Flaw::Broken { .. })));
+
+    let mut captured = exact();
+    captured.ghosts[0][1] = captured.ghosts[0][0].clone();
+    assert!(matches!(check(&captured), Err(Flaw::IllFormed(_))));
+}
+
+#[test]
+fn a_certificate_has_an_obligation_for_each_clause() {
+    let problem = super::read(&two_premises("w", 0)).1.unwrap();
+    let solution = problem.solution(&Invariant::default(), &super::budget(u64::MAX)).unwrap();
+    assert_eq!(solution.certificate.lines().filter(|&line| line == "(check-sat)").count(), 3);
 }

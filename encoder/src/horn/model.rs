@@ -1,0 +1,106 @@
+//! Checks a model on the clauses as read, with one obligation for each clause.
+//!
+//! A predicate may be defined as "for some values of its ghosts, the lemmas hold". Its ghosts then
+//! count as further arguments: fresh variables in a body, and any terms at all in a head.
+
+use super::clauses::{Atom, Clause, Clauses, inputs, location, vars_of};
+use engine::{Budget, Flaw, Invariant, Pc, Substitution, System, Term, Transition};
+use rustc_hash::FxHashSet;
+
+const PREAMBLE: &str = "\
+; One obligation for each Horn clause, in the order of the file.
+; A predicate holds where its lemmas do, for some values of any parameters beyond its own.
+; Where a body applies several predicates, \"P and Q\" has the lemmas of both at their arguments.
+";
+
+/// A meaning for each predicate. None of this is trusted.
+pub(super) struct Model {
+    /// For each predicate, its parameters and then its ghosts.
+    pub(super) variables: Vec<Vec<Term>>,
+    /// The lemmas of each predicate, at its [`location`].
+    pub(super) invariant: Invariant,
+    /// For each clause and each atom of its body, what to call the ghosts there.
+    pub(super) ghosts: Vec<Vec<Vec<Term>>>,
+}
+
+/// Gives the certificate, if every clause is true in `model`.
+pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<String, Flaw> {
+    let mut obligations =
+        Obligations { system: System::default(), lemmas: model.invariant.clone() };
+    for (predicate, variables) in read.predicates.iter().zip(&model.variables) {
+        obligations.system.add_location(predicate.name.clone(), variables.clone());
+    }
+    for (place, clause) in read.clauses.iter().enumerate() {
+        obligations.add(clause, &model.ghosts[place])?;
+    }
+    let Obligations { system, lemmas } = obligations;
+    Ok(PREAMBLE.to_owned() + &engine::check(&system, &lemmas, budget)?.certificate(&system))
+}
+
+struct Obligations {
+    system: System,
+    lemmas: Invariant,
+}
+
+impl Obligations {
+    fn add(&mut self, clause: &Clause, ghosts: &[Vec<Term>]) -> Result<(), Flaw> {
+        let extended = |atom: &Atom, more: &[Term]| Atom {
+            predicate: atom.predicate,
+            arguments: [&atom.arguments, more].concat(),
+        };
+        let body = clause.body.iter().enumerate();
+        let mut body: Vec<_> = body.map(|(place, atom)| extended(atom, &ghosts[place])).collect();
+        // A model names a head's ghosts after the variables that are to be their values.
+        let head = clause.head.as_ref().map(|atom| {
+            extended(atom, &self.system[location(atom.predicate)].vars[atom.arguments.len()..])
+        });
+        // The first premise keeps its parameters, in terms of which the search left its instances.
+        body.sort_by_key(|atom| {
+            self.lemmas[location(atom.predicate)].iter().all(|l| l.is_ground())
+        });
+        let mut source = body.first().map_or(Pc::INIT, |atom| location(atom.predicate));
+        let state = &self.system[source].vars;
+        let fits = |a: &Atom| a.arguments.len() == self.system[location(a.predicate)].vars.len();
+        let variables = [&clause.vars(), &ghosts.concat(), &state[..]].concat();
+        if !body.iter().all(fits) || !are_distinct_variables(&variables) {
+            return Err(Flaw::IllFormed(source));
+        }
+
+        let (mut renaming, matched) = body.first().map_or_else(
+            || (Substitution::default(), Term::bool(true)),
+            |premise| premise.unify(state),
+        );
+        if body.len() > 1 {
+            let others: Vec<_> = body[1..].iter().map(|a| a.substitute(&mut renaming)).collect();
+            source = self.join(source, &others);
+        }
+        let target = head.as_ref().map_or(Pc::BAD, |atom| location(atom.predicate));
+        let guard = matched & renaming.apply(clause.constraint);
+        let updates = head.map_or(Vec::new(), |atom| atom.substitute(&mut renaming).arguments);
+        let inputs = inputs(&self.system[source].vars, guard, &updates);
+        self.system.add_transition(Transition { source, target, inputs, guard, updates });
+        Ok(())
+    }
+
+    /// A location at which the lemmas of `first` hold, and those of `others` at their arguments.
+    fn join(&mut self, first: Pc, others: &[Atom]) -> Pc {
+        let (mut name, mut lemmas) = (self.system[first].name.clone(), self.lemmas[first].clone());
+        for Atom { predicate, arguments } in others {
+            let pc = location(*predicate);
+            let parameters = self.system[pc].vars.iter().copied();
+            let mut values: Substitution = parameters.zip(arguments.iter().copied()).collect();
+            lemmas.extend(self.lemmas[pc].iter().map(|&lemma| values.apply(lemma)));
+            name += &format!(" and {}", self.system[pc].name);
+        }
+        let arguments = others.iter().flat_map(|atom| &atom.arguments);
+        let vars = vars_of(self.system[first].vars.iter().chain(arguments).copied());
+        let joined = self.system.add_location(name, vars);
+        self.lemmas[joined] = lemmas;
+        joined
+    }
+}
+
+fn are_distinct_variables(terms: &[Term]) -> bool {
+    let mut seen = FxHashSet::default();
+    terms.iter().all(|&term| term.is_var() && seen.insert(term))
+}
