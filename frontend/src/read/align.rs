@@ -5,96 +5,60 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lexer::{Kind, Token, lex, word_length};
-use super::limits::MAX_TOKENS;
+use super::expansion::{Expansion, Macro, Origin, unquote};
+use super::lexer::{Joined, Kind, Token, group_length, splices};
 use super::preprocess::may_be_predefined;
-use super::unit::Macros;
-use super::{FileId, Sources, Span};
+use super::source::{FileId, Sources, Span};
 
 /// Comparisons allowed for each token, so that odd macros cost exact carets and not time.
 const EFFORT: usize = 64;
 
-struct Macro<'a> {
-    takes_arguments: bool,
-    body: &'a str,
-}
-
-/// The preprocessor's output without its directives.
-#[derive(Default)]
-pub(super) struct Expansion<'a> {
-    /// Their spans are into the output until [`Expansion::align`] has run.
-    pub tokens: Vec<Token<'a>>,
-    /// The file and line of each token.
-    lines: Vec<(FileId, usize)>,
-    macros: FxHashMap<&'a str, Macro<'a>>,
-    /// For annotations, which the preprocessor leaves as they are.
-    pub history: Macros,
-}
-
-impl<'a> Expansion<'a> {
-    /// `source` finds the file that a line marker names.
-    pub(super) fn new(output: &'a str, mut source: impl FnMut(&str) -> Option<FileId>) -> Self {
-        let mut expansion = Expansion::default();
-        let (mut name, mut file, mut line, mut counted) = ("", None, 1, 0);
-        for token in lex(FileId::default(), output) {
-            line += output[counted..token.span.range().start].matches('\n').count();
-            counted = token.span.range().start;
-            match token.directive() {
-                Some((number, rest)) if token.is_line_marker() => {
-                    // A marker names the line after its own.
-                    line = number.parse::<usize>().unwrap_or(1).saturating_sub(1);
-                    (name, file) = (rest, None);
-                    // The user's headers count as read even if they hold only macros.
-                    if rest.ends_with("\" 1") {
-                        file = Some(source(&unquote(name)));
-                    }
-                }
-                Some(("define", definition)) => expansion.define(definition),
-                Some(("undef", name)) => expansion.record(name, None),
-                _ => {
-                    let file = *file.get_or_insert_with(|| source(&unquote(name)));
-                    expansion.tokens.push(token);
-                    expansion.lines.push((file.unwrap_or_default(), line));
-                }
-            }
-            if expansion.tokens.len() > MAX_TOKENS {
-                break;
+/// Gives every token its span in `sources`. One from a system header gets its whole line, in the
+/// file that `find` gives.
+pub(super) fn align(
+    expansion: &mut Expansion,
+    sources: &mut Sources,
+    find: impl Fn(&str, &mut Sources) -> Option<FileId>,
+) {
+    let Expansion { tokens, lines, macros, .. } = expansion;
+    let (mut system, mut own) = (FxHashMap::default(), FxHashSet::default());
+    for (token, &(origin, line)) in tokens.iter_mut().zip(&*lines) {
+        match origin {
+            Origin::Own(file) => _ = own.insert(file),
+            Origin::System(name) => {
+                let file = *system.entry(name).or_insert_with(|| find(&unquote(name), sources));
+                token.span =
+                    file.and_then(|file| sources.code_span(file, line)).unwrap_or_default();
             }
         }
-        expansion
     }
-
-    fn define(&mut self, definition: &'a str) {
-        let (name, rest) = definition.split_at(word_length(definition));
-        self.macros
-            .insert(name, Macro { takes_arguments: rest.starts_with('('), body: rest.trim() });
-        self.record(name, Some(rest.into()));
+    let joined: Vec<_> =
+        own.iter().map(|&file| (file, Joined::new(file, sources.text(file)))).collect();
+    let written: FxHashMap<_, Vec<_>> =
+        joined.iter().map(|(file, text)| (*file, text.tokens().collect())).collect();
+    let aligner = Aligner { macros };
+    let mut done = 0;
+    while let Some(&(origin, line)) = lines.get(done) {
+        let Origin::Own(file) = origin else {
+            done += 1;
+            continue;
+        };
+        let (stretch, last_line) = aligner.stretch(&written[&file], sources, file, line);
+        let within = |at: &&(Origin, usize)| at.0 == origin && (line..=last_line).contains(&at.1);
+        let count = lines[done..].iter().take_while(within).count();
+        let whole = cover(stretch).or(sources.line_span(file, line)).unwrap_or_default();
+        aligner.place(stretch, &mut tokens[done..done + count], whole);
+        done += count;
     }
+}
 
-    fn record(&mut self, name: &str, definition: Option<String>) {
-        self.history.entry(name.into()).or_default().push((self.tokens.len(), definition));
-    }
+struct Aligner<'a> {
+    macros: &'a FxHashMap<&'a str, Macro<'a>>,
+}
 
-    /// Gives every token its span in `sources`.
-    pub(super) fn align(&mut self, sources: &Sources) {
-        let mut lexed: FxHashMap<FileId, Vec<Token>> = FxHashMap::default();
-        let mut tokens = std::mem::take(&mut self.tokens);
-        let mut done = 0;
-        while let Some(&(file, line)) = self.lines.get(done) {
-            let written =
-                lexed.entry(file).or_insert_with(|| lex(file, sources.text(file)).collect());
-            let (stretch, last_line) = self.stretch(written, sources, file, line);
-            let within = |at: &&(FileId, usize)| at.0 == file && (line..=last_line).contains(&at.1);
-            let count = self.lines[done..].iter().take_while(within).count();
-            let whole = cover(stretch).or(sources.line_span(file, line)).unwrap_or_default();
-            self.place(stretch, &mut tokens[done..done + count], whole);
-            done += count;
-        }
-        self.tokens = tokens;
-    }
-
+impl Aligner<'_> {
     /// The tokens of a line, and of the next ones while a macro's use or a backslash continues it;
     /// and the last of these lines.
     fn stretch<'t>(
@@ -111,7 +75,7 @@ impl<'a> Expansion<'a> {
             while rest.get(length).is_some_and(|token| token.span.start < last.end) {
                 length += self.use_length(&rest[length..]).unwrap_or(1);
             }
-            let continued = sources.snippet(last).ends_with("\\\n")
+            let continued = splices(sources.snippet(last)).next().is_some()
                 || rest[..length].last().is_some_and(|token| token.span.end > last.end);
             match sources.line_span(file, last_line + 1) {
                 Some(next) if continued => (last, last_line) = (next, last_line + 1),
@@ -177,8 +141,7 @@ impl<'a> Expansion<'a> {
             let telling = run.iter().any(|token| token.kind != Kind::Punctuation);
             for start in (0..(output.len() + 1).saturating_sub(run.len())).filter(|_| telling) {
                 let copy = &mut output[start..start + run.len()];
-                if copy.iter().zip(run).all(|(out, own)| out.text == own.text && out.span == whole)
-                {
+                if copy.iter().zip(run).all(|(out, own)| same(out, own) && out.span == whole) {
                     copy.iter_mut().zip(run).for_each(|(out, own)| out.span = own.span);
                 }
             }
@@ -225,33 +188,14 @@ fn match_pieces(
     None
 }
 
-/// The preprocessor respells comments and pragmas.
+/// Annotations have become marks, pragmas are respelt, and literals may be in another encoding.
 fn same(output: &Token, written: &Token) -> bool {
     output.kind == written.kind
         && (output.text == written.text
-            || matches!(output.kind, Kind::Annotation | Kind::Directive))
-}
-
-/// The length of the bracketed group that starts `tokens`, or else 1.
-fn group_length(tokens: &[Token]) -> usize {
-    let mut depth = 0;
-    let closing = tokens.iter().position(|token| {
-        match token.text {
-            "(" | "[" | "{" => depth += 1,
-            ")" | "]" | "}" => depth -= 1,
-            _ => {}
-        }
-        depth <= 0
-    });
-    closing.map_or(1, |last| last + 1)
+            || matches!(output.kind, Kind::Annotation | Kind::Directive)
+            || !(output.text.is_ascii() || written.text.is_ascii()))
 }
 
 fn cover(tokens: &[Token]) -> Option<Span> {
     Some(tokens.first()?.span.to(tokens.last()?.span))
-}
-
-/// The file name in the rest of a line marker, `"dir/a \"b\".h" 1 3`.
-fn unquote(marker: &str) -> String {
-    let inside = marker.strip_prefix('"').and_then(|rest| rest.rsplit_once('"'));
-    inside.map_or("", |(name, _)| name).replace("\\\"", "\"").replace("\\\\", "\\")
 }

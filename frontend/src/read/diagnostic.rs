@@ -1,6 +1,6 @@
 //! A message about the user's source.
 
-use super::Span;
+use super::source::Span;
 
 /// An error, warning or note; which of them is up to whoever holds it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,28 +1,24 @@
-//! Small standard headers that come before the system's. They follow the data model, keep `assert`
-//! a plain call, and spare the parser pages of extensions.
-
-use super::FileId;
-use super::lexer::lex;
+//! The standard headers are the system's own. Ours wrap a few of them, where a macro would hide a
+//! name that lowering has a model of: it stays a macro, but one that stands for itself.
 
 macro_rules! headers {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("include/", $name)))),*] };
 }
 
-/// Names and texts; a header comes before those that include it.
-#[rustfmt::skip]
-pub(super) const HEADERS: &[(&str, &str)] = headers![
-    "stddef.h", "stdbool.h", "stdint.h", "inttypes.h", "limits.h", "assert.h", "alloca.h",
-    "stdlib.h", "stdio.h", "string.h", "ctype.h", "math.h", "gnu/stubs.h",
-];
+/// Names and texts.
+pub(super) const WRAPPERS: &[(&str, &str)] =
+    headers!["alloca.h", "assert.h", "ctype.h", "math.h", "gnu/stubs-32.h"];
 
-/// The standard header that declares a type, macro or function.
+/// The word that our `assert.h` leaves where `NDEBUG` removes an assertion.
+pub(super) const REMOVED_ASSERTION: &str = "__verify_removed_assertion";
+
+/// The well-known names of the library, each after its header.
+pub(super) fn standard_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let rows = include_str!("names.txt").lines().filter_map(|row| row.split_once(": "));
+    rows.flat_map(|(header, names)| names.split(' ').map(move |name| (header, name)))
+}
+
+/// The standard header that declares a well-known type, macro or function.
 pub fn header_declaring(name: &str) -> Option<&'static str> {
-    let declares = |text: &str| {
-        lex(FileId::default(), text).any(|token| match token.directive() {
-            Some(("define", definition)) => definition.split([' ', '(']).next() == Some(name),
-            // The headers name no parameters, so every name in them is one that they declare.
-            _ => token.is_name() && token.text == name,
-        })
-    };
-    HEADERS.iter().find(|(_, text)| declares(text)).map(|&(header, _)| header)
+    standard_names().find(|&(_, known)| known == name).map(|(header, _)| header)
 }

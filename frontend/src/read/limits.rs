@@ -1,6 +1,6 @@
 //! How much input is accepted. `docs/limits.md` states these figures.
 
-use super::Diagnostic;
+use super::diagnostic::Diagnostic;
 use super::lexer::Token;
 
 /// Of a file as saved.

@@ -1,11 +1,18 @@
 //! From bytes to a syntax tree: decode, preprocess, align with the source, bound, parse.
 
 mod align;
+mod bytes;
+mod declarations;
 mod decode;
 mod diagnostic;
+mod expansion;
 mod headers;
 mod lexer;
 mod limits;
+mod literal;
+mod marks;
+mod numbering;
+mod options;
 mod parser;
 mod preprocess;
 mod source;
@@ -14,44 +21,15 @@ mod syntax_error;
 mod tests;
 mod unit;
 
-use std::path::PathBuf;
-
-use align::Expansion;
 pub use decode::{decode, load};
 pub use diagnostic::{Diagnostic, Label};
+use expansion::Expansion;
 pub use headers::header_declaring;
+use marks::Marks;
+pub use options::{DataModel, Options};
 use preprocess::Preprocessor;
 pub use source::{FileId, Position, Sources, Span};
 pub use unit::{Annotation, Unit};
-
-/// The widths of `long` and of pointers.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum DataModel {
-    #[default]
-    Lp64,
-    Ilp32,
-}
-
-impl DataModel {
-    /// The width of `long`, `size_t` and pointers.
-    pub fn pointer_bits(self) -> u32 {
-        match self {
-            DataModel::Lp64 => 64,
-            DataModel::Ilp32 => 32,
-        }
-    }
-}
-
-/// What a C compiler would be told.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub data_model: DataModel,
-    /// Where `#include "..."` looks first; empty for the working directory.
-    pub folder: PathBuf,
-    pub include_folders: Vec<PathBuf>,
-    /// Each is `NAME` or `NAME=VALUE`.
-    pub defines: Vec<String>,
-}
 
 /// Parses `file`, and adds the headers that it includes to `sources`. Once `stop` returns true the
 /// preprocessor is killed, and the result is an error.
@@ -65,14 +43,53 @@ pub fn parse(
     if text.trim().is_empty() {
         return Err(Diagnostic::new("the file is empty").note("was it saved?"));
     }
-    if !preprocess::is_needed(text, options) {
+    if !preprocess::is_needed(sources, file, options) {
         let tokens: Vec<_> = lexer::lex(file, text).take(limits::MAX_TOKENS + 1).collect();
-        return parser::parse_tokens(&tokens, Default::default(), sources);
+        return parser::parse_tokens(&tokens, sources);
     }
-    let preprocessor = Preprocessor::new(file, options)?;
-    let output = preprocessor.run(sources, stop)?;
-    let mut expansion = Expansion::new(&output, |name| preprocessor.source(name, sources));
+    let preprocessor = Preprocessor::new(file, options, stop)?;
+    let (output, marks) = expand(&preprocessor, file, sources)?;
+    let find = |name: &str, sources: &mut Sources| preprocessor.source(name, sources);
+    let mut expansion = Expansion::new(&output, file, sources, find);
+    declarations::drop_unused(&mut expansion, marks.texts(sources));
+    align::align(&mut expansion, sources, find);
     drop(preprocessor);
-    expansion.align(sources);
-    parser::parse_tokens(&expansion.tokens, expansion.history, sources)
+    marks.locate(&mut expansion.tokens);
+    let removed = expansion.take_removed_assertions(sources);
+    let unit = parser::parse_tokens(&expansion.tokens, sources)?;
+    let warnings = removed.into_iter().chain(marks.warnings).collect();
+    Ok(Unit { warnings, macros: expansion.history, ..unit })
+}
+
+/// The preprocessor's output, with a mark for each annotation. Most programs take one run.
+fn expand(
+    preprocessor: &Preprocessor,
+    main: FileId,
+    sources: &mut Sources,
+) -> Result<(String, Marks), Diagnostic> {
+    let mut marks = Marks::default();
+    marks.add(main, sources);
+    let mut output = preprocessor.run(&marks, sources)?;
+    for name in expansion::own_headers(&output) {
+        if let Some(header) = preprocessor.source(&name, sources) {
+            marks.add(header, sources);
+        }
+    }
+    if marks.are_in_headers(main) {
+        output = preprocessor.run_on_copies(&marks, sources)?;
+        let originals = expansion::own_headers(&output).into_iter();
+        let unmarked = (originals.filter(|name| !preprocessor.is_copy(name)))
+            .find_map(|name| marks.first_in(preprocessor.source(&name, sources)?));
+        if let Some(span) = unmarked {
+            return Err(Diagnostic::at(
+                span,
+                "a header with annotations is named by its full path",
+            )
+            .note("include it by a relative path, and name its folder with `-I FOLDER`"));
+        }
+    }
+    if marks.may_matter(main) {
+        marks.compare(&output, &preprocessor.run(&Marks::default(), sources)?)?;
+    }
+    Ok((output, marks))
 }

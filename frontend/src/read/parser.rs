@@ -1,38 +1,45 @@
 //! Hands located tokens to lang-c.
 
+use lang_c::ast::{ExternalDeclaration, TranslationUnit};
 use lang_c::driver::{Config, parse_preprocessed};
 
-use super::lexer::{Kind, Token};
+use super::declarations::parameters_named_like_types;
+use super::diagnostic::Diagnostic;
+use super::lexer::{Kind, Token, lex};
+use super::source::{Sources, Span};
 use super::syntax_error::{self, Failure};
-use super::unit::Macros;
-use super::{Annotation, Diagnostic, Sources, Span, Unit, limits};
+use super::unit::{Annotation, Unit};
+use super::{limits, literal};
 
-pub(super) fn parse_tokens(
-    tokens: &[Token],
-    macros: Macros,
-    sources: &Sources,
-) -> Result<Unit, Diagnostic> {
+pub(super) fn parse_tokens(tokens: &[Token], sources: &Sources) -> Result<Unit, Diagnostic> {
     limits::check(tokens)?;
     let mut code = Code::default();
     let mut annotations = Vec::new();
+    let mut hiding = parameters_named_like_types(tokens).into_iter().peekable();
     for (index, token) in tokens.iter().enumerate() {
         match token.kind {
             Kind::Stray => return Err(syntax_error::stray(token, sources)),
             Kind::Directive => ignore_directive(token)?,
             Kind::Annotation => {
-                annotations.push(annotation(token, index, code.text.len(), sources)?)
+                annotations.push(annotation(token, annotations.len(), code.text.len(), sources)?)
             }
             _ => {
                 if let Some(implied) = code.implied_before(token, tokens.get(index + 1)) {
                     code.push(implied);
                 }
                 code.push(*token);
+                while let Some((_, name)) = hiding.next_if(|&(end, _)| end == index) {
+                    code.redeclare(name, token.span);
+                }
             }
         }
     }
-    let Code { text, tokens, origins, .. } = code;
+    let Code { text, tokens, origins, redeclarations, .. } = code;
     match parse_preprocessed(&Config::with_gcc(), text) {
-        Ok(parsed) => Ok(Unit { ast: parsed.unit, annotations, macros, origins }),
+        Ok(parsed) => {
+            let ast = without_redeclarations(parsed.unit, &redeclarations);
+            Ok(Unit { ast, annotations, warnings: Vec::new(), macros: Default::default(), origins })
+        }
         Err(error) => {
             // A word of the wrong kind is rejected at its end.
             let started = origins.partition_point(|&(offset, _)| offset <= error.offset);
@@ -53,18 +60,34 @@ struct Code<'a> {
     tokens: Vec<Token<'a>>,
     origins: Vec<(usize, Span)>,
     open_braces: i32,
+    /// The offsets of the declarations that [`Code::redeclare`] added.
+    redeclarations: Vec<usize>,
 }
 
 impl<'a> Code<'a> {
     fn push(&mut self, token: Token<'a>) {
         self.origins.push((self.text.len(), token.span));
         self.tokens.push(token);
-        self.text.push_str(token.text);
+        match token.kind {
+            Kind::Quoted => self.text += &literal::respell(token.text),
+            _ => self.text += token.text,
+        }
         // lang-c wants the doubled parentheses of `__attribute__((...))` side by side.
         if !matches!(token.text, "(" | ")") {
             self.text.push(' ');
         }
         self.open_braces += i32::from(token.text == "{") - i32::from(token.text == "}");
+    }
+
+    /// lang-c forgets the parameters before it reads a body, unless they are declared in the old
+    /// style. It would take one that is named like a type for the type.
+    fn redeclare(&mut self, parameter: Token<'a>, span: Span) {
+        self.redeclarations.push(self.text.len());
+        for (kind, text) in
+            [(Kind::Word, "int"), (Kind::Word, parameter.text), (Kind::Punctuation, ";")]
+        {
+            self.push(Token { kind, text, span });
+        }
     }
 
     /// What gcc lets one leave out and lang-c does not: the `int` before `main`, and the empty
@@ -82,11 +105,24 @@ impl<'a> Code<'a> {
     }
 }
 
-/// Only line markers and pragmas are left, and only `pack` bears on what a program computes.
+fn without_redeclarations(mut unit: TranslationUnit, offsets: &[usize]) -> TranslationUnit {
+    for item in &mut unit.0 {
+        if let ExternalDeclaration::FunctionDefinition(definition) = &mut item.node {
+            let declarations = &mut definition.node.declarations;
+            declarations.retain(|added| offsets.binary_search(&added.span.start).is_err());
+        }
+    }
+    unit
+}
+
+/// Only line markers and pragmas are left, and few of those bear on what a program computes.
 fn ignore_directive(token: &Token) -> Result<(), Diagnostic> {
-    match token.directive() {
-        Some(("pragma", rest)) if rest.starts_with("pack") => {
-            Err(Diagnostic::at(token.span, "`#pragma pack` is not supported"))
+    let Some(("pragma", rest)) = token.directive() else { return Ok(()) };
+    let words: Vec<_> = lex(token.span.file, rest).map(|word| word.text).collect();
+    match words[..] {
+        [name @ ("pack" | "redefine_extname" | "scalar_storage_order"), ..]
+        | [name @ "weak", _, "=", ..] => {
+            Err(Diagnostic::at(token.span, format!("`#pragma {name}` is not supported")))
         }
         _ => Ok(()),
     }
@@ -101,7 +137,7 @@ fn annotation(
     let written = sources.snippet(token.span);
     let block = written.strip_prefix("/*@").and_then(|rest| rest.strip_suffix("*/"));
     let Some(text) = block.or(written.strip_prefix("//@")) else {
-        return Err(Diagnostic::at(token.span, "an annotation inside a macro is not supported"));
+        return Err(Diagnostic::at(token.span, "a backslash splits this annotation's delimiter"));
     };
     let start = token.span.range().start + "/*@".len();
     let span = Span::new(token.span.file, start..start + text.len());

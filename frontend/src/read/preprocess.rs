@@ -3,47 +3,56 @@
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::process::CommandExt;
-use std::path::{self, Path, PathBuf};
+use std::path::{self, Component, Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::time::Duration;
 
 use tempfile::TempDir;
 
-use super::headers::HEADERS;
-use super::lexer::{Kind, Token, lex};
+use super::decode::{decode, load};
+use super::diagnostic::Diagnostic;
+use super::headers::{WRAPPERS, standard_names};
+use super::lexer::{Token, lex, splices};
 use super::limits::{MAX_GROWTH_BYTES, PREPROCESSOR_BYTES};
-use super::{DataModel, Diagnostic, FileId, Options, Sources, Span, decode, load};
+use super::marks::Marks;
+use super::numbering::Layout;
+use super::options::{DataModel, Options};
+use super::source::{FileId, Sources, Span};
 
 const POLL_INTERVAL: Duration = Duration::from_micros(250);
 /// Ends a preprocessor that outlives us, as after `kill -9`.
 const CPU_SECONDS: u64 = 60;
 
-/// Keep comments for ACSL and definitions for alignment, and be the same compiler on every host.
-const FLAGS: &[&str] = &["-E", "-C", "-dD", "-w", "-std=gnu11", "-fsigned-char", "-x", "c"];
+/// Keep definitions for alignment and annotations, and be the same compiler on every host.
+const FLAGS: &[&str] = &["-E", "-dD", "-w", "-std=gnu17", "-fsigned-char", "-x", "c"];
 
-/// The predefined macros that tell the data models apart, with their values in LP64 and ILP32.
-const MODEL_MACROS: &[(&str, Option<&str>, Option<&str>)] = &[
-    ("__LP64__", Some("1"), None),
-    ("_LP64", Some("1"), None),
-    ("__ILP32__", None, Some("1")),
-    ("__SIZEOF_LONG__", Some("8"), Some("4")),
-    ("__SIZEOF_POINTER__", Some("8"), Some("4")),
-    ("__SIZEOF_SIZE_T__", Some("8"), Some("4")),
-    ("__LONG_MAX__", Some("0x7fffffffffffffffL"), Some("0x7fffffffL")),
-    ("__SIZE_MAX__", Some("0xffffffffffffffffUL"), Some("0xffffffffU")),
-    ("__SIZE_TYPE__", Some("unsigned long"), Some("unsigned int")),
-    ("__PTRDIFF_TYPE__", Some("long"), Some("int")),
-    ("__INT64_TYPE__", Some("long"), Some("long long")),
-    ("__UINT64_TYPE__", Some("unsigned long"), Some("unsigned long long")),
-];
+/// The 64-bit headers of glibc serve both data models, but Debian keeps some where `-m32` does not look.
+const ILP32_FLAGS: &[&str] = if cfg!(target_arch = "aarch64") {
+    &["-mabi=ilp32", "-idirafter", "/usr/include/aarch64-linux-gnu"]
+} else {
+    &["-m32", "-idirafter", "/usr/include/x86_64-linux-gnu"]
+};
+
+/// The folder for marked copies of the user's headers.
+const COPIES: &str = "copies";
+
+/// The line before the first of the main file.
+pub(super) const START: &str = "#pragma verify start";
 
 /// Whether preprocessing could change anything. Most `.i` files and many others can do without.
-pub(super) fn is_needed(text: &str, options: &Options) -> bool {
+pub(super) fn is_needed(sources: &Sources, file: FileId, options: &Options) -> bool {
+    let names_platform = |word: &str| {
+        matches!(word.trim_matches('_'), "linux" | "unix" | "i386" | "x86_64" | "LP64" | "ILP32")
+    };
     let acts = |token: Token| match token.directive() {
         Some((name, _)) => name != "pragma" && !token.is_line_marker(),
-        None => token.is_word() && may_be_predefined(token.text),
+        None => token.is_word() && (may_be_predefined(token.text) || names_platform(token.text)),
     };
-    !options.defines.is_empty() || text.contains("\\\n") || lex(FileId::default(), text).any(acts)
+    let text = sources.text(file);
+    !options.defines.is_empty()
+        || !sources.is_utf8(file)
+        || splices(text).next().is_some()
+        || lex(file, text).any(acts)
 }
 
 /// Spelt like `__LINE__`, and not one of the names for the current function.
@@ -53,28 +62,69 @@ pub(super) fn may_be_predefined(word: &str) -> bool {
         || inner.is_some_and(|name| !name.ends_with("FUNCTION") && name == name.to_uppercase())
 }
 
-/// One run of the preprocessor, with a scratch folder for its input, output and built-in headers.
+/// The preprocessor, with a scratch folder for its input, its output and our headers.
 pub(super) struct Preprocessor<'a> {
     main: FileId,
     options: &'a Options,
+    stop: &'a dyn Fn() -> bool,
     scratch: TempDir,
 }
 
 impl<'a> Preprocessor<'a> {
-    pub(super) fn new(main: FileId, options: &'a Options) -> Result<Self, Diagnostic> {
+    pub(super) fn new(
+        main: FileId,
+        options: &'a Options,
+        stop: &'a dyn Fn() -> bool,
+    ) -> Result<Self, Diagnostic> {
         let scratch = tempfile::Builder::new().prefix("verify-").tempdir().map_err(cannot_run)?;
-        Ok(Preprocessor { main, options, scratch })
+        let include = scratch.path().join("include");
+        fs::create_dir_all(include.join("gnu")).map_err(cannot_run)?;
+        for (name, header) in WRAPPERS {
+            fs::write(include.join(name), header).map_err(cannot_run)?;
+        }
+        Ok(Preprocessor { main, options, stop, scratch })
     }
 
-    /// The preprocessed text, with line markers and `#define` lines.
-    pub(super) fn run(
+    /// The preprocessed text, with line markers and `#define` lines. Only the main file is marked.
+    pub(super) fn run(&self, marks: &Marks, sources: &mut Sources) -> Result<String, Diagnostic> {
+        self.run_below(Path::new("/"), marks, sources)
+    }
+
+    /// The same with marks in the headers too, which are copied to a tree like their own.
+    pub(super) fn run_on_copies(
         &self,
+        marks: &Marks,
         sources: &mut Sources,
-        stop: &dyn Fn() -> bool,
     ) -> Result<String, Diagnostic> {
-        let most = sources.text(self.main).len() + MAX_GROWTH_BYTES;
-        let child = self.start(sources.text(self.main), most).map_err(cannot_run)?;
-        let Some(status) = wait(child, stop).map_err(cannot_run)? else {
+        let root = self.path(COPIES);
+        let copy = |file: FileId| {
+            let path = below(&root, Path::new(sources.name(file)))?;
+            fs::create_dir_all(path.parent().unwrap_or(&root))?;
+            fs::write(path, marks.marked(file, sources))
+        };
+        let mut headers = marks.files.iter().copied().filter(|&file| file != self.main);
+        headers.try_for_each(copy).map_err(cannot_run)?;
+        below(&root, &self.options.folder).and_then(fs::create_dir_all).map_err(cannot_run)?;
+        self.run_below(&root, marks, sources)
+    }
+
+    /// Whether a header that [`Self::run_on_copies`] read was a copy.
+    pub(super) fn is_copy(&self, name: &str) -> bool {
+        Path::new(name).is_relative() || Path::new(name).starts_with(self.path(COPIES))
+    }
+
+    fn run_below(
+        &self,
+        root: &Path,
+        marks: &Marks,
+        sources: &mut Sources,
+    ) -> Result<String, Diagnostic> {
+        let name: String = sources.name(self.main).bytes().map(|b| format!("\\{b:03o}")).collect();
+        let mut input = format!("#line 0 \"{name}\"\n{START}\n").into_bytes();
+        input.extend(marks.marked(self.main, sources));
+        let most = input.len() + MAX_GROWTH_BYTES;
+        let child = self.start(root, &input, most).map_err(cannot_run)?;
+        let Some(status) = wait(child, self.stop).map_err(cannot_run)? else {
             return Err(Diagnostic::new("preprocessing was stopped"));
         };
         let output = fs::read(self.path("output")).map_err(cannot_run)?;
@@ -95,10 +145,11 @@ impl<'a> Preprocessor<'a> {
 
     /// The file that the preprocessor calls `name`, which is added to `sources` if it is new.
     pub(super) fn source(&self, name: &str, sources: &mut Sources) -> Option<FileId> {
-        if name == "<stdin>" {
-            return Some(self.main);
-        }
-        let path = self.options.folder.join(name);
+        let original = Path::new(name).strip_prefix(self.path(COPIES));
+        let path = match original {
+            Ok(original) => Path::new("/").join(original),
+            Err(_) => self.options.folder.join(name),
+        };
         let shown = match path.strip_prefix(self.path("include")) {
             Ok(header) => format!("<{}>", header.display()),
             Err(_) => path.display().to_string(),
@@ -114,26 +165,24 @@ impl<'a> Preprocessor<'a> {
         self.scratch.path().join(name)
     }
 
-    fn start(&self, text: &str, most_bytes: usize) -> io::Result<Child> {
-        fs::create_dir_all(self.path("include/gnu"))?;
-        for (name, header) in HEADERS {
-            fs::write(self.path("include").join(name), header)?;
-        }
-        fs::write(self.path("input"), prepared(text))?;
-
+    /// Starts a run that looks for the user's headers below `root`.
+    fn start(&self, root: &Path, input: &[u8], most_bytes: usize) -> io::Result<Child> {
+        fs::write(self.path("input"), input)?;
         let mut command = Command::new("cc");
         command.args(FLAGS).arg("-isystem").arg(self.path("include"));
-        for &(name, lp64, ilp32) in MODEL_MACROS {
-            let value = if self.options.data_model == DataModel::Lp64 { lp64 } else { ilp32 };
-            command.arg(format!("-U{name}")).args(value.map(|value| format!("-D{name}={value}")));
+        if self.options.data_model == DataModel::Ilp32 {
+            command.args(ILP32_FLAGS);
+        }
+        if root != Path::new("/") {
+            command.arg(format!("-fmacro-prefix-map={}=", root.display()));
         }
         for folder in &self.options.include_folders {
-            command.arg("-I").arg(path::absolute(folder)?);
+            command.arg("-I").arg(below(root, folder)?);
         }
         // Joined, so that no definition can be read as a file of further options.
         command.args(self.options.defines.iter().map(|definition| format!("-D{definition}")));
         // The text comes on standard input, whose quoted includes are sought in this folder.
-        command.arg("-").current_dir(Path::new(".").join(&self.options.folder));
+        command.arg("-").current_dir(below(root, &self.options.folder)?);
         command.env("LC_ALL", "C").process_group(0);
         command.stdin(File::open(self.path("input"))?);
         command.stdout(File::create(self.path("output"))?);
@@ -161,33 +210,29 @@ impl<'a> Preprocessor<'a> {
         }
     }
 
-    /// The code on the line that `file:line:` or `file:line:column:` names.
+    /// The code on the line that `file:line:` or `file:line:column:` names, unless `#line` has moved it.
     fn locate(&self, place: &str, sources: &mut Sources) -> Option<Span> {
         let fields: Vec<&str> = place.split(':').collect();
         let (index, line) =
             (1..fields.len()).find_map(|index| Some((index, fields[index].parse().ok()?)))?;
-        let file = self.source(&fields[..index].join(":"), sources)?;
-        let span = sources.line_span(file, line)?;
-        let (start, text) = (span.range().start, sources.snippet(span).trim_end());
-        Some(Span::new(file, start + text.len() - text.trim_start().len()..start + text.len()))
+        let name = fields[..index].join(":");
+        let is_main = name == sources.name(self.main);
+        let file = if is_main { self.main } else { self.source(&name, sources)? };
+        sources.code_span(file, line).filter(|_| !Layout::of(file, sources).is_renumbered())
     }
 }
 
-/// Blanks line markers, so that the output counts the lines of the file as it is, and comments
-/// before a directive, which would hide it from a preprocessor that keeps comments.
-fn prepared(text: &str) -> Vec<u8> {
-    let mut bytes = text.as_bytes().to_vec();
-    let mut previous_end = 0;
-    for token in lex(FileId::default(), text) {
-        let range = token.span.range();
-        if token.kind == Kind::Directive {
-            let end = if token.is_line_marker() { range.end } else { range.start };
-            let blanked = bytes[previous_end..end].iter_mut().filter(|byte| **byte != b'\n');
-            blanked.for_each(|byte| *byte = b' ');
-        }
-        previous_end = range.end;
+/// Where `path` would be if `root` were the root. It is an error to leave that by `..`.
+fn below(root: &Path, path: &Path) -> io::Result<PathBuf> {
+    let path = path::absolute(Path::new(".").join(path))?;
+    let depth = path.components().try_fold(0_usize, |depth, component| match component {
+        Component::ParentDir => depth.checked_sub(1),
+        _ => Some(depth + usize::from(component != Component::RootDir)),
+    });
+    match path.strip_prefix("/") {
+        Ok(relative) if depth.is_some() || root == Path::new("/") => Ok(root.join(relative)),
+        _ => Err(io::Error::other(format!("`{}` leads out of the root", path.display()))),
     }
-    bytes
 }
 
 fn confine(most_bytes: usize) -> io::Result<()> {
@@ -223,8 +268,10 @@ fn cannot_run(error: io::Error) -> Diagnostic {
 
 fn missing_header(name: &str) -> Diagnostic {
     let missing = Diagnostic::new(format!("the header `{name}` was not found"));
-    if HEADERS.iter().any(|(header, _)| header.strip_suffix(".h") == Some(name)) {
+    if standard_names().any(|(header, _)| header.strip_suffix(".h") == Some(name)) {
         missing.note(format!("write `#include <{name}.h>`"))
+    } else if standard_names().any(|(header, _)| header == name) {
+        missing.note("install the C library's headers, which on Debian are in `libc6-dev`")
     } else if !name.contains('.') || name.ends_with("++.h") || name.ends_with(".hpp") {
         missing.note("this looks like C++, and only C is read")
     } else {

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::bytes::{carried, windows_1252};
+
 /// A file in [`Sources`]. The default is the first, the one that the user named.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(u32);
@@ -55,6 +57,8 @@ struct File {
     name: String,
     text: String,
     line_starts: Vec<usize>,
+    /// The characters that were saved as one byte and not as UTF-8, by offset.
+    legacy_bytes: Vec<(usize, u8)>,
 }
 
 /// Every file that a span can point into. Cloning is cheap.
@@ -65,10 +69,15 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        let (name, text) = (name.into(), text.into());
+        let (name, decoded) = (name.into(), text.into());
+        let (mut text, mut legacy_bytes) = (String::with_capacity(decoded.len()), Vec::new());
+        for character in decoded.chars() {
+            legacy_bytes.extend(carried(character).map(|byte| (text.len(), byte)));
+            text.push(carried(character).map_or(character, windows_1252));
+        }
         let later_lines = text.match_indices('\n').map(|(newline, _)| newline + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        self.files.push(Arc::new(File { name, text, line_starts }));
+        self.files.push(Arc::new(File { name, text, line_starts, legacy_bytes }));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -89,6 +98,24 @@ impl Sources {
         self.text(span.file).get(span.range()).unwrap_or_default()
     }
 
+    /// The bytes that were saved for what a span covers.
+    pub(super) fn bytes(&self, span: Span) -> Vec<u8> {
+        let File { text, legacy_bytes, .. } = self.file(span.file);
+        let Range { start: mut done, end } = span.range();
+        let first = legacy_bytes.partition_point(|&(offset, _)| offset < done);
+        let mut bytes = Vec::new();
+        for &(offset, byte) in legacy_bytes[first..].iter().take_while(|legacy| legacy.0 < end) {
+            bytes.extend(text[done..offset].bytes().chain([byte]));
+            done = offset + windows_1252(byte).len_utf8();
+        }
+        bytes.extend(text[done..end].bytes());
+        bytes
+    }
+
+    pub(super) fn is_utf8(&self, file: FileId) -> bool {
+        self.file(file).legacy_bytes.is_empty()
+    }
+
     /// The line on which a span starts, from 1.
     pub fn line(&self, span: Span) -> usize {
         self.file(span.file).line_starts.partition_point(|&start| start <= span.start as usize)
@@ -107,6 +134,13 @@ impl Sources {
         let File { text, line_starts, .. } = self.file(file);
         let start = *line_starts.get(line.checked_sub(1)?)?;
         Some(Span::new(file, start..line_starts.get(line).copied().unwrap_or(text.len())))
+    }
+
+    /// A line without the white space around it.
+    pub(super) fn code_span(&self, file: FileId, line: usize) -> Option<Span> {
+        let span = self.line_span(file, line)?;
+        let (start, text) = (span.range().start, self.snippet(span).trim_end());
+        Some(Span::new(file, start + text.len() - text.trim_start().len()..start + text.len()))
     }
 
     fn file(&self, file: FileId) -> &File {

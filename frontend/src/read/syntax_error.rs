@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::diagnostic::Diagnostic;
+use super::headers::header_declaring;
 use super::lexer::{Kind, Token};
-use super::{Diagnostic, Sources, Span, header_declaring};
+use super::source::{Sources, Span};
 
 /// A token that is no part of C.
 pub(super) fn stray(token: &Token, sources: &Sources) -> Diagnostic {

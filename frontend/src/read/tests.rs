@@ -1,3 +1,5 @@
+use std::collections::btree_set::{BTreeSet, Difference};
+
 use lang_c::ast::{BinaryOperator, BinaryOperatorExpression};
 use lang_c::visit::{self, Visit};
 
@@ -65,7 +67,9 @@ fn every_encoding_gives_the_same_text() {
         b"// \x93\xE9\x94\r\nint x;\r\n\x1A".into(),
     ];
     for bytes in files {
-        assert_eq!(decode(&bytes).as_deref(), Ok(text));
+        let mut sources = Sources::default();
+        let file = sources.add("test.c", decode(&bytes).unwrap());
+        assert_eq!(sources.text(file), text);
     }
 }
 
@@ -117,15 +121,89 @@ fn annotations_precede_their_node_and_obey_conditionals() {
 }
 
 #[test]
-fn headers_follow_the_data_model() {
-    let all: String =
-        headers::HEADERS.iter().map(|(name, _)| format!("#include <{name}>\n")).collect();
-    let system = "#include <stdarg.h>\n#include <time.h>\n#include <unistd.h>\n";
-    let text = format!("{all}{system}#if LONG_MAX == INT_MAX\n#error narrow\n#endif\n");
-    read(&text);
-    let narrow = Options { data_model: DataModel::Ilp32, ..Options::default() };
-    assert_eq!(read_with(&text, &narrow).1.unwrap_err().message, "#error narrow");
-    assert!(read_with(&format!("{all}{system}"), &narrow).1.is_ok());
+fn a_line_directive_is_told_from_skipped_lines() {
+    let gap = "\n".repeat(10);
+    let text = format!(
+        "#include <limits.h>\nint f(int *a) {{\n{gap}a[INT_MAX]; a[0];\n#line 13\na[1];\n#line 13\na[2];
+         #if 0\n#line 40\n#endif\n{gap}a[3];\n#define AT 7\n#line AT \"x.c\"\na[4];
+         # 1 \"y.h\" 1 3\na[5]; }}"
+    );
+    let expected =
+        ["13: a[INT_MAX]", "13: a[0]", "15: a[1]", "17: a[2]", "31: a[3]", "34: a[4]", "36: a[5]"];
+    assert_eq!(carets(&text), expected);
+}
+
+/// Each warning as `message | line: label | notes`.
+fn warnings(text: &str, defines: &[&str]) -> Vec<String> {
+    let defines = defines.iter().map(|&name| name.into()).collect();
+    let (sources, unit) = read_with(text, &Options { defines, ..Options::default() });
+    let describe = |warning: Diagnostic| {
+        let place = |label: &Label| {
+            format!("{}: {}", sources.line(label.span), sources.snippet(label.span))
+        };
+        let labels = warning.labels.iter().map(place);
+        [warning.message]
+            .into_iter()
+            .chain(labels)
+            .chain(warning.notes)
+            .collect::<Vec<_>>()
+            .join(" | ")
+    };
+    unit.unwrap().warnings.into_iter().map(describe).collect()
+}
+
+#[test]
+fn checks_that_the_preprocessor_removes_draw_a_warning() {
+    let text = "#include <assert.h>\nvoid f(int x) { x++; assert(x > 0); }";
+    assert_eq!(warnings(text, &[]), [""; 0]);
+    assert_eq!(
+        warnings(text, &["NDEBUG"]),
+        ["`NDEBUG` removes this assertion, so it is not checked | 2: assert(x > 0) \
+          | leave out `-DNDEBUG` to check assertions"]
+    );
+    let again = "#define NDEBUG\n#include <assert.h>\n#define CHECK(c) assert(c)
+                 void g(void) { CHECK(0); assert(0); }";
+    assert_eq!(
+        warnings(&format!("{text}\n{again}"), &[]),
+        [
+            "`NDEBUG` removes 2 assertions, so they are not checked | 6: CHECK(0) | 3: #define NDEBUG"
+        ]
+    );
+    assert_eq!(warnings("#include <assert.h>\nint x; //@{\n#undef X //@}", &["NDEBUG"]), [""; 0]);
+    for text in ["#define C /*@ assert 0; */\nint x;", "/*@ assert 0; */ #define C\nint x;"] {
+        assert!(warnings(text, &[])[0].starts_with("an annotation on the line of a directive"));
+    }
+}
+
+#[test]
+fn the_macros_of_the_standard_headers_are_those_of_gcc() {
+    let headers = "assert complex ctype errno fenv float inttypes iso646 limits locale math setjmp \
+        signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string \
+        threads time uchar wchar wctype unistd";
+    let includes = headers.split(' ').map(|header| format!("#include <{header}.h>\n"));
+    let text = includes.collect::<String>() + "int x;";
+    let file = tempfile::Builder::new().suffix(".c").tempfile().unwrap();
+    std::fs::write(&file, &text).unwrap();
+    for (data_model, flag) in [(DataModel::Lp64, "-m64"), (DataModel::Ilp32, "-m32")] {
+        let mut gcc = std::process::Command::new("gcc");
+        let gcc = gcc.args([flag, "-std=gnu17", "-E", "-dM"]).arg(file.path()).output().unwrap();
+        let theirs = String::from_utf8(gcc.stdout).unwrap();
+        let theirs: BTreeSet<_> = theirs.lines().map(|line| line.trim().to_owned()).collect();
+        let unit = read_with(&text, &Options { data_model, ..Options::default() }).1.unwrap();
+        let last = |(name, history): (String, Vec<(_, Option<String>)>)| {
+            Some(format!("#define {name}{}", history.last()?.1.as_ref()?))
+        };
+        let ours: BTreeSet<_> = unit.macros.into_iter().filter_map(last).collect();
+        let names = |lines: Difference<String>| -> Vec<String> {
+            lines.map(|line| line.split([' ', '(']).nth(1).unwrap().into()).collect()
+        };
+        let respelt = names(ours.difference(&theirs));
+        assert_eq!(respelt, names(theirs.difference(&ours)));
+        let wrapped = |name| {
+            headers::WRAPPERS.iter().any(|(_, text)| text.contains(&format!("#undef {name}\n")))
+        };
+        assert!(theirs.len() > 1000 && respelt.iter().all(wrapped), "{respelt:?}");
+    }
 }
 
 #[test]
@@ -168,6 +246,9 @@ fn errors_name_their_cause() {
         ("int x; /* ", "1:8 this comment never ends"),
         ("char *s = \"a;\n", "1:11 this quotation never ends"),
         ("#pragma pack(1)\nint x;", "1:1 `#pragma pack` is not supported"),
+        ("#pragma weak f = g\nint x;", "1:1 `#pragma weak` is not supported"),
+        ("#define F(x) x\nint a = F /*@ c */ (1);", "2:11 an annotation inside a macro"),
+        ("#define S(x) #x\nchar *a = S(1 /*@ c */);", "2:15 an annotation inside a macro"),
         (" \n", "the file is empty"),
     ] {
         let found = error(text);

@@ -3,7 +3,8 @@
 use lang_c::ast::TranslationUnit;
 use rustc_hash::FxHashMap;
 
-use super::Span;
+use super::diagnostic::Diagnostic;
+use super::source::Span;
 
 /// A translation unit as lang-c parsed it.
 #[derive(Debug)]
@@ -11,12 +12,14 @@ pub struct Unit {
     pub ast: TranslationUnit,
     /// In order of position.
     pub annotations: Vec<Annotation>,
+    /// What was written as a check, and is gone by the time the program is parsed.
+    pub warnings: Vec<Diagnostic>,
     pub(super) macros: Macros,
     /// For each token, its offset in the parsed text and its place in the source.
     pub(super) origins: Vec<(usize, Span)>,
 }
 
-/// The history of each macro: from which token on it has which definition, if any.
+/// The history of each macro: from which annotation on it has which definition, if any.
 pub(super) type Macros = FxHashMap<String, Vec<(usize, Option<String>)>>;
 
 /// An ACSL comment, `/*@ ... */` or `//@ ...`.
@@ -29,7 +32,7 @@ pub struct Annotation {
     /// The offset of the next token in the parsed text: the `span.start` of the lang-c node that
     /// the comment precedes.
     pub position: usize,
-    /// Its number among the preprocessor's tokens.
+    /// Its number among the annotations.
     pub(super) order: usize,
 }
 

@@ -1,3 +1,3 @@
-#pragma once
-#include <stddef.h>
-void *alloca(size_t);
+#include_next <alloca.h>
+#undef alloca
+#define alloca alloca

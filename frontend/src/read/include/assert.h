@@ -1,7 +1,8 @@
+#include_next <assert.h>
 #undef assert
 #ifdef NDEBUG
-#define assert(condition) ((void)0)
+#define assert(...) ((void)0 __verify_removed_assertion)
 #else
 void assert(_Bool);
+#define assert assert
 #endif
-#define static_assert _Static_assert

@@ -1,15 +1,25 @@
-#pragma once
-int isalnum(int);
-int isalpha(int);
-int isblank(int);
-int iscntrl(int);
-int isdigit(int);
-int isgraph(int);
-int islower(int);
-int isprint(int);
-int ispunct(int);
-int isspace(int);
-int isupper(int);
-int isxdigit(int);
-int tolower(int);
-int toupper(int);
+#include_next <ctype.h>
+#undef isalnum
+#define isalnum isalnum
+#undef isalpha
+#define isalpha isalpha
+#undef isblank
+#define isblank isblank
+#undef iscntrl
+#define iscntrl iscntrl
+#undef isdigit
+#define isdigit isdigit
+#undef isgraph
+#define isgraph isgraph
+#undef islower
+#define islower islower
+#undef isprint
+#define isprint isprint
+#undef ispunct
+#define ispunct ispunct
+#undef isspace
+#define isspace isspace
+#undef isupper
+#define isupper isupper
+#undef isxdigit
+#define isxdigit isxdigit
