@@ -40,6 +40,7 @@ const CASES: &[(&[u8], &[u8])] = &[
     (b"", b"sizeof(div_t) + sizeof(imaxdiv_t) + sizeof(FILE) + sizeof(struct tm) + FP_NORMAL + ERANGE"),
     // Parameters that hide types.
     (b"typedef char T; int before(int T) { return (T) - 1; } T after;", b"before(5) + sizeof after"),
+    (b"int old(n) int n; { return before(n); } int later(short T) { return sizeof(T); }", b"old(2) + later(0)"),
     (b"int size(T a, const long long T) { return sizeof(T); }", b"size(0, 0)"),
     (b"int first(struct tm *u, int T[2], int (*size_t)(int)) { T[0] = 3; return size_t(*T); }", b"first(0, di, before)"),
     (b"int (*choose(T T))(int) { return (T) - 1 ? before : 0; } int kept(T t) { return (T) 257; }", b"!choose(1) + kept(0)"),

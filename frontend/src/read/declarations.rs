@@ -18,7 +18,8 @@ fn declarations<'t>(tokens: &'t [Token]) -> impl Iterator<Item = Declaration> + 
     let mut at = 0;
     std::iter::from_fn(move || {
         let (start, mut body) = (at, None);
-        let (mut follows_parameters, mut follows_extension) = (false, false);
+        // A body comes first if its parameters were declared in the old style.
+        let (mut follows_parameters, mut follows_extension) = (true, false);
         while let Some(token) = tokens.get(at).filter(|_| body.is_none()) {
             let length = group_length(&tokens[at..]);
             let is_unclosed = length == 1 && matches!(token.text, "(" | "[" | "{");
@@ -38,7 +39,9 @@ fn declarations<'t>(tokens: &'t [Token]) -> impl Iterator<Item = Declaration> + 
 
 /// A keyword that parentheses follow, as they do the name of a function.
 fn is_extension(token: &Token) -> bool {
-    matches!(token.text.trim_matches('_'), "attribute" | "asm" | "typeof" | "Alignas" | "Atomic")
+    let word = token.text.trim_matches('_');
+    matches!(word, "asm" | "typeof")
+        || word != token.text && matches!(word, "attribute" | "Alignas" | "Atomic")
 }
 
 /// Every name that a declaration may introduce, and the names of the types that it starts with.

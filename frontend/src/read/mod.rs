@@ -71,8 +71,11 @@ fn expand(
     marks.add(main, sources);
     let mut output = preprocessor.run(&marks, sources)?;
     for name in expansion::own_headers(&output) {
-        if let Some(header) = preprocessor.source(&name, sources) {
-            marks.add(header, sources);
+        match preprocessor.source(&name, sources) {
+            Some(header) => marks.add(header, sources),
+            None => marks
+                .warnings
+                .push(Diagnostic::new(format!("`{name}` cannot be searched for annotations"))),
         }
     }
     if marks.are_in_headers(main) {

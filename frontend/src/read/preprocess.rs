@@ -26,7 +26,8 @@ const CPU_SECONDS: u64 = 60;
 /// Keep definitions for alignment and annotations, and be the same compiler on every host.
 const FLAGS: &[&str] = &["-E", "-dD", "-w", "-std=gnu17", "-fsigned-char", "-x", "c"];
 
-/// The 64-bit headers of glibc serve both data models, but Debian keeps some where `-m32` does not look.
+/// The 64-bit headers of glibc serve both data models, but Debian keeps some of them in a folder
+/// that only the 64-bit compiler knows.
 const ILP32_FLAGS: &[&str] = if cfg!(target_arch = "aarch64") {
     &["-mabi=ilp32", "-idirafter", "/usr/include/aarch64-linux-gnu"]
 } else {
