@@ -1,12 +1,21 @@
 //! The pieces that random programs are made of.
 //!
 //! In a template, `$e` is an expression without effects, `$v` an lvalue, `$s` a statement, `$t` an
-//! integer type, `$k` a small constant, `$c` any constant, `$o` an arithmetic operator, `$r` a
-//! comparison, and a digit after `$` an index below that digit. `@` ends a name at file scope.
+//! integer type, `$k` a small constant, `$d` a digit below 4, `$c` any constant, `$o` an arithmetic
+//! operator, `$r` a comparison, and a digit after `$` an index below that digit. `$l` makes a label's
+//! number and `$m` repeats it. `@` ends a name at file scope.
 //! `#[condition]#` says when what follows is defined, and only gcc gets to see it.
+//! A backquote is the `@` of an annotation.
+
+// Each of these is off while lowering is known to differ from gcc.
+const TEXT_IS_MODELLED: bool = false;
+const TAIL_CALLS_KEEP_LITERALS: bool = false;
+const JUMPS_KEEP_VALUES: bool = false;
+const SIZEOF_EVALUATES_ROWS: bool = false;
 
 /// Some declarations and the ways to use them.
 pub(crate) struct Feature {
+    pub is_on: bool,
     pub globals: &'static str,
     pub locals: &'static str,
     pub lvalues: &'static [&'static str],
@@ -17,6 +26,7 @@ pub(crate) struct Feature {
 }
 
 const NONE: Feature = Feature {
+    is_on: true,
     globals: "",
     locals: "",
     lvalues: &[],
@@ -78,6 +88,7 @@ pub(crate) const CORE: Feature = Feature {
         "k = $6 - 1; #[0 <= k && k < 4]# x = a[k];",
     ],
     results: &["x", "y", "z", "g@", "a[0]", "a[1]", "a[2]", "a[3]", "b[0]", "b[1]", "b[2]", "b[3]"],
+    ..NONE
 };
 
 pub(crate) const FEATURES: &[Feature] = &[
@@ -99,6 +110,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *q = &one; int gone = $3 == 2; if (gone) { cell@ t = 0; q = &t; } #[!gone]# x = *q; }",
         ],
         results: &["*p", "one", "rows[0][1]", "rows[1][0]"],
+        ..NONE
     },
     // Structs, with a bit-field and an array, and a union used one member at a time.
     Feature {
@@ -117,6 +129,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "k = $3; #[k < 2]# items[$2].v[k] = 1;",
         ],
         results: &["s.x", "s.v[0]", "s.v[1]", "s.bits", "items[0].x", "items[1].v[1]", "items[2].v[0]", "items[1].in.u"],
+        ..NONE
     },
     // Arrays of several dimensions and of variable length.
     Feature {
@@ -131,6 +144,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *q = &m[0][0]; q += $3; q[3] = *q; }", "{ int w[$3 + 1]; w[0] = $e; x = w[0]; }",
         ],
         results: &["m[0][0]", "m[0][2]", "m[1][0]", "m[1][2]", "v[0][1]", "v[1][width - 1]"],
+        ..NONE
     },
     // The heap: a block of `size` cells, a list and rows allocated in loops.
     Feature {
@@ -158,6 +172,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *t = alloca(2 * sizeof *t); t[0] = t[1] = $e; $v = t[$2]; }",
         ],
         results: &["h[0]", "h[size - 1]", "(list && list->next ? list->next->value : 0)"],
+        ..NONE
     },
     // Strings and the functions on bytes.
     Feature {
@@ -188,6 +203,129 @@ pub(crate) const FEATURES: &[Feature] = &[
             "x = count@();", "y = sum@($4);", "z = gcd@($6, $4);", "x = bump@($e);",
             "if ($e || bump@($k)) { $s }", "f = $e ? sum@ : twice@;", "y = f($3);",
             "qsort(a, 3, sizeof *a, order@);",
+        ],
+        ..NONE
+    },
+    // Macros, conditionals and line numbers, and annotations among them.
+    Feature {
+        globals: "#include <limits.h>\n#include <stdint.h>\n#define N@ $d\n#define MAX@(p, q) ((p) > (q) ? (p) : (q))
+                  \n#define BARE@(p) p + 1\n#define GLUE@(p, q) p ## q\n#define TEXT@(...) #__VA_ARGS__
+                  \n#define ONCE@(...) do { __VA_ARGS__ } while (0)\n#define ALIAS@ MAX@
+                  int twin@(int n) { return n; }\n#define twin@(n) (twin@(n) ^ 1)",
+        lvalues: &["a[N@]", "GLUE@(g, @)", "b<:$4:>"],
+        expressions: &[
+            "MAX@ ($e, $e)", "ALIAS@ ($e, N@)", "(2 * BARE@($e))", "GLUE@(in , 1)", "twin@ ($e)", "(twin@)($e)",
+            "(int)sizeof TEXT@( x  +  y )", "LONG_MAX", "SIZE_MAX", "(int_fast16_t)$e", "(uintptr_t)$e",
+            "INT64_C(1)", "__SIZEOF_POINTER__",
+        ],
+        statements: &[
+            "ONCE@ ($v = $e;);", "{ /*`assert i >= 0 && N@ < 4; */ ; }", "ONCE@(k = 1; /*`assert k == 1; */ ;);",
+            "\n#if N@ $r $k\n$s\n#elif defined __x86_64__\n$s\n#else\n$s\n#endif\n",
+            "\n#if UINT_FAST32_MAX > UINT_MAX\n$s\n#endif\n", "\n#undef N@\n#define N@ $d\n",
+            "\n#ifndef N@\n/*`assert 0; */\n#endif\n;", "\n#line 5$d\nx = __LINE__;",
+        ],
+        ..NONE
+    },
+    // The rest of the library. `line` always ends within its first six cells.
+    Feature {
+        globals: "#include <ctype.h>\n#include <stdlib.h>\n#include <string.h>",
+        locals: r#"char line[16] = "a1 B", *found; const char *keys[] = { "", "1 ", "Ba\351" };"#,
+        lvalues: &["line[$4]"],
+        expressions: &[
+            "!isdigit($e & 255)", "!isalpha($e & 255)", "!isspace($e & 63)", "!ispunct($e & 127)",
+            "!isupper($e & 127)", "!isxdigit($e & 127)", "!isalnum(line[$4] & 255)", "!isprint($e & 255)",
+            "toupper($e & 255)", "tolower(line[$4] & 255)", "labs($e)", "llabs($e)",
+        ],
+        statements: &[
+            "x = strnlen(line, $6);", "strncpy(line, keys[$3], $5);", "y = strncmp(line, keys[$3], $4) > 0;",
+            "line[2] = 0; strcat(line, keys[$3]);", "line[$3] = 0; strncat(line, keys[$3], $4);",
+            "found = strchr(line, $e); x = found ? found - line : -1;",
+            "found = strrchr(line, keys[$3][0]); x = found ? found - line : -1;",
+            "found = strstr(line, keys[$3]); y = found ? found - line : -1;",
+            "found = memchr(line, 'B', $6); z = found ? found - line : -1;",
+            "x = strspn(line, keys[$3]) + 8 * strcspn(line, keys[$3]);",
+            "found = strdup(line); y = found[strlen(line) / 2]; free(found);",
+        ],
+        results: &["line[0]", "line[1]", "line[2]", "line[4]"],
+        ..NONE
+    },
+    // Text to numbers and back.
+    Feature {
+        is_on: TEXT_IS_MODELLED,
+        globals: "#include <errno.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>",
+        locals: r#"char out[8] = "7,8", *end; errno = 0;
+                   const char *numerals[] = { " -12x", "+0x1f", "017", "", "99999999999999999999" };"#,
+        statements: &[
+            "x = atoi(numerals[$4]);", "errno = 0; y = strtol(numerals[$5], 0, 10); z = errno == ERANGE;",
+            "k = $5; x = strtol(numerals[k], &end, $2 * 16); y = end - numerals[k];",
+            "x = strtoul(numerals[$5], 0, 0);", "errno = $k; z = errno;",
+            r#"x = snprintf(out, $8, "%d", (int)$e);"#, r#"y = snprintf(out, sizeof out, "%s,%c", numerals[$4], 'a' + $3);"#,
+            r#"end = strtok(out, ",-"); x = end ? end - out : -1; end = strtok(0, ","); y = end ? *end : -1;"#,
+        ],
+        results: &["out[0]", "out[1]", "out[3]"],
+        ..NONE
+    },
+    // Tail calls that convert their arguments and results, or pass what lives in the caller.
+    Feature {
+        globals: "$t down@(int n, $t p, $t q) { if (n <= 0) return p; return down@(n - 1, q, p ^ $c); }
+                  $t cast@(int n, $t p) { return n > 0 ? ($t)cast@(n - 1, p ^ n) : p; }
+                  $t mixed@(int n, $t p) { return n > 0 ? mixed@(n - 1, ~p) : ($t)p; }
+                  $t odd@(int n, long long p);
+                  $t even@(int n, $t p) { if (!n) return p; return odd@(n - 1, p ^ $c); }
+                  __typeof__(odd@(0, 0)) odd@(int n, long long p) { if (!n) return p; return even@(n - 1, ~p); }
+                  int gap@(int n, int *p, int *q) { int own = n; return n ? gap@(n - 1, &own, p) : *p - *q; }",
+        statements: &[
+            "x = down@($4, $e, $e);", "y = cast@($4, $e);", "z = mixed@($4, $e);", "x = even@($4, $e);",
+            "k = 7; y = gap@($4, &k, &k);",
+        ],
+        ..NONE
+    },
+    // A tail call that is passed a compound literal from an earlier turn of a loop.
+    Feature {
+        is_on: TAIL_CALLS_KEEP_LITERALS,
+        globals: "int step@(int n, int *p, int *q) {
+                    if (!n) return *p - *q;
+                    for (int *r = 0;; r = &(int){ n }) if (r) return step@(n - 1, r, p); }",
+        statements: &["k = 7; y = step@($4, &k, &k);"],
+        ..NONE
+    },
+    // Recursion that writes through pointers and to globals.
+    Feature {
+        globals: "int depth@;
+                  void fill@(cell@ *p, int n) { if (n) { fill@(p + 1, n - 1); *p ^= n + depth@++; } }
+                  void flip@(cell@ *p, int lo, int hi) {
+                    if (lo < hi) { cell@ t = p[lo]; flip@(p, lo + 1, hi - 1); p[lo] = p[hi]; p[hi] = t; } }
+                  int *slot@(int n) { if (!n) return &depth@; int *r = slot@(n - 1); *r += n; return r; }
+                  void nest@(int n, int *out) { int own = n; if (n) nest@(n - 1, &own); *out += own; g@ ^= n; }
+                  int split@(cell@ *p, int n) { if (n < 2) return ++*p & 7; int h = split@(p, n / 2); return h + split@(p + n / 2, n - n / 2); }",
+        lvalues: &["depth@"],
+        statements: &[
+            "fill@(a, $4);", "flip@(b, $2, $4);", "*slot@($4) ^= 1;", "k = 0; nest@($4, &k); x = k;",
+            "y = split@(a, $4);",
+        ],
+        results: &["depth@"],
+        ..NONE
+    },
+    // Jumps past declarations. A variable lives, and keeps its value, until its block is left.
+    Feature {
+        is_on: JUMPS_KEEP_VALUES,
+        statements: &[
+            "{ if ($e) goto past$l; $t t = $e; x = t; past$m: t = $e; y = t; }",
+            "{ int set = 0; top$l: if (set) goto use$l; $t t = $e; set = 1; goto skip$l; skip$m: if (0) { use$m: x = t; } else goto top$m; }",
+            "{ int set = 0, *q; top$l: if (set) x = *q; int t = $k; q = &t; if (!set++) goto top$m; }",
+            "switch ($3) { $t t; case 0: t = $e; x = t; default: t = $k; y = t; }",
+        ],
+        ..NONE
+    },
+    // `sizeof` evaluates an operand of variable length, and no other.
+    Feature {
+        is_on: SIZEOF_EVALUATES_ROWS,
+        locals: "int side = in0 + 1; cell@ grid[3][side], (*row)[side] = grid;",
+        expressions: &["(int)sizeof grid[$3]", "(int)sizeof *row", "(int)sizeof(cell@[in1 + 1][2])"],
+        statements: &[
+            "k = 0; x = sizeof grid[k++]; y = k;", "k = 0; x = sizeof grid[k++][0]; y = k;",
+            "k = 1; x = sizeof(int[k++]); y = k;", "row = grid; x = sizeof *row++; y = row - grid;",
+            "side++; z = sizeof grid[0];",
         ],
         ..NONE
     },

@@ -3,12 +3,12 @@
 use frontend::DataModel;
 
 use crate::features::{CORE, FEATURES, Feature};
+use crate::noise;
 
 /// How many values each input takes, from zero up.
 pub(crate) const RANGES: [usize; 2] = [3, 2];
 pub(crate) const CASES: usize = RANGES[0] * RANGES[1];
 
-/// `word` and `uword` are `long`, which is what the data model changes.
 const TYPES: &[&str] = &[
     "int",
     "int",
@@ -20,8 +20,8 @@ const TYPES: &[&str] = &[
     "unsigned char",
     "short",
     "unsigned short",
-    "word@",
-    "uword@",
+    "long",
+    "unsigned long",
     "long long",
     "unsigned long long",
 ];
@@ -55,24 +55,31 @@ impl Program {
     pub(crate) fn new(seed: u64) -> Program {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut features = vec![&CORE];
-        features.extend(FEATURES.iter().filter(|_| random.u8(..4) == 0));
+        features.extend(FEATURES.iter().filter(|feature| random.u8(..5) == 0 && feature.is_on));
         let model = if seed % 4 == 3 { DataModel::Ilp32 } else { DataModel::Lp64 };
         let length = random.usize(1..7);
         let mut writer = Writer { random, features: &features, labels: Vec::new(), label_count: 0 };
-        let globals = features.iter().map(|f| writer.expand(f.globals, 0) + "\n").collect();
+        let mut globals: String =
+            features.iter().map(|f| writer.expand(f.globals, 0) + "\n").collect();
         let locals = features.iter().map(|feature| feature.locals);
-        let body = locals.chain(vec!["$s"; length]).map(|t| writer.expand(t, 4) + "\n").collect();
+        let mut body: String =
+            locals.chain(vec!["$s"; length]).map(|t| writer.expand(t, 4) + "\n").collect();
+        let mut random = writer.random;
+        if random.u8(..4) == 0 {
+            (globals, body) =
+                (noise::strew(&globals, &mut random), noise::strew(&body, &mut random));
+        }
         let results = features.iter().flat_map(|feature| feature.results).copied().collect();
         Program { seed, model, globals, body, results }
     }
 
     /// For gcc: a function `run_SEED` of the inputs that prints the results.
     pub(crate) fn native(&self) -> String {
-        let word = if self.model == DataModel::Ilp32 { "int" } else { "long" };
         let print = |result| format!("printf(\" %lld\", (long long){result});\n");
         let body = self.body.clone() + &self.results.iter().map(print).collect::<String>();
-        let text = self.text(word, &format!("void run@(int in0, int in1) {{\n{body}}}\n"));
-        text.replace("#[", "require(").replace("]#", ");").replace('@', &format!("_{}", self.seed))
+        let text = format!("{}void run@(int in0, int in1) {{\n{body}}}\n", self.globals);
+        let text = text.replace("#[", "require(").replace("]#", ");");
+        text.replace('@', &format!("_{}", self.seed))
     }
 
     /// For the verifier: a `main` that runs on the cases that `filter` accepts, and ends in `tail`.
@@ -85,12 +92,8 @@ impl Program {
              int in = in0 * {second} + in1; assume({filter});\n{}{tail}}}\n",
             self.body
         );
-        let text = self.text("long", &main).replace('@', "_");
+        let text = (self.globals.clone() + &main).replace('@', "_").replace('`', "@");
         text.replace("#[", "/* ").replace("]#", " */")
-    }
-
-    fn text(&self, word: &str, function: &str) -> String {
-        format!("typedef {word} word@; typedef unsigned {word} uword@;\n{}{function}", self.globals)
     }
 }
 
@@ -125,6 +128,7 @@ impl Writer<'_> {
             b't' => self.pick(TYPES),
             b'c' if self.random.bool() => self.pick(CONSTANTS),
             b'c' | b'k' => self.pick(&["0", "1", "2", "3", "7", "(-1)", "(-5)"]),
+            b'd' => self.pick(&["0", "1", "2", "3"]),
             b'o' => self.pick(&["+", "+", "-", "-", "*", "&", "|", "^"]),
             b'r' => self.pick(&["<", "<=", "==", "!=", ">", ">="]),
             b'l' => {

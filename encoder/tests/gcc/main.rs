@@ -1,12 +1,13 @@
 //! Compares the verifier with gcc on random programs, each run natively on all of its inputs.
 //!
-//! The interpreter must agree with every run. Then the program goes through the encoding: on one
+//! The interpreter must agree with every run. Then some programs go through the encoding: on one
 //! case, on all with one expected result changed, and on a case with undefined behaviour if any.
 //! `SEEDS=0..5000` in the environment replaces the few seeds that are tried by default.
 
 mod features;
 mod generate;
 mod native;
+mod noise;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -14,36 +15,38 @@ use std::time::{Duration, Instant};
 
 use encoder::{Settings, Verdict};
 use engine::{Budget, Strategy};
-use frontend::Sources;
 use frontend::cfg::{CheckKind, Checks};
 use frontend::interpret::{Interpreter, Outcome, Request};
 use frontend::read::{self, Unit};
+use frontend::{DataModel, Sources};
 use generate::{CASES, Program, RANGES};
 use native::Runs;
 
 const BATCH: usize = 100;
+/// Only one program in so many is encoded, which takes several times as long as to interpret it.
+const ENCODING_STRIDE: usize = 3;
 const STACK_BYTES: usize = 256 << 20;
 /// A search that needs more work than this has no verdict to compare.
 const ALLOWANCE: engine::Work = 100_000;
 
-const LIBRARY: &str = "
-    void *malloc(unsigned long), *calloc(unsigned long, unsigned long), *alloca(unsigned long);
-    void *realloc(void *, unsigned long); int printf(const char *, ...);
-";
+/// What the headers would declare, so that some programs need no preprocessor.
+const LIBRARY: &str =
+    "void *malloc(), *calloc(), *alloca(), *realloc(); int printf(const char *, ...);\n";
 
 /// How often each thing happened.
 type Tally = BTreeMap<&'static str, usize>;
 
 #[test]
 fn the_interpreter_agrees_with_gcc() {
-    let tally = compare(0..200, |program, runs, tally| interpret(program, runs, tally).map(drop));
+    let tally =
+        compare(0..200, 1, |program, runs, tally| interpret(program, runs, tally).map(drop));
     assert!(tally["defined runs"] > tally["undefined runs"]);
     assert!(tally.get("undefined runs that gcc folds").unwrap_or(&0) * 20 < tally["defined runs"]);
 }
 
 #[test]
 fn the_encoding_agrees_with_gcc() {
-    let tally = compare(0..12, |program, runs, tally| {
+    let tally = compare(0..36, ENCODING_STRIDE, |program, runs, tally| {
         let runs = interpret(program, runs, &mut Tally::new())?;
         decide(program, &runs, tally)
     });
@@ -52,6 +55,7 @@ fn the_encoding_agrees_with_gcc() {
 
 fn compare(
     default: Range<u64>,
+    stride: usize,
     check: impl Fn(&Program, &Runs, &mut Tally) -> Result<(), String> + Send,
 ) -> Tally {
     let seeds = std::env::var("SEEDS").map_or(default, |range| {
@@ -60,9 +64,11 @@ fn compare(
     });
     let work = move || {
         let (mut tally, mut disagreements) = (Tally::new(), 0);
-        for batch in seeds.collect::<Vec<_>>().chunks(BATCH) {
-            let programs: Vec<_> = batch.iter().copied().map(Program::new).collect();
-            for (program, runs) in programs.iter().zip(native::run(&programs)) {
+        let mut programs: Vec<_> = seeds.step_by(stride).map(Program::new).collect();
+        programs.sort_by_key(|program| program.model == DataModel::Ilp32);
+        for batch in programs.chunk_by(|a, b| a.model == b.model).flat_map(|all| all.chunks(BATCH))
+        {
+            for (program, runs) in batch.iter().zip(native::run(batch)) {
                 if let Err(complaint) = check(program, &runs, &mut tally) {
                     println!("seed {}: {complaint}", program.seed);
                     disagreements += 1;
@@ -91,7 +97,7 @@ fn assertions(program: &Program, runs: &Runs, results: impl Iterator<Item = usiz
 
 fn parse(program: &Program, text: &str) -> Result<(Unit, Sources), String> {
     let mut sources = Sources::default();
-    let file = sources.add("random.c", format!("{}{text}", LIBRARY.replace('\n', "")));
+    let file = sources.add("random.c", format!("{LIBRARY}{text}"));
     let options = read::Options { data_model: program.model, ..Default::default() };
     let unit = read::parse(&mut sources, file, &options, &|| false);
     Ok((unit.map_err(|error| format!("{error:?}\n{text}"))?, sources))

@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use frontend::DataModel;
+
 use crate::generate::{CASES, Program, RANGES};
 
 /// For each case, the results of a run, or `None` if its behaviour is undefined.
@@ -25,18 +27,24 @@ static void try(void (*run)(int, int), int in0, int in1) {
 static void stop(int signal) { _exit(1); }
 "#;
 
-/// The sanitizer ends a run at an overflow, a bad shift or a division by zero.
+/// The sanitizer ends a run at an overflow, a bad shift or a division by zero. A static executable
+/// forks faster.
 const FLAGS: &[&str] = &[
     "-w",
     "-O0",
+    "-pipe",
+    "-static",
+    "-std=gnu17",
     "-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift-exponent",
     "-fsanitize-undefined-trap-on-error",
 ];
 
+/// The programs must all have one data model.
 pub(crate) fn run(programs: &[Program]) -> Vec<Runs> {
     let [first, second] = RANGES;
     let mut text = HEADER.to_owned() + &programs.iter().map(Program::native).collect::<String>();
-    text += "int main(void) {\nsignal(SIGILL, stop); signal(SIGTRAP, stop);\n";
+    text +=
+        "int main(void) {\nsignal(SIGILL, stop); signal(SIGTRAP, stop); signal(SIGFPE, stop);\n";
     for Program { seed, .. } in programs {
         text += &format!(
             "for (int i = 0; i < {first} * {second}; i++) try(run_{seed}, i / {second}, i % {second});\n"
@@ -45,7 +53,9 @@ pub(crate) fn run(programs: &[Program]) -> Vec<Runs> {
     let folder = tempfile::tempdir().unwrap();
     let (source, executable) = (folder.path().join("all.c"), folder.path().join("all"));
     std::fs::write(&source, text + "}\n").unwrap();
-    let gcc = Command::new("gcc").args(FLAGS).arg(&source).arg("-o").arg(&executable).output();
+    let model = if programs[0].model == DataModel::Ilp32 { "-m32" } else { "-m64" };
+    let gcc =
+        Command::new("gcc").args(FLAGS).arg(model).arg(&source).arg("-o").arg(&executable).output();
     let gcc = gcc.expect("gcc is installed");
     assert!(gcc.status.success(), "{}", String::from_utf8_lossy(&gcc.stderr));
 
