@@ -8,6 +8,7 @@ mod harness;
 mod html;
 mod manual;
 mod output;
+mod phrases;
 mod pipeline;
 mod report;
 mod story;

@@ -19,7 +19,8 @@ pub use encoding::{Annotation, Encoding, Extent, Obligation};
 pub use given::{Diagnosis, Example, Goal, Review};
 pub use script::{Choice, Script};
 pub use verdict::{
-    Analysis, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown, Verdict,
+    Analysis, Caveat, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown,
+    Verdict,
 };
 
 pub mod horn;

@@ -67,8 +67,9 @@ pub(crate) const UNABRIDGED_STEPS: u64 = 2_000_000;
 
 /// How many steps of the interpreter make a unit of work.
 pub(crate) const STEPS_PER_WORK: u64 = 40;
-/// The lengths of random runs. Each gets the same share of the work.
-pub(crate) const RUN_LENGTHS: [u64; 3] = [10_000, 6_000_000, 100_000_000];
+/// The lengths of random runs. Each gets the same share of the work. In the last kind, the first
+/// input counts up from run to run.
+pub(crate) const RUN_LENGTHS: [u64; 4] = [10_000, 6_000_000, 100_000_000, 6_000_000];
 /// A run stops after this many writes to cells and inputs, which bounds its memory.
 pub(crate) const MAX_CELLS: u64 = 3_000_000;
 /// The work on random runs before any solver starts.
@@ -82,15 +83,43 @@ pub(crate) const CARRIED_STEPS: u64 = 30_000_000;
 /// The work on making the inputs of a failure small.
 pub(crate) const SHRINKING: Work = 60_000;
 
+// Symbolic runs
+
+/// How far symbolic execution goes.
+#[derive(PartialEq)]
+pub(crate) struct Depth {
+    /// The most branches on unknown values, such as tests of loops, that a run may be inside of.
+    pub(crate) branches: usize,
+    /// The most operations on unknown values in all.
+    pub(crate) operations: usize,
+}
+/// The depths that are tried early and later on, and the work on each series.
+pub(crate) const SHALLOW: (&[Depth], Work) = (&[Depth { branches: 4, operations: 3_000 }], 220_000);
+pub(crate) const DEEP: (&[Depth], Work) = (
+    &[Depth { branches: 10, operations: 6_000 }, Depth { branches: 40, operations: 12_000 }],
+    3_000_000,
+);
+/// The most steps at one depth, which bounds the memory for cells.
+pub(crate) const MAX_SYMBOLIC_STEPS: u64 = 6_000_000;
+/// How many steps make a unit of work, and the work of an operation on unknown values.
+pub(crate) const SYMBOLIC_STEPS_PER_WORK: u64 = 12;
+pub(crate) const SYMBOLIC_OPERATION_WORK: Work = 10;
+
 // The race
 
-/// For each search beside the main one: its share of the time, and the work before it starts.
-pub(crate) const RUNS_LANE: (u64, Work) = (2, 60_000);
-pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 10_000);
-pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 300_000);
-pub(crate) const WITNESSES_LANE: (u64, Work) = (3, 400_000);
-pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 300_000);
-pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 150_000);
+/// For each search beside the main one: its share of the time, and the work that the main one does
+/// before it starts.
+pub(crate) const RUNS_LANE: (u64, Work) = (2, 21_000);
+pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 3_000);
+pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 104_000);
+pub(crate) const WITNESSES_LANE: (u64, Work) = (3, 140_000);
+pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 104_000);
+pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 52_000);
+pub(crate) const CLOSED_FORMS_LANE: (u64, Work) = (6, 75_000);
+pub(crate) const SHALLOW_LANE: (u64, Work) = (48, 45_000);
+pub(crate) const DEEP_LANE: (u64, Work) = (2, 250_000);
+/// The deep one, for a program that mixes bits.
+pub(crate) const BITWISE_LANE: (u64, Work) = (8, 0);
 /// The share of the main search.
 pub(crate) const MAIN_SHARE: u64 = 8;
 /// The work on bounded model checking of a program with shortcuts or small sizes.
@@ -99,8 +128,11 @@ pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
 /// The work on proving a program with its recursion summarised.
 pub(crate) const SEARCH_OF_SUMMARY: Work = 1_000_000;
-/// The work on finding out whether assertions can be reached at all.
+/// The work on finding out whether checks can be reached at all. On top of it comes the work that
+/// the verdict took, divided by the first number for searches and by the second for long runs.
 pub(crate) const REACHABILITY: Work = 30_000;
+pub(crate) const REACHABILITY_DIVISOR: Work = 4;
+pub(crate) const LONG_COVERAGE_DIVISOR: Work = 8;
 /// With `--keep-going`, the first allowance for all remaining checks together or for one.
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
 /// The work of lowering, for each edge of the result.

@@ -29,6 +29,8 @@ pub struct Analysis {
     pub verdict: Verdict,
     /// Every enabled check, in source order. The inlined copies of one count once.
     pub checks: Vec<CheckStatus>,
+    /// Why a safe verdict says less than it seems to.
+    pub caveats: Vec<Caveat>,
     /// What the verdict takes for granted, each as a phrase that follows "assuming". The kinds of
     /// check that are not enabled come on top of these.
     pub assumptions: Vec<String>,
@@ -47,6 +49,22 @@ pub enum Verdict {
     Refused(Diagnostic),
     /// A fault of ours, such as a proof that fails its own check.
     Fault(String),
+}
+
+/// A reason why a safe verdict is empty, or covers only part of what the source asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caveat {
+    NothingToCheck,
+    /// No run gets to any check.
+    NothingReached,
+    /// No run gets past this assumption.
+    Assumption(Span),
+    /// No call satisfies this precondition.
+    Precondition(Span),
+    /// Some code is reached only if this operation is undefined, which is not checked.
+    Undefined(CheckKind, Span),
+    /// `NDEBUG` has removed assertions; this is the first.
+    AssertionsRemoved(Span),
 }
 
 /// A checked proof.
@@ -131,7 +149,7 @@ pub struct CheckStatus {
 pub enum Status {
     Holds,
     Fails,
-    /// It holds because no run gets to it. Only assertions are examined for this.
+    /// It holds because no run gets to it.
     Unreachable,
     Undecided,
 }

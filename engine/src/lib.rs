@@ -19,6 +19,7 @@ mod solver;
 mod system;
 mod term;
 mod tuning;
+mod words;
 
 pub use budget::{Budget, Contender, Stopped, Work};
 pub use check::{Flaw, Proof, check};
@@ -30,3 +31,4 @@ pub use solve::{Options, Outcome, QGen, Strategy, solve};
 pub use solver::{Answer, Solver, z3_version};
 pub use system::{Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
 pub use term::{Linear, Node, Sort, Substitution, Term, symbol};
+pub use words::{Assignment, Word};

@@ -75,3 +75,94 @@ fn stats_count_queries_and_time_phases() {
     assert!(stats["queries"].as_u64() > Some(0), "{stats}");
     assert!(stats["seconds"]["read"].is_number() && stats["depth"].is_number(), "{stats}");
 }
+
+fn main_with(body: &str) -> Folder {
+    Folder::with(&[("a.c", &format!("int main(void) {{\n{body}\n}}\n"))])
+}
+
+#[test]
+fn a_safe_verdict_says_how_much_it_proves_and_what_stops_the_runs() {
+    // The body, what is proved, and the cause, which stands on line 3.
+    let cases = [
+        ("int n = nd();\nassume(n > 9 && n < 5);\nif (n) reach_error();", "nothing", "assumption"),
+        ("int n = nd(); assume(n == 123457);\nassume(n < 5);\nassert(n);", "nothing", "assumption"),
+        ("int n = 5, a[2];\nassume(n > 9);\na[7] = 0;", "nothing", "assumption"),
+        ("int n = 5; if (nd()) return 0;\nassume(n > 9);\nassert(nd());", "nothing", "assumption"),
+        ("int i = 0;\nwhile (i < 9) assume(i++ < 5);\nassert(nd());", "nothing", "assumption"),
+        ("int n = nd(), a[2]; a[1] = 0;\nassume(n < n - 1);\na[n] = 0;", "part", "assumption"),
+        ("int n = nd();\nif (nd()) assume(n > 9 && n < 5);\nassert(n | 1);", "part", "assumption"),
+        (
+            "int n = nd(), a[2];\nint m = 2 * n;\nif (n > 2000000000) a[m] = 0;",
+            "nothing",
+            "undefined-behaviour",
+        ),
+        (
+            "int n = nd(); assume(n > 5);\nn += 2147483647;\nreturn 1 / nd();",
+            "nothing",
+            "undefined-behaviour",
+        ),
+    ];
+    for (body, proved, cause) in cases {
+        let report = main_with(body).json(&["a.c"]);
+        let caveat = &report["caveats"][0];
+        assert!(report["verdict"] == "safe" && report["proved"] == proved, "{body}\n{report}");
+        assert!(caveat["cause"] == cause && caveat["line"] == 3, "{body}\n{report}");
+    }
+    let unreached = main_with("int n = nd(), a[2];\nif (n > 9 && n < 5) a[n] = 0;");
+    unreached.run(&["a.c"]).expect(0, "SAFE BUT EMPTY  nothing was proved: no run reaches any");
+    unreached.write("b.c", b"int main(void) { return 0; }");
+    unreached.run(&["a.c", "b.c"]).expect(0, "nothing was proved: there is nothing to check");
+}
+
+#[test]
+fn ordinary_dead_code_is_no_caveat() {
+    let bodies = [
+        "int n = nd(), a[2]; assume(n > 0); if (n < 0) a[n] = 0; assert(n);",
+        "int n = nd(), a[2]; if (n < 0) assume(0); if (n < 0) a[n] = 0; assert(n >= 0);",
+        "int n = nd(); if (n > 9 && n < 5) reach_error();",
+        "int n = nd(); if (n == 2147483647) n++; assert(n < 2147483647);",
+        "int n = nd(); assume(n * 3 == 370371); assert(n > 0);",
+        "int n = nd(); assume(n > 0); for (;;) assert(n);",
+    ];
+    for body in bodies {
+        let report = main_with(body).json(&["a.c"]);
+        assert!(report["verdict"] == "safe" && report["warnings"][0].is_null(), "{body}\n{report}");
+    }
+}
+
+#[test]
+fn turns_that_are_said_to_be_safe_are_turns_of_the_programs_loops() {
+    // Entering a loop is a step of the search but no turn, and only three turns are run in all.
+    let body = "unsigned long x = __VERIFIER_nondet_ulong(), y = __VERIFIER_nondet_ulong();
+        for (int i = 0; i < 1; i++) x ^= x >> 7;
+        for (int i = 0; i < 1; i++) y ^= y >> 9;
+        for (int i = 0; i < 1; i++) x = (x * y ^ y >> 3) * x;
+        assert(x != 0x123456789abcdef1);";
+    let answer = main_with(body).run(&["a.c", "--engine", "bmc", "--timeout", "2"]);
+    let claim = answer.text.split("nothing fails within ").nth(1);
+    let turns = claim.map_or(0, |claim| claim.split(' ').next().unwrap().parse().unwrap());
+    assert!(matches!(answer.status, Some(5 | 10)) && turns < 3, "{answer:?}");
+}
+
+#[test]
+fn an_invariant_has_casts_for_wrapping_and_captures_no_name() {
+    let wrapping = main_with(
+        "unsigned start = nd(), n = nd(), at = start;
+         for (unsigned i = 0; i < n; i++) at++;
+         assert(at == start + n);",
+    );
+    wrapping.run(&["a.c", "--annotate", "b.c"]).expect(0, "at == (unsigned)(i + start)");
+    wrapping.run(&["b.c"]).expect(0, "SAFE  ");
+
+    let program = "int a[99];
+        void fill(int n, int value) { for (int i = 0; i < n; i++) a[i] = value + 1; }
+        int main(void) {
+          int k = nd(), n = nd();
+          assume(0 <= k && k < 99 && n < 99);
+          fill(n, 2 * k);
+          for (int j = 0; j < n; j++) assert(a[j] > k);
+        }";
+    let answer = Folder::with(&[("a.c", program)]).run(&["a.c"]);
+    answer.expect(0, "\\forall integer j;");
+    assert!(!answer.text.contains("integer k"), "{answer:?}");
+}

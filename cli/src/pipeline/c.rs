@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use encoder::{Analysis, Encoding, LoopInvariant, Reason, Settings};
+use encoder::{Analysis, Caveat, Encoding, LoopInvariant, Reason, Settings};
 use engine::Event;
 use frontend::cfg::{CallId, Cfg, CheckKind};
 use frontend::interpret::{Interpreter, Observer, Run};
@@ -16,7 +16,7 @@ use crate::chronicle::Loops;
 use crate::report::{
     Failure, Invariant, Mark, Report, Unknown, Verdict, stray_cells, subject, wording,
 };
-use crate::story::Narrator;
+use crate::story::Tracer;
 use crate::task::Task;
 use crate::{annotate, harness, html};
 
@@ -102,8 +102,8 @@ impl<'a> Program<'a> {
                     outputs.push(("--harness", harness.text));
                     warnings.extend(harness.warnings);
                 }
-                let tell = |failure| self.tell(cfg, failure, &marks, sources);
-                Verdict::Unsafe(failures.iter().map(tell).collect())
+                let traced = |failure| self.traced(cfg, failure, &marks, sources);
+                Verdict::Unsafe(failures.iter().map(traced).collect())
             }
             encoder::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
             encoder::Verdict::Refused(refusal) => return Err(refusal.clone()),
@@ -112,6 +112,7 @@ impl<'a> Program<'a> {
         let report = Report {
             sources: sources.clone(),
             checks: analysis.checks.clone(),
+            caveats: analysis.caveats.clone(),
             unchecked: self.unchecked(cfg),
             assumptions: analysis.assumptions.clone(),
             warnings,
@@ -134,7 +135,7 @@ impl<'a> Program<'a> {
 
     fn warnings(&self, analysis: &Analysis) -> Vec<Diagnostic> {
         let mut warnings = [&self.task.warnings[..], &analysis.warnings].concat();
-        if analysis.checks.is_empty() && matches!(analysis.verdict, encoder::Verdict::Safe(_)) {
+        if analysis.caveats.contains(&Caveat::NothingToCheck) {
             let function = &analysis.cfg.function;
             warnings.push(
                 Diagnostic::new(format!("`{function}` has nothing to check"))
@@ -149,7 +150,7 @@ impl<'a> Program<'a> {
         interpreter.run(&mut failure.inputs.player(), failure.steps + 1, observer)
     }
 
-    fn tell(
+    fn traced(
         &self,
         cfg: &Cfg,
         failure: &encoder::Failure,
@@ -157,9 +158,9 @@ impl<'a> Program<'a> {
         sources: &Sources,
     ) -> Failure {
         let check = &cfg.checks[failure.check];
-        let mut narrator = Narrator::new(cfg, sources, &self.session.budget);
-        let run = self.replay(cfg, failure, &mut narrator);
-        let story = narrator.finish(check.site, &run);
+        let mut tracer = Tracer::new(cfg, sources, &self.session.budget);
+        let run = self.replay(cfg, failure, &mut tracer);
+        let trace = tracer.finish(check.site, &run);
 
         let clause = cfg.clause_at(check.site.span).map(|clause| clause.span);
         let message = match (clause, marks.iter().find(|mark| mark.diagnostic.span() == clause)) {
@@ -168,17 +169,17 @@ impl<'a> Program<'a> {
             (_, Some(mark)) => mark.diagnostic.message.clone(),
         };
         let mut diagnostic = Diagnostic::new(message).label(check.site.span, &failure.explanation);
-        diagnostic.labels.extend(calls(cfg, check.site.call).chain(story.labels));
+        diagnostic.labels.extend(calls(cfg, check.site.call).chain(trace.labels));
         diagnostic
             .notes
-            .extend(story.arrays.iter().map(|(name, cells)| format!("{name}: {cells}")));
+            .extend(trace.arrays.iter().map(|(name, cells)| format!("{name}: {cells}")));
         if clause.is_some() {
             diagnostic.notes.extend(stray_cells(cfg, failure.check, &run.state));
         }
         Failure {
             check: check.kind,
             diagnostic,
-            steps: story.steps,
+            steps: trace.steps,
             replayable: failure.replayable,
         }
     }
@@ -196,7 +197,10 @@ impl<'a> Program<'a> {
             unknown.obstacles.push(Label { span: check.site.span, text: "not proved".into() });
         }
         if let Reason::Recursion { span, depth } = found.reason {
-            let text = format!("no run fails within {depth} nested calls");
+            let text = match depth {
+                0 => "this call recurses".into(),
+                _ => format!("no run fails within {depth} nested calls"),
+            };
             unknown.obstacles.push(Label { span, text });
             unknown.advice.push("bound the argument with `assume`, or write a loop".into());
         } else if let Some(id) = found.resisting_loop {
@@ -207,8 +211,8 @@ impl<'a> Program<'a> {
         if self.session.args.engine != Engine::Auto {
             unknown.advice.push("leave out --engine, to use every method".into());
         }
-        let cleared = found.cleared.max(unknown.cleared);
-        Unknown { cleared, established: invariants(cfg, &found.established), ..unknown }
+        let established = invariants(cfg, &found.established);
+        Unknown { cleared: found.cleared, established, ..unknown }
     }
 }
 

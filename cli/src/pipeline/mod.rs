@@ -99,7 +99,8 @@ impl Session {
 
     /// The report of a pipeline that was stopped before it had one.
     pub(crate) fn abandon(&self) -> Report {
-        Report::bare(&self.file, Verdict::Unknown(self.stopped()))
+        // The journal counts the steps of any system that was searched, which are no loop turns.
+        Report::bare(&self.file, Verdict::Unknown(Unknown { cleared: None, ..self.stopped() }))
     }
 
     fn stopped(&self) -> Unknown {

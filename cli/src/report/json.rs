@@ -5,7 +5,9 @@ use std::time::Duration;
 use frontend::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
-use super::{Failure, Mark, Report, Stats, Verdict, status_name};
+use super::given::Mark;
+use super::wording::status_name;
+use super::{Failure, Proved, Report, Stats, Verdict};
 use crate::terminal::is_unsafe;
 
 const SCHEMA: u32 = 1;
@@ -32,7 +34,7 @@ pub(super) fn report(report: &Report) -> Value {
         "checks": checks.collect::<Value>(),
     });
     let specific = match &report.verdict {
-        Verdict::Safe(_) => json!({ "invariants": invariants }),
+        Verdict::Safe(_) => merged(extent(report), json!({ "invariants": invariants })),
         Verdict::Unsafe(failures) => json!({
             "failures": failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
             "replayable": failures.iter().all(|failure| failure.replayable),
@@ -49,6 +51,20 @@ pub(super) fn report(report: &Report) -> Value {
     };
     let stats = report.stats.as_ref().map(|own| json!({ "stats": stats(own) }));
     merged(merged(common, specific), stats.unwrap_or_default())
+}
+
+/// For a safe verdict with caveats: how much it says, and why not more.
+fn extent(report: &Report) -> Value {
+    let caveats = report.caveats.iter().map(|&caveat| {
+        let (cause, message, span) = report.caveat(caveat);
+        placed(json!({ "cause": cause, "message": message }), span, &report.sources)
+    });
+    let proved = match report.proved() {
+        Proved::All => return json!({}),
+        Proved::Part => "part",
+        Proved::Nothing => "nothing",
+    };
+    json!({ "proved": proved, "caveats": caveats.collect::<Value>(), "reason": report.summary() })
 }
 
 fn failure(failure: &Failure, sources: &Sources) -> Value {

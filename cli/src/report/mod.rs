@@ -10,17 +10,18 @@ mod wording;
 use std::path::Path;
 use std::time::Duration;
 
-use encoder::CheckStatus;
+use encoder::{Caveat, CheckStatus};
 use frontend::cfg::CheckKind;
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources, Span};
 
 use crate::args::{Args, Format};
+pub(crate) use crate::phrases::{counted, excerpt};
 use crate::story::Step;
 use crate::task;
 pub(crate) use given::{Mark, stray_cells, subject};
 pub(crate) use json::one_line;
-pub(crate) use wording::{counted, excerpt, listed, status_name, wording};
+pub(crate) use wording::{status_name, wording};
 
 #[derive(Debug)]
 pub(crate) struct Report {
@@ -30,6 +31,8 @@ pub(crate) struct Report {
     pub subject: Subject,
     pub verdict: Verdict,
     pub checks: Vec<CheckStatus>,
+    /// Why a safe verdict says less than it seems to.
+    pub caveats: Vec<Caveat>,
     /// The kinds of failure that the program might have and that were not looked for.
     pub unchecked: Vec<CheckKind>,
     /// Phrases that follow "assuming".
@@ -57,6 +60,14 @@ pub(crate) enum Verdict {
     Unknown(Unknown),
     Error(Diagnostic),
     Fault(String),
+}
+
+/// How much of what the source asks for a safe verdict covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Proved {
+    All,
+    Part,
+    Nothing,
 }
 
 /// Of a loop, or of a predicate of Horn clauses.
@@ -165,6 +176,7 @@ impl Report {
             subject: Subject::Program,
             verdict,
             checks: Vec::new(),
+            caveats: Vec::new(),
             unchecked: Vec::new(),
             assumptions: Vec::new(),
             warnings: Vec::new(),
@@ -180,6 +192,15 @@ impl Report {
             Format::Json => one_line(&json::report(self)),
             Format::Sarif => one_line(&sarif::log(sarif::results(self))),
             Format::Chc => format!("{}\n", self.bare_answer()).into(),
+        }
+    }
+
+    fn proved(&self) -> Proved {
+        let holds = |check: &CheckStatus| check.status == encoder::Status::Holds;
+        match (self.caveats.is_empty(), self.checks.iter().any(holds)) {
+            (true, _) => Proved::All,
+            (false, true) => Proved::Part,
+            (false, false) => Proved::Nothing,
         }
     }
 

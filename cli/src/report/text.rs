@@ -5,8 +5,10 @@ use frontend::read::Label;
 use frontend::{Diagnostic, Sources};
 
 use super::snippet::{place, show};
-use super::{Failure, Invariant, Report, Stats, Subject, Verdict, excerpt, status_name, wording};
+use super::wording::{status_name, wording};
+use super::{Failure, Invariant, Proved, Report, Stats, Status, Subject, Verdict};
 use crate::args::Args;
+use crate::phrases::{counted, excerpt};
 use crate::story::Step;
 use crate::terminal::Screen;
 
@@ -26,7 +28,7 @@ pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
         write_stats(&mut screen, stats);
     }
     if !matches!(report.verdict, Verdict::Error(_) | Verdict::Fault(_)) {
-        write_verdict(&mut screen, report);
+        write_verdict(&mut screen, report, args);
     }
     screen.into_bytes()
 }
@@ -113,9 +115,9 @@ fn write_checks(screen: &mut Screen, report: &Report) {
     let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
     for (check, place) in report.checks.iter().zip(places) {
         let like = match check.status {
-            encoder::Status::Holds => super::Status::Safe,
-            encoder::Status::Fails => super::Status::Unsafe,
-            encoder::Status::Unreachable | encoder::Status::Undecided => super::Status::Unknown,
+            encoder::Status::Holds => Status::Safe,
+            encoder::Status::Fails => Status::Unsafe,
+            encoder::Status::Unreachable | encoder::Status::Undecided => Status::Unknown,
         };
         screen.verdict(like, &format!("  {:13}", status_name(check.status)));
         let code = excerpt(report.sources.snippet(check.span));
@@ -133,10 +135,15 @@ fn write_stats(screen: &mut Screen, stats: &Stats) {
     screen.line("");
 }
 
-fn write_verdict(screen: &mut Screen, report: &Report) {
+fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
     let status = report.verdict.status();
     let time = format!("({:.2} s)", report.elapsed.as_secs_f64());
-    screen.verdict(status, &status.name().to_uppercase());
+    let (like, headline) = match report.proved() {
+        Proved::All => (status, status.name().to_uppercase()),
+        Proved::Part => (Status::Unknown, "SAFE IN PART".into()),
+        Proved::Nothing => (Status::Unknown, "SAFE BUT EMPTY".into()),
+    };
+    screen.verdict(like, &headline);
     match report.verdict.failures() {
         [_] => screen.line(&format!("  {time}")),
         _ => screen.line(&format!("  {} {time}", report.summary())),
@@ -154,7 +161,12 @@ fn write_verdict(screen: &mut Screen, report: &Report) {
     {
         remarks.push("the run rests on a value that no input sets, so a real one may pass".into());
     }
+    let undecided = report.checks.iter().filter(|own| own.status == encoder::Status::Undecided);
+    if let (Status::Unsafe, false, count @ 1..) = (status, args.keep_going, undecided.count()) {
+        let others = counted(count, "other check", "other checks");
+        remarks.push(format!("{others} may fail too; add --keep-going to find out"));
+    }
     for remark in remarks {
-        screen.line(&format!("{:indent$}{remark}", "", indent = status.name().len() + 2));
+        screen.line(&format!("{:indent$}{remark}", "", indent = headline.len() + 2));
     }
 }

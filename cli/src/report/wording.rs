@@ -1,9 +1,11 @@
 //! The phrases that every format shares.
 
-use encoder::Status;
+use encoder::{Caveat, Status};
+use frontend::Span;
 use frontend::cfg::CheckKind;
 
-use super::{Report, Subject, Verdict};
+use super::{Proved, Report, Subject, Verdict};
+use crate::phrases::{counted, listed};
 
 pub(crate) struct Wording {
     pub one: &'static str,
@@ -48,30 +50,6 @@ pub(crate) fn status_name(status: Status) -> &'static str {
     }
 }
 
-pub(crate) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
-/// Source text on one short line.
-pub(crate) fn excerpt(code: &str) -> String {
-    const MOST: usize = 60;
-    let words = code.split_whitespace().take(MOST).collect::<Vec<_>>().join(" ");
-    match words.char_indices().nth(MOST) {
-        Some((end, _)) => format!("{}…", &words[..end]),
-        None => words,
-    }
-}
-
-/// As in `a, b and c`.
-pub(crate) fn listed(items: &[String], conjunction: &str) -> String {
-    match items {
-        [first @ .., last] if !first.is_empty() => {
-            format!("{} {conjunction} {last}", first.join(", "))
-        }
-        _ => items.concat(),
-    }
-}
-
 impl Report {
     /// The verdict's reason, in one phrase.
     pub(crate) fn summary(&self) -> String {
@@ -79,14 +57,14 @@ impl Report {
             Verdict::Safe(_) if self.subject != Subject::Program => {
                 "no query can be derived".into()
             }
-            Verdict::Safe(_) if self.checks.is_empty() => "there is nothing to check".into(),
             Verdict::Safe(_) => {
-                let kinds = CheckKind::SELECTABLE.into_iter().filter_map(|kind| {
-                    let count = self.checks.iter().filter(|check| check.kind == kind).count();
-                    (count > 0).then(|| counted(count, wording(kind).one, wording(kind).many))
-                });
-                let verb = if self.checks.len() == 1 { "holds" } else { "hold" };
-                format!("{} {verb} for every input", listed(&kinds.collect::<Vec<_>>(), "and"))
+                let caveats: Vec<_> = self.caveats.iter().map(|&own| self.caveat(own).1).collect();
+                let caveats = listed(&caveats, "and");
+                match self.proved() {
+                    Proved::Nothing => format!("nothing was proved: {caveats}"),
+                    Proved::Part => format!("not all was proved: {caveats}"),
+                    Proved::All => self.tally(),
+                }
             }
             Verdict::Unsafe(failures) => match failures.as_slice() {
                 [only] => only.diagnostic.message.clone(),
@@ -95,6 +73,46 @@ impl Report {
             Verdict::Unknown(unknown) => unknown.reason.clone(),
             Verdict::Error(error) => error.message.clone(),
             Verdict::Fault(fault) => format!("internal fault: {fault}"),
+        }
+    }
+
+    /// How many checks of a safe program hold, and how many are out of reach.
+    fn tally(&self) -> String {
+        let with = |status| {
+            let checks = self.checks.iter().filter(move |check| check.status == status);
+            let kinds = CheckKind::SELECTABLE.into_iter().filter_map(|kind| {
+                let count = checks.clone().filter(|check| check.kind == kind).count();
+                (count > 0).then(|| counted(count, wording(kind).one, wording(kind).many))
+            });
+            (listed(&kinds.collect::<Vec<_>>(), "and"), checks.count())
+        };
+        let held = match with(Status::Holds) {
+            (_, 0) => None,
+            (one, 1) => Some(format!("{one} holds for every input")),
+            (many, _) => Some(format!("{many} hold for every input")),
+        };
+        let (unreached, count) = with(Status::Unreachable);
+        let unreached = (count > 0).then(|| format!("no run reaches {unreached}"));
+        held.into_iter().chain(unreached).collect::<Vec<_>>().join("; ")
+    }
+
+    /// Its name for scripts, a clause for people, and what it points at.
+    pub(super) fn caveat(&self, caveat: Caveat) -> (&'static str, String, Option<Span>) {
+        let at = |name, text: &str, span| {
+            (name, format!("{text} on line {}", self.sources.line(span)), Some(span))
+        };
+        match caveat {
+            Caveat::NothingToCheck => ("no-checks", "there is nothing to check".into(), None),
+            Caveat::NothingReached => ("unreachable", "no run reaches any check".into(), None),
+            Caveat::Assumption(span) => at("assumption", "no run gets past the assumption", span),
+            Caveat::Precondition(span) => {
+                at("precondition", "no call satisfies the precondition", span)
+            }
+            Caveat::Undefined(kind, span) => {
+                let text = format!("code is reached only through {}", wording(kind).fault);
+                at("undefined-behaviour", &text, span)
+            }
+            Caveat::AssertionsRemoved(span) => at("ndebug", "NDEBUG removes the assertion", span),
         }
     }
 
@@ -109,9 +127,13 @@ impl Report {
         self.assumptions.iter().cloned().chain(self.unchecked_phrase()).collect()
     }
 
-    /// For an unknown verdict: how far the search got, and what to try.
+    /// For an unknown verdict, how far the search got and what to try. For a partial proof, its tally.
     pub(crate) fn outlook(&self) -> Vec<String> {
-        let Verdict::Unknown(unknown) = &self.verdict else { return Vec::new() };
+        let unknown = match &self.verdict {
+            Verdict::Unknown(unknown) => unknown,
+            Verdict::Safe(_) if self.proved() == Proved::Part => return vec![self.tally()],
+            _ => return Vec::new(),
+        };
         let (one, many) = match self.subject {
             Subject::Program => ("loop turn", "loop turns"),
             Subject::Clauses | Subject::Rules => ("step", "steps"),

@@ -7,8 +7,8 @@ use frontend::{Sources, Span, Table};
 use rustc_hash::FxHashMap;
 
 use super::arrays::{Cells, spell_cells};
-use super::is_shown;
-use crate::report::listed;
+use super::values::is_shown;
+use crate::phrases::listed;
 
 const MAX_ARGUMENTS: usize = 5;
 

@@ -1,4 +1,4 @@
-//! A failing run, told on one screen: its inputs, its steps with the loops folded, and its arrays.
+//! The trace of a failing run, on one screen: its inputs, its steps with the loops folded, and its arrays.
 
 mod arguments;
 mod arrays;
@@ -30,7 +30,7 @@ const MAX_ARRAYS: usize = 3;
 const SHORT_RUN: u64 = 100_000;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Story {
+pub(crate) struct Trace {
     /// What the inputs were, where they entered.
     pub labels: Vec<Label>,
     /// The last is the failure.
@@ -62,7 +62,7 @@ struct Row {
 }
 
 /// Watches a run. The space that it takes does not grow with the number of steps.
-pub(crate) struct Narrator<'a> {
+pub(crate) struct Tracer<'a> {
     cfg: &'a Cfg,
     sources: &'a Sources,
     budget: &'a Budget,
@@ -81,9 +81,9 @@ pub(crate) struct Narrator<'a> {
     clock: u64,
 }
 
-impl<'a> Narrator<'a> {
+impl<'a> Tracer<'a> {
     pub(crate) fn new(cfg: &'a Cfg, sources: &'a Sources, budget: &'a Budget) -> Self {
-        Narrator {
+        Tracer {
             cfg,
             sources,
             budget,
@@ -100,8 +100,8 @@ impl<'a> Narrator<'a> {
         }
     }
 
-    /// The story of a run that fails at `site`.
-    pub(crate) fn finish(mut self, site: Site, run: &Run) -> Story {
+    /// The trace of a run that fails at `site`.
+    pub(crate) fn finish(mut self, site: Site, run: &Run) -> Trace {
         let state = &run.state;
         self.close_stretch();
         if run.outcome == Outcome::Stopped {
@@ -131,18 +131,18 @@ impl<'a> Narrator<'a> {
             .into_iter()
             .chain(self.input_labels())
             .collect();
-        Story { labels, steps, arrays }
+        Trace { labels, steps, arrays }
     }
 
     /// What there was time to tell of a very long run.
-    fn unfinished(mut self, site: Site) -> Story {
+    fn unfinished(mut self, site: Site) -> Trace {
         let step = |span, text: &str| Step { span, text: text.into(), context: String::new() };
         self.closed.truncate(FIRST_ROWS);
         self.closed.extend([
             step(None, "(no time was left to list the rest)"),
             step(Some(site.span), "fails"),
         ]);
-        Story { labels: self.input_labels(), steps: self.closed.into(), arrays: Vec::new() }
+        Trace { labels: self.input_labels(), steps: self.closed.into(), arrays: Vec::new() }
     }
 
     fn record(&mut self, var: VarId, site: Site, cell: &[i128], value: i128, state: &State) {
@@ -254,7 +254,7 @@ impl<'a> Narrator<'a> {
     }
 }
 
-impl Observer for Narrator<'_> {
+impl Observer for Tracer<'_> {
     fn input(&mut self, request: Request<'_>, value: i128) {
         self.inputs[request.input].push(value);
         if self.cfg.inputs[request.input].kind == InputKind::Parameter {

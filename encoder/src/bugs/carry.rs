@@ -7,7 +7,7 @@ use frontend::cfg::InputId;
 use frontend::interpret::{Outcome, Request};
 use rustc_hash::FxHashMap;
 
-use super::{Runner, Witness};
+use super::runner::{Runner, Witness};
 use crate::Script;
 use crate::prepare::Size;
 use crate::tuning::{CARRIED_STEPS, SIZE_SLACK};
@@ -56,11 +56,11 @@ pub(crate) fn carry(
                 // A lone value may be an index or a length.
                 if grows_values && values.len() == 1 { grown(value) } else { value }
             };
-            let witness = runner.run(&mut inputs, CARRIED_STEPS, budget)?;
-            if is_wanted(&witness.run.outcome) {
-                return Ok(Some(witness));
+            let found = runner.run(&mut inputs, CARRIED_STEPS, budget)?;
+            if is_wanted(&found.run.outcome) {
+                return Ok(Some(found));
             }
-            if witness.script.0.is_empty() {
+            if found.script.0.is_empty() {
                 return Ok(None);
             }
         }

@@ -1,167 +1,20 @@
-//! Concrete runs: of the engine's traces, of random inputs, and of small bugs at the real size.
+//! Failing runs: from the engine's traces, from random inputs, from solving for inputs, and from
+//! small bugs at the real size.
 
 mod carry;
+mod coverage;
 mod random;
 mod replay;
+mod runner;
 mod shrink;
+mod symbolic;
+#[cfg(test)]
+mod tests;
 
-use engine::{Budget, Stopped};
-use frontend::cfg::{Action, Cfg, CheckId, Checks, InputId};
-use frontend::interpret::{Inputs, Interpreter, Observer, Outcome, Request, Run, State, Step};
-use rustc_hash::FxHashMap;
-
-use crate::tuning::{MAX_CELLS, STEPS_PER_WORK};
-use crate::{Choice, Failure, Script};
 pub(crate) use carry::carry;
+pub(crate) use coverage::Coverage;
 pub(crate) use random::Tester;
 pub(crate) use replay::replay;
-
-/// Runs a graph within a budget.
-pub(crate) struct Runner<'a> {
-    pub(crate) cfg: &'a Cfg,
-    interpreter: Interpreter<'a>,
-}
-
-/// A run with the inputs that it consumed.
-pub(crate) struct Witness {
-    pub(crate) run: Run,
-    pub(crate) script: Script,
-}
-
-impl<'a> Runner<'a> {
-    pub(crate) fn new(cfg: &'a Cfg, enabled: Checks) -> Self {
-        Runner { cfg, interpreter: Interpreter::new(cfg, enabled) }
-    }
-
-    /// `watch` sees each step. The inputs go to `script`, if there is one.
-    fn watch(
-        &self,
-        inputs: &mut dyn Inputs,
-        max_steps: u64,
-        budget: &Budget,
-        script: Option<&mut Script>,
-        watch: impl FnMut(Step),
-    ) -> Result<Run, Stopped> {
-        let mut meter = Meter { budget, watch, script, unpaid: 0, cells: 0 };
-        let run = self.interpreter.run(inputs, max_steps, &mut meter);
-        budget.spend(1 + (meter.unpaid + self.cfg.vars.len() as u64) / STEPS_PER_WORK)?;
-        Ok(run)
-    }
-
-    /// Like [`Self::watch`], and keeps the inputs.
-    fn record(
-        &self,
-        inputs: &mut dyn Inputs,
-        max_steps: u64,
-        budget: &Budget,
-        watch: impl FnMut(Step),
-    ) -> Result<Witness, Stopped> {
-        let mut script = Script::default();
-        let run = self.watch(inputs, max_steps, budget, Some(&mut script), watch)?;
-        Ok(Witness { run, script })
-    }
-
-    pub(crate) fn run(
-        &self,
-        inputs: &mut dyn Inputs,
-        max_steps: u64,
-        budget: &Budget,
-    ) -> Result<Witness, Stopped> {
-        self.record(inputs, max_steps, budget, |_| {})
-    }
-
-    /// Runs with the values that a run of this or of a prepared graph consumed.
-    pub(crate) fn repeat(
-        &self,
-        script: &Script,
-        max_steps: u64,
-        budget: &Budget,
-    ) -> Result<Witness, Stopped> {
-        self.run(&mut Plan::of(script), max_steps, budget)
-    }
-
-    /// The report of a run that fails `check`, or of one like it with smaller inputs.
-    pub(crate) fn failure(&self, witness: Witness, check: CheckId, budget: &Budget) -> Failure {
-        let Witness { run, script } = shrink::shrink(self, witness, budget);
-        let check = if let Outcome::Failed(check) = run.outcome { check } else { check };
-        Failure {
-            check,
-            explanation: run.explain(self.cfg, check),
-            inputs: script,
-            steps: run.steps,
-            replayable: run.uninitialised.is_none(),
-            is_abridged: false,
-        }
-    }
-
-    /// Makes a failure in another graph of the same program one in this graph.
-    pub(crate) fn adopt(&self, failure: &mut Failure) {
-        let mut script = Script::default();
-        let mut plan = Plan::of(&failure.inputs);
-        let mut inputs = |request: Request| {
-            let value = self.cfg.inputs[request.input].ty.wrap(plan.value(request));
-            script.0.push(choice(request, value));
-            value
-        };
-        failure.steps = self.interpreter.run(&mut inputs, u64::MAX, &mut ()).steps;
-        failure.inputs = script;
-    }
-}
-
-fn choice(Request { input, occurrence, indices }: Request, value: i128) -> Choice {
-    Choice { input, occurrence, indices: indices.to_vec(), value }
-}
-
-/// Values by the request that they answer, so that they keep their meaning when a run takes
-/// another way. Any other request gets zero.
-struct Plan(FxHashMap<(InputId, u64, Vec<i128>), i128>);
-
-impl Plan {
-    fn of(script: &Script) -> Plan {
-        let entry = |c: &Choice| ((c.input, c.occurrence, c.indices.clone()), c.value);
-        Plan(script.0.iter().filter(|choice| choice.value != 0).map(entry).collect())
-    }
-}
-
-impl Inputs for Plan {
-    fn value(&mut self, request: Request<'_>) -> i128 {
-        let key = (request.input, request.occurrence, request.indices.to_vec());
-        self.0.get(&key).copied().unwrap_or(0)
-    }
-}
-
-/// Records the inputs of a run, and accounts for its time and memory.
-struct Meter<'a, W> {
-    budget: &'a Budget,
-    watch: W,
-    script: Option<&'a mut Script>,
-    /// Steps that the budget has not been told of.
-    unpaid: u64,
-    cells: u64,
-}
-
-/// A recorded input takes about as much time as this many steps, and memory as this many cells.
-const INPUT_WEIGHT: u64 = 4;
-
-impl<W: FnMut(Step)> Observer for Meter<'_, W> {
-    fn input(&mut self, request: Request<'_>, value: i128) {
-        self.script.iter_mut().for_each(|script| script.0.push(choice(request, value)));
-        self.unpaid += INPUT_WEIGHT;
-        self.cells += INPUT_WEIGHT;
-    }
-
-    #[inline]
-    fn step(&mut self, step: Step<'_>, _: &State) {
-        self.unpaid += 1;
-        self.cells += u64::from(step.written.is_some_and(|(indices, _)| !indices.is_empty()));
-        if let Action::Copy { .. } = step.edge.action {
-            self.unpaid += self.cells / INPUT_WEIGHT;
-        }
-        (self.watch)(step);
-    }
-
-    fn should_stop(&mut self) -> bool {
-        let work = std::mem::take(&mut self.unpaid) / STEPS_PER_WORK;
-        self.budget.spend(work).is_err() || self.cells > MAX_CELLS
-    }
-}
+pub(crate) use runner::{Runner, Witness};
+pub(crate) use shrink::smallest_failure;
+pub(crate) use symbolic::{is_bitwise, solve_for_inputs};

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use engine::{Budget, Stopped};
 use fastrand::Rng;
 use frontend::Table;
-use frontend::cfg::{Action, Cfg, CheckId, Expr, InputId, IntType};
-use frontend::interpret::{Outcome, Request, Step};
+use frontend::cfg::{Action, Cfg, EdgeId, Expr, InputId, IntType};
+use frontend::interpret::{Outcome, Request};
 
-use super::{Runner, Witness};
+use super::coverage::{Coverage, Summary};
+use super::runner::{Runner, Witness};
 use crate::tuning::{ALL_RUNS, RUN_LENGTHS, RUNS_PER_REACH, STEPS_PER_WORK};
 
 /// How the values of one input are chosen during one run.
@@ -32,12 +33,17 @@ enum Style {
     Wide,
 }
 
+/// The kind of run, among the [`RUN_LENGTHS`], that tries each small value of the first input.
+const SWEEP: usize = RUN_LENGTHS.len() - 1;
+
 /// A deterministic series of runs.
 pub(crate) struct Tester<'a> {
     runner: &'a Runner<'a>,
     random: Rng,
     constants: Vec<i128>,
     runs: u64,
+    /// The runs of the kind [`SWEEP`].
+    swept: i128,
     /// The runs that were not cut short.
     finished: u64,
     /// The steps spent on runs of each of the [`RUN_LENGTHS`].
@@ -46,9 +52,8 @@ pub(crate) struct Tester<'a> {
     seems_closed: bool,
     is_exhausted: bool,
     /// How the latest run started and how long it could get, if it was the one sought.
-    wanted: Option<(Rng, u64)>,
-    /// The checks that some run has passed.
-    pub(crate) passed: Table<CheckId, bool>,
+    wanted: Option<(Rng, Option<i128>, u64)>,
+    pub(crate) coverage: Coverage,
 }
 
 impl<'a> Tester<'a> {
@@ -59,17 +64,21 @@ impl<'a> Tester<'a> {
                 collect_constants(e, &mut constants);
             }
         }
+        // A narrow counter wraps around after about this many turns.
+        let ranges = runner.cfg.vars.values().filter(|var| matches!(var.ty.bits(), Some(8 | 16)));
+        constants.extend(ranges.filter_map(|var| Some(var.ty.range()?.1 + 1)));
         Tester {
             runner,
             random: Rng::with_seed(0),
             constants: constants.into_iter().collect(),
             runs: 0,
             spent: RUN_LENGTHS.map(|length| (length - RUN_LENGTHS[0]) / 64),
+            swept: 0,
             finished: 0,
             seems_closed: false,
             is_exhausted: false,
             wanted: None,
-            passed: runner.cfg.checks.map(|_| false),
+            coverage: Coverage::new(runner.cfg),
         }
     }
 
@@ -80,12 +89,12 @@ impl<'a> Tester<'a> {
         budget: &Budget,
     ) -> Result<Option<Witness>, Stopped> {
         while self.wanted.is_none() && !self.is_exhausted {
-            let start = (self.random.clone(), self.next_length());
+            let start = (self.random.clone(), self.next_first_input(), self.next_length());
             self.wanted = is_wanted(&self.next(budget)?).then_some(start);
         }
         // Recording every run's inputs would take most of the memory, so this one is repeated.
-        let Some((mut random, max_steps)) = self.wanted.clone() else { return Ok(None) };
-        let mut inputs = draw(self.runner.cfg, &mut random, &self.constants, self.runs);
+        let Some((mut random, first, max_steps)) = self.wanted.clone() else { return Ok(None) };
+        let mut inputs = draw(self.runner.cfg, &mut random, &self.constants, self.runs, first);
         self.runner.run(&mut inputs, max_steps, budget).map(Some)
     }
 
@@ -94,11 +103,9 @@ impl<'a> Tester<'a> {
         2 * self.finished < self.runs
     }
 
-    /// Makes runs until each of the checks has been passed by one, and says whether it has.
-    pub(crate) fn covers(&mut self, checks: &[CheckId], budget: &Budget) -> bool {
-        let is_covered = |this: &Self| checks.iter().all(|&check| this.passed[check]);
-        while !is_covered(self) && !self.is_exhausted && self.next(budget).is_ok() {}
-        is_covered(self)
+    /// Makes runs until each of the edges has been taken, and one run has got to the end.
+    pub(crate) fn cover(&mut self, edges: &[EdgeId], budget: &Budget) {
+        while !self.coverage.includes(edges) && !self.is_exhausted && self.next(budget).is_ok() {}
     }
 
     /// Which of the [`RUN_LENGTHS`] is due.
@@ -106,41 +113,38 @@ impl<'a> Tester<'a> {
         (0..self.spent.len()).min_by_key(|&tier| self.spent[tier]).unwrap_or(0)
     }
 
+    fn next_first_input(&self) -> Option<i128> {
+        (self.tier() == SWEEP).then_some(self.swept)
+    }
+
     fn next_length(&self) -> u64 {
         if self.seems_closed { u64::MAX } else { RUN_LENGTHS[self.tier()] }
     }
 
     fn next(&mut self, budget: &Budget) -> Result<Outcome, Stopped> {
-        let (tier, max_steps) = (self.tier(), self.next_length());
+        let (tier, first, max_steps) = (self.tier(), self.next_first_input(), self.next_length());
+        self.swept += i128::from(first.is_some());
         self.runs += 1;
-        let mut is_closed = true;
-        let mut values = draw(self.runner.cfg, &mut self.random, &self.constants, self.runs);
-        let mut inputs = |request: Request| {
-            is_closed = false;
-            values(request)
-        };
-        let note = |step: Step| {
-            if let Action::Check(check, _) = step.edge.action {
-                self.passed[check] = true;
-            }
-        };
-        let run = self.runner.watch(&mut inputs, max_steps, budget, None, note)?;
-        self.spent[tier] += run.steps + STEPS_PER_WORK;
-        let was_cut = run.outcome == Outcome::Stopped && max_steps != u64::MAX;
-        self.finished += u64::from(run.outcome != Outcome::Stopped);
+        let inputs = draw(self.runner.cfg, &mut self.random, &self.constants, self.runs, first);
+        let Summary { outcome, steps, is_closed } =
+            self.coverage.run(self.runner, inputs, max_steps, budget)?;
+        self.spent[tier] += steps + STEPS_PER_WORK;
+        let was_cut = outcome == Outcome::Stopped && max_steps != u64::MAX;
+        self.finished += u64::from(outcome != Outcome::Stopped);
         self.seems_closed = is_closed && was_cut;
         self.is_exhausted = is_closed && !was_cut
             || self.spent.iter().sum::<u64>() > ALL_RUNS.saturating_mul(STEPS_PER_WORK);
-        Ok(run.outcome)
+        Ok(outcome)
     }
 }
 
-/// The inputs of the run with this number.
+/// The inputs of the run with this number, of which the first may be given.
 fn draw<'a>(
     cfg: &'a Cfg,
     random: &'a mut Rng,
     constants: &'a [i128],
     number: u64,
+    mut first: Option<i128>,
 ) -> impl FnMut(Request) -> i128 + 'a {
     let reach = 2 + i128::from(number / RUNS_PER_REACH);
     let mut chooser = Chooser { random, constants, reach, is_timid: number <= 4 * RUNS_PER_REACH };
@@ -149,7 +153,7 @@ fn draw<'a>(
         let ty = cfg.inputs[request.input].ty;
         let style = *styles[request.input].get_or_insert_with(|| chooser.style(ty));
         let position = request.indices.last().copied().unwrap_or(request.occurrence.into());
-        chooser.value(style, ty, position)
+        first.take().unwrap_or_else(|| chooser.value(style, ty, position))
     }
 }
 

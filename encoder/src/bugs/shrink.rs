@@ -3,18 +3,33 @@
 use std::collections::BTreeSet;
 
 use engine::{Budget, Stopped};
-use frontend::cfg::InputId;
+use frontend::cfg::{CheckId, InputId};
 use frontend::interpret::Outcome;
 
-use super::{Plan, Runner, Witness};
-use crate::Choice;
+use super::runner::{Plan, Runner, Witness};
 use crate::tuning::SHRINKING;
+use crate::{Choice, Failure};
 
-/// A run that fails at the same place, and is no longer.
-pub(super) fn shrink(runner: &Runner, witness: Witness, budget: &Budget) -> Witness {
-    let mut shrinker = Shrinker { runner, best: witness, budget: budget.limited(SHRINKING) };
+/// The report of a run that fails `check`, or of one that fails at the same place with smaller
+/// inputs and is no longer.
+pub(crate) fn smallest_failure(
+    runner: &Runner,
+    best: Witness,
+    check: CheckId,
+    budget: &Budget,
+) -> Failure {
+    let mut shrinker = Shrinker { runner, best, budget: budget.limited(SHRINKING) };
     while shrinker.round() == Ok(true) {}
-    shrinker.best
+    let Witness { run, script } = shrinker.best;
+    let check = if let Outcome::Failed(check) = run.outcome { check } else { check };
+    Failure {
+        check,
+        explanation: run.explain(runner.cfg, check),
+        inputs: script,
+        steps: run.steps,
+        replayable: run.uninitialised.is_none(),
+        is_abridged: false,
+    }
 }
 
 struct Shrinker<'a> {
@@ -92,14 +107,14 @@ impl Shrinker<'_> {
         }
         let next =
             self.runner.run(&mut Plan::of(&script), self.best.run.steps + 1, &self.budget)?;
-        let place = |witness: &Witness| match witness.run.outcome {
+        let place = |found: &Witness| match found.run.outcome {
             Outcome::Failed(id) => {
                 let check = &self.runner.cfg.checks[id];
                 Some((check.kind, check.site.span))
             }
             _ => None,
         };
-        let is_replayable = |witness: &Witness| witness.run.uninitialised.is_none();
+        let is_replayable = |found: &Witness| found.run.uninitialised.is_none();
         let is_better =
             place(&next) == place(&self.best) && is_replayable(&next) >= is_replayable(&self.best);
         if is_better {

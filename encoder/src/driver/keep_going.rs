@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, VecDeque};
 
 use engine::Budget;
 
-use super::search::{Finding, Search};
-use super::{Place, Statuses, place};
+use super::finding::Finding;
+use super::places::{Place, Statuses, place};
+use super::search::Search;
 use crate::translate::Goals;
 use crate::tuning::FIRST_ROUND;
 use crate::{Failure, Status};

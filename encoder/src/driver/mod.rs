@@ -1,20 +1,21 @@
 //! The entry points for C programs: from the syntax tree to the analysis.
 
+mod finding;
 mod keep_going;
+mod places;
 mod progress;
-mod reachable;
 mod recursion;
 mod refine;
 mod review;
 mod search;
+mod vacuity;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use engine::{Budget, Event, Stopped};
-use frontend::cfg::{Cfg, CheckId, CheckKind};
+use frontend::cfg::Cfg;
 use frontend::read::Unit;
-use frontend::{Diagnostic, Error, Sources, Span};
+use frontend::{Diagnostic, Error, Sources};
 
 use crate::bugs::Runner;
 use crate::given::refuted;
@@ -22,25 +23,17 @@ use crate::prepare::Program;
 use crate::readable::readable;
 use crate::translate::{Goals, Precision, translate};
 
-use crate::{Analysis, CheckStatus, Encoding, Reason, Safe, Settings, Status, Verdict};
+use crate::{Analysis, Caveat, CheckStatus, Encoding, Reason, Safe, Settings, Status, Verdict};
+use finding::Finding;
+use places::{Place, Statuses, place};
 use progress::Progress;
-use reachable::unreachable_assertions;
 use recursion::Inlining;
-use search::{Finding, Search};
+use search::Search;
+use vacuity::Vacuity;
 
 /// Hears each event of the engine, with the encoding that it speaks of. Searches may run at the
 /// same time, so an observer takes care of its own locking.
 pub type Observer<'a> = &'a (dyn Fn(&Arc<Encoding>, Event) + Sync);
-
-/// The inlined copies of a check have this in common.
-type Place = (Span, CheckKind);
-
-/// The status of each place where it is not what the verdict suggests.
-type Statuses = BTreeMap<Place, Status>;
-
-fn place(cfg: &Cfg, check: CheckId) -> Place {
-    (cfg.checks[check].site.span, cfg.checks[check].kind)
-}
 
 /// A program and what is asked about it.
 struct Question<'a> {
@@ -110,12 +103,12 @@ impl Question<'_> {
     }
 
     fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
-        let mut statuses = Statuses::new();
+        let (mut statuses, mut vacuity) = (Statuses::new(), Vacuity::default());
         let mut cfg = search.cfg;
         let verdict = match finding {
             Some(Finding::Proof(encoding, proof)) => {
                 let proof = readable(&encoding.system, proof, &*encoding, self.budget);
-                statuses = unreachable_assertions(search, |_| true, self.budget);
+                vacuity = vacuity::examine(search, |_| true, self.budget);
                 let invariants = encoding.invariants(proof.invariant());
                 Verdict::Safe(Safe { invariants, encoding, proof })
             }
@@ -124,7 +117,7 @@ impl Question<'_> {
                 if self.settings.keep_going {
                     statuses = keep_going::decide_rest(search, goals, &mut failures, self.budget);
                     let holds = |place: &Place| statuses.get(place) == Some(&Status::Holds);
-                    statuses.extend(unreachable_assertions(search, holds, self.budget));
+                    vacuity = vacuity::examine(search, holds, self.budget);
                 }
                 if failures.iter().any(|failure| failure.is_abridged) {
                     cfg = search.accelerated().unwrap_or(cfg);
@@ -145,7 +138,14 @@ impl Question<'_> {
                 Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
             }
         };
-        self.analysis(cfg.clone(), verdict, statuses)
+        statuses.extend(vacuity.statuses);
+        let mut analysis = self.analysis(cfg.clone(), verdict, statuses);
+        if let Verdict::Safe(_) = analysis.verdict {
+            let is_idle = analysis.checks.is_empty() && vacuity.caveats.is_empty();
+            analysis.caveats = if is_idle { vec![Caveat::NothingToCheck] } else { vacuity.caveats };
+        }
+        analysis.warnings.splice(0..0, vacuity.warnings);
+        analysis
     }
 
     fn unexamined(&self, cfg: Arc<Cfg>, reason: Reason) -> Analysis {
@@ -162,16 +162,10 @@ impl Question<'_> {
         }
         let status = |((span, kind), status)| CheckStatus { kind, span, status };
         let checks: Vec<_> = statuses.into_iter().map(status).collect();
-        let unreachable = checks.iter().filter(|check| check.status == Status::Unreachable);
-        let warning = |check: &CheckStatus| {
-            Diagnostic::at(check.span, "no run reaches this assertion").note(
-                "it holds only for that reason; look for assumptions that contradict each other",
-            )
-        };
-        let warnings = cfg.warnings.iter().cloned().chain(unreachable.map(warning)).collect();
+        let (assumptions, warnings) = (cfg.assumptions.clone(), cfg.warnings.clone());
         let failures = if let Verdict::Unsafe(failures) = &verdict { &failures[..] } else { &[] };
         let reviews =
             failures.iter().filter_map(|f| refuted(&cfg, self.settings.checks, f)).collect();
-        Analysis { assumptions: cfg.assumptions.clone(), cfg, verdict, checks, warnings, reviews }
+        Analysis { assumptions, cfg, verdict, checks, caveats: Vec::new(), warnings, reviews }
     }
 }

@@ -1,5 +1,6 @@
 //! What the main search has found so far, for a report on an unknown verdict.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use engine::{Budget, Event, Invariant, Pc, Term};
@@ -15,7 +16,8 @@ pub(super) struct Progress(Mutex<Facts>);
 #[derive(Default)]
 struct Facts {
     encoding: Option<Arc<Encoding>>,
-    cleared: Option<usize>,
+    /// No trace of this many steps fails.
+    cleared: usize,
     established: Invariant,
     /// How many lemmas Quic3 has needed at each location.
     effort: Vec<usize>,
@@ -38,8 +40,7 @@ impl Progress {
     pub(super) fn hear(&self, event: &Event) {
         let mut facts = self.facts();
         match *event {
-            // The first step leads to a loop, and the last away from it.
-            Event::Cleared { steps } => facts.cleared = facts.cleared.max(steps.checked_sub(2)),
+            Event::Cleared { steps } => facts.cleared = facts.cleared.max(steps),
             Event::Established { pc, lemma } => facts.established.extend([(pc, lemma)]),
             Event::NewLemma { pc, .. } => facts.effort[pc.0] += 1,
             Event::Predecessor { pc, successor: (Pc::BAD, _), .. } => facts.threatened = Some(pc),
@@ -67,16 +68,39 @@ impl Progress {
     pub(super) fn unknown(&self, reason: Reason) -> Unknown {
         let facts = self.facts();
         let encoding = facts.encoding.as_deref();
+        // The system leaves out the runs past a call that was not inlined, and its lemmas need not
+        // hold once a value has wrapped around.
+        let whole = encoding.filter(|encoding| !encoding.cfg.is_cut());
+        let exact = whole.filter(|encoding| encoding.overflows.iter().all(Vec::is_empty));
         Unknown {
             reason,
-            cleared: facts.cleared,
-            established: encoding
+            cleared: whole.and_then(|encoding| turns_within(encoding, facts.cleared)),
+            established: exact
                 .map(|e| e.invariants(&digest(&e.system, &facts.established)))
                 .unwrap_or_default(),
             resisting_loop: encoding.and_then(|encoding| facts.resisting_loop(encoding)),
             resisting_check: encoding.and_then(|encoding| facts.resisting_check(encoding)),
         }
     }
+}
+
+/// A number of loop turns such that a failing run with no more of them has at most `steps` steps.
+/// A step is no turn if it enters a loop, or goes round one that the user did not write.
+fn turns_within(encoding: &Encoding, steps: usize) -> Option<usize> {
+    let is_written = |id| encoding.cfg.loops[id].kind != LoopKind::Hidden;
+    // The fewest turns with which a run gets to each location, in so many steps.
+    let mut fewest = BTreeMap::from([(Pc::INIT, 0_usize)]);
+    for _ in 0..steps {
+        let before = std::mem::take(&mut fewest);
+        for step in encoding.system.transitions.iter().filter(|step| step.target != Pc::BAD) {
+            let Some(turns) = before.get(&step.source) else { continue };
+            let is_turn =
+                step.target <= step.source && encoding.loop_at(step.target).is_some_and(is_written);
+            let least = fewest.entry(step.target).or_insert(usize::MAX);
+            *least = (turns + usize::from(is_turn)).min(*least);
+        }
+    }
+    fewest.into_values().min()?.checked_sub(1)
 }
 
 impl Facts {

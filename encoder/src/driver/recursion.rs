@@ -6,8 +6,10 @@ use std::sync::Arc;
 use frontend::Options;
 use frontend::cfg::Cfg;
 
-use super::search::{Finding, Search};
-use super::{Observer, Question, Statuses};
+use super::finding::Finding;
+use super::places::Statuses;
+use super::search::Search;
+use super::{Observer, Question};
 use crate::translate::Goals;
 use crate::tuning::{
     LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_COST, MAX_DEEPENED_EDGES, SEARCH_BESIDE_GAP,
@@ -64,7 +66,7 @@ impl Question<'_> {
                 return analysis;
             }
             let mut finding = beside_gap();
-            let is_over = finding.as_ref().is_some_and(|f| !matches!(f, Finding::Proof(..)));
+            let is_over = finding.as_ref().is_some_and(|finding| !finding.is_proof());
             let deeper = if is_over { None } else { self.deeper(&inlining) };
             if deeper.is_none() {
                 finding = finding.or_else(|| search.decide(&modelled, budget));

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use engine::{Budget, Event, Options, Outcome, Pc, Stopped, Strategy, Term, Trace};
+use engine::{Budget, Event, Options, Outcome, Pc, QGen, Stopped, Strategy, Term, Trace};
 use frontend::cfg::EdgeId;
 use frontend::interpret;
 
-use super::search::{Finding, Search};
+use super::Observer;
+use super::finding::Finding;
+use super::progress::Progress;
 use crate::bugs::replay;
 use crate::given::hints;
 use crate::prepare::Program;
@@ -20,26 +22,28 @@ pub(super) enum End {
     Open,
 }
 
-impl Search<'_> {
+pub(super) struct Refiner<'a> {
+    pub(super) strategy: Strategy,
+    pub(super) qgen: QGen,
+    pub(super) observer: Observer<'a>,
+    /// Where the main search keeps what it has found.
+    pub(super) progress: Option<&'a Progress>,
+}
+
+impl Refiner<'_> {
     pub(super) fn refine(
         &self,
         program: &Arc<Program>,
         goals: &Goals,
         mut precision: Precision,
-        strategy: Strategy,
         budget: &Budget,
     ) -> Result<End, Stopped> {
-        let is_main = Arc::ptr_eq(program, &self.program) && precision == Precision::default();
-        let qgen = self.settings.qgen;
+        let Refiner { strategy, qgen, progress, .. } = *self;
         loop {
             let encoding = Arc::new(translate(program, goals, &precision, &[], budget)?);
-            if is_main {
-                self.progress.begin(&encoding);
-            }
+            progress.inspect(|progress| progress.begin(&encoding));
             let observer = |event: Event| {
-                if is_main {
-                    self.progress.hear(&event);
-                }
+                progress.inspect(|progress| progress.hear(&event));
                 (self.observer)(&encoding, event);
             };
             let mut options = Options { strategy, qgen, hints: hints(&encoding) };
@@ -68,7 +72,7 @@ impl Search<'_> {
                 precision.assumed.add([check]);
             }
             if precision == before && !precision.escalate() {
-                self.progress.note_imprecision();
+                progress.inspect(|progress| progress.note_imprecision());
                 return Ok(End::Open);
             }
         }

@@ -2,39 +2,24 @@
 
 use std::sync::{Arc, OnceLock};
 
-use engine::{Budget, Contender, Proof, Stopped, Strategy, Work};
+use engine::{Budget, Contender, Stopped, Strategy, Work};
+use frontend::Diagnostic;
 use frontend::cfg::Cfg;
 use frontend::interpret::Outcome;
-use frontend::{Diagnostic, Span};
 
 use super::Observer;
+pub(super) use super::finding::Finding;
 use super::progress::Progress;
-use super::refine::End;
-use crate::bugs::{Runner, Tester, Witness, carry};
+use super::refine::{End, Refiner};
+use crate::bugs::{Runner, Tester, Witness, carry, is_bitwise, smallest_failure, solve_for_inputs};
 use crate::prepare::{Program, Sizes, accelerate, unroll};
 use crate::translate::{Goals, Precision, translate};
 use crate::tuning::{
-    FIRST_RUNS, LEAST_SIZES, LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE, SEARCH_OF_VARIANT,
+    BITWISE_LANE, CLOSED_FORMS_LANE, DEEP, DEEP_LANE, Depth, FIRST_RUNS, LEAST_SIZES,
+    LONG_RUNS_LANE, MAIN_SHARE, RUNS_LANE, SEARCH_OF_VARIANT, SHALLOW, SHALLOW_LANE,
     SMALL_SIZES_LANE, UNABRIDGED_STEPS, UNROLLED_LANE, WITNESSES_LANE, WRAPPING_LANE,
 };
-use crate::{Encoding, Failure, Script, Settings};
-
-/// What settles a set of goals.
-pub(super) enum Finding {
-    Proof(Arc<Encoding>, Proof),
-    Failure(Failure),
-    /// A run gets to this call, which was not inlined.
-    Cut(Span),
-    /// A run gets to something that is not modelled.
-    Unmodelled(Diagnostic),
-    Fault(String),
-}
-
-impl Finding {
-    pub(super) fn is_failure(&self) -> bool {
-        matches!(self, Finding::Failure(_))
-    }
-}
+use crate::{Failure, Script, Settings};
 
 pub(super) struct Search<'a> {
     pub(super) cfg: &'a Arc<Cfg>,
@@ -69,10 +54,16 @@ impl<'a> Search<'a> {
         }
         let mut tester = Tester::new(&self.runner);
         let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
-        if let Ok(Some(witness)) = tester.find(is_wanted, &budget.limited(FIRST_RUNS)) {
-            return finding(&self.runner, witness, budget);
+        if let Ok(Some(run)) = tester.find(is_wanted, &budget.limited(FIRST_RUNS)) {
+            return finding(&self.runner, run, budget);
         }
-        budget.race(vec![
+        let shallow = |budget: &Budget| self.rare_values(SHALLOW, goals, budget);
+        // One query about bits can keep the main search busy for long, so these get a head start.
+        let is_bitwise = is_bitwise(&self.program);
+        if is_bitwise && let Ok(found @ Some(_)) = shallow(budget) {
+            return found;
+        }
+        let mut lanes = vec![
             lane((MAIN_SHARE, 0), main),
             lane(if tester.needs_long_runs() { LONG_RUNS_LANE } else { RUNS_LANE }, |budget| {
                 self.deep_bugs(tester, goals, budget)
@@ -81,20 +72,33 @@ impl<'a> Search<'a> {
             lane(WITNESSES_LANE, |budget| self.with_witnesses(goals, budget)),
             lane(UNROLLED_LANE, |budget| self.unrolled(goals, budget)),
             lane(SMALL_SIZES_LANE, |budget| self.at_small_sizes(goals, budget)),
-        ])
+            lane(CLOSED_FORMS_LANE, |budget| self.with_closed_forms(goals, budget)),
+            lane(if is_bitwise { BITWISE_LANE } else { DEEP_LANE }, |budget| {
+                self.rare_values(DEEP, goals, budget)
+            }),
+        ];
+        lanes.extend((!is_bitwise).then(|| lane(SHALLOW_LANE, shallow)));
+        race(lanes, budget)
+    }
+
+    pub(super) fn refiner(&self) -> Refiner<'_> {
+        let Settings { strategy, qgen, .. } = *self.settings;
+        Refiner { strategy, qgen, observer: self.observer, progress: None }
     }
 
     /// Asks the engine about a program that has the same runs as the original.
-    pub(super) fn prove(
+    fn prove(
         &self,
         program: &Arc<Program>,
         goals: &Goals,
         precision: Precision,
         budget: &Budget,
     ) -> Attempt {
-        Ok(match self.refine(program, goals, precision, self.settings.strategy, budget)? {
+        let is_main = Arc::ptr_eq(program, &self.program) && precision == Precision::default();
+        let refiner = Refiner { progress: is_main.then_some(&self.progress), ..self.refiner() };
+        Ok(match refiner.refine(program, goals, precision, budget)? {
             End::Settled(finding) => Some(finding),
-            End::Run(script) => confirm(&self.runner, &script, u64::MAX, goals, budget)?,
+            End::Run(inputs) => confirm(&self.runner, &inputs, u64::MAX, goals, budget)?,
             End::Open => None,
         })
     }
@@ -132,8 +136,8 @@ impl<'a> Search<'a> {
             let Some((cfg, sizes)) = constants.generalise(self.cfg, least) else { break };
             let Some(small) = self.bounded(cfg, goals, budget)? else { break };
             let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
-            if let Some(witness) = carry(&self.runner, &small, &sizes, is_wanted, budget)? {
-                return Ok(finding(&self.runner, witness, budget));
+            if let Some(run) = carry(&self.runner, &small, &sizes, is_wanted, budget)? {
+                return Ok(finding(&self.runner, run, budget));
             }
         }
         Ok(None)
@@ -143,8 +147,9 @@ impl<'a> Search<'a> {
     fn bounded(&self, cfg: Cfg, goals: &Goals, budget: &Budget) -> Result<Option<Script>, Stopped> {
         let program = Arc::new(Program::new(cfg, budget)?);
         let part = budget.limited(SEARCH_OF_VARIANT);
-        Ok(match self.refine(&program, goals, Precision::default(), Strategy::Bmc, &part)? {
-            End::Run(script) => Some(script),
+        let refiner = Refiner { strategy: Strategy::Bmc, ..self.refiner() };
+        Ok(match refiner.refine(&program, goals, Precision::default(), &part)? {
+            End::Run(inputs) => Some(inputs),
             End::Settled(_) | End::Open => None,
         })
     }
@@ -155,21 +160,37 @@ impl<'a> Search<'a> {
         self.accelerated.get_or_init(build).as_ref()
     }
 
-    /// Goes on with random runs. With shortcuts through loops they get further, and so does
-    /// bounded model checking.
+    /// Goes on with random runs. With shortcuts through loops they get further.
     fn deep_bugs(&self, mut tester: Tester, goals: &Goals, budget: &Budget) -> Attempt {
         let is_wanted = |outcome: &Outcome| goals.is_settled_by(outcome);
+        let found = match self.accelerated() {
+            Some(cfg) => Tester::new(&Runner::new(cfg, goals.enabled)).find(is_wanted, budget)?,
+            None => tester.find(is_wanted, budget)?,
+        };
+        found.map_or(Ok(None), |run| self.confirm_with_shortcuts(&run.script, goals, budget))
+    }
+
+    /// Bounded model checking, in which a step may be any number of turns of a counting loop.
+    fn with_closed_forms(&self, goals: &Goals, budget: &Budget) -> Attempt {
+        let Some(cfg) = self.accelerated() else { return Ok(None) };
+        let Some(inputs) = self.bounded(Cfg::clone(cfg), goals, budget)? else { return Ok(None) };
+        self.confirm_with_shortcuts(&inputs, goals, budget)
+    }
+
+    /// Solves for the inputs of a failing run, bit by bit.
+    fn rare_values(&self, effort: (&[Depth], Work), goals: &Goals, budget: &Budget) -> Attempt {
+        let (depths, allowance) = effort;
+        let inputs = solve_for_inputs(self.cfg, goals, depths, &budget.limited(allowance))?;
+        inputs.map_or(Ok(None), |inputs| confirm(&self.runner, &inputs, u64::MAX, goals, budget))
+    }
+
+    /// Like [`confirm`], for inputs whose run may be too long to follow turn by turn.
+    fn confirm_with_shortcuts(&self, inputs: &Script, goals: &Goals, budget: &Budget) -> Attempt {
         let Some(cfg) = self.accelerated() else {
-            let witness = tester.find(is_wanted, budget)?;
-            return Ok(witness.and_then(|witness| finding(&self.runner, witness, budget)));
+            return confirm(&self.runner, inputs, u64::MAX, goals, budget);
         };
         let fast = Runner::new(cfg, goals.enabled);
-        let script = match Tester::new(&fast).find(is_wanted, budget)? {
-            Some(witness) => Some(witness.script),
-            None => self.bounded(Cfg::clone(cfg), goals, budget)?,
-        };
-        let Some(script) = script else { return Ok(None) };
-        Ok(match confirm(&fast, &script, u64::MAX, goals, budget)? {
+        Ok(match confirm(&fast, inputs, u64::MAX, goals, budget)? {
             Some(Finding::Failure(failure)) => {
                 let whole = confirm(&self.runner, &failure.inputs, UNABRIDGED_STEPS, goals, budget);
                 let abridged = || Finding::Failure(Failure { is_abridged: true, ..failure });
@@ -183,21 +204,18 @@ impl<'a> Search<'a> {
 /// What the run with these inputs shows about the goals.
 fn confirm(
     runner: &Runner,
-    script: &Script,
+    inputs: &Script,
     max_steps: u64,
     goals: &Goals,
     budget: &Budget,
 ) -> Attempt {
-    let witness = runner.repeat(script, max_steps, budget)?;
-    Ok(goals
-        .is_settled_by(&witness.run.outcome)
-        .then(|| finding(runner, witness, budget))
-        .flatten())
+    let run = runner.repeat(inputs, max_steps, budget)?;
+    Ok(goals.is_settled_by(&run.run.outcome).then(|| finding(runner, run, budget)).flatten())
 }
 
-fn finding(runner: &Runner, witness: Witness, budget: &Budget) -> Option<Finding> {
-    match witness.run.outcome {
-        Outcome::Failed(id) => Some(Finding::Failure(runner.failure(witness, id, budget))),
+fn finding(runner: &Runner, run: Witness, budget: &Budget) -> Option<Finding> {
+    match run.run.outcome {
+        Outcome::Failed(id) => Some(Finding::Failure(smallest_failure(runner, run, id, budget))),
         Outcome::Cut(id) => Some(Finding::Cut(runner.cfg.checks[id].site.span)),
         Outcome::Unmodelled { span, what } => Some(Finding::Unmodelled(
             Diagnostic::new(format!("{what} is not supported"))
@@ -207,9 +225,19 @@ fn finding(runner: &Runner, witness: Witness, budget: &Budget) -> Option<Finding
     }
 }
 
+/// A search, its share of the time, and the work that the main search does before it starts.
+type Lane<'a> = (Contender<'a, Finding>, u64, Work);
+
 fn lane<'a>(
     (share, delay): (u64, Work),
     attempt: impl FnOnce(&Budget) -> Attempt + Send + 'a,
-) -> Contender<'a, Finding> {
-    Contender::new(share, |budget| attempt(budget).ok()?).after(delay)
+) -> Lane<'a> {
+    (Contender::new(share, |budget| attempt(budget).ok()?), share, delay)
+}
+
+fn race(lanes: Vec<Lane>, budget: &Budget) -> Option<Finding> {
+    // A race counts a delay as if all its contenders were at work.
+    let shares: u64 = lanes.iter().map(|lane| lane.1).sum();
+    let delayed = lanes.into_iter().map(|(own, _, delay)| own.after(delay * shares / MAIN_SHARE));
+    budget.race(delayed.collect())
 }

@@ -41,24 +41,26 @@ impl<'a> Printer<'a> {
 
     /// The formula with its bound variables quantified.
     pub(super) fn closed(mut self, formula: Term) -> String {
-        self.quantified("forall", formula)
+        self.quantified("forall", formula, &[])
     }
 
     /// The states of a cube, and the term of `sigma` that each of its variables stands for.
     pub(super) fn obligation(mut self, cube: Term, sigma: &[Term]) -> Obligation {
-        let states = self.quantified("exists", cube);
+        let states = self.quantified("exists", cube, sigma);
         let pairs = (0..).map(Term::bound).zip(sigma).filter(|&(bound, _)| cube.contains(bound));
         let spell = |(bound, &origin)| (self.text(bound).0, self.text(origin).0);
         Obligation { states, sigma: pairs.map(spell).collect() }
     }
 
-    fn quantified(&mut self, quantifier: &str, formula: Term) -> String {
+    /// The bound names are new to the scope, to the formula and to the terms printed `beside` it.
+    fn quantified(&mut self, quantifier: &str, formula: Term, beside: &[Term]) -> String {
         let mut bound = formula.find_all(|part| matches!(part.node(), Node::Bound(_)));
         bound.sort_by_key(|var| var.arity());
         let letters = if bound.len() > 1 { "jklmpqrs" } else { "kjlmpqrs" };
         let numbered = (1..).map(|number| format!("k{number}"));
         let fresh = letters.chars().map(String::from).chain(numbered);
-        let fresh = fresh.filter(|name| !self.names.is_taken(name));
+        let printed = self.names.identifiers_in(&[beside, &[formula]].concat());
+        let fresh = fresh.filter(|name| !self.names.is_taken(name) && !printed.contains(name));
         let witnesses = formula.find_all(|part| self.names.is_witness(part));
         self.binders =
             [&bound[..], &witnesses, &[Term::cell()]].concat().into_iter().zip(fresh).collect();
@@ -102,7 +104,10 @@ impl<'a> Printer<'a> {
                 (texts.join(" * "), Level::Product)
             }
             Node::Div(a, b) => self.infix(a, "/", b, Level::Product, Level::Atom),
-            Node::Mod(a, b) => self.infix(a, "%", b, Level::Product, Level::Atom),
+            Node::Mod(a, b) => match b.as_int().and_then(unsigned_type) {
+                Some(name) => atom(format!("({name}){}", self.at(Level::Atom, a))),
+                None => self.infix(a, "%", b, Level::Product, Level::Atom),
+            },
             Node::Ite(condition, a, b) => self.truncating(term).unwrap_or_else(|| {
                 let [test, a, b] = [condition, a, b].map(|t| self.at(Level::Disjunction, t));
                 (format!("{test} ? {a} : {b}"), Level::Choice)
@@ -246,6 +251,17 @@ impl<'a> Printer<'a> {
         }
         (format!("{} ==> {conclusion}", self.conjunction(&premises).0), Level::Implication)
     }
+}
+
+/// The type that has this many values in either data model.
+fn unsigned_type(modulus: i128) -> Option<&'static str> {
+    let types = [
+        (8, "unsigned char"),
+        (16, "unsigned short"),
+        (32, "unsigned"),
+        (64, "unsigned long long"),
+    ];
+    types.into_iter().find(|(bits, _)| modulus == 1 << bits).map(|(_, name)| name)
 }
 
 fn enclosed(level: Level, (text, own): Text) -> String {

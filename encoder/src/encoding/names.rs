@@ -54,6 +54,13 @@ impl<'a> Names<'a> {
         self.identifiers.contains(&identifier)
     }
 
+    /// The words with which the variables of these terms are spelt, in scope or not.
+    pub(super) fn identifiers_in(&self, terms: &[Term]) -> Vec<String> {
+        let vars = terms.iter().flat_map(|term| term.vars()).filter(|&var| !self.is_witness(var));
+        let text = vars.map(|var| self.spell(var, &[]).0).collect::<Vec<_>>().join(" ");
+        text.split(|c: char| !c.is_alphanumeric() && c != '_').map(String::from).collect()
+    }
+
     /// Puts visible copies for what is out of scope, such as a parameter for the caller's variable.
     pub(super) fn localise(&self, mut formula: Term) -> Term {
         let Encoding { program, symbols, .. } = self.encoding;
