@@ -108,6 +108,22 @@ fn a_safe_verdict_says_how_much_it_proves_and_what_stops_the_runs() {
         assert!(report["verdict"] == "safe" && report["proved"] == proved, "{body}\n{report}");
         assert!(caveat["cause"] == cause && caveat["line"] == 3, "{body}\n{report}");
     }
+    let programs = [
+        (
+            "void assume_or_exit(int c) { if (!c) abort(); }\nint main(void) { int n = nd();
+             assume_or_exit(n > 5); assume_or_exit(n < 3); if (n) reach_error(); }",
+            "no run gets past the assumption on line 3",
+        ),
+        (
+            "/*@ requires n > 0 && \\valid(a + (0 .. n - 1));
+                 requires \\forall integer i; 0 <= i < n ==> 5 < a[i] < 3; */
+             int first(int *a, int n) { return a[0]; }",
+            "no call satisfies the precondition on line 2",
+        ),
+    ];
+    for (program, phrase) in programs {
+        Folder::with(&[("a.c", program)]).run(&["a.c"]).expect(0, phrase);
+    }
     let unreached = main_with("int n = nd(), a[2];\nif (n > 9 && n < 5) a[n] = 0;");
     unreached.run(&["a.c"]).expect(0, "SAFE BUT EMPTY  nothing was proved: no run reaches any");
     unreached.write("b.c", b"int main(void) { return 0; }");

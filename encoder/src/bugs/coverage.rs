@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use engine::{Budget, Stopped};
-use frontend::cfg::{Cfg, EdgeId, NodeId};
+use frontend::cfg::{Call, Cfg, EdgeId};
 use frontend::interpret::{Inputs, Outcome, Request, Step};
+use petgraph::visit::EdgeRef;
 
 use super::runner::{Plan, Runner};
 use crate::Script;
@@ -12,8 +13,8 @@ use crate::tuning::RUN_LENGTHS;
 
 pub(crate) struct Coverage {
     taken: Vec<bool>,
-    /// The nodes at which a run left the claim. For undefined behaviour, what went wrong.
-    barriers: BTreeMap<NodeId, Option<String>>,
+    /// The edges before which a run left the claim. For undefined behaviour, what went wrong.
+    barriers: BTreeMap<EdgeId, Option<String>>,
     has_finished: bool,
     is_complete: bool,
 }
@@ -45,13 +46,19 @@ impl Coverage {
             is_closed = false;
             values.value(request)
         };
-        let note = |step: Step| self.taken[step.id.index()] = true;
+        let (cfg, mut last) = (runner.cfg, None);
+        let note = |step: Step| self.taken[last.insert(step.id).index()] = true;
         let run = runner.watch(&mut inputs, max_steps, budget, None, note)?;
         match run.outcome {
-            Outcome::Finished => self.has_finished = true,
-            Outcome::Discarded(_) => _ = self.barriers.insert(run.node, None),
-            Outcome::Undefined(id) => {
-                self.barriers.entry(run.node).or_insert_with(|| Some(run.explain(runner.cfg, id)));
+            Outcome::Finished => match last.and_then(|last| failed_assumption(cfg, last)) {
+                Some(edge) => _ = self.barriers.insert(edge, None),
+                None => self.has_finished = true,
+            },
+            Outcome::Discarded(edge) => _ = self.barriers.insert(edge, None),
+            Outcome::Undefined(check) => {
+                for edge in cfg.graph.edges(run.node) {
+                    self.barriers.entry(edge.id()).or_insert_with(|| Some(run.explain(cfg, check)));
+                }
             }
             _ => {}
         }
@@ -83,8 +90,8 @@ impl Coverage {
         self.is_complete
     }
 
-    /// The nodes where a run ended at an assumption or in undefined behaviour, in order.
-    pub(crate) fn barriers(&self) -> impl DoubleEndedIterator<Item = NodeId> {
+    /// The assumptions and the checks for undefined behaviour that have ended a run, in order.
+    pub(crate) fn barriers(&self) -> impl DoubleEndedIterator<Item = EdgeId> {
         self.barriers.keys().copied()
     }
 
@@ -92,8 +99,21 @@ impl Coverage {
         self.barriers.values().any(Option::is_some)
     }
 
-    /// What was undefined at a node; empty if nothing was.
-    pub(crate) fn explanation(&self, node: NodeId) -> String {
-        self.barriers.get(&node).cloned().flatten().unwrap_or_default()
+    /// What was undefined at an edge; empty if nothing was.
+    pub(crate) fn explanation(&self, edge: EdgeId) -> String {
+        self.barriers.get(&edge).cloned().flatten().unwrap_or_default()
     }
+}
+
+/// The call that an edge lies in of a function that the program defines to make an assumption, as
+/// SV-COMP's tasks do with `assume_abort_if_not`.
+pub(crate) fn assuming_call(cfg: &Cfg, edge: EdgeId) -> Option<&Call> {
+    cfg.stack(cfg.graph[edge].site.call).filter(|call| call.function.contains("assume")).last()
+}
+
+/// The other arm, if the last edge of a run is a branch by which such a function exits.
+fn failed_assumption(cfg: &Cfg, last: EdgeId) -> Option<EdgeId> {
+    assuming_call(cfg, last)?;
+    let (source, _) = cfg.graph.edge_endpoints(last)?;
+    cfg.graph.edges(source).map(|edge| edge.id()).find(|&edge| edge != last)
 }

@@ -12,7 +12,7 @@ mod symbolic;
 mod tests;
 
 pub(crate) use carry::carry;
-pub(crate) use coverage::Coverage;
+pub(crate) use coverage::{Coverage, assuming_call};
 pub(crate) use random::Tester;
 pub(crate) use replay::replay;
 pub(crate) use runner::{Runner, Witness};

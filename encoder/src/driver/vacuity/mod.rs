@@ -9,13 +9,14 @@ mod probe;
 use std::collections::{BTreeMap, BTreeSet};
 
 use engine::Budget;
-use frontend::cfg::{Action, Cfg, CheckId, CheckKind, ClauseKind, EdgeId, NodeId, Site};
+use frontend::cfg::{Action, Cfg, CheckId, CheckKind, ClauseKind, EdgeId, Site};
 use frontend::{Diagnostic, Span};
 use petgraph::Direction::Outgoing;
 use petgraph::visit::{Dfs, EdgeFiltered, EdgeRef, Walker};
 
 use super::places::{Place, Statuses, place};
 use super::search::Search;
+use crate::bugs::assuming_call;
 use crate::{Caveat, Status};
 use probe::Probe;
 
@@ -97,21 +98,25 @@ impl Examination<'_> {
     fn dead_ends(&mut self) {
         let cfg = self.search.cfg;
         let mut examined = BTreeSet::new();
-        while let Some(node) = { self.probe.coverage.barriers().rfind(|n| !examined.contains(n)) } {
-            examined.insert(node);
-            let Some(barrier) = cfg.graph.edges(node).next().map(|edge| edge.id()) else {
-                continue;
-            };
-            let ways_on = self.ways_on(node, barrier);
-            if ways_on.is_empty() || ways_on.iter().any(|&way| self.probe.coverage.is_taken(way)) {
-                continue;
-            }
-            let mut cut_off = self.cut_off(barrier, &ways_on);
-            cut_off.retain(|check| !self.lost.contains(check));
-            if (!cut_off.is_empty() || self.is_a_slip(barrier))
-                && (is_false(cfg, barrier) || self.probe.is_never_taken(&ways_on))
-            {
-                self.blame(node, cut_off);
+        while let Some(barrier) =
+            { self.probe.coverage.barriers().rfind(|e| !examined.contains(e)) }
+        {
+            examined.insert(barrier);
+            // Each turn of a loop may get past it, or none be needed, and yet no run leave the loop.
+            for ways_on in [self.loop_exits(barrier), vec![barrier]] {
+                if ways_on.is_empty()
+                    || ways_on.iter().any(|&way| self.probe.coverage.is_taken(way))
+                {
+                    continue;
+                }
+                let mut cut_off = self.cut_off(barrier, &ways_on);
+                cut_off.retain(|check| !self.lost.contains(check));
+                if (!cut_off.is_empty() || ways_on == [barrier] && self.is_a_slip(barrier))
+                    && (is_false(cfg, barrier) || self.probe.is_never_taken(&ways_on))
+                {
+                    self.blame(barrier, cut_off);
+                    break;
+                }
             }
         }
     }
@@ -123,18 +128,16 @@ impl Examination<'_> {
         if is_false(cfg, barrier) {
             return cfg.graph.externals(Outgoing).count() == 1;
         }
-        matches!(cfg.graph[barrier].action, Action::Assume(_))
-            && !self.probe.coverage.is_taken(barrier)
+        !matches!(cfg.graph[barrier].action, Action::Check(..))
             && cfg.clause_at(cfg.graph[barrier].site.span).is_none()
     }
 
-    /// The edges by which a run would get past a barrier for good: its own, or those out of its loop.
-    fn ways_on(&self, node: NodeId, barrier: EdgeId) -> Vec<EdgeId> {
-        if !self.probe.coverage.is_taken(barrier) {
-            return vec![barrier];
-        }
+    /// The edges out of the outermost loop that an edge lies in.
+    fn loop_exits(&self, edge: EdgeId) -> Vec<EdgeId> {
         let shape = &self.search.program.shape;
-        let is_inside = |other| shape.stage(other) == shape.stage(node);
+        let ends = self.search.cfg.graph.edge_endpoints(edge);
+        let stages = ends.map(|(source, target)| (shape.stage(source), shape.stage(target)));
+        let is_inside = |node| stages == Some((shape.stage(node), shape.stage(node)));
         let edges = self.search.cfg.graph.edge_references();
         edges.filter(|e| is_inside(e.source()) && !is_inside(e.target())).map(|e| e.id()).collect()
     }
@@ -166,12 +169,12 @@ impl Examination<'_> {
         let mut suspects = self.suspects();
         while self.probe.coverage.has_undefined_behaviour() && !suspects.is_empty() {
             let edges: Vec<_> = suspects.values().flatten().copied().collect();
-            let Some((edge, node)) = self.probe.through_undefined(&edges) else { break };
+            let Some((edge, barrier)) = self.probe.through_undefined(&edges) else { break };
             let Action::Check(check, _) = self.search.cfg.graph[edge].action else { break };
             let place = place(self.search.cfg, check);
             let Some(edges) = suspects.remove(&place) else { break };
             if self.probe.is_never_taken(&edges) {
-                self.blame(node, self.copies(place));
+                self.blame(barrier, self.copies(place));
             }
         }
     }
@@ -213,13 +216,16 @@ impl Examination<'_> {
         self.checks.keys().copied().filter(|&id| place(self.search.cfg, id) == own).collect()
     }
 
-    /// Reports the barrier after a node, which keeps runs from the `lost` checks.
-    fn blame(&mut self, node: NodeId, lost: Vec<CheckId>) {
+    /// Reports a barrier that keeps runs from the `lost` checks.
+    fn blame(&mut self, barrier: EdgeId, lost: Vec<CheckId>) {
         let cfg = self.search.cfg;
-        let Some(edge) = cfg.graph.edges(node).next().map(|edge| edge.weight()) else { return };
+        let edge = &cfg.graph[barrier];
         let clause = cfg.clause_at(edge.site.span);
         let is_required = clause.is_some_and(|clause| clause.kind == ClauseKind::Requires);
         let span = clause.map_or(edge.site.span, |clause| clause.span);
+        let call =
+            assuming_call(cfg, barrier).filter(|_| !matches!(edge.action, Action::Check(..)));
+        let span = call.map_or(span, |call| call.span);
         let contradiction = "it contradicts itself, or what comes before it";
         let (caveat, message, note) = match edge.action {
             Action::Check(check, _) => (
@@ -233,7 +239,7 @@ impl Examination<'_> {
             _ => (Caveat::Assumption(span), "no run gets past this assumption", contradiction),
         };
         if !self.result.caveats.contains(&caveat) {
-            let reason = self.probe.coverage.explanation(node);
+            let reason = self.probe.coverage.explanation(barrier);
             let warning = Diagnostic::new(message).label(span, reason).note(note);
             let spans: BTreeSet<_> = lost.iter().map(|&id| cfg.checks[id].site.span).collect();
             let label = |warning: Diagnostic, span| warning.label(span, "so no run reaches this");

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use engine::{Budget, Stopped};
 use frontend::Id;
-use frontend::cfg::{
-    Action, Cfg, Check, CheckId, CheckKind, Checks, Edge, EdgeId, Explanation, NodeId,
-};
+use frontend::cfg::{Action, Cfg, Check, CheckId, CheckKind, Checks, Edge, EdgeId, Explanation};
 use frontend::interpret::Outcome;
 use petgraph::visit::EdgeRef;
 
@@ -61,8 +59,8 @@ impl<'a> Probe<'a> {
     }
 
     /// One of the edges that a run would take if it went on after undefined behaviour, and the
-    /// node where that run ends in fact.
-    pub(super) fn through_undefined(&mut self, edges: &[EdgeId]) -> Option<(EdgeId, NodeId)> {
+    /// check at which that run ends in fact.
+    pub(super) fn through_undefined(&mut self, edges: &[EdgeId]) -> Option<(EdgeId, EdgeId)> {
         let Search { cfg, runner, .. } = self.search;
         let mut lenient = with_traps(cfg, edges);
         for edge in lenient.graph.edge_weights_mut() {
@@ -83,7 +81,8 @@ impl<'a> Probe<'a> {
         let edge = trapped(&found.run.outcome)?;
         self.coverage.repeat(runner, &found.script, &self.budget).ok()?;
         let real = runner.repeat(&found.script, found.run.steps, &self.budget).ok()?.run;
-        matches!(real.outcome, Outcome::Undefined(_)).then_some((edge, real.node))
+        let barrier = cfg.graph.edges(real.node).next()?.id();
+        matches!(real.outcome, Outcome::Undefined(_)).then_some((edge, barrier))
     }
 
     /// The user's checks, and the traps.
