@@ -41,8 +41,8 @@ pub(crate) const PROPAGATED_NODES: usize = 12;
 pub(crate) const TIDY_ROUNDS: usize = 8;
 /// How many variables the explanation of a failure shows.
 pub(crate) const MAX_MENTIONS: usize = 6;
-/// How many indices are tried for an `\exists` of a specification.
-pub(crate) const LIKELY_INDICES: usize = 10;
+/// The most values of a bound variable that the interpreter goes through.
+pub(crate) const ENUMERATED: i128 = 1 << 20;
 /// Through how many pointers a variable is given a name, as in `v->data[k]`.
 pub(crate) const NAMING_DEPTH: usize = 2;
 /// How much work passes between two looks at the clock.

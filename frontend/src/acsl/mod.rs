@@ -56,8 +56,6 @@ pub(crate) struct Specification<'a> {
     pub contracts: FxHashMap<&'a str, Vec<Contract<'a>>>,
     /// Whether one of `inner` speaks of the start of its function.
     pub looks_back: bool,
-    /// Whether an `\exists` is to be proved.
-    pub needs_witnesses: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -77,10 +75,6 @@ impl<'a> Specification<'a> {
             unused.extend(said.unused);
             specification.attach(said.clauses, position, places.get(&position).copied())?;
         }
-        let is_asserted = |clause: &&Clause| clause.kind != ClauseKind::Requires;
-        let needs =
-            specification.clauses().filter(is_asserted).any(|own| own.formula.needs_witness(true));
-        specification.needs_witnesses = needs;
         specification.warnings.extend(unused_note(&unused));
         Ok(specification)
     }

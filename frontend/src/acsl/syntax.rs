@@ -114,7 +114,7 @@ impl Expr {
         let is_quantified =
             matches!(kind, Kind::Quantified(..) | Kind::Valid(_) | Kind::Separated(..))
                 || children.iter().any(|child| child.is_quantified);
-        // Each bound variable can become a loop, nested in that of the one before.
+        // Each bound variable becomes a fold, nested in that of the one before.
         let own = if let Kind::Quantified(_, binders, _) = &kind { binders.len() } else { 1 };
         let depth = own + children.iter().map(|child| child.depth).max().unwrap_or(0);
         let size = own + children.iter().map(|child| child.size).sum::<usize>();
@@ -130,18 +130,8 @@ impl Expr {
         self.any(&mut |kind| matches!(kind, Kind::At(_, at) if *at == moment))
     }
 
-    /// Whether to prove it, or else its negation, takes an index at which something holds.
-    pub(super) fn needs_witness(&self, is_positive: bool) -> bool {
-        match &self.kind {
-            Kind::Quantified(quantifier, ..)
-                if (*quantifier == Quantifier::Exists) == is_positive =>
-            {
-                true
-            }
-            Kind::Not(a) => a.needs_witness(!is_positive),
-            Kind::Implies(a, b) => a.needs_witness(!is_positive) || b.needs_witness(is_positive),
-            kind => kind.children().iter().any(|part| part.needs_witness(is_positive)),
-        }
+    pub(crate) fn is_about_memory(&self) -> bool {
+        self.any(&mut |kind| matches!(kind, Kind::Valid(_) | Kind::Separated(..)))
     }
 
     pub(crate) fn as_name(&self) -> Option<&str> {

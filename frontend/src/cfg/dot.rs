@@ -5,7 +5,7 @@ use std::fmt::Write;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use super::{Action, Cell, Cfg, Expr, InputKind, IntType, Role, VarId};
+use super::{Action, Cell, Cfg, Expr, Fold, FoldOp, InputKind, IntType, Role, VarId};
 use crate::{Sources, Table};
 
 impl Cfg {
@@ -92,7 +92,8 @@ impl Printer<'_> {
 
     fn expr(&self, expr: &Expr) -> String {
         let operand = |e: &Expr| match e {
-            Expr::Const(_) | Expr::Read(_) | Expr::Convert { .. } | Expr::Fits(..) => self.expr(e),
+            Expr::Const(_) | Expr::Read(_) | Expr::Bound(_) => self.expr(e),
+            Expr::Convert { .. } | Expr::Fits(..) => self.expr(e),
             _ => format!("({})", self.expr(e)),
         };
         let infix = |a, symbol, b| format!("{} {symbol} {}", operand(a), operand(b));
@@ -110,6 +111,19 @@ impl Printer<'_> {
             Expr::And(a, b) => infix(a, "&&", b),
             Expr::Or(a, b) => infix(a, "||", b),
             Expr::Cond(condition, a, b) => format!("{} ? {}", operand(condition), infix(a, ":", b)),
+            Expr::Bound(binder) => self.cfg.binders[*binder].name.clone(),
+            Expr::Fold(fold) => {
+                let Fold { op, range, body } = &**fold;
+                let word = match op {
+                    FoldOp::Forall => "forall",
+                    FoldOp::Exists => "exists",
+                    FoldOp::Sum => "sum",
+                };
+                let [low, end] = [&range.low, &range.end].map(|end| end.as_ref().map(operand));
+                let (low, end) = (low.unwrap_or_default(), end.unwrap_or_default());
+                let name = &self.cfg.binders[range.binder].name;
+                format!("{word} {name} in {low}..{end}: {}", self.expr(body))
+            }
         }
     }
 }

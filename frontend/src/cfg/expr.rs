@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::VarId;
+use super::{BinderId, Fold, VarId};
 
 /// A range of integers: that of a C type or bit-field, or all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,6 +94,10 @@ pub enum Expr<R = Cell> {
     Or(Arc<Self>, Arc<Self>),
     /// `condition ? then : otherwise`
     Cond(Arc<Self>, Arc<Self>, Arc<Self>),
+    /// The variable of an enclosing fold.
+    Bound(BinderId),
+    /// A quantifier or a sum.
+    Fold(Arc<Fold<R>>),
 }
 
 /// `Add`, `Sub` and `Mul` wrap at unsigned types. At signed ones they are mathematical, like
@@ -227,8 +231,8 @@ impl<R> Expr<R> {
 
     /// The direct subexpressions, not counting those inside a read.
     pub fn operands(&self) -> impl Iterator<Item = &Self> {
-        let operands = match self {
-            Expr::Const(_) | Expr::Read(_) => [None, None, None],
+        let operands: [Option<&Self>; 3] = match self {
+            Expr::Const(_) | Expr::Read(_) | Expr::Bound(_) => [None, None, None],
             Expr::Convert { value: a, .. } | Expr::Fits(_, a) | Expr::Not(a) => {
                 [Some(a), None, None]
             }
@@ -236,8 +240,11 @@ impl<R> Expr<R> {
                 [Some(a), Some(b), None]
             }
             Expr::Cond(a, b, c) => [Some(a), Some(b), Some(c)],
+            Expr::Fold(fold) => {
+                [fold.range.low.as_ref(), fold.range.end.as_ref(), Some(&fold.body)]
+            }
         };
-        operands.into_iter().flatten().map(|operand| &**operand)
+        operands.into_iter().flatten()
     }
 
     /// Whether the tree has no more than `limit` nodes outside its reads. It takes no longer than
@@ -273,10 +280,27 @@ impl<R> Expr<R> {
         &self,
         replace: &mut impl FnMut(&R) -> Expr<S>,
     ) -> Expr<S> {
-        let mut go = |operand: &Self| operand.substitute(replace);
+        self.rebuild(replace, |replace, read| replace(read), |replace, e| e.substitute(replace))
+    }
+
+    /// The same operator over new operands. A read has none, and stays.
+    pub fn map_operands(&self, mut convert: impl FnMut(&Self) -> Self) -> Self
+    where
+        R: Clone + PartialEq,
+    {
+        self.rebuild(&mut convert, |_, read| Expr::Read(read.clone()), |convert, e| convert(e))
+    }
+
+    fn rebuild<S: Clone + PartialEq, C>(
+        &self,
+        context: &mut C,
+        read: impl FnOnce(&mut C, &R) -> Expr<S>,
+        operand: impl Fn(&mut C, &Self) -> Expr<S>,
+    ) -> Expr<S> {
+        let mut go = |expr: &Self| operand(context, expr);
         match self {
             Expr::Const(value) => Expr::Const(*value),
-            Expr::Read(read) => replace(read),
+            Expr::Read(inner) => read(context, inner),
             Expr::Arith(op, ty, a, b) => go(a).arith(*op, *ty, go(b)),
             Expr::Convert { from, to, value } => go(value).convert(*from, *to),
             Expr::Fits(ty, value) => go(value).fits(*ty),
@@ -285,6 +309,8 @@ impl<R> Expr<R> {
             Expr::And(a, b) => go(a).and(go(b)),
             Expr::Or(a, b) => go(a).or(go(b)),
             Expr::Cond(condition, a, b) => go(condition).select(go(a), go(b)),
+            Expr::Bound(binder) => Expr::Bound(*binder),
+            Expr::Fold(fold) => go(&fold.body).fold(fold.op, fold.range.map(go)),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{ArithOp, CompareOp, Expr, IntType};
+use super::{ArithOp, CompareOp, Expr, FoldOp, IntType};
 
 impl<R: Clone + PartialEq> Expr<R> {
     pub fn arith(self, op: ArithOp, ty: IntType, other: Self) -> Self {
@@ -130,9 +130,12 @@ impl<R: Clone + PartialEq> Expr<R> {
 
     /// Whether the form of the expression shows that it is 0 or 1.
     pub fn is_boolean(&self) -> bool {
-        matches!(
-            self,
-            Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..)
-        )
+        match self {
+            Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
+                true
+            }
+            Expr::Fold(fold) => fold.op != FoldOp::Sum,
+            _ => false,
+        }
     }
 }

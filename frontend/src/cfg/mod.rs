@@ -14,11 +14,13 @@ mod clause;
 mod dot;
 mod expr;
 mod fold;
+mod formula;
 mod names;
 
 pub use check::{Check, CheckKind, Checks, Explanation};
 pub use clause::{Clause, ClauseKind};
 pub use expr::{ArithOp, Cell, CompareOp, Expr, IntType};
+pub use formula::{Binder, Fold, FoldOp, Range};
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
 
@@ -32,6 +34,8 @@ id! {
     pub CheckId;
     /// A place where arbitrary values enter, in [`Cfg::inputs`].
     pub InputId;
+    /// A bound variable, in [`Cfg::binders`].
+    pub BinderId;
     /// A loop, in [`Cfg::loops`].
     pub LoopId;
     /// An inlined call, and so a call stack, in [`Cfg::calls`].
@@ -53,6 +57,7 @@ pub struct Cfg {
     /// A check in code that is plainly dead is listed, but is on no edge.
     pub checks: Table<CheckId, Check>,
     pub inputs: Table<InputId, Input>,
+    pub binders: Table<BinderId, Binder>,
     pub loops: Table<LoopId, Loop>,
     pub calls: Table<CallId, Call>,
     pub bindings: Table<BindingId, Binding>,
@@ -186,7 +191,7 @@ pub enum InputKind {
     Parameter,
     /// An uninitialised variable or a fresh heap cell.
     Uninitialised,
-    /// The value of a quantified variable, or a choice between the ways that a clause can fail.
+    /// A value to try for a quantified variable; see [`Binder::candidate`].
     Quantified,
     /// Stands for a value that is not modelled, such as the outcome of comparing two `double`s.
     /// A proof may rest on it, but a counterexample may not. The text names the construct.

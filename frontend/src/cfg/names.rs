@@ -43,7 +43,7 @@ pub enum Role {
     Length,
     /// Its value at the point that ACSL calls `label` within `call`.
     Past { label: &'static str, call: Option<CallId> },
-    /// An index at which an `\exists` of a specification is likely to hold.
+    /// A ghost index, which only the encoder adds: one at which some cell has a property.
     Witness,
     /// Bookkeeping that C cannot express: which object a pointer is in, whether a block is freed.
     Ghost,

@@ -1,5 +1,6 @@
 //! Runs a graph on concrete inputs. A program is called unsafe only on the word of this module.
 
+mod formula;
 mod influence;
 mod state;
 
@@ -79,7 +80,8 @@ pub enum Outcome {
     /// The run reached a construct that is not modelled, or failed at a check that such a value
     /// can bear on. `what` names the construct, as in "floating-point arithmetic".
     Unmodelled { span: Span, what: String },
-    /// The step limit was reached, the observer asked to stop, or a value outgrew 128 bits.
+    /// The step limit was reached, the observer asked to stop, a value outgrew 128 bits, or an
+    /// assumption could not be evaluated.
     Stopped,
 }
 
@@ -87,6 +89,7 @@ pub enum Outcome {
 #[derive(Debug)]
 pub struct Run {
     pub outcome: Outcome,
+    /// The edges tried, and the values that quantifiers and sums went through.
     pub steps: u64,
     /// The node at which the run ended.
     pub node: NodeId,
@@ -140,7 +143,7 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Runs the program from its entry, for at most `max_steps` edges.
+    /// Runs the program from its entry, for at most `max_steps` steps.
     pub fn run(
         &self,
         inputs: &mut dyn Inputs,
@@ -156,18 +159,21 @@ impl<'a> Interpreter<'a> {
             indices: Vec::new(),
             uninitialised: None,
             unmodelled: None,
-            too_large: false,
+            enclosing: Vec::new(),
+            steps: 0,
+            max_steps,
+            must_stop: false,
+            is_undetermined: false,
         };
-        let (mut node, mut steps) = (self.cfg.entry, 0);
+        let mut node = self.cfg.entry;
         let outcome = loop {
             let [Some(first), second] = &self.exits[node.index()] else { break Outcome::Finished };
-            if steps == max_steps || (steps % POLL_INTERVAL == 0 && machine.observer.should_stop())
-            {
+            if machine.tick().is_none() {
                 break Outcome::Stopped;
             }
             let (passed, written) = machine.execute(&first.edge.action);
             let taken = match (passed, second, &first.edge.action) {
-                _ if machine.too_large => break Outcome::Stopped,
+                _ if machine.must_stop || machine.is_undetermined => break Outcome::Stopped,
                 (true, ..) => first,
                 (false, Some(second), _) => second,
                 (false, None, Action::Check(check, _)) => {
@@ -179,9 +185,10 @@ impl<'a> Interpreter<'a> {
             let written = written.map(|value| (machine.indices.as_slice(), value));
             machine.observer.step(Step { id, edge, target, written }, &machine.state);
             machine.indices.clear();
-            (node, steps) = (target, steps + 1);
+            node = target;
         };
-        Run { outcome, steps, node, uninitialised: machine.uninitialised, state: machine.state }
+        let Machine { steps, uninitialised, state, .. } = machine;
+        Run { outcome, steps, node, uninitialised, state }
     }
 
     fn failure(&self, id: CheckId, unmodelled: Option<Outcome>) -> Outcome {
@@ -212,16 +219,35 @@ struct Machine<'a, O> {
     uninitialised: Option<InputId>,
     /// What a failure amounts to, once a value that is not modelled has been read.
     unmodelled: Option<Outcome>,
-    too_large: bool,
+    /// The values of the bound variables in scope, outermost first.
+    enclosing: Vec<i128>,
+    steps: u64,
+    max_steps: u64,
+    must_stop: bool,
+    /// Whether the value being computed rests on a fold that could not be evaluated.
+    is_undetermined: bool,
 }
 
 impl<O: Observer> Machine<'_, O> {
+    /// Counts a step, unless the run has to stop.
+    #[inline]
+    fn tick(&mut self) -> Option<()> {
+        self.must_stop = self.must_stop
+            || self.steps == self.max_steps
+            || (self.steps.is_multiple_of(POLL_INTERVAL) && self.observer.should_stop());
+        (!self.must_stop).then(|| self.steps += 1)
+    }
+
     /// Whether the edge can be taken, and the value written to the cell at `self.indices`.
     #[inline]
     fn execute(&mut self, action: &Action) -> (bool, Option<i128>) {
         match action {
-            Action::Branch(condition) | Action::Assume(condition) | Action::Check(_, condition) => {
-                return (self.evaluate(condition) != 0, None);
+            Action::Branch(condition) => return (self.evaluate(condition) != 0, None),
+            Action::Check(_, condition) => return (self.truth(condition) != Some(false), None),
+            Action::Assume(condition) => {
+                let holds = self.truth(condition);
+                self.must_stop |= holds.is_none();
+                return (holds == Some(true), None);
             }
             Action::Assign(cell, value) => {
                 let value = self.operand(value);
@@ -271,7 +297,7 @@ impl<O: Observer> Machine<'_, O> {
             }
             Expr::Arith(op, ty, a, b) => {
                 let result = op.apply(*ty, self.operand(a), self.operand(b));
-                self.too_large |= result.is_none() && op.can_grow(*ty);
+                self.must_stop |= result.is_none() && op.can_grow(*ty);
                 result.unwrap_or(0)
             }
             Expr::Convert { to, value, .. } => to.wrap(self.operand(value)),
@@ -283,6 +309,12 @@ impl<O: Observer> Machine<'_, O> {
             Expr::Cond(condition, then, otherwise) => {
                 let chosen = if self.evaluate(condition) != 0 { then } else { otherwise };
                 self.operand(chosen)
+            }
+            Expr::Bound(binder) => self.state.bound(*binder).unwrap_or(0),
+            Expr::Fold(fold) => {
+                let value = self.fold(fold);
+                self.is_undetermined |= value.is_none();
+                value.unwrap_or(0)
             }
         }
     }

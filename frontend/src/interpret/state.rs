@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use crate::Table;
-use crate::cfg::{Cfg, Expr, InputId, VarId};
+use crate::cfg::{BinderId, Cfg, Expr, FoldOp, InputId, VarId};
+use crate::{Table, limits};
 
 /// Marks a scalar or a cell that holds its variable's background value.
 const UNSET: i128 = i128::MIN;
@@ -18,6 +18,7 @@ const MAX_GAP: usize = 64;
 pub struct State {
     scalars: Table<VarId, i128>,
     maps: Table<VarId, Map>,
+    bound: Table<BinderId, Option<i128>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -46,7 +47,8 @@ struct Havoc {
 
 impl State {
     pub(super) fn new(cfg: &Cfg) -> Self {
-        Self { scalars: cfg.vars.map(|_| UNSET), maps: cfg.vars.map(|_| Map::default()) }
+        let (scalars, maps) = (cfg.vars.map(|_| UNSET), cfg.vars.map(|_| Map::default()));
+        Self { scalars, maps, bound: cfg.binders.map(|_| None) }
     }
 
     /// The value of a scalar or a cell, unless it is an input that the run has not read.
@@ -65,12 +67,46 @@ impl State {
 
     /// The value of an expression, unless it needs an input that the run has not read.
     pub fn peek(&self, expr: &Expr) -> Option<i128> {
-        let known = expr.substitute(&mut |cell| {
-            let indices: Option<Vec<_>> = cell.indices.iter().map(|i| self.peek(i)).collect();
-            let value = indices.and_then(|indices| self.get(cell.var, &indices));
-            value.map_or_else(|| Expr::Read(cell.clone()), Expr::Const)
-        });
-        known.constant()
+        let mut work = limits::ENUMERATED;
+        self.known(expr, &mut self.bound.clone(), &mut work).constant()
+    }
+
+    /// The expression with the values that are known put in. `work` limits the cells of sums.
+    fn known(
+        &self,
+        expr: &Expr,
+        bound: &mut Table<BinderId, Option<i128>>,
+        work: &mut i128,
+    ) -> Expr {
+        let mut value = || match expr {
+            Expr::Bound(binder) => bound[*binder],
+            Expr::Read(cell) => {
+                let indices = cell.indices.iter().map(|i| self.known(i, bound, work).constant());
+                self.get(cell.var, &indices.collect::<Option<Vec<_>>>()?)
+            }
+            Expr::Fold(sum) if sum.op == FoldOp::Sum => {
+                let range = sum.range.map(|limit| self.known(limit, bound, work));
+                (range.low?.constant()?..range.end?.constant()?).try_fold(0i128, |total, index| {
+                    *work = Some(*work - 1).filter(|&left| left >= 0)?;
+                    bound[range.binder] = Some(index);
+                    total.checked_add(self.known(&sum.body, bound, work).constant()?)
+                })
+            }
+            _ => None,
+        };
+        match (value(), expr) {
+            (Some(value), _) => Expr::Const(value),
+            (None, Expr::Fold(_)) => expr.clone(),
+            (None, _) => expr.map_operands(|operand| self.known(operand, bound, work)),
+        }
+    }
+
+    pub(super) fn bound(&self, binder: BinderId) -> Option<i128> {
+        self.bound[binder]
+    }
+
+    pub(super) fn bind(&mut self, binder: BinderId, value: Option<i128>) {
+        self.bound[binder] = value;
     }
 
     /// The cells of a map that were read or written since it was last set as a whole, in order.

@@ -9,7 +9,7 @@ pub(crate) use types::{Field, Member, Opaque, Parameter, RecordId, Signature, Ty
 
 use crate::Span;
 use crate::cfg::{
-    BindingId, CallId, Cfg, CheckKind, Explanation, InputKind, IntType, LoopId, NodeId, Site,
+    BindingId, CallId, Cfg, CheckKind, Explanation, InputKind, IntType, LoopId, NodeId, Range, Site,
 };
 use crate::table::{Table, id};
 
@@ -74,8 +74,6 @@ pub(crate) enum Label {
     Source(String),
     /// The length of the variable-length array of this name.
     LengthOf(String),
-    /// An index at which an `\exists` is likely to hold.
-    Witness,
     Temporary,
 }
 
@@ -97,6 +95,9 @@ pub(crate) struct Instruction {
     pub site: Site,
     /// Checks apply only if this holds. It lets `i < n && a[i] > 0` stay one expression.
     pub guard: Term,
+    /// The folds of a specification that it lies in, outermost first, each with the guard around
+    /// it. Checks apply for all values of their variables.
+    pub ranges: Vec<(Term, Range<Atom>)>,
 }
 
 pub(crate) enum Op {

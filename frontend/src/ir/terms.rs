@@ -141,9 +141,10 @@ impl Pointer {
 }
 
 impl Term {
-    /// Whether `test` holds of each place that is read.
+    /// Whether `test` holds of each place that is read, and no bound variable occurs.
     pub(crate) fn all_loads(&self, test: &mut impl FnMut(&Place) -> bool) -> bool {
         match self {
+            Term::Bound(_) => false,
             Term::Read(Atom::Load(place, _) | Atom::Past(_, place, _)) => {
                 test(place) && place.all_loads(test)
             }

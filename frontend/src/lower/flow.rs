@@ -12,8 +12,8 @@ impl Lowerer<'_> {
     }
 
     fn edge(&mut self, from: NodeId, to: NodeId, op: Op, span: Span) {
-        let instruction = Instruction { op, site: self.site(span), guard: self.guard.clone() };
-        self.program.graph.add_edge(from, to, instruction);
+        let (site, guard, ranges) = (self.site(span), self.guard.clone(), self.ranges.clone());
+        self.program.graph.add_edge(from, to, Instruction { op, site, guard, ranges });
     }
 
     /// Adds an instruction at the current node.

@@ -35,8 +35,8 @@ use lang_c::span::Node;
 use rustc_hash::FxHashMap;
 
 use crate::acsl::Specification;
-use crate::cfg::{BindingId, Cfg, LoopId, NodeId, Site};
-use crate::ir::{BlockId, FunctionId, ObjectId, Program, Term, Type, Types};
+use crate::cfg::{BindingId, Cfg, LoopId, NodeId, Range, Site};
+use crate::ir::{Atom, BlockId, FunctionId, ObjectId, Program, Term, Type, Types};
 use crate::read::Unit;
 use crate::table::Id;
 use crate::{Diagnostic, Error, Options, Result, Sources, Span, Table, limits};
@@ -101,6 +101,8 @@ struct Lowerer<'a> {
     at: Point,
     /// When the operand being lowered is evaluated, as far as branches do not say so.
     guard: Term,
+    /// The folds around it, each with the guard outside.
+    ranges: Vec<(Term, Range<Atom>)>,
     within: Option<LoopId>,
     /// Whether this is the operand of `sizeof` or the like, as opposed to dead code.
     is_unevaluated: bool,
@@ -149,6 +151,7 @@ impl<'a> Lowerer<'a> {
             callers: Vec::new(),
             at: None,
             guard: true.into(),
+            ranges: Vec::new(),
             within: None,
             is_unevaluated: false,
             forks: 0,

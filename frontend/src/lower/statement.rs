@@ -150,7 +150,7 @@ impl<'a> Lowerer<'a> {
         if self.at.is_none() && has_label(syntax.body) {
             self.at = Some(self.node());
         }
-        let mut invariants = self.enter_loop(syntax.position, span)?;
+        let mut invariants = self.enter_loop(syntax.position, span);
         let (head, id) = self.loop_head(LoopKind::Statement, span);
         let outer = self.within.replace(id);
         self.check_invariants(id, &mut invariants)?;
@@ -165,7 +165,6 @@ impl<'a> Lowerer<'a> {
         if let Some(test) = syntax.test_after {
             (self.at, exit) = self.branch(test)?;
         }
-        self.follow_witnesses(&mut invariants)?;
         match head.filter(|_| self.at.is_some()) {
             Some(head) => self.jump(head, span),
             // As in `do { ... } while (0)`, there is no second turn.

@@ -108,7 +108,6 @@ impl<'a> Lowerer<'a> {
     /// Checks an access to the place that `expression` gave.
     pub(super) fn access(&mut self, place: &Place, mode: Mode, expression: &'a Expression) {
         if self.at.is_some() && !matches!(place, Place::Object(_)) {
-            self.note_access(place);
             let op = Op::Access(place.clone(), mode, self.mentions(expression));
             self.emit(op, self.span(expression));
         }
@@ -132,7 +131,6 @@ impl<'a> Lowerer<'a> {
 
     /// Stores a value that has the type of the place, without any check.
     pub(super) fn store(&mut self, place: Place, value: Value, span: Span) {
-        self.note_origin(&place, &value, span);
         let source = match value {
             Value::Void => return,
             Value::Int(term, ty) => Source::Int(term, ty),

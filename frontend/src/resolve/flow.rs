@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::spots::Spot;
 use crate::cfg::{
-    Action, Cell, Check, CheckKind, CompareOp, Edge, Explanation, Expr, Input, InputKind, IntType,
-    Loop, LoopKind, NodeId, VarId,
+    Action, Cell, Check, CheckKind, CompareOp, Edge, Explanation, Expr, FoldOp, Input, InputKind,
+    IntType, Loop, LoopKind, NodeId, VarId,
 };
 use crate::limits;
 
@@ -33,7 +33,10 @@ impl Resolver {
     /// Adds a check even if it plainly holds, so that reports can count it.
     pub(super) fn list_check(&mut self, kind: CheckKind, holds: Expr, explanation: Explanation) {
         if self.at.is_some() {
-            let holds = self.guard.clone().implies(holds);
+            let mut holds = self.guard.clone().implies(holds);
+            for (guard, range) in self.ranges.iter().rev().cloned() {
+                holds = guard.implies(holds.fold(FoldOp::Forall, range));
+            }
             let always_fails = holds.constant() == Some(0);
             let id = self.cfg.checks.push(Check { kind, site: self.site, explanation });
             self.emit(Action::Check(id, holds));

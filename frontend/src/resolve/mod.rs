@@ -27,7 +27,9 @@ use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
+use crate::cfg::{
+    Action, Cell, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Range, Site, VarId,
+};
 use crate::ir::{Instant, Instruction, ObjectId, Op, Program};
 use crate::{Error, Result, limits};
 use allocations::Allocation;
@@ -47,6 +49,7 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
         vars: FxHashMap::default(),
         at: None,
         guard: true.into(),
+        ranges: Vec::new(),
         origin: NodeId::default(),
         copies: 1,
         work: 0,
@@ -132,6 +135,7 @@ struct Resolver {
     /// Where the instruction starts. Within a turn of a loop, later nodes have greater numbers.
     origin: NodeId,
     guard: Expr,
+    ranges: Vec<(Expr, Range<Cell>)>,
     /// How many times the action is repeated by the unrolled loops around it.
     copies: i128,
 
@@ -158,9 +162,13 @@ impl Resolver {
                 continue;
             }
             for edge in graph.edges(node) {
-                let Instruction { op, site, guard } = edge.weight();
+                let Instruction { op, site, guard, ranges } = edge.weight();
                 (self.at, self.origin, self.site) = (Some(node), node, *site);
                 self.guard = self.term(guard);
+                let resolve = |(guard, range): &(_, Range<_>)| {
+                    (self.term(guard), range.map(|limit| self.term(limit)))
+                };
+                self.ranges = ranges.iter().map(resolve).collect();
                 self.instruction(op);
                 if self.at.is_some() || !prunes {
                     pending.push(Reverse(edge.target()));

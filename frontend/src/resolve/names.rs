@@ -28,7 +28,6 @@ impl Resolver {
             (_, Some(holder)) if is_repeated => plain(&format!("blocks({holder})")),
             (_, Some(holder)) if is_loyal && !holder.path.contains(&Step::Index) => holder,
             (_, Some(holder)) => plain(&format!("block({holder})")),
-            (Label::Witness, _) => plain("witness"),
             _ if self.allocations.contains_key(&self.slots[root].object) => plain("block"),
             _ => plain("tmp"),
         };
@@ -118,7 +117,6 @@ impl Resolver {
                 Aspect::Length => Role::Length,
                 _ if matches!(object.name, Label::LengthOf(_)) => Role::Length,
                 Aspect::Past(Instant { label, call, .. }) => Role::Past { label, call },
-                _ if matches!(object.name, Label::Witness) => Role::Witness,
                 _ if !is_named => Role::Temporary,
                 Aspect::Value => Role::Value,
                 Aspect::Offset => {

@@ -59,7 +59,8 @@ impl Resolver {
             }
             Expr::Arith(_, ty, ..) | Expr::Convert { to: ty, .. } => of_type(*ty),
             Expr::Cond(_, a, b) => self.magnitude(a).max(self.magnitude(b)),
-            _ => 1,
+            _ if expr.is_boolean() => 1,
+            _ => u128::MAX,
         }
     }
 }

@@ -17,6 +17,7 @@ pub(super) fn compact(cfg: &mut Cfg) {
             _ => {}
         }
     }
+    cfg.binders.values().for_each(|binder| has_input[binder.candidate] = true);
     for (check, is_on_edge) in cfg.checks.values_mut().zip(has_check.values_mut()) {
         if !*is_on_edge {
             check.explanation = Explanation::new("the condition is false", []);
@@ -38,6 +39,7 @@ pub(super) fn compact(cfg: &mut Cfg) {
             _ => {}
         }
     }
+    cfg.binders.values_mut().for_each(|binder| binder.candidate = inputs[binder.candidate]);
     for check in cfg.checks.values_mut() {
         check.explanation = check.explanation.map(|expr| renamed(expr, &vars));
     }

@@ -85,7 +85,28 @@ const PROGRAMS: &[(&str, &str)] = &[
     ("refused: `y` is not declared", r"int main(void) { /*@ assert y; */ int y; }"),
     ("refused: `t` is not declared", r"/*@ ensures t; */ void f(void) { int t = 1; }"),
     ("refused: `\\result` can be used only", r"/*@ requires \result; */ int f(void) { return 1; }"),
-    ("refused: `k` needs a lower", r"/*@ requires \forall integer k; a[k]; */ void f(int *a) {}"),
+    ("no run finishes", r"/*@ requires \forall integer k; a[k]; */ void f(int *a) {}"),
+    ("ok", r"/*@ requires \exists integer k; k * k == 4; */ void f(void) {}"),
+    ("ok", r"void f(void) { /*@ assert (\forall integer k; k < 9) ==> \false; */ }"),
+    ("ok", r"void f(void) { /*@ assert \exists integer k; k == 77; */ }"),
+    ("ok", r"void f(void) { /*@ assert \forall int k; k < 2147483648; */ }"),
+    (
+        "assert: `k < 127` fails: 127 < 127 is false, with k = 127",
+        r"void f(void) { /*@ assert \forall char k; k < 127; */ }",
+    ),
+    (
+        "assert: `\\exists char k; 0 <= k <= v && k == v` fails, with v = 200",
+        r"void f(void) { int k = 1, v = 200; /*@ assert \exists char k; 0 <= k <= v && k == v; */ }",
+    ),
+    (
+        "assert: `s == \\sum(1, 2, \\lambda integer k; a[k])` fails: 4 == 5 is false",
+        r"int a[] = { 1, 2, 3 }, s = 4;
+          void f(void) { /*@ assert s == \sum(1, 2, \lambda integer k; a[k]); */ }",
+    ),
+    (
+        "pointer: the pointer is null",
+        r"int x, *p[3] = { &x, &x }; void f(void) { /*@ assert \forall int k; 0 <= k < 3 ==> !*p[k]; */ }",
+    ),
 ];
 
 #[test]

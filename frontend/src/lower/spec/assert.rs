@@ -1,84 +1,45 @@
-//! Checking a claim.
-//!
-//! What is universal becomes checks in a straight line. Anything else fails in a side branch, which
-//! a run may take if it can assume the opposite.
+//! Checking a claim: one check for each conjunct, so that a failure names the part at fault.
 
 use super::{Claim, Form};
 use crate::acsl::{Expr, Kind};
-use crate::cfg::Explanation;
-use crate::ir::{ObjectId, Term};
+use crate::cfg::{Explanation, FoldOp};
+use crate::ir::Term;
 use crate::lower::{Lowerer, Value};
 use crate::{Result, limits};
 
-/// One pass over a clause.
-pub(super) struct Pass<'w> {
-    /// The ghosts of a loop invariant, and how many of them have been met.
-    pub witnesses: Option<&'w mut Vec<ObjectId>>,
-    pub met: usize,
-    /// If not, the pass only updates the witnesses.
-    pub checks: bool,
-}
-
 impl<'a> Lowerer<'a> {
-    pub(super) fn assert_clause(
-        &mut self,
-        claim: Claim<'a>,
-        witnesses: Option<&mut Vec<ObjectId>>,
-    ) -> Result<()> {
-        self.assert_claim(claim, true.into(), &mut Pass { witnesses, met: 0, checks: true })
-    }
-
-    pub(super) fn choose_witnesses(
-        &mut self,
-        claim: Claim<'a>,
-        witnesses: &mut Vec<ObjectId>,
-    ) -> Result<()> {
-        self.assert_claim(
-            claim,
-            true.into(),
-            &mut Pass { witnesses: Some(witnesses), met: 0, checks: false },
-        )
-    }
-
-    /// Checks a claim in the runs where `when` holds.
-    fn assert_claim(&mut self, claim: Claim<'a>, when: Term, pass: &mut Pass) -> Result<()> {
+    /// Checks a claim where the guard holds, for all values of the variables that are bound.
+    pub(super) fn assert_claim(&mut self, claim: Claim<'a>) -> Result<()> {
         self.spend(claim.scope.span)?;
-        if !pass.checks && !claim.formula.is_quantified {
-            return Ok(());
-        }
         match self.form(&claim)? {
-            Form::Inner(inner) => self.assert_claim(inner, when, pass),
+            Form::Inner(inner) => self.assert_claim(inner),
             Form::Both(a, b) => {
-                self.assert_claim(a, when.clone(), pass)?;
-                self.assert_claim(b, when, pass)
+                self.assert_claim(a)?;
+                self.assert_claim(b)
             }
-            Form::Either(a, b) if !(a.formula.is_quantified && b.formula.is_quantified) => {
-                let (a, b) = if a.formula.is_quantified { (b, a) } else { (a, b) };
-                let excused = self.provided(when.clone(), |this| this.holds(&a))?;
-                self.assert_claim(b, when.and(excused.negated()), pass)
+            Form::Either(a, b)
+                if claim.formula.is_about_memory()
+                    || !(a.formula.is_quantified && b.formula.is_quantified) =>
+            {
+                self.unless_simpler(a, b, Self::assert_claim)
             }
-            Form::Some(binders, body) => {
-                let shown = self.provided(false.into(), |this| this.likely(binders, body, pass))?;
-                if pass.checks { self.fail_unless(claim, when, shown) } else { Ok(()) }
+            Form::Quantified(FoldOp::Forall, binders, body) => {
+                let check = |this: &mut Self, body: &Claim<'a>| {
+                    this.assert_claim(body.clone()).map(|()| true.into())
+                };
+                self.quantify(FoldOp::Forall, binders, body, check).map(drop)
             }
-            _ if !pass.checks => Ok(()),
-            Form::Either(..) => self.fail_unless(claim, when, false.into()),
-            Form::All(binders, body) => {
-                let body = self.at_any_index(binders, body)?;
-                self.assert_claim(body, when, pass)
-            }
-            Form::Valid(cells) => self.assert_valid(cells, &claim, when),
-            Form::Separated(first, second) => self.assert_separated([first, second], &claim, when),
-            Form::Plain => {
-                let (holds, explanation) =
-                    self.provided(when.clone(), |this| this.explained(&claim))?;
-                self.assert(when.implies(holds), explanation, claim.scope.span);
+            Form::Valid(cells) => self.assert_valid(cells, &claim),
+            Form::Separated(first, second) => self.assert_separated([first, second], &claim),
+            Form::Plain | Form::Either(..) | Form::Quantified(..) => {
+                let (holds, explanation) = self.explained(&claim)?;
+                self.assert(holds, explanation, claim.scope.span);
                 Ok(())
             }
         }
     }
 
-    /// Whether a claim without quantifiers holds, and what to say if it does not.
+    /// Whether a claim holds, and what to say if it does not.
     fn explained(&mut self, claim: &Claim<'a>) -> Result<(Term, Explanation<Term>)> {
         let Claim { formula, scope, is_positive } = claim;
         let mut explanation = self.explanation(claim);
@@ -92,7 +53,7 @@ impl<'a> Lowerer<'a> {
                 }
                 self.logic_comparison(op, &a, &b, formula.span)?
             }
-            _ => self.holds(claim)?,
+            _ => self.formula(claim)?,
         };
         Ok((holds, explanation))
     }
@@ -115,30 +76,19 @@ impl<'a> Lowerer<'a> {
         }
         explanation
     }
-
-    /// Opens the side branch, unless the claim is `shown` to hold.
-    fn fail_unless(&mut self, claim: Claim<'a>, when: Term, shown: Term) -> Result<()> {
-        let span = claim.scope.span;
-        // No run should get to the check in the branch, so this one tells whether the clause is reached.
-        self.assert(true.into(), Explanation::new("", []), span);
-        let (settled, open) = self.fork(when.implies(shown), span);
-        self.at = open;
-        let chosen = self.choice(span);
-        let passed;
-        (self.at, passed) = self.fork(chosen, span);
-        let explanation = self.explanation(&claim);
-        self.assume_claim(claim.negated(), true.into())?;
-        self.assert(false.into(), explanation, span);
-        self.at = self.join(settled, passed, span);
-        Ok(())
-    }
 }
 
-/// The first use of each name, and of `\result`.
+/// The first use of each name that is not bound inside, and of `\result`.
 fn free_names<'a>(expr: &'a Expr, found: &mut Vec<&'a Expr>) {
     match &expr.kind {
         Kind::Name(_) | Kind::Result if found.iter().all(|old| old.as_name() != expr.as_name()) => {
             found.push(expr);
+        }
+        Kind::Quantified(_, binders, body) => {
+            let mut inner = found.clone();
+            free_names(body, &mut inner);
+            let is_free = |own: &&Expr| binders.iter().all(|b| own.as_name() != Some(&b.name));
+            found.extend(inner.split_off(found.len()).into_iter().filter(is_free));
         }
         Kind::Apply(_, arguments) => arguments.iter().for_each(|part| free_names(part, found)),
         kind => kind.children().into_iter().for_each(|part| free_names(part, found)),

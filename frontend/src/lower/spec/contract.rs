@@ -13,7 +13,6 @@ use crate::lower::call::CallSite;
 use crate::lower::declarator::parameter_names;
 use crate::lower::scope::Symbol;
 use crate::lower::{Lowerer, Value, refuse};
-use crate::table::Id;
 use crate::{Diagnostic, Result, Span};
 
 impl<'a> Lowerer<'a> {
@@ -56,7 +55,6 @@ impl<'a> Lowerer<'a> {
 
     /// Starts the specification of the current frame, whose parameters are set.
     pub(in crate::lower) fn begin_contract(&mut self, parameters: &[ObjectId]) -> Result<()> {
-        self.frame.context.first = parameters.first().map_or(self.variables.len(), |id| id.index());
         if self.specification.contracts.is_empty() && self.specification.inner.is_empty() {
             return Ok(());
         }
@@ -67,14 +65,14 @@ impl<'a> Lowerer<'a> {
         for claim in self.own_claims(ClauseKind::Requires, parameters, None) {
             let name = &self.program.outline.function;
             self.assume_globally(format!("the precondition of `{name}`"));
-            self.assume_claim(claim, true.into())?;
+            self.assume_claim(claim)?;
         }
         Ok(())
     }
 
     pub(in crate::lower) fn check_precondition(&mut self, parameters: &[ObjectId]) -> Result<()> {
         let claims = self.own_claims(ClauseKind::Requires, parameters, None);
-        claims.into_iter().try_for_each(|claim| self.assert_clause(claim, None))
+        claims.into_iter().try_for_each(|claim| self.assert_claim(claim))
     }
 
     /// Whether the current frame is needed after its last call, which then cannot become a jump.
@@ -91,7 +89,7 @@ impl<'a> Lowerer<'a> {
             self.contents(Place::Object(result), &self.program.objects[result].ty)
         });
         for claim in self.own_claims(ClauseKind::Ensures, parameters, Some(result)) {
-            self.assert_clause(claim, None)?;
+            self.assert_claim(claim)?;
         }
         let pre = self.frame.context.pre.take();
         self.close_epoch(pre, self.frame.span);
@@ -111,7 +109,7 @@ impl<'a> Lowerer<'a> {
         let epoch = self.open_epoch(Moment::Pre, span);
         let outer = self.frame.context.pre.replace(epoch);
         for claim in self.claims(Some(function), ClauseKind::Requires, &parameters, None) {
-            self.assert_clause(claim, None)?;
+            self.assert_claim(claim)?;
         }
         let name = self.functions[function].name;
         self.assume_globally(format!("that `{name}`, which has no body, keeps its contract"));
@@ -121,7 +119,7 @@ impl<'a> Lowerer<'a> {
             self.claims(Some(function), ClauseKind::Ensures, &parameters, Some(result.clone()))
         {
             self.forbid_changing_globals(&claim)?;
-            self.assume_claim(claim, true.into())?;
+            self.assume_claim(claim)?;
         }
         let epoch = std::mem::replace(&mut self.frame.context.pre, outer);
         self.close_epoch(epoch, span);

@@ -6,7 +6,7 @@ use super::range::successor;
 use super::term::integer;
 use super::{Claim, Scope};
 use crate::acsl::{Expr, Kind, Moment};
-use crate::cfg::{ArithOp, CompareOp, InputKind, IntType};
+use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType};
 use crate::ir::{Atom, Label, Mode, ObjectId, Op, Place, Pointer, Storage, Term, Type};
 use crate::lower::{Lowerer, Value, refuse};
 use crate::table::Id;
@@ -25,9 +25,8 @@ impl Cells {
         self.base.clone().offset(index, self.element.clone())
     }
 
-    fn include(&self, index: &Term) -> Term {
-        let above = self.first.clone().compare(CompareOp::Le, index.clone());
-        above.and(index.clone().compare(CompareOp::Le, self.last.clone()))
+    fn is_inhabited(&self) -> Term {
+        self.first.clone().compare(CompareOp::Le, self.last.clone())
     }
 }
 
@@ -53,15 +52,10 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Checks an access to the first cell and to the last.
-    pub(super) fn assert_valid(
-        &mut self,
-        cells: &'a Expr,
-        claim: &Claim<'a>,
-        when: Term,
-    ) -> Result<()> {
+    pub(super) fn assert_valid(&mut self, cells: &'a Expr, claim: &Claim<'a>) -> Result<()> {
         forbid_denial(claim)?;
         let cells = self.cells(cells, &claim.scope)?;
-        self.guarded(when.and(cells.include(&cells.first)), |this| {
+        self.provided(cells.is_inhabited(), |this| {
             for index in [&cells.first, &cells.last] {
                 let place = Place::Deref(cells.at(index.clone()).into(), cells.element.clone());
                 this.emit(Op::Access(place, Mode::Read, Vec::new()), claim.formula.span);
@@ -70,23 +64,23 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// Where two sets overlap, the first cell of one lies in the other.
     pub(super) fn assert_separated(
         &mut self,
         sets: [&'a Expr; 2],
         claim: &Claim<'a>,
-        when: Term,
     ) -> Result<()> {
         forbid_denial(claim)?;
-        let (span, mut within, mut pointers) = (claim.scope.span, when, Vec::new());
-        for set in sets {
-            let cells = self.cells(set, &claim.scope)?;
-            let index = self.arbitrary(IntType::Math, InputKind::Quantified, span);
-            within = within.and(cells.include(&index));
-            pointers.push(cells.at(index));
+        let (a, b) = (self.cells(sets[0], &claim.scope)?, self.cells(sets[1], &claim.scope)?);
+        for (own, other) in [(&a, &b), (&b, &a)] {
+            let ends = [own.first.clone(), successor(own.last.clone())].map(Some);
+            let range = self.range("k", ends, claim.scope.span);
+            let start = other.at(other.first.clone());
+            let differs = own.at(Term::Bound(range.binder)).compare(CompareOp::Ne, start);
+            let holds = other.is_inhabited().implies(differs.fold(FoldOp::Forall, range));
+            let explanation = self.explanation(claim);
+            self.assert(holds, explanation, claim.scope.span);
         }
-        let differ = pointers[0].clone().compare(CompareOp::Ne, pointers[1].clone());
-        let explanation = self.explanation(claim);
-        self.assert(within.implies(differ), explanation, span);
         Ok(())
     }
 
@@ -97,29 +91,20 @@ impl<'a> Lowerer<'a> {
         let mut arrays =
             self.arguments.iter().filter(|_| self.frame.is_entry() && claim.scope.result.is_none());
         match arrays.find(|argument| cells.base == Pointer::Load(Place::Object(argument.0))) {
-            Some(&(_, array)) if !claim.scope.is_quantified() => Ok((array, cells)),
-            _ => Err(Error::Refused(
-                Diagnostic::at(claim.formula.span, "this cannot be assumed").note(
-                    "a precondition can describe a parameter, as in `\\valid(a + (0 .. n-1))`",
-                ),
-            )),
+            Some(&(_, array)) => Ok((array, cells)),
+            None => Err(misplaced(claim)),
         }
     }
 
     /// Makes the array of a parameter just long enough.
-    pub(super) fn assume_valid(
-        &mut self,
-        set: &'a Expr,
-        claim: &Claim<'a>,
-        when: Term,
-    ) -> Result<()> {
+    pub(super) fn assume_valid(&mut self, set: &'a Expr, claim: &Claim<'a>) -> Result<()> {
         let (array, cells) = self.argument(set, claim)?;
         let Type::Array(element, known) = self.program.objects[array].ty.clone() else {
             return Ok(());
         };
         let (span, name) = (claim.scope.span, self.name_of(array));
         let needed = successor(cells.last.clone());
-        let mut length = when.select(needed, Term::Const(0));
+        let mut length = self.guard.clone().select(needed, Term::Const(0));
         if let Some(known) = known.as_deref().filter(|known| **known != length) {
             length =
                 length.clone().compare(CompareOp::Gt, known.clone()).select(length, known.clone());
@@ -127,7 +112,9 @@ impl<'a> Lowerer<'a> {
         let is_fixed =
             &mut |place: &Place| place.variable().is_some_and(|id| self.variables[id].is_fixed);
         if !length.all_loads(is_fixed) {
-            let place = Place::Object(self.ghost(Label::LengthOf(name.clone()), span));
+            let object = self.temporary(Type::Int(IntType::Math), span);
+            self.program.objects[object].name = Label::LengthOf(name.clone());
+            let place = Place::Object(object);
             self.store(place.clone(), integer(length), span);
             length = place.load(IntType::Math);
         }
@@ -218,6 +205,13 @@ impl<'a> Lowerer<'a> {
         swap(self);
         saved
     }
+}
+
+/// The error for `\valid` or `\separated` where it would have to be true or false.
+pub(super) fn misplaced(claim: &Claim) -> Error {
+    let refusal = Diagnostic::at(claim.formula.span, "this cannot be assumed");
+    let note = "a precondition can describe a parameter, as in `\\valid(a + (0 .. n-1))`";
+    forbid_denial(claim).err().unwrap_or(Error::Refused(refusal.note(note)))
 }
 
 fn forbid_denial(claim: &Claim) -> Result<()> {

@@ -1,7 +1,4 @@
-//! What ACSL clauses mean, in instructions that the interpreter can run.
-//!
-//! An asserted `\forall` is checked at an arbitrary index, and an assumed one is a loop that assumes
-//! it of every index; `\exists` is the dual. So a clause that fails does so on a concrete run.
+//! ACSL clauses as checks and assumptions, which carry whole formulas.
 
 mod assert;
 mod assume;
@@ -9,13 +6,12 @@ mod contract;
 mod memory;
 mod range;
 mod term;
-mod witness;
 
 use std::rc::Rc;
 
 use super::{Lowerer, Point, Value};
 use crate::acsl::{Binder, Clause, Expr, Kind, Moment, Quantifier};
-use crate::cfg::{self, ClauseKind, LoopId, NodeId};
+use crate::cfg::{self, ClauseKind, FoldOp, LoopId, NodeId};
 use crate::ir::{Instant, ObjectId, Op, Term};
 use crate::{Result, Span};
 
@@ -25,14 +21,6 @@ pub(super) struct Context {
     /// The start of the call, and of the loop whose invariant is being lowered.
     pre: Option<Epoch>,
     loop_entry: Option<Epoch>,
-    /// Ghost variables, each of which follows an index that some `\exists` is true of.
-    witnesses: Vec<ObjectId>,
-    /// The variables that have been set to a cell, each with the witness for that cell's index.
-    origins: Vec<(ObjectId, ObjectId)>,
-    /// The index of the cell that was accessed last.
-    last_index: Option<Term>,
-    /// The first object of the call.
-    first: usize,
 }
 
 /// An earlier point of the run that a clause may look back to. It is kept open as a gap in the
@@ -60,8 +48,6 @@ struct Scope<'a> {
 #[derive(Clone)]
 enum Meaning {
     Value(Value),
-    /// A quantified variable.
-    Bound(Value),
     /// In a postcondition it has the value that it started with.
     Parameter(ObjectId, Moment),
 }
@@ -81,8 +67,7 @@ enum Form<'a> {
     Both(Claim<'a>, Claim<'a>),
     Either(Claim<'a>, Claim<'a>),
     /// With the body.
-    All(&'a [Binder], Claim<'a>),
-    Some(&'a [Binder], Claim<'a>),
+    Quantified(FoldOp, &'a [Binder], Claim<'a>),
     /// A definition, `\let` or `\at` around this.
     Inner(Claim<'a>),
     Valid(&'a Expr),
@@ -98,10 +83,6 @@ impl<'a> Scope<'a> {
         let mut inner = self.clone();
         inner.names.push((name, meaning));
         inner
-    }
-
-    fn is_quantified(&self) -> bool {
-        self.names.iter().any(|(_, meaning)| matches!(meaning, Meaning::Bound(_)))
     }
 }
 
@@ -127,8 +108,6 @@ impl<'a> Claim<'a> {
 /// The invariants of a loop, while it is lowered.
 pub(super) struct Invariants<'a> {
     clauses: Vec<&'a Clause>,
-    /// For each clause, the witnesses of its existential quantifiers in order.
-    witnesses: Vec<Vec<ObjectId>>,
     entry: Option<Epoch>,
 }
 
@@ -144,10 +123,9 @@ impl<'a> Lowerer<'a> {
             Kind::Or(a, b) => junction(false, claim.part(a), claim.part(b)),
             Kind::Implies(a, b) => junction(false, claim.part(a).negated(), claim.part(b)),
             Kind::Quantified(quantifier, binders, body) => {
-                match (*quantifier == Quantifier::Forall) == claim.is_positive {
-                    true => Form::All(binders, claim.part(body)),
-                    false => Form::Some(binders, claim.part(body)),
-                }
+                let is_universal = (*quantifier == Quantifier::Forall) == claim.is_positive;
+                let op = if is_universal { FoldOp::Forall } else { FoldOp::Exists };
+                Form::Quantified(op, binders, claim.part(body))
             }
             Kind::Valid(cells) => Form::Valid(cells),
             Kind::Separated(first, second) => Form::Separated(first, second),
@@ -156,6 +134,41 @@ impl<'a> Lowerer<'a> {
                 None => Form::Plain,
             },
         })
+    }
+
+    /// Whether a claim holds.
+    fn formula(&mut self, claim: &Claim<'a>) -> Result<Term> {
+        if !claim.formula.is_quantified {
+            return self.holds(claim);
+        }
+        self.spend(claim.scope.span)?;
+        match self.form(claim)? {
+            Form::Plain => self.holds(claim),
+            Form::Inner(inner) => self.formula(&inner),
+            Form::Both(a, b) => {
+                let first = self.formula(&a)?;
+                Ok(first.clone().and(self.provided(first, |this| this.formula(&b))?))
+            }
+            Form::Either(a, b) => {
+                let first = self.formula(&a)?;
+                Ok(first.clone().or(self.provided(first.negated(), |this| this.formula(&b))?))
+            }
+            Form::Quantified(op, binders, body) => self.quantify(op, binders, body, Self::formula),
+            Form::Valid(_) | Form::Separated(..) => Err(memory::misplaced(claim)),
+        }
+    }
+
+    /// Lowers one of two alternatives, for where the simpler one is false.
+    fn unless_simpler(
+        &mut self,
+        a: Claim<'a>,
+        b: Claim<'a>,
+        lower: fn(&mut Self, Claim<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let rank = |claim: &Claim| (claim.formula.is_about_memory(), claim.formula.is_quantified);
+        let (simpler, other) = if rank(&a) <= rank(&b) { (a, b) } else { (b, a) };
+        let excused = self.formula(&simpler)?;
+        self.provided(excused.negated(), |this| lower(this, other))
     }
 
     /// The clauses of a kind that precede a position of the parsed text.
@@ -177,24 +190,17 @@ impl<'a> Lowerer<'a> {
     /// Checks the `assert` clauses that precede a position.
     pub(super) fn assertions_at(&mut self, position: usize) -> Result<()> {
         for clause in self.clauses_at(position, ClauseKind::Assert) {
-            self.assert_clause(Claim::new(clause, Scope::open(clause.span)), None)?;
+            self.assert_claim(Claim::new(clause, Scope::open(clause.span)))?;
         }
         Ok(())
     }
 
     /// Starts the loop statement at `position`, just before its head.
-    pub(super) fn enter_loop(&mut self, position: usize, span: Span) -> Result<Invariants<'a>> {
+    pub(super) fn enter_loop(&mut self, position: usize, span: Span) -> Invariants<'a> {
         let clauses = self.clauses_at(position, ClauseKind::Invariant);
         let looks_back = clauses.iter().any(|clause| clause.formula.is_about(Moment::LoopEntry));
         let entry = looks_back.then(|| self.open_epoch(Moment::LoopEntry, span));
-        let mut invariants = Invariants { witnesses: vec![vec![]; clauses.len()], clauses, entry };
-        self.follow_witnesses(&mut invariants)?;
-        Ok(invariants)
-    }
-
-    /// Moves the witnesses to where they hold, before each arrival at the head.
-    pub(super) fn follow_witnesses(&mut self, invariants: &mut Invariants<'a>) -> Result<()> {
-        self.each_invariant(invariants, Self::choose_witnesses)
+        Invariants { clauses, entry }
     }
 
     /// Checks the invariants, just after the head.
@@ -204,24 +210,16 @@ impl<'a> Lowerer<'a> {
         invariants: &mut Invariants<'a>,
     ) -> Result<()> {
         self.program.outline.loops[id].given = invariants.clauses.iter().map(|c| c.span).collect();
-        self.each_invariant(invariants, |this, claim, own| this.assert_clause(claim, Some(own)))
+        self.frame.context.loop_entry = invariants.entry.take();
+        for clause in &invariants.clauses {
+            self.assert_claim(Claim::new(clause, Scope::open(clause.span)))?;
+        }
+        invariants.entry = self.frame.context.loop_entry.take();
+        Ok(())
     }
 
     pub(super) fn leave_loop(&mut self, invariants: Invariants<'a>, span: Span) {
         self.close_epoch(invariants.entry, span);
-    }
-
-    fn each_invariant(
-        &mut self,
-        Invariants { clauses, witnesses, entry }: &mut Invariants<'a>,
-        lower: fn(&mut Self, Claim<'a>, &mut Vec<ObjectId>) -> Result<()>,
-    ) -> Result<()> {
-        self.frame.context.loop_entry = entry.take();
-        for (clause, witnesses) in clauses.iter().zip(witnesses) {
-            lower(self, Claim::new(clause, Scope::open(clause.span)), witnesses)?;
-        }
-        *entry = self.frame.context.loop_entry.take();
-        Ok(())
     }
 
     fn open_epoch(&mut self, moment: Moment, span: Span) -> Epoch {

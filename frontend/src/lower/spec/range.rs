@@ -1,15 +1,12 @@
-//! The range of a quantified variable, and loops over it.
+//! Quantifiers and sums, and the ranges of their variables.
 
 use super::term::integer;
 use super::{Claim, Meaning, Scope};
 use crate::acsl::{Binder, Expr, Kind};
-use crate::cfg::{ArithOp, CompareOp, IntType, LoopKind};
-use crate::ir::{Label, ObjectId, Place, Term, Type};
-use crate::lower::Lowerer;
-use crate::{Diagnostic, Error, Result, Span};
-
-/// Signed types at least this wide count as `integer` for a quantified variable.
-const WIDE: u8 = 32;
+use crate::cfg::{self, ArithOp, CompareOp, FoldOp, Input, InputKind, IntType, Range};
+use crate::ir::{Atom, Term};
+use crate::lower::{Lowerer, Value};
+use crate::{Result, Span};
 
 /// `lesser + gap <= greater`, where one conjunct of a quantifier's guard says so.
 #[derive(Clone, Copy)]
@@ -60,20 +57,115 @@ fn mentions(expr: &Expr, binders: &[Binder]) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    /// The least value and one past the greatest of the first of `binders` for which `claim` can
-    /// hold, as far as its comparisons say.
-    pub(super) fn ends(
+    /// A quantifier over what `lower` makes of its body.
+    pub(super) fn quantify(
         &mut self,
+        op: FoldOp,
         binders: &'a [Binder],
-        claim: &Claim<'a>,
-    ) -> Result<[Option<Term>; 2]> {
+        body: Claim<'a>,
+        lower: fn(&mut Self, &Claim<'a>) -> Result<Term>,
+    ) -> Result<Term> {
+        let Some((Binder { name, ty, span }, rest)) = binders.split_first() else {
+            return lower(self, &body);
+        };
+        let ty = self.logic_type(ty)?.integer().unwrap_or(IntType::Math);
         let mut orders = Vec::new();
-        guard(claim.formula, claim.is_positive, &mut orders);
-        let low = self.limit(&binders[0].name, false, &orders, binders, &claim.scope)?;
-        let high = self.limit(&binders[0].name, true, &orders, binders, &claim.scope)?;
-        let narrow = self.binder_type(&binders[0])?.range();
-        let low = low.or(narrow.map(|(least, _)| Term::Const(least)));
-        Ok([low, high.map(successor)])
+        guard(body.formula, body.is_positive == (op == FoldOp::Exists), &mut orders);
+        // A limit is evaluated outside the guard that it comes from, so its reads are not checked.
+        let mut limit = |is_upper| {
+            self.provided(false.into(), |this| {
+                this.limit(name, is_upper, &orders, binders, &body.scope)
+            })
+        };
+        let (mut low, mut last) = (limit(false)?, limit(true)?);
+        let mut cuts = Vec::new();
+        if let Some((least, greatest)) = ty.range() {
+            if self.extremes(low.get_or_insert(Term::Const(least))).0 < least {
+                cuts.push((CompareOp::Ge, least));
+            }
+            if self.extremes(last.get_or_insert(Term::Const(greatest))).1 > greatest {
+                cuts.push((CompareOp::Le, greatest));
+            }
+        }
+        let range = self.range(name, [low, last.map(successor)], *span);
+        let index = Term::Bound(range.binder);
+        let cut = |(op, limit)| index.clone().compare(op, Term::Const(limit));
+        let in_type = cuts.into_iter().map(cut).fold(true.into(), Term::and);
+        let body = body.within(body.scope.with(name, Meaning::Value(Value::Int(index, ty))));
+        self.fold(op, range, |this| {
+            let holds =
+                this.provided(in_type.clone(), |this| this.quantify(op, rest, body, lower))?;
+            Ok(if op == FoldOp::Forall { in_type.implies(holds) } else { in_type.and(holds) })
+        })
+    }
+
+    pub(super) fn sum(
+        &mut self,
+        low: &'a Expr,
+        high: &'a Expr,
+        index: &'a str,
+        summand: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Result<Term> {
+        let ends = [self.number(low, scope)?, successor(self.number(high, scope)?)];
+        let range = self.range(index, ends.map(Some), scope.span);
+        let scope = scope.with(index, Meaning::Value(integer(Term::Bound(range.binder))));
+        self.fold(FoldOp::Sum, range, |this| this.number(summand, &scope))
+    }
+
+    /// A new bound variable.
+    pub(super) fn range(
+        &mut self,
+        name: &str,
+        [low, end]: [Option<Term>; 2],
+        span: Span,
+    ) -> Range<Atom> {
+        let outline = &mut self.program.outline;
+        let candidate =
+            outline.inputs.push(Input { kind: InputKind::Quantified, ty: IntType::Math, span });
+        Range {
+            binder: outline.binders.push(cfg::Binder { name: name.into(), candidate }),
+            low,
+            end,
+        }
+    }
+
+    /// The checks that `body` adds apply to the whole range.
+    fn fold(
+        &mut self,
+        op: FoldOp,
+        range: Range<Atom>,
+        body: impl FnOnce(&mut Self) -> Result<Term>,
+    ) -> Result<Term> {
+        let outer = std::mem::replace(&mut self.guard, true.into());
+        self.ranges.push((outer.clone(), range.clone()));
+        let body = body(self);
+        self.ranges.pop();
+        self.guard = outer;
+        Ok(body?.fold(op, range))
+    }
+
+    /// Bounds on a limit, by the types of its variables.
+    fn extremes(&self, limit: &Term) -> (i128, i128) {
+        let known = match limit {
+            Term::Const(value) => Some((*value, *value)),
+            Term::Read(Atom::Load(_, ty) | Atom::Past(_, _, ty)) => ty.range(),
+            Term::Bound(binder) => {
+                let own = self.ranges.iter().find(|(_, range)| range.binder == *binder);
+                own.and_then(|(_, Range { low, end, .. })| {
+                    Some((self.extremes(low.as_ref()?).0, self.extremes(end.as_ref()?).1))
+                })
+            }
+            Term::Arith(op @ (ArithOp::Add | ArithOp::Sub), IntType::Math, a, b) => {
+                let (a, b) = (self.extremes(a), self.extremes(b));
+                Some(match op {
+                    ArithOp::Add => (a.0.saturating_add(b.0), a.1.saturating_add(b.1)),
+                    _ => (a.0.saturating_sub(b.1), a.1.saturating_sub(b.0)),
+                })
+            }
+            _ => None,
+        };
+        known.unwrap_or((i128::MIN, i128::MAX))
     }
 
     /// A limit on a variable in terms of none of `binders`, perhaps by way of one, as in `i < j < n`.
@@ -130,93 +222,5 @@ impl<'a> Lowerer<'a> {
             return Ok(None);
         }
         Ok(Some(Term::Const(0).arith(op, IntType::Math, self.number(rest, scope)?)))
-    }
-
-    pub(super) fn binder_type(&self, binder: &Binder) -> Result<IntType> {
-        Ok(match self.logic_type(&binder.ty)?.integer() {
-            Some(IntType::Signed(WIDE..)) | None => IntType::Math,
-            Some(narrow) => narrow,
-        })
-    }
-
-    /// Lowers `body` for each value of the variables at which `claim` can hold, and some others.
-    pub(super) fn for_each_binding(
-        &mut self,
-        binders: &'a [Binder],
-        claim: &Claim<'a>,
-        body: &mut dyn FnMut(&mut Self, Claim<'a>, Term) -> Result<()>,
-        in_type: Term,
-    ) -> Result<()> {
-        let Some((binder, rest)) = binders.split_first() else {
-            return body(self, claim.clone(), in_type);
-        };
-        let [Some(low), Some(end)] = self.ends(binders, claim)? else {
-            let name = &binder.name;
-            let error =
-                Diagnostic::at(binder.span, format!("`{name}` needs a lower and an upper limit"));
-            return Err(Error::Refused(error.note(format!("such as `0 <= {name} < n`"))));
-        };
-        let ty = self.binder_type(binder)?;
-        self.count(&binder.name, [low, end], &claim.scope, |this, index, scope| {
-            let fits = match ty {
-                IntType::Math => true.into(),
-                IntType::Unsigned(WIDE..) => Term::Const(0).compare(CompareOp::Le, index),
-                _ => index.fits(ty),
-            };
-            this.for_each_binding(rest, &claim.within(scope), body, in_type.clone().and(fits))
-        })
-    }
-
-    /// `for (name = low; name < end; name++) body`, which reports do not show.
-    fn count(
-        &mut self,
-        name: &'a str,
-        [low, end]: [Term; 2],
-        scope: &Scope<'a>,
-        body: impl FnOnce(&mut Self, Term, Scope<'a>) -> Result<()>,
-    ) -> Result<()> {
-        let span = scope.span;
-        let counter = Place::Object(self.ghost(Label::Temporary, span));
-        let index = counter.clone().load(IntType::Math);
-        self.store(counter.clone(), integer(low), span);
-        let (head, id) = self.loop_head(LoopKind::Hidden, span);
-        let outer = self.within.replace(id);
-        let exit;
-        (self.at, exit) = self.fork(index.clone().compare(CompareOp::Lt, end), span);
-        body(self, index.clone(), scope.with(name, Meaning::Bound(integer(index.clone()))))?;
-        self.store(counter, integer(index.plus(Term::Const(1))), span);
-        match head.filter(|_| self.at.is_some()) {
-            Some(head) => self.jump(head, span),
-            None => self.program.outline.loops[id].head = None,
-        }
-        (self.within, self.at) = (outer, exit);
-        Ok(())
-    }
-
-    pub(super) fn sum(
-        &mut self,
-        low: &'a Expr,
-        high: &'a Expr,
-        index: &'a str,
-        summand: &'a Expr,
-        scope: &Scope<'a>,
-    ) -> Result<Term> {
-        let ends = [self.number(low, scope)?, successor(self.number(high, scope)?)];
-        let place = Place::Object(self.ghost(Label::Temporary, scope.span));
-        let total = place.clone().load(IntType::Math);
-        self.store(place.clone(), integer(Term::Const(0)), scope.span);
-        self.count(index, ends, scope, |this, _, scope| {
-            let more = total.clone().plus(this.number(summand, &scope)?);
-            this.store(place, integer(more), scope.span);
-            Ok(())
-        })?;
-        Ok(total)
-    }
-
-    /// An integer variable that the program cannot see.
-    pub(super) fn ghost(&mut self, label: Label, span: Span) -> ObjectId {
-        let object = self.temporary(Type::Int(IntType::Math), span);
-        self.program.objects[object].name = label;
-        object
     }
 }

@@ -70,10 +70,8 @@ impl<'a> Lowerer<'a> {
                 (body, scope.with(name, Meaning::Value(self.term(value, scope)?)))
             }
             Kind::Apply(definition, arguments) => {
-                // The quantified variables stay, out of sight, for explanations.
-                let mut inner = Scope { is_closed: true, result: None, ..scope.clone() };
-                inner.names.retain(|(_, meaning)| matches!(meaning, Meaning::Bound(_)));
-                inner.names.iter_mut().for_each(|(name, _)| *name = "");
+                let (names, result) = (Vec::new(), None);
+                let mut inner = Scope { names, result, is_closed: true, ..*scope };
                 for (parameter, argument) in definition.parameters.iter().zip(arguments) {
                     inner
                         .names
@@ -113,9 +111,7 @@ impl<'a> Lowerer<'a> {
 
     fn logic_name(&mut self, name: &'a str, scope: &Scope<'a>, span: Span) -> Result<Operand> {
         match scope.names.iter().rev().find(|(own, _)| *own == name) {
-            Some((_, Meaning::Value(value) | Meaning::Bound(value))) => {
-                Ok(Operand::Value(value.clone()))
-            }
+            Some((_, Meaning::Value(value))) => Ok(Operand::Value(value.clone())),
             Some(&(_, Meaning::Parameter(object, moment))) => {
                 let (place, ty) = (Place::Object(object), self.program.objects[object].ty.clone());
                 match moment {
