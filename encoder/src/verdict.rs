@@ -79,7 +79,7 @@ pub struct Safe {
 impl Safe {
     /// An SMT-LIB script with which another solver can confirm the proof.
     pub fn certificate(&self) -> String {
-        self.proof.certificate(&self.encoding.system)
+        self.proof.certificate_trusting(&self.encoding.system, &self.encoding.trusted_steps())
     }
 }
 

@@ -2,12 +2,14 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::event::{Event, Observer};
+use crate::instantiate::{Matcher, Search};
 use crate::model::Model;
+use crate::realise::realise;
 use crate::solve::Outcome;
 use crate::solver::{Answer, Solver};
 use crate::system::{Pc, Step, System, Trace, TransitionId};
 use crate::term::{Substitution, Term};
-use crate::tuning::{DEEPEST_UNROLLING, UNROLLING_WORK};
+use crate::tuning::{DEEPEST_UNROLLING, SEARCH_GENERATIONS, UNROLLING_WORK};
 use std::collections::BTreeMap;
 
 /// Looks for a shortest counterexample. Nothing if every run ends first, or the depth runs out.
@@ -16,19 +18,14 @@ pub(crate) fn bmc(
     budget: &Budget,
     observer: Observer,
 ) -> Result<Option<Outcome>, Stopped> {
-    let start = Visit { reached: Term::bool(true), state: Vec::new(), arrivals: Vec::new() };
-    let solver = Solver::new(budget).with_patience(u64::MAX);
-    let layers = vec![Layer::from([(Pc::INIT, start)])];
-    let mut unrolling = Unrolling { system, budget, solver, layers };
+    let mut unrolling = Unrolling::new(system, budget);
     let mut is_exhaustive = true;
     for steps in 1..=DEEPEST_UNROLLING {
-        unrolling.extend()?;
-        if let Some(failure) = unrolling.layers[steps].get(&Pc::BAD).map(|visit| visit.reached) {
-            match unrolling.solver.check(&[failure])? {
-                Answer::Sat => return Ok(unrolling.trace().map(Outcome::Unsafe)),
-                Answer::Unsat => unrolling.solver.assert(!failure),
-                Answer::Unknown => is_exhaustive = false,
-            }
+        unrolling.extend(|_| true)?;
+        match unrolling.failure()? {
+            Search::Model(model) => return Ok(unrolling.trace(&model).map(Outcome::Unsafe)),
+            Search::Refuted => {}
+            Search::Unknown => is_exhaustive = false,
         }
         if unrolling.layers[steps].is_empty() {
             break;
@@ -37,6 +34,20 @@ pub(crate) fn bmc(
         }
     }
     Ok(None)
+}
+
+/// A counterexample that takes just these transitions, if there is one.
+pub(crate) fn along(
+    system: &System,
+    path: impl IntoIterator<Item = TransitionId>,
+    budget: &Budget,
+) -> Result<Option<Trace>, Stopped> {
+    let mut unrolling = Unrolling::new(system, budget);
+    path.into_iter().try_for_each(|next| unrolling.extend(|id| id == next))?;
+    Ok(match unrolling.failure()? {
+        Search::Model(model) => unrolling.trace(&model),
+        Search::Refuted | Search::Unknown => None,
+    })
 }
 
 /// Where runs can be after some number of steps.
@@ -63,13 +74,48 @@ struct Unrolling<'a> {
     budget: &'a Budget,
     solver: Solver,
     layers: Vec<Layer>,
+    /// The universal conjuncts of the guards, each under the condition that its step is taken.
+    universals: Vec<Term>,
+    /// Only for a system that has formulas.
+    matcher: Option<Matcher>,
 }
 
-impl Unrolling<'_> {
-    fn extend(&mut self) -> Result<(), Stopped> {
+impl<'a> Unrolling<'a> {
+    fn new(system: &'a System, budget: &'a Budget) -> Self {
+        let start = Visit { reached: Term::bool(true), state: Vec::new(), arrivals: Vec::new() };
+        let solver = Solver::new(budget).with_patience(u64::MAX);
+        let layers = vec![Layer::from([(Pc::INIT, start)])];
+        let matcher = system.has_formulas().then(|| Matcher::new(SEARCH_GENERATIONS));
+        Unrolling { system, budget, solver, layers, universals: Vec::new(), matcher }
+    }
+
+    /// Whether a run is at `BAD` after the last layer.
+    fn failure(&mut self) -> Result<Search, Stopped> {
+        let visit = self.layers.last().and_then(|layer| layer.get(&Pc::BAD));
+        let Some(failure) = visit.map(|visit| visit.reached) else { return Ok(Search::Refuted) };
+        let answer = match &mut self.matcher {
+            Some(matcher) => {
+                match matcher.search(&mut self.solver, &[failure], &[], |i| i.formula)? {
+                    Search::Refuted => Search::Refuted,
+                    _ => realise(&mut self.solver, failure, &self.universals)?,
+                }
+            }
+            None => match self.solver.check(&[failure])? {
+                Answer::Sat => self.solver.model().map_or(Search::Unknown, Search::Model),
+                Answer::Unsat => Search::Refuted,
+                Answer::Unknown => Search::Unknown,
+            },
+        };
+        if let Search::Refuted = answer {
+            self.solver.assert(!failure);
+        }
+        Ok(answer)
+    }
+
+    fn extend(&mut self, is_allowed: impl Fn(TransitionId) -> bool) -> Result<(), Stopped> {
         let depth = self.layers.len();
         let mut arrivals: BTreeMap<Pc, Vec<Arrival>> = BTreeMap::new();
-        for (id, transition) in self.system.steps() {
+        for (id, transition) in self.system.steps().filter(|step| is_allowed(step.0)) {
             let Some(visit) = self.layers[depth - 1].get(&transition.source) else { continue };
             let state =
                 self.system[transition.source].vars.iter().copied().zip(visit.state.clone());
@@ -96,7 +142,13 @@ impl Unrolling<'_> {
     /// A Boolean that may be true only if `enabled` is.
     fn choice(&mut self, name: String, enabled: Term) -> Term {
         let choice = Term::var(&name, enabled.sort());
-        self.solver.assert(choice.implies(enabled));
+        self.solver.assert(choice.implies(enabled.ground_part()));
+        if let Some(matcher) = &mut self.matcher {
+            let known = self.universals.len();
+            self.universals.extend(enabled.universals().into_iter().map(|all| choice.implies(all)));
+            matcher.observe(enabled);
+            self.universals[known..].iter().for_each(|&clause| matcher.assume(clause));
+        }
         choice
     }
 
@@ -115,15 +167,15 @@ impl Unrolling<'_> {
             }
             let name = Term::var(&format!("#at{depth}.{}.{place}", pc.0), var.sort());
             self.solver.assert(name.equals(merged));
+            self.matcher.iter_mut().for_each(|matcher| matcher.observe(merged));
             name
         };
         let state = self.system[pc].vars.iter().enumerate().map(value).collect();
         Visit { reached: Term::or(arrivals.iter().map(|arrival| arrival.taken)), state, arrivals }
     }
 
-    /// The run in the solver's model, followed back from `BAD`.
-    fn trace(&self) -> Option<Trace> {
-        let model = self.solver.model()?;
+    /// The run in a model, followed back from `BAD`.
+    fn trace(&self, model: &Model) -> Option<Trace> {
         let mut model = model.evaluator();
         let (mut pc, mut path) = (Pc::BAD, Vec::new());
         for layer in self.layers[1..].iter().rev() {

@@ -1,8 +1,9 @@
 //! A proof as a quantifier-free SMT-LIB script that any solver can confirm.
 
 use crate::check::{Discharged, Proof, goals};
+use crate::induction;
 use crate::system::{Pc, System};
-use crate::term::{Node, Summation, Term};
+use crate::term::{Node, Term, TotalNames};
 use std::collections::BTreeSet;
 
 const PREAMBLE: &str = "\
@@ -10,53 +11,64 @@ const PREAMBLE: &str = "\
 ; Each lemma holds at its location for all values of its parameters ?v0, ?v1, ...
 ; Each obligation assumes a transition's guard and instances of its source's lemmas,
 ; and denies the target's lemmas after the transition, at fresh constants ?sk0, ?sk1, ...
-(set-logic ALL)
+";
+
+const ASSUMPTIONS: &str = "\
+; A guard may include assumptions for all values of their parameters, which are used alike.
+";
+
+const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `of a total`";
+
+const CHAINS: &str = "that an order between neighbouring cells extends to any two, in each ?chain";
+
+const NO_EVIDENCE: &str = "\
+; Every obligation is trivial: no transition that leads to a failure was left to rule out.
+; So this file is no independent evidence, and the verdict rests on the steps taken on trust.
 ";
 
 impl Proof {
     pub fn certificate(&self, system: &System) -> String {
+        self.certificate_trusting(system, &[])
+    }
+
+    /// The opening comment lists `trusted`, the steps that led to `system`, and those of our own.
+    pub fn certificate_trusting(&self, system: &System, trusted: &[String]) -> String {
         let mut script =
-            Script { system, proof: self, shapes: Vec::new(), declarations: String::new() };
+            Script { system, proof: self, totals: TotalNames::default(), has_chains: false };
         let mut body: String = system.pcs().map(|pc| script.definitions(pc)).collect();
         body.extend(self.obligations.iter().map(|obligation| script.obligation(obligation)));
         if self.obligations.is_empty() {
             body += "\n; safety: no transition leads to a failure\n(assert false)\n(check-sat)\n";
         }
-        format!("{PREAMBLE}{}{body}", script.declarations)
+        let declarations = script.totals.declarations();
+
+        let mut opening = PREAMBLE.to_owned();
+        if system.transitions.iter().any(|step| !step.guard.is_ground()) {
+            opening += ASSUMPTIONS;
+        }
+        let sums = (!declarations.is_empty()).then_some(LAWS_OF_SUMS);
+        let own = sums.into_iter().chain(script.has_chains.then_some(CHAINS));
+        for (place, step) in trusted.iter().map(String::as_str).chain(own).enumerate() {
+            opening += if place == 0 { "; Taken on trust:\n" } else { "" };
+            opening += &format!("; - {}\n", step.replace(char::is_control, " "));
+        }
+        if system.incoming(Pc::BAD).all(|(_, step)| step.guard == Term::bool(false)) {
+            opening += NO_EVIDENCE;
+        }
+        format!("{opening}(set-logic ALL)\n{declarations}{body}")
     }
 }
 
 struct Script<'a> {
     system: &'a System,
     proof: &'a Proof,
-    /// The summands of the totals met so far, and their declarations.
-    shapes: Vec<Term>,
-    declarations: String,
+    totals: TotalNames,
+    has_chains: bool,
 }
 
 impl Script<'_> {
     fn text(&mut self, term: Term) -> String {
-        term.to_smtlib(&mut |_, summand| {
-            let (function, arguments) = self.function(summand);
-            arguments.iter().fold(function, |text, argument| format!("{text} {argument}"))
-        })
-    }
-
-    /// The function that stands for totals of `summand`, and its arguments before the bound.
-    fn function(&mut self, summand: Term) -> (String, Vec<Term>) {
-        let Summation { shape, parameters, arguments } = Summation::of(summand);
-        let number = self.shapes.iter().position(|&known| known == shape).unwrap_or_else(|| {
-            let number = self.shapes.len();
-            let names: String = parameters.iter().map(|p| format!("{p} ")).collect();
-            let sorts: String = parameters.iter().map(|p| format!("{} ", p.sort())).collect();
-            self.declarations += &format!(
-                "\n; (?total{number} {names}n) adds up {shape} for 0 <= ?k < n\n\
-                 (declare-fun ?total{number} ({sorts}Int) Int)\n"
-            );
-            self.shapes.push(shape);
-            number
-        });
-        (format!("?total{number}"), arguments)
+        self.totals.text(term)
     }
 
     fn call(&mut self, function: String, arguments: impl IntoIterator<Item = Term>) -> String {
@@ -79,14 +91,35 @@ impl Script<'_> {
             if place == 0 {
                 text += &format!("\n; invariant at {}\n", self.name(pc));
             }
-            let vars = self.system[pc]
-                .vars
-                .iter()
-                .copied()
-                .chain((0..).map(Term::bound).take(lemma.arity()));
-            let parameters: Vec<_> = vars.map(|var| format!("({var} {})", var.sort())).collect();
-            let (parameters, body) = (parameters.join(" "), self.text(lemma));
-            text += &format!("(define-fun ?lemma{}_{place} ({parameters}) Bool\n  {body})\n", pc.0);
+            text += &self.define(format!("?lemma{}_{place}", pc.0), &self.system[pc].vars, lemma);
+        }
+        text
+    }
+
+    /// A function of `state` and of the formula's bound variables.
+    fn define(&mut self, name: String, state: &[Term], formula: Term) -> String {
+        let vars = state.iter().copied().chain((0..).map(Term::bound).take(formula.arity()));
+        let parameters: Vec<_> = vars.map(|var| format!("({var} {})", var.sort())).collect();
+        format!("(define-fun {name} ({}) Bool\n  {})\n", parameters.join(" "), self.text(formula))
+    }
+
+    /// The ground part of the guard, and the instances of the rest.
+    fn guard(&mut self, done: &Discharged) -> String {
+        let guard = self.system[done.transition].guard;
+        let mut text = format!("(assert {})\n", self.text(guard.ground_part()));
+        for (place, clause) in induction::assumptions(guard).into_iter().enumerate() {
+            let is_own = place < guard.universals().len();
+            if !is_own && done.assumed.iter().all(|instance| instance.lemma != place) {
+                continue;
+            }
+            self.has_chains |= !is_own;
+            let name = format!("?{}{place}", if is_own { "assumption" } else { "chain" });
+            text += &self.define(name.clone(), &[], clause);
+            let own = done.assumed.iter().filter(|instance| instance.lemma == place);
+            for values in own.map(|instance| &instance.values).collect::<BTreeSet<_>>() {
+                text += &format!("(assert {})\n", self.call(name.clone(), values.clone()));
+                text += &self.rewritten_totals(clause, |term| term.instantiate(values));
+            }
         }
         text
     }
@@ -107,8 +140,8 @@ impl Script<'_> {
         let arity = goals.iter().map(|lemma| lemma.arity()).max().unwrap_or(0);
         let skolems: Vec<_> = (0..).map(Term::skolem).take(arity).collect();
         let state = &system[source].vars;
-        let used =
-            done.instances.iter().flat_map(|i| &i.values).chain(&done.laws).flat_map(|t| t.vars());
+        let values = done.instances.iter().chain(&done.assumed).flat_map(|i| &i.values);
+        let used = values.chain(&done.laws).flat_map(|t| t.vars());
         let constants: BTreeSet<_> =
             state.iter().chain(&transition.inputs).chain(&skolems).copied().chain(used).collect();
         text.extend(constants.iter().map(|var| format!("(declare-const {var} {})\n", var.sort())));
@@ -124,9 +157,9 @@ impl Script<'_> {
         {
             text += &format!("(assert {})\n", self.lemma(source, place, state, values));
         }
-        text += &format!("(assert {})\n", self.text(transition.guard));
+        text += &self.guard(done);
         for &law in done.laws.iter().collect::<BTreeSet<_>>() {
-            text += &format!("(assert {}) ; unfolding of a total\n", self.text(law));
+            text += &format!("(assert {}) ; law of a total\n", self.text(law));
         }
         for instance in &done.instances {
             let renamed = |term: Term| term.instantiate(&instance.values);
@@ -159,7 +192,7 @@ impl Script<'_> {
         let mut text = String::new();
         for total in lemma.find_all(Term::has_total) {
             let &Node::Total(summand, n) = total.node() else { continue };
-            let (function, arguments) = self.function(summand);
+            let (function, arguments) = self.totals.function(summand);
             let before = self.call(function, arguments.into_iter().chain([n]).map(&mut substitute));
             let after = self.text(substitute(total));
             if before != after {

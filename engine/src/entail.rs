@@ -49,7 +49,7 @@ impl Prover {
         }
     }
 
-    /// Whether `lemmas` and the ground formula `guard` imply `goal`.
+    /// Whether `lemmas` and `guard` imply `goal`.
     pub fn entails(
         &mut self,
         lemmas: &[Term],
@@ -76,7 +76,9 @@ impl Prover {
         let (mut lemmas, goal) = (lemmas.to_vec(), goal.skolemise());
         let mut matcher = Matcher::new(CHECK_GENERATIONS);
         matcher.add_witnesses(&self.witnesses);
-        lemmas.iter().chain(spares).chain([&guard, &goal]).for_each(|&fact| matcher.observe(fact));
+        lemmas.iter().chain(spares).for_each(|&fact| matcher.observe(fact));
+        matcher.assume(guard);
+        matcher.observe(goal);
         loop {
             let answer = self.ask(&lemmas, guard, goal, &mut matcher)?;
             let Entailment::Fails(state) = &answer else { return Ok(answer) };
@@ -122,14 +124,17 @@ impl Prover {
         let prepared = lemmas.iter().map(|lemma| &self.prepared[lemma]);
         let (patterns, switches): (Vec<_>, Vec<_>) = prepared.map(|(p, on)| (p, *on)).unzip();
         let assumptions = [&switches[..], &[!goal]].concat();
-        let indices = self.indices.entry(guard).or_default();
+        let mut used = Vec::new();
         let guarded = |instance: &Instance| {
-            for &value in &instance.values {
-                indices.extend((!indices.contains(&value)).then_some(value));
-            }
+            used.extend(&instance.values);
             switches[instance.lemma].implies(instance.formula)
         };
-        Ok(match matcher.search(&mut self.solver, &assumptions, &patterns, guarded)? {
+        let answer = matcher.search(&mut self.solver, &assumptions, &patterns, guarded)?;
+        let indices = self.indices.entry(guard).or_default();
+        for &value in used.iter().chain(matcher.assumed.iter().flat_map(|own| &own.values)) {
+            indices.extend((!indices.contains(&value)).then_some(value));
+        }
+        Ok(match answer {
             Search::Refuted => {
                 let core = self.solver.core();
                 let used = lemmas.iter().zip(&switches).filter(|(_, on)| core.contains(on));
@@ -144,7 +149,7 @@ impl Prover {
         if guard != self.guard {
             self.solver.pop();
             self.solver.push();
-            self.solver.assert(guard);
+            self.solver.assert(guard.ground_part());
             (self.guard, self.loaded) = (guard, Vec::new());
         }
         for &lemma in lemmas {

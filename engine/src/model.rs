@@ -91,6 +91,11 @@ impl Model {
         self.0.get(&var).cloned().unwrap_or_else(|| Value::zero(var.sort()))
     }
 
+    /// The terms that have been given a value.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.0.keys().copied()
+    }
+
     /// Nothing if the term divides by zero or a number leaves `i128`.
     pub fn eval(&self, term: Term) -> Option<Value> {
         self.evaluator().eval(term)

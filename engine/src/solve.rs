@@ -87,6 +87,7 @@ pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Obse
 fn without_loops(system: &System, budget: &Budget) -> Option<Outcome> {
     match check(system, &Invariant::default(), budget) {
         Ok(proof) => Some(Outcome::Safe(proof)),
+        Err(Flaw::Broken { .. }) if system.has_formulas() => bmc(system, budget, &|_| {}).ok()?,
         Err(Flaw::Broken { transition, before, .. }) => {
             Some(Outcome::Unsafe(Trace { steps: vec![Step { transition, values: before }] }))
         }

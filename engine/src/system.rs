@@ -5,6 +5,7 @@
 
 use crate::model::Model;
 use crate::term::{Substitution, Term};
+use crate::universal;
 use std::ops::{Index, IndexMut};
 
 /// A value of `pc`.
@@ -35,6 +36,8 @@ pub struct Transition {
     pub target: Pc,
     /// Variables, of any sort, that take any value. None is a variable of the source.
     pub inputs: Vec<Term>,
+    /// Its `Bound` variables are universal, so a conjunct that has any assumes something of all
+    /// their values.
     pub guard: Term,
     /// The new value of each of the target's variables.
     pub updates: Vec<Term>,
@@ -81,6 +84,13 @@ impl System {
         self.steps().filter(move |(_, transition)| transition.source == pc)
     }
 
+    /// Whether some transition has a quantifier or a total. A solver's model of it then need not
+    /// be a real step.
+    pub(crate) fn has_formulas(&self) -> bool {
+        let mut terms = self.transitions.iter().flat_map(|t| t.updates.iter().chain([&t.guard]));
+        terms.any(|term| !term.is_ground() || term.has_total())
+    }
+
     /// Rewrites a formula about the state after `transition` into one about the state before:
     /// the paper's priming.
     pub fn effect(&self, transition: &Transition) -> Substitution {
@@ -96,7 +106,7 @@ impl System {
     /// Nothing if the guard does not hold.
     pub fn successor(&self, transition: &Transition, before: &Model) -> Option<Model> {
         let mut before = before.evaluator();
-        before.truth(transition.guard).filter(|&enabled| enabled)?;
+        universal::holds(transition.guard, &mut before).then_some(())?;
         let assignments = self[transition.target].vars.iter().zip(&transition.updates);
         assignments.map(|(&var, &update)| Some((var, before.eval(update)?))).collect()
     }

@@ -44,6 +44,22 @@ pub(crate) const MAX_TUPLES: usize = 2_000;
 pub(crate) const INSTANCES_PER_ROUND: usize = 4;
 /// The most rounds of instantiation for one question.
 pub(crate) const MAX_ROUNDS: usize = 200;
+/// The largest summand that is compared with its mean, and the most means that are tried.
+pub(crate) const AVERAGED_SUMMAND: usize = 30;
+pub(crate) const MOST_RATES: usize = 3;
+/// A universal assumption whose range is fixed, and no longer than this, is tried at every index.
+pub(crate) const SEEDED_RANGE: i128 = 200;
+
+/// The most tuples at which a universal assumption is evaluated in one state.
+pub(crate) const ENUMERATED_TUPLES: usize = 20_000;
+/// How far from zero it is evaluated on a side where it has no limit.
+pub(crate) const OPEN_RANGE: i128 = 8;
+/// Through how many variables a limit is sought, as in `i < j < k < n`.
+pub(crate) const LIMIT_CHAIN: usize = 3;
+/// How far from zero the ranges of a trace may end, in order of preference.
+pub(crate) const SMALL_RANGES: [i128; 5] = [3, 8, 32, 128, 1_024];
+/// The most instances of one assumption, or of the law of one total, that a trace's model adds.
+pub(crate) const INSTANCES_OVER_RANGE: usize = 2_000;
 
 /// Projection splits on the residue modulo a divisor up to this, and on the quotient past it.
 pub(crate) const LARGEST_PERIOD: i128 = 64;

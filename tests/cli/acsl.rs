@@ -94,7 +94,11 @@ fn what_a_loop_leaves_alone_need_not_be_repeated() {
           for (int i = 0; i < n; i++) s += a[i];
           return s;
         }";
-    for text in [search, sum] {
+    let shifted = sum.replace(
+        r"\sum(0, n - 1, \lambda integer k; a[k])",
+        r"\sum(1, n, \lambda integer k; a[k - 1])",
+    );
+    for text in [search, sum, &shifted] {
         let report = Folder::with(&[("p.c", text)]).json(&["p.c", "--given-only"]);
         assert_eq!(marks(&report), "safe enough", "{text}");
     }
@@ -118,6 +122,46 @@ fn an_answer_of_yes_or_no_is_proved_both_ways() {
         }";
     for (text, expected) in [(equal, "safe"), (contains, "safe enough")] {
         assert_eq!(marks(&Folder::with(&[("p.c", text)]).json(&["p.c"])), expected, "{text}");
+    }
+}
+
+#[test]
+fn invariants_and_postconditions_with_exists_are_marked() {
+    let found = r"
+        //@ ensures \result ==> \exists integer i; 0 <= i < n && a[i] == key;
+        int has(int n, int a[n], int key) {
+          //@ loop invariant 0 <= i;
+          for (int i = 0; i < n; i++) if (a[i] == key) return 1;
+          return 0;
+        }";
+    let mirrored = r"
+        /*@ requires n >= 0;
+            ensures \forall integer i; 0 <= i < n ==> \exists integer j; 0 <= j < n && b[j] == a[i]; */
+        void mirror(int n, int a[n], int b[n]) {
+          //@ loop invariant 0 <= i <= n;
+          //@ loop invariant \forall integer k; 0 <= k < i ==> \exists integer j; n - i <= j < n && b[j] == a[k];
+          for (int i = 0; i < n; i++) b[n - 1 - i] = a[i];
+        }";
+    let maximum = |invariant: &str| {
+        format!(
+            r"//@ requires n > 0; ensures \exists integer k; 0 <= k < n && a[k] == \result;
+              int max(int n, int a[n]) {{
+                int m = a[0];
+                //@ loop invariant {invariant};
+                for (int i = 1; i < n; i++) if (a[i] > m) m = a[i];
+                return m;
+              }}"
+        )
+    };
+    for (text, expected) in [
+        (found, "safe enough"),
+        (mirrored, "safe enough"),
+        (&maximum(r"0 < i <= n && \exists integer k; 0 <= k < i && a[k] == m"), "safe enough"),
+        (&maximum(r"\exists integer k; 0 <= k < n && a[k] == m"), "unknown not-preserved"),
+        (&maximum("0 < i <= n"), "unknown too-weak"),
+    ] {
+        let report = Folder::with(&[("p.c", text)]).json(&["p.c", "--given-only"]);
+        assert_eq!(marks(&report), expected, "{text}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod acsl;
 mod examples;
 mod formats;
+mod formulas;
 mod inputs;
 mod limits;
 mod many_files;

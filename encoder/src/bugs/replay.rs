@@ -10,6 +10,10 @@ use petgraph::visit::EdgeRef;
 
 use super::{Runner, Witness};
 use crate::Encoding;
+use crate::translate::skolem;
+
+/// The steps that a replay may spend on the ranges of quantifiers and sums.
+const FOLD_STEPS: u64 = 1 << 23;
 
 /// What came of a trace's inputs.
 pub(crate) struct Replay {
@@ -43,9 +47,20 @@ pub(crate) fn replay(
             Some(&passed) => passed,
             None => (position.step, cfg.graph.edges(position.node).next()?.id()),
         };
-        let input = encoding.symbols.input(edge, cfg.graph[edge].action.target()?);
-        let whole: Value = trace.steps.get(step)?.values.get(input);
-        request.indices.iter().try_fold(&whole, |row, &index| row.select(index))?.as_int()
+        let step = trace.steps.get(step)?;
+        let binder = cfg.binders.iter().find(|own| own.1.candidate == request.input);
+        let (input, indices) = match binder {
+            // A Skolem input depends on the variables around it only if they are universal.
+            Some((binder, _)) => [request.indices, &[]]
+                .map(|indices| (skolem(cfg, edge, binder, indices.len()), indices))
+                .into_iter()
+                .find(|own| encoding.system[step.transition].inputs.contains(&own.0))?,
+            None => {
+                (encoding.symbols.input(edge, cfg.graph[edge].action.target()?), request.indices)
+            }
+        };
+        let whole: Value = step.values.get(input);
+        indices.iter().try_fold(&whole, |row, &index| row.select(index))?.as_int()
     };
     let mut is_out_of_range = false;
     let mut inputs = |request: Request| {
@@ -63,6 +78,7 @@ pub(crate) fn replay(
     };
     // No transition takes an edge twice.
     let max_steps = (trace.steps.len() as u64 + 1) * cfg.graph.edge_count() as u64;
+    let max_steps = max_steps + if cfg.binders.is_empty() { 0 } else { FOLD_STEPS };
     let witness = Runner::new(cfg, enabled).record(&mut inputs, max_steps, budget, follow)?;
     Ok(Replay { witness, is_out_of_range })
 }

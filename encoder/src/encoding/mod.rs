@@ -5,6 +5,7 @@ mod annotations;
 mod extent;
 mod names;
 mod relations;
+mod trust;
 
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, Role, VarId};
 use crate::LoopInvariant;
 use crate::prepare::Program;
 use crate::readable::Vocabulary;
-use crate::translate::{Cause, Symbols, Witnesses, exactly, value_of};
+use crate::translate::{Cause, Given, Symbols, Witnesses, exactly, value_of};
 pub use annotations::Annotation;
 pub use extent::Extent;
 use names::Names;
@@ -33,6 +34,8 @@ pub struct Encoding {
     /// For each transition to `BAD`: the failures that it stands for.
     pub(crate) causes: Vec<Vec<Cause>>,
     pub(crate) witnesses: Witnesses,
+    /// The invariants that the user wrote.
+    pub(crate) given: Vec<Given>,
 }
 
 /// A proof obligation as ACSL.
@@ -58,13 +61,10 @@ impl Encoding {
         exactly(&self.program, &|var| self.value(var), expr)
     }
 
-    /// An expression as a formula.
-    pub(crate) fn truth(&self, expr: &Expr) -> Term {
-        !self.term(expr).is_zero()
-    }
-
     pub(crate) fn role(&self, var: Term) -> Option<&Role> {
-        let ghost = self.witnesses.vars.contains(&var).then_some(&Role::Witness);
+        // An array of witnesses, one for each index, is beyond what a clause can name.
+        let role = if var.sort().is_array() { &Role::Ghost } else { &Role::Witness };
+        let ghost = self.witnesses.vars.contains(&var).then_some(role);
         ghost.or_else(|| Some(&self.cfg.vars[self.symbols.var(var)?].role))
     }
 

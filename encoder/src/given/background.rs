@@ -7,7 +7,6 @@ use frontend::cfg::{Action, Cfg, CheckKind, LoopId, LoopKind, Role, VarId};
 use rustc_hash::FxHashSet;
 
 use crate::Encoding;
-use crate::readable::Vocabulary;
 
 /// What each loop does, the loops within it included.
 pub(crate) struct Effects(Table<LoopId, Effect>);
@@ -81,9 +80,6 @@ pub(super) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
             guesses.extend(facts.map(|fact| (pc, fact)));
         }
     }
-    // The loop in which an `\exists` fails should never be reached.
-    let is_hidden = |pc: &Pc| encoding.loop_at(*pc).is_some() && !encoding.is_shown(*pc);
-    guesses.extend(system.pcs().filter(is_hidden).map(|pc| (pc, Term::bool(false))));
 }
 
 /// That each scalar lies in its type, which nobody should have to write.

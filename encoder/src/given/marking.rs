@@ -7,9 +7,9 @@ use frontend::cfg::{Cfg, Checks, ClauseKind, LoopId, LoopKind, Role};
 use frontend::interpret::{Interpreter, Observer, State, Step};
 
 use super::background::{Effects, enclosing, is_over, propagate, sift, type_ranges};
-use super::lemmas::{Given, given, hints};
+use super::lemmas::hints;
 use super::{Diagnosis, Example, Goal, Review, state};
-use crate::translate::Cause;
+use crate::translate::{Cause, Given};
 use crate::{Encoding, Failure};
 
 pub(crate) struct Marks {
@@ -34,10 +34,12 @@ pub(crate) fn mark(
         !own.given.is_empty() || (is_strict && is_due)
     };
     let marked: Vec<_> = system.pcs().map(|pc| encoding.loop_at(pc).filter(is_marked)).collect();
-    let given = given(encoding);
-    let written: Invariant = given.iter().map(|given| (given.pc, given.lemma)).collect();
+    let written: Invariant = encoding.given.iter().map(|given| (given.pc, given.lemma)).collect();
 
     let mut known = hints(encoding);
+    let claims =
+        system.pcs().flat_map(|pc| encoding.witnesses.claims.iter().map(move |&c| (pc, c)));
+    known.extend(claims.filter(|&(pc, claim)| is_over(encoding, pc, claim)));
     for pc in system.pcs() {
         let own = found
             .iter()
@@ -47,9 +49,9 @@ pub(crate) fn mark(
     propagate(encoding, &mut known);
     for (pc, id) in system.pcs().filter_map(|pc| Some((pc, marked[pc.0]?))) {
         // No invariant can speak of the bookkeeping for pointers, so that comes free as well.
-        let changes = |term: Term| {
-            encoding.role(term) != Some(&Role::Ghost)
-                && encoding.symbols.var(term).is_some_and(|var| effects.written(id).contains(&var))
+        let changes = |term: Term| match encoding.symbols.var(term) {
+            Some(var) => cfg.vars[var].role != Role::Ghost && effects.written(id).contains(&var),
+            None => sets_ghost(encoding, id, term),
         };
         known[pc].retain(|lemma| !lemma.vars().into_iter().any(changes));
     }
@@ -67,10 +69,21 @@ pub(crate) fn mark(
         faults: BTreeMap::new(),
         is_complete: true,
     };
-    marker.run(&given)?;
+    marker.run(&encoding.given)?;
     let certify = || marker.prover.certify(system, marker.known.clone(), budget);
     let proof = marker.is_complete.then(certify).flatten();
     Ok(Marks { reviews: marker.reviews(proof.is_some()), proof })
+}
+
+/// Whether some transition within a loop changes a ghost.
+fn sets_ghost(encoding: &Encoding, id: LoopId, ghost: Term) -> bool {
+    let is_inside = |pc| enclosing(&encoding.cfg, encoding.loop_at(pc)).any(|own| own == id);
+    let mut steps = encoding.system.transitions.iter();
+    steps.any(|step| {
+        is_inside(step.source)
+            && is_inside(step.target)
+            && encoding.system.effect(step).apply(ghost) != ghost
+    })
 }
 
 struct Marker<'a> {
@@ -102,10 +115,8 @@ impl Marker<'_> {
         for (given, step) in entries {
             if !self.follows(step, given.lemma)? {
                 match self.responsible(step.source) {
-                    Some(id) if given.is_exact => {
-                        self.too_weak(id, Goal::Clause(given.clause), step, given.lemma)?
-                    }
-                    _ => self.fault(self.marked[given.pc.0], Diagnosis::Undecided(given.clause)),
+                    Some(id) => self.too_weak(id, Goal::Clause(given.clause), step, given.lemma)?,
+                    None => self.fault(self.marked[given.pc.0], Diagnosis::Undecided(given.clause)),
                 }
             }
         }
@@ -154,7 +165,7 @@ impl Marker<'_> {
         let example = state::example(self.encoding, &self.known, step, given.lemma, self.budget)?;
         self.fault(
             own,
-            match example.filter(|_| given.is_exact) {
+            match example {
                 Some(example) => Diagnosis::NotPreserved { clause, inner, example },
                 None => Diagnosis::Undecided(clause),
             },

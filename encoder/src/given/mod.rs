@@ -6,7 +6,6 @@
 mod background;
 mod lemmas;
 mod marking;
-mod reader;
 mod state;
 
 use frontend::Span;

@@ -19,8 +19,8 @@ pub(super) fn example(
 ) -> Result<Option<Example>, Stopped> {
     let system = &encoding.system;
     let goal = system.effect(step).apply(lemma).skolemise();
-    let instances = known[step.source].iter().flat_map(|&lemma| instances(lemma));
-    let facts = Term::and(instances.chain([step.guard, !goal]));
+    let universals = known[step.source].iter().copied().chain(step.guard.universals());
+    let facts = Term::and(universals.flat_map(instances).chain([step.guard.ground_part(), !goal]));
     let indices: Vec<_> = (0..).map(Term::skolem).take(lemma.arity()).collect();
     let values = system[step.source].vars.iter().chain(&step.inputs).chain(&indices);
     let mut solver = Solver::new(budget);
@@ -50,7 +50,10 @@ pub(super) fn example(
             }
         }
     };
-    Ok(before.map(|before| Example {
+    // Past the cells that were instantiated, the state may break what the guard says of all.
+    let is_real =
+        |before: &Model| step.guard.is_ground() || system.successor(step, before).is_some();
+    Ok(before.filter(is_real).map(|before| Example {
         after: system
             .successor(step, &before)
             .map_or(Vec::new(), |after| shown(encoding, step.target, &after)),

@@ -1,14 +1,15 @@
 //! Systems and solutions as SMT-LIB text.
 
-use engine::{Pc, System, Term, Transition};
+use engine::{Pc, System, Term, TotalNames, Transition};
 
 /// A larger guard is listed on one line, since its conjuncts would each repeat what they share.
 const SPLIT_GUARD: usize = 400;
 
-/// The system as clauses in CHC-COMP's format: `sat` means safe.
+/// The system as clauses in CHC-COMP's format: `sat` means safe. A quantifier or a sum in a
+/// specification takes them beyond it, to a `forall` in a body or a recursive function.
 pub fn clauses(system: &System) -> String {
     let name = |pc: Pc| format!("|pc={}|", pc.0);
-    let mut text = String::from("(set-logic HORN)\n\n");
+    let (mut text, mut totals) = (String::new(), TotalNames::default());
     for pc in system.pcs().filter(|&pc| pc > Pc::BAD) {
         let sorts: Vec<_> = system[pc].vars.iter().map(|var| var.sort().to_string()).collect();
         text += &format!("; {}\n", system[pc].name.replace(char::is_control, " "));
@@ -22,29 +23,44 @@ pub fn clauses(system: &System) -> String {
             |(place, update): (usize, &Term)| Term::var(&format!("next {place}"), update.sort());
         let next: Vec<_> = updates.iter().enumerate().map(next).collect();
         let premise = (*source != Pc::INIT).then(|| application(&name(*source), state.clone()));
-        let assigned = next.iter().zip(updates).map(|(var, update)| format!("(= {var} {update})"));
-        let body: Vec<_> = premise.into_iter().chain([guard.to_string()]).chain(assigned).collect();
+        let mut body = Vec::from_iter(premise);
+        let parts = [guard.ground_part()].into_iter().chain(guard.universals());
+        body.extend(parts.map(|part| closed(part, &mut totals)));
+        body.extend(
+            next.iter().zip(updates).map(|(var, new)| format!("(= {var} {})", totals.text(*new))),
+        );
         let head = application(&name(*target), next.iter().copied());
         text += &clause(&[state, inputs, &next].map(|vars| &vars[..]).concat(), &body, &head);
     }
-    text + &clause(&[], &[name(Pc::BAD)], "false") + "\n(check-sat)\n"
+    let query = clause(&[], &[name(Pc::BAD)], "false");
+    format!("(set-logic HORN)\n\n{}{text}{query}\n(check-sat)\n", totals.definitions())
+}
+
+/// A conjunct of a guard, for all values of its bound variables.
+fn closed(conjunct: Term, totals: &mut TotalNames) -> String {
+    let vars: Vec<_> = (0..).map(Term::bound).take(conjunct.arity()).collect();
+    let text = totals.text(conjunct);
+    if vars.is_empty() { text } else { format!("(forall {} {text})", binders(&vars)) }
 }
 
 /// The system as an explicit Init, Tr and Bad over `pc`. A variable that is not assigned is kept.
 pub fn listing(system: &System) -> String {
-    let mut text = String::new();
+    let (mut text, mut totals) = (String::new(), TotalNames::default());
     for pc in system.pcs() {
         text += &format!("pc {}: {} {}\n", pc.0, system[pc].name, binders(&system[pc].vars));
     }
     text += &format!("\nInit: pc = {}\nBad: pc = {}\nTr:\n", Pc::INIT.0, Pc::BAD.0);
     for Transition { source, target, guard, updates, .. } in &system.transitions {
         text += &format!("  pc = {} and pc' = {}\n", source.0, target.0);
-        let conjuncts = if guard.size() <= SPLIT_GUARD { guard.conjuncts() } else { vec![*guard] };
-        text.extend(conjuncts.iter().map(|conjunct| format!("    {conjunct}\n")));
+        let ground = guard.ground_part();
+        let conjuncts =
+            if ground.size() <= SPLIT_GUARD { ground.conjuncts() } else { vec![ground] };
+        let conjuncts = conjuncts.into_iter().chain(guard.universals());
+        text.extend(conjuncts.map(|conjunct| format!("    {}\n", closed(conjunct, &mut totals))));
         let changes = system[*target].vars.iter().zip(updates).filter(|(var, new)| var != new);
-        text.extend(changes.map(|(var, new)| format!("    {var}' = {new}\n")));
+        text.extend(changes.map(|(var, new)| format!("    {var}' = {}\n", totals.text(*new))));
     }
-    text
+    totals.definitions() + &text
 }
 
 fn clause(vars: &[Term], body: &[String], head: &str) -> String {

@@ -180,6 +180,7 @@ impl Ranges<'_> {
                 let ((a, first), (b, second)) = (self.rewrite(a), self.rewrite(b));
                 (plain(condition).select(a, b), first.join(second))
             }
+            Expr::Bound(_) | Expr::Fold(_) => (expr.map_operands(plain), Interval::ALL),
         };
         let range = expr.constant().map_or(range, |value| Interval::new(value, value));
         (expr, range)

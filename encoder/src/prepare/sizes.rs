@@ -160,16 +160,11 @@ impl Rewriter<'_> {
                 let go = |e: &Expr| e.constant().map_or_else(|| go(e), Expr::Const);
                 go(a).arith(*op, *ty, go(b))
             }
-            Expr::Convert { from, to, value } => go(value).convert(*from, *to),
-            Expr::Fits(ty, value) => go(value).fits(*ty),
             Expr::Compare(op, a, b) => {
                 let is_data = reads_cell(expr);
                 self.rewrite(a, is_data).compare(*op, self.rewrite(b, is_data))
             }
-            Expr::Not(a) => go(a).negated(),
-            Expr::And(a, b) => go(a).and(go(b)),
-            Expr::Or(a, b) => go(a).or(go(b)),
-            Expr::Cond(condition, a, b) => go(condition).select(go(a), go(b)),
+            _ => expr.map_operands(go),
         }
     }
 

@@ -25,7 +25,7 @@ pub(crate) fn unroll(program: &Program, budget: &Budget) -> Result<Option<Cfg>, 
     // Tracking everything folds more steps away, but tells more paths apart.
     let mut best: Option<Cfg> = None;
     for tracked in [counters(program), cfg.vars.map(|var| var.rank() == 0)] {
-        let result = Cfg { graph: Default::default(), ..Cfg::clone(cfg) };
+        let result = Cfg { graph: Default::default(), is_unrolled: true, ..Cfg::clone(cfg) };
         let (copies, memory, steps, stores) = Default::default();
         let unroller =
             Unroller { program, tracked, result, copies, memory, steps, stores, is_forked: false };

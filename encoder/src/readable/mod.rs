@@ -19,11 +19,6 @@ use crate::tuning::{
 use argument::Argument;
 pub(crate) use cases::renumbered;
 
-/// A lemma as clauses without idle parts.
-pub(crate) fn plain_clauses(lemma: Term) -> Vec<Term> {
-    cases::clauses(lemma, false)
-}
-
 /// What the user knows of a system's variables.
 pub(crate) trait Vocabulary {
     /// Whether there is a name for a variable at a location.

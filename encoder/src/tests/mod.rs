@@ -2,6 +2,7 @@
 
 mod describe;
 mod differential;
+mod formulas;
 mod generate;
 mod kinds;
 mod systems;

@@ -4,7 +4,9 @@
 
 mod expression;
 mod folds;
+mod formula;
 mod integers;
+mod invariants;
 mod opaque;
 mod paths;
 mod precision;
@@ -24,8 +26,9 @@ use rustc_hash::FxHashMap;
 use crate::Encoding;
 use crate::prepare::Program;
 use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_FAILURES};
-pub(crate) use expression::{Detail, Translator};
+pub(crate) use expression::{Detail, Translator, skolem};
 pub(crate) use integers::{quotient, remainder};
+pub(crate) use invariants::Given;
 pub(crate) use opaque::Opaque;
 pub(crate) use precision::{Goals, Precision};
 pub(crate) use stretch::Cause;
@@ -71,7 +74,7 @@ pub(crate) fn translate(
     }
 
     let mut causes = Vec::new();
-    let mut wraps = Vec::new();
+    let (mut wraps, mut skolems) = (Vec::new(), Vec::new());
     let mut is_reached = vec![false; heads.len()];
     let mut pending = VecDeque::from([(Pc::INIT, cfg.entry)]);
     while let Some((source, start)) = pending.pop_front() {
@@ -92,6 +95,7 @@ pub(crate) fn translate(
         for (guard, why) in task.failures(&mut stretch) {
             add(Pc::BAD, guard, Vec::new(), why);
         }
+        skolems.append(&mut stretch.skolems);
         wraps.extend(stretch.overflows.iter().map(|&(edge, when)| (source, edge, when)));
     }
 
@@ -103,19 +107,27 @@ pub(crate) fn translate(
     let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted);
     let causes: Vec<_> = transitions.iter().map(|&old| std::mem::take(&mut causes[old])).collect();
     task.add_ranges(&mut system, &causes);
-    let witnesses =
-        if precision.witnesses { Witnesses::add_to(&mut system) } else { Witnesses::default() };
+    let loops: Vec<_> = locations.iter().map(|&old| heads[old]).collect();
+    // Only an index can refute a failure that says something of all cells.
+    let wants_index = system.incoming(Pc::BAD).any(|(_, step)| !step.guard.is_ground());
+    let mut witnesses = match precision.witnesses || wants_index {
+        true => Witnesses::add_to(&mut system),
+        false => Witnesses::default(),
+    };
+    witnesses.remember(&mut system, &skolems);
+    let given = invariants::add_to(&mut system, &mut witnesses, &loops, program, &symbols);
     let mut overflows: Vec<Vec<(EdgeId, Term)>> = vec![Vec::new(); heads.len()];
     wraps.into_iter().for_each(|(pc, edge, when)| overflows[pc.0].push((edge, when)));
     Ok(Encoding {
         cfg: cfg.clone(),
         system,
         program: program.clone(),
-        loops: locations.iter().map(|&old| heads[old]).collect(),
+        loops,
         overflows: locations.iter().map(|&old| std::mem::take(&mut overflows[old])).collect(),
         causes,
         symbols,
         witnesses,
+        given,
     })
 }
 
@@ -143,7 +155,7 @@ impl Task<'_> {
         let union = |group: &[(Cause, paths::Path)]| {
             let arrivals = group.iter().map(|failure| (failure.1, ())).collect();
             let (path, ()) = stretch.paths.join(arrivals, |_, (), ()| ())?;
-            let guard = stretch.paths.condition(path);
+            let guard = stretch.guard(path, &[]);
             (guard != Term::bool(false)).then(|| (guard, group.iter().map(|f| f.0).collect()))
         };
         groups.into_iter().filter_map(union).collect()
@@ -203,6 +215,5 @@ pub(crate) fn value_of(program: &Program, symbols: &Symbols, var: VarId) -> Term
 
 /// The value of an expression, with nothing approximated.
 pub(crate) fn exactly(program: &Program, value: &dyn Fn(VarId) -> Term, expr: &Expr) -> Term {
-    let detail = Detail { ranges: false, bits: true, wraps: true };
-    Translator::new(&program.cfg, &value, detail, &mut Opaque::default()).int(expr)
+    Translator::new(&program.cfg, &value, Detail::EXACT, &mut Opaque::default()).int(expr)
 }

@@ -1,12 +1,13 @@
-//! Inputs that stand for the results of `&`, `|` and `^`.
+//! Inputs that stand for the results of `&`, `|` and `^`, and for the truth of quantifiers.
 //!
-//! These operations are associative and commutative, so the same operands in any order get the
+//! The operations are associative and commutative, so the same operands in any order get the
 //! same input.
 
 use engine::{Sort, Term};
 use frontend::cfg::ArithOp;
 use rustc_hash::FxHashMap;
 
+use super::formula::Definitions;
 use crate::tuning::MAX_BIT_OPERANDS;
 
 /// An operation over sorted operands.
@@ -16,6 +17,7 @@ type Chain = (ArithOp, Vec<Term>);
 pub(crate) struct Opaque {
     results: FxHashMap<Chain, Term>,
     chains: FxHashMap<Term, Chain>,
+    pub(super) quantifiers: Definitions,
 }
 
 impl Opaque {

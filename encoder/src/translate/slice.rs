@@ -54,7 +54,7 @@ pub(super) fn slice(system: &System, wanted: &[(Pc, Term)]) -> Slice {
         let updates: Vec<_> = sliced[target].vars.iter().map(update).collect();
         let mut inputs: Vec<_> =
             updates.iter().chain([&step.guard]).flat_map(|t| t.vars()).collect();
-        inputs.retain(|var| !places[step.source.0].contains_key(var));
+        inputs.retain(|var| var.is_ground() && !places[step.source.0].contains_key(var));
         inputs.sort_unstable();
         inputs.dedup();
         sliced.add_transition(Transition { source, target, inputs, guard: step.guard, updates });

@@ -42,6 +42,10 @@ impl Context for State<'_> {
     fn simplify(&self, formula: Term) -> Term {
         self.paths.simplify(self.path, formula)
     }
+
+    fn is_loop_free(&self) -> bool {
+        self.task.is_loop_free
+    }
 }
 
 impl Task<'_> {
@@ -71,6 +75,8 @@ pub(super) struct Stretch<'a> {
     pub(super) failures: Vec<(Cause, Path)>,
     /// When a value wraps around on an edge, if a run gets there.
     pub(super) overflows: Vec<(EdgeId, Term)>,
+    /// The inputs that stand for the existential variables of assumptions.
+    pub(super) skolems: Vec<Term>,
     opaque: Opaque,
     /// Where each condition was last made a goal.
     checked: FxHashMap<Term, Path>,
@@ -79,9 +85,9 @@ pub(super) struct Stretch<'a> {
 impl<'a> Stretch<'a> {
     pub(super) fn from(task: &'a Task, start: NodeId, budget: &Budget) -> Result<Self, Stopped> {
         let (cfg, shape) = (&task.program.cfg, &task.program.shape);
-        let (paths, exits, failures, overflows, opaque, checked) = Default::default();
+        let (paths, exits, failures, overflows, skolems, opaque, checked) = Default::default();
         let mut stretch =
-            Stretch { task, start, paths, exits, failures, overflows, opaque, checked };
+            Stretch { task, start, paths, exits, failures, overflows, skolems, opaque, checked };
         // Heads come last, once every way to them is known.
         let mut pending: BTreeMap<(bool, usize), Vec<(Path, Writes)>> = BTreeMap::new();
         pending.insert((false, shape.place(start)), vec![Default::default()]);
@@ -91,8 +97,8 @@ impl<'a> Stretch<'a> {
             let Some((path, mut writes)) = stretch.join(node, arrivals) else { continue };
             if is_exit {
                 let live = task.program.liveness.at(node);
-                let values = live.iter().map(|&var| stretch.value(&writes, var)).collect();
-                stretch.exits.push((node, stretch.paths.condition(path), values));
+                let values: Vec<_> = live.iter().map(|&var| stretch.value(&writes, var)).collect();
+                stretch.exits.push((node, stretch.guard(path, &values), values));
                 continue;
             }
             let mut edges = cfg.graph.edges(node);
@@ -114,6 +120,11 @@ impl<'a> Stretch<'a> {
             }
         }
         Ok(stretch)
+    }
+
+    /// The guard of a transition along a path.
+    pub(super) fn guard(&self, path: Path, updates: &[Term]) -> Term {
+        self.opaque.quantifiers.unfold(self.paths.condition(path), updates)
     }
 
     fn value(&self, writes: &Writes, var: VarId) -> Term {
@@ -181,7 +192,9 @@ impl<'a> Stretch<'a> {
                     let news = self.unchecked(path, holds);
                     self.fail(Cause::Check(*check), path, !news);
                 }
-                let is_kept = assumes(*check) || holds.as_bool().is_some();
+                // A formula that is proved here would only burden every transition after it.
+                let is_needless = goals.contains(*check) && condition.has_fold();
+                let is_kept = assumes(*check) && !is_needless || holds.as_bool().is_some();
                 if is_kept { self.paths.assume(path, holds)? } else { path }
             }
         };
@@ -211,10 +224,14 @@ impl<'a> Stretch<'a> {
         let precision = task.precision;
         let wraps = precision.wraps.contains(edge);
         let detail = Detail { ranges: precision.ranges, bits: precision.bits, wraps };
-        let mut translator = Translator::new(&task.program.cfg, &state, detail, &mut self.opaque);
+        let mut translator =
+            Translator::new(&task.program.cfg, &state, detail, &mut self.opaque).on(edge);
         let term = build(&mut translator);
         let term = if term.sort() == Sort::Bool { state.simplify(term) } else { term };
-        let Translator { facts, overflows, .. } = translator;
+        let Translator { facts, overflows, skolems, .. } = translator;
+        if let Action::Assume(_) = task.program.cfg.graph[edge].action {
+            self.skolems.extend(skolems);
+        }
         let path = self.paths.assume(path, Term::and(facts))?;
         if !overflows.is_empty() {
             let overflow = Term::or(overflows);

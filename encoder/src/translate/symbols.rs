@@ -5,6 +5,8 @@ use frontend::Table;
 use frontend::cfg::{Cfg, EdgeId, Role, Var, VarId};
 use rustc_hash::FxHashMap;
 
+use super::formula::indexed;
+
 /// One term for each variable, the same at every location.
 #[derive(Debug)]
 pub(crate) struct Symbols {
@@ -19,7 +21,7 @@ impl Symbols {
             let name = base_name(var);
             let count = uses.entry(name.clone()).or_default();
             *count += 1;
-            let sort = (0..var.rank()).fold(Sort::Int, |element, _| Sort::array_of(element));
+            let sort = indexed(Sort::Int, var.rank());
             Term::var(&if *count == 1 { name } else { format!("{name}@{count}") }, sort)
         });
         let vars = terms.iter().map(|(var, &term)| (term, var)).collect();

@@ -1,12 +1,13 @@
 //! Ghost variables for indices that the program forgets: where a value was read, a flag was set, a
 //! search ended or a terminator was put. Lemmas are universal, so this is how they say that some
-//! cell has a property.
+//! cell has a property. The witness of an `\exists` that is assumed is kept in the same way.
 //!
 //! No guard and no variable of the program depends on a ghost, so the system keeps its runs.
 
-use engine::{Node, Pc, Sort, Substitution, System, Term, Transition};
+use engine::{Node, Pc, Sort, Substitution, System, Term, Transition, Value};
 use rustc_hash::FxHashSet;
 
+use super::formula::renaming;
 use crate::tuning::{MAX_WITNESS_TERM, MAX_WITNESSES};
 
 #[derive(Debug, Default)]
@@ -30,14 +31,14 @@ impl Witnesses {
             let mut origin = Origin { var, ghost, claims: &mut all.claims };
             let update = |step| origin.of(value_after(system, step, var)?, None);
             let updates = system.transitions.iter().map(update).collect();
-            all.add(system, updates);
+            all.add(system, all.next(), updates);
         }
         for pc in system.pcs() {
             if all.is_full() {
                 break;
             }
             let updates = system.transitions.iter().map(|step| stop(system, pc, step)).collect();
-            all.add(system, updates);
+            all.add(system, all.next(), updates);
         }
         for place in 0..system.transitions.len() {
             if all.is_full() {
@@ -45,10 +46,23 @@ impl Witnesses {
             }
             if let Some(index) = terminator(system, &system.transitions[place]) {
                 let set = |other| (other == place).then_some(index);
-                all.add(system, (0..system.transitions.len()).map(set).collect());
+                all.add(system, all.next(), (0..system.transitions.len()).map(set).collect());
             }
         }
         all
+    }
+
+    /// Keeps the values of some inputs.
+    pub(super) fn remember(&mut self, system: &mut System, inputs: &[Term]) {
+        for &input in inputs {
+            let ghost = renaming(&[input], ".kept").apply(input);
+            let sets = |step: &Transition| step.target != Pc::BAD && step.inputs.contains(&input);
+            if !self.vars.contains(&ghost) {
+                let updates = system.transitions.iter().map(|step| sets(step).then_some(input));
+                let updates = updates.collect();
+                self.add(system, ghost, updates);
+            }
+        }
     }
 
     fn is_full(&self) -> bool {
@@ -59,17 +73,17 @@ impl Witnesses {
         Term::var(&format!("#witness{}", self.vars.len()), Sort::Int)
     }
 
-    /// Gives the next ghost to every location after a transition that sets it.
-    fn add(&mut self, system: &mut System, updates: Updates) {
+    /// Gives a ghost to every location after a transition that sets it.
+    pub(super) fn add(&mut self, system: &mut System, ghost: Term, updates: Updates) {
         let set = system.transitions.iter().zip(&updates).filter(|(_, update)| update.is_some());
         let targets: Vec<_> = set.map(|(step, _)| step.target).collect();
         if targets.is_empty() {
             return;
         }
-        let (ghost, holders) = (self.next(), reachable(system, targets));
+        let (holders, unset) = (reachable(system, targets), Value::zero(ghost.sort()).to_term());
         holders.iter().for_each(|pc| system.locations[pc.0].vars.push(ghost));
         for (step, update) in system.transitions.iter_mut().zip(updates) {
-            let before = if holders.contains(&step.source) { ghost } else { Term::int(0) };
+            let before = if holders.contains(&step.source) { ghost } else { unset };
             let after = update.map_or(before, |update| update.replace(ghost, before));
             step.updates.extend(holders.contains(&step.target).then_some(after));
         }
@@ -93,12 +107,22 @@ impl Origin<'_> {
                 return a.or(b).map(|_| test.ite(a.unwrap_or(self.ghost), b.unwrap_or(self.ghost)));
             }
             Node::Select(..) => (value, self.var.equals(value)),
-            Node::Int(_) => (*test?.reads().first()?, self.var.equals(value).implies(test?)),
+            Node::Int(_) => {
+                let plainest = test?.reads().into_iter().min_by_key(|read| read.size())?;
+                (plainest, self.var.equals(value).implies(test?))
+            }
             _ => return None,
         };
         let index = index_of(read)?;
-        let moved =
-            |read: Term| (read, read.map_children(|c| if c == index { self.ghost } else { c }));
+        // The neighbours of the cell move with it.
+        let shifted = |part: Term| match (part.sort() == Sort::Int).then(|| (part - index).as_int())
+        {
+            Some(Some(distance)) if distance == 0 || index.as_int().is_none() => {
+                self.ghost + distance
+            }
+            _ => part,
+        };
+        let moved = |read: Term| (read, read.map_children(shifted));
         let mut at_ghost = Substitution::from_iter(claim.reads().into_iter().map(moved));
         self.claims.push(at_ghost.apply(claim));
         Some(index)

@@ -27,6 +27,8 @@ pub(crate) struct Discharged {
     pub(crate) transition: TransitionId,
     /// Instances of the source's quantified lemmas.
     pub(crate) instances: Vec<Instance>,
+    /// Instances of what the guard assumes of all values.
+    pub(crate) assumed: Vec<Instance>,
     /// Instances of the laws of totals.
     pub(crate) laws: Vec<Term>,
 }
@@ -96,12 +98,14 @@ fn discharge(
     let premises = premises(invariant, transition.source);
     let mut given = Matcher::new(CHECK_GENERATIONS);
     given.add_witnesses(&invariant.witnesses);
-    for &fact in premises.iter().chain([&transition.guard]) {
+    for &fact in premises {
         given.observe(fact);
         if fact.is_ground() {
             solver.assert(fact);
         }
     }
+    given.assume(transition.guard);
+    solver.assert(transition.guard.ground_part());
     let patterns: Vec<_> = premises.iter().map(|&lemma| Pattern::new(lemma)).collect();
     let patterns: Vec<_> = patterns.iter().collect();
     let mut effect = system.effect(transition);
@@ -109,7 +113,8 @@ fn discharge(
     let about_totals =
         goals(invariant, transition.target).into_iter().filter(|lemma| lemma.has_total());
     about_totals.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
-    let mut done = Discharged { transition: id, instances: Vec::new(), laws: Vec::new() };
+    let (instances, assumed, laws) = Default::default();
+    let mut done = Discharged { transition: id, instances, assumed, laws };
     for lemma in goals(invariant, transition.target) {
         let after = effect.apply(lemma);
         let goal = after.skolemise();
@@ -124,7 +129,10 @@ fn discharge(
             instance.formula
         };
         match matcher.search(solver, &[!goal], &patterns, record)? {
-            Search::Refuted => done.laws.append(&mut matcher.laws),
+            Search::Refuted => {
+                done.assumed.append(&mut matcher.assumed);
+                done.laws.append(&mut matcher.laws);
+            }
             Search::Model(before) => return Err(Flaw::Broken { transition: id, lemma, before }),
             Search::Unknown => return Err(Flaw::Undecided(id)),
         }

@@ -1,9 +1,10 @@
 //! Cut points: the terms at which a range of cells may begin or end.
 
-use super::distinct;
 use super::shape::{Counter, Nest, Shape, terms, written_cells};
 use super::tuning::MAX_ARITY;
+use super::{assumed, distinct};
 use crate::term::{Node, Substitution, Term};
+use crate::universal;
 
 /// A cut point, and the dimension in which its term is used as an index, if it is.
 pub(super) type Cut = (Term, Option<usize>);
@@ -15,6 +16,7 @@ fn indices(shape: &Shape, nest: &Nest) -> Vec<(Term, usize)> {
         cells.extend(written_cells(term));
         cells.extend(term.reads().into_iter().filter_map(|read| Some(read.as_read()?.1)));
     }
+    cells.retain(|at| at.iter().all(|index| index.is_ground() && !index.has_cell()));
     distinct(cells.into_iter().flat_map(|at| at.into_iter().zip(0..MAX_ARITY)))
 }
 
@@ -27,7 +29,7 @@ pub(super) fn axes<'a>(shape: &Shape, nest: &'a Nest) -> Vec<(&'a Counter, usize
     axes
 }
 
-/// Where the counters of a nest stand, start and stop.
+/// Where the counters of a nest stand, start and stop, and the ranges that it assumes something of.
 pub(super) fn ends(shape: &Shape, nest: &Nest) -> Vec<Cut> {
     let indices = indices(shape, nest);
     let mut cuts = Vec::new();
@@ -46,6 +48,9 @@ pub(super) fn ends(shape: &Shape, nest: &Nest) -> Vec<Cut> {
             );
         }
     }
+    let assumed =
+        nest.outgoing().flat_map(|id| assumed::after(shape.system, nest, &shape.system[id]));
+    cuts.extend(assumed.flat_map(universal::ends).map(|end| (end, None)));
     cuts
 }
 

@@ -3,16 +3,20 @@
 //! A fact is a formula about the cells at bound variables, such as `a[v0] <= a[best]`. Where it
 //! holds is for `regions` to find.
 
-use super::distinct;
 use super::roles::is_type_range;
 use super::shape::{Nest, Shape, assignments, forward, summands, terms, written_cells};
 use super::tuning::{MAX_ARITY, MAX_TERM_SIZE, SMALL_TYPE_LIMITS};
+use super::{assumed, distinct};
 use crate::system::{Pc, System, Transition};
 use crate::term::{Node, Sort, Substitution, Term};
 
 /// The comparisons in a transition, before it and restated after it.
 pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
-    let is_comparison = |term: Term| matches!(term.node(), Node::AtMostZero(_) | Node::IsZero(_));
+    let is_comparison = |term: Term| {
+        matches!(term.node(), Node::AtMostZero(_) | Node::IsZero(_))
+            && term.is_ground()
+            && !term.has_cell()
+    };
     let found = terms(transition).flat_map(|term| term.find_all(is_comparison));
     let found: Vec<_> = found
         .filter(|&atom| {
@@ -54,8 +58,8 @@ pub(super) fn any_cell(array: Term) -> Term {
 /// The facts that one transition suggests.
 pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
     let mut tests = comparisons(system, nest, transition);
-    let whole =
-        transition.guard.conjuncts().into_iter().filter(|test| test.size() <= MAX_TERM_SIZE);
+    let whole = transition.guard.ground_part().conjuncts().into_iter();
+    let whole = whole.filter(|test| test.size() <= MAX_TERM_SIZE);
     tests.extend(whole.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
     let mut after = forward(system, transition, &nest.moving, None);
     let (mut definitions, mut assigned) = (Vec::new(), Vec::new());
@@ -102,7 +106,11 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
     let is_likely = |fact: &Term| !matches!(fact.node(), Node::Not(_));
     let assigned = assigned.into_iter().flat_map(varied).filter(is_likely);
     let tests = tests.into_iter().flat_map(varied);
-    distinct(definitions.into_iter().flat_map(general).chain(tests).chain(assigned))
+    let stated =
+        assumed::after(system, nest, transition).into_iter().chain(transition.guard.universals());
+    let stated =
+        stated.map(assumed::fact).filter(|fact| fact.size() <= MAX_TERM_SIZE).flat_map(variants);
+    distinct(stated.chain(definitions.into_iter().flat_map(general)).chain(tests).chain(assigned))
 }
 
 fn branches(value: Term) -> Vec<Term> {

@@ -15,7 +15,7 @@ pub(super) fn without_impossible(system: &System, budget: &Budget) -> Result<Sys
         system.transitions.iter_mut().filter(|transition| transition.target == Pc::BAD)
     {
         let mut possible = Vec::new();
-        for case in cases(transition.guard).into_iter().map(Term::and) {
+        for case in cases(transition.guard.ground_part()).into_iter().map(Term::and) {
             let literals = case.conjuncts();
             let clashes =
                 literals.iter().any(|&a| literals.iter().any(|&b| super::subsume::subsumes(a, !b)));
@@ -29,7 +29,7 @@ pub(super) fn without_impossible(system: &System, budget: &Budget) -> Result<Sys
                 possible.push(case);
             }
         }
-        transition.guard = Term::or(possible);
+        transition.guard = Term::or(possible) & Term::and(transition.guard.universals());
     }
     Ok(system)
 }

@@ -3,11 +3,11 @@
 //! A goal is a rough weakest precondition. It forgets the ranges of its bound variables, which
 //! `regions` finds again, and it takes each loop in one stride.
 
-use super::distinct;
 use super::facts::{abstractions, bind, index_vars, stores};
 use super::failures::cases;
 use super::shape::{Counter, Nest, Shape, assignments, increment};
 use super::tuning::{MAX_GOALS, MAX_SUM_GOAL_SIZE, MAX_TERM_SIZE};
+use super::{assumed, distinct};
 use crate::system::{Invariant, Pc, System, Transition};
 use crate::term::{Node, Sort, Substitution, Term};
 
@@ -17,8 +17,9 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
     let (mut inside, mut on_entry) = (Invariant::default(), Invariant::default());
     for nest in shape.nests.iter().rev() {
         let wanted = |transition: &Transition| match transition.target {
-            Pc::BAD => cases(transition.guard)
+            Pc::BAD => assumed::at_ghosts(shape, transition)
                 .into_iter()
+                .flat_map(cases)
                 .flat_map(|case| assertion(without_type_ranges(case), shape, nest, transition))
                 .collect(),
             target => before(&on_entry[target], system, nest, transition),
@@ -114,7 +115,7 @@ fn before(goals: &[Term], system: &System, nest: &Nest, transition: &Transition)
             && !is_range(*test, nest, transition)
             && nest.inner.iter().all(|&id| !system[id].guard.contains(!*test))
     };
-    let flags = Term::and(transition.guard.conjuncts().into_iter().filter(is_flag));
+    let flags = Term::and(transition.guard.ground_part().conjuncts().into_iter().filter(is_flag));
     let earlier = |&goal: &Term| {
         let goal = effect.apply(goal);
         let mut chosen = index_vars(goal);

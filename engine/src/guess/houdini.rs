@@ -98,8 +98,8 @@ impl<'a> Filter<'a> {
         let mut scope =
             Scope { matcher: Matcher::new(SEARCH_GENERATIONS), loaded: FxHashSet::default() };
         self.solver.push();
-        self.solver.assert(transition.guard);
-        scope.matcher.observe(transition.guard);
+        self.solver.assert(transition.guard.ground_part());
+        scope.matcher.assume(transition.guard);
         let answer = ask(self, &mut scope);
         self.solver.pop();
         answer

@@ -4,6 +4,7 @@
 //! Nests of loops are taken in order, so a chain of loops costs the sum of its parts. Each round
 //! spends more effort than the one before, and builds on what it established.
 
+mod assumed;
 mod counters;
 mod cuts;
 mod facts;
@@ -70,8 +71,8 @@ const ROUNDS: [Effort; 7] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 4] =
-    [scalars::propose, frontier::propose, sums::propose, regions::propose];
+const PROPOSERS: [Proposer; 5] =
+    [scalars::propose, assumed::propose, frontier::propose, sums::propose, regions::propose];
 
 /// Decides `system` if guessing or a sample run can. Tells `publish` the lemmas that it establishes.
 pub(crate) fn guess(

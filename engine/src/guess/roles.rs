@@ -3,6 +3,7 @@
 use super::shape::{Nest, assignments, summands, terms};
 use crate::system::{System, Transition};
 use crate::term::{Node, Sort, Term};
+use crate::universal;
 use std::collections::BTreeSet;
 
 /// The variables in each index of each read and store.
@@ -37,6 +38,9 @@ pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
         found
             .extend(counter.limits.iter().chain([&counter.var]).flat_map(|&limit| summands(limit)));
     }
+    let assumed = system.transitions.iter().flat_map(|transition| transition.guard.universals());
+    found.extend(assumed.flat_map(universal::ends).flat_map(summands));
+    found.retain(|var| var.is_ground());
     loop {
         let known = found.len();
         for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
@@ -71,7 +75,8 @@ pub(super) fn bases(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
     together
         .into_iter()
         .flatten()
-        .filter(|&var| !others.contains(&var) && nests.iter().all(|nest| !nest.moves(var)))
+        .filter(|&var| var.is_ground() && !others.contains(&var))
+        .filter(|&var| nests.iter().all(|nest| !nest.moves(var)))
         .collect()
 }
 

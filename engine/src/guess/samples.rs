@@ -7,6 +7,7 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Model, Value};
 use crate::system::{Pc, Step, Trace, Transition, TransitionId};
 use crate::term::{Node, Sort, Term};
+use crate::universal::{holds, violations};
 use fastrand::Rng;
 
 pub(super) struct Samples {
@@ -60,7 +61,9 @@ impl Samples {
                     |test: Term| test.find_all(|v| v.is_var() && transition.inputs.contains(&v));
                 let tests =
                     transition.guard.conjuncts().into_iter().map(|test| (test, inputs(test)));
-                let (fixed, open): (Vec<_>, _) = tests.partition(|test| test.1.is_empty());
+                let (fixed, mut open): (Vec<_>, Vec<_>) = tests.partition(|test| test.1.is_empty());
+                // The ranges are settled before the cells in them.
+                open.sort_by_key(|test| !test.0.is_ground());
                 let fixed = Term::and(fixed.into_iter().map(|test| test.0));
                 outgoing[transition.source.0].push(Move {
                     id,
@@ -171,7 +174,7 @@ impl Samples {
     ) -> Option<(Step, Model)> {
         let mut moves: Vec<_> = self.outgoing[pc.0].iter().collect();
         let mut state = values.evaluator();
-        moves.retain(|option| state.truth(option.fixed) == Some(true));
+        moves.retain(|option| holds(option.fixed, &mut state));
         self.rng.shuffle(&mut moves);
         let stay = self.rng.i128(0..=style.size) > 0;
         moves.sort_by_key(|option| {
@@ -219,20 +222,51 @@ impl Inputs<'_> {
         for &input in &transition.inputs {
             values.set(input, self.draw(input));
         }
-        let attempts =
-            if transition.target == Pc::BAD { DRAWS / 4 } else { DRAWS + 2 * tests.len() };
+        let repairs = |test: &(Term, _)| if test.0.is_ground() { 2 } else { CELL_REPAIRS };
+        let attempts = match transition.target {
+            Pc::BAD => DRAWS / 4,
+            _ => DRAWS + tests.iter().map(repairs).sum::<usize>(),
+        };
         for _ in 0..attempts {
             let mut state = values.evaluator();
-            let Some((test, inputs)) = tests.iter().find(|t| state.truth(t.0) != Some(true)) else {
+            let Some((test, inputs)) = tests.iter().find(|t| !holds(t.0, &mut state)) else {
                 return;
             };
-            let input = inputs[self.rng.usize(..inputs.len())];
-            let value = self.mend(*test, input, values).unwrap_or_else(|| self.draw(input));
-            values.set(input, value);
+            if test.is_ground() || self.mend_instance(*test, inputs, values).is_none() {
+                let input = inputs[self.rng.usize(..inputs.len())];
+                let value = self.mend(*test, input, values).unwrap_or_else(|| self.draw(input));
+                values.set(input, value);
+            }
         }
     }
 
-    /// A value of `input` near the boundary of a linear test.
+    /// Changes the last cell of `inputs` that a universal test reads where it first fails. For want
+    /// of one it gives that index to an input, which may be asking for a witness.
+    fn mend_instance(&mut self, test: Term, inputs: &[Term], values: &mut Model) -> Option<()> {
+        let tuple = violations(test, &mut values.evaluator(), 1).pop()?;
+        let instance = test.instantiate(&Vec::from_iter(tuple.iter().map(|&at| Term::int(at))));
+        let mut cells = Vec::new();
+        for case in instance.disjuncts() {
+            for read in case.reads() {
+                let (array, at) = read.as_read()?;
+                let at: Vec<_> =
+                    at.iter().map(|&index| values.int(index)).collect::<Option<_>>()?;
+                cells.extend(inputs.contains(&array).then_some((at, array, read, case)));
+            }
+        }
+        self.rng.shuffle(&mut cells);
+        let Some((at, array, read, case)) = cells.into_iter().max_by(|a, b| a.0.cmp(&b.0)) else {
+            let input = self.rng.choice(inputs).filter(|input| input.sort() == Sort::Int)?;
+            values.set(*input, Value::Int(*self.rng.choice(&tuple)?));
+            return Some(());
+        };
+        let value = self.mend(case, read, values).unwrap_or_else(|| self.value(read.sort(), 1));
+        let at = Vec::from_iter(at.into_iter().map(Term::int));
+        values.set(array, values.eval(array.store_at(&at, value.to_term()))?);
+        Some(())
+    }
+
+    /// A value of `input`, or of a cell, near the boundary of a linear test.
     fn mend(&mut self, test: Term, input: Term, values: &Model) -> Option<Value> {
         let (difference, slack) = match *test.node() {
             Node::IsZero(difference) => (difference, 0),

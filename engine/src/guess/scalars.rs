@@ -101,7 +101,8 @@ fn on_entry(site: &Site) -> Vec<Term> {
     let mut guesses = Vec::new();
     for (_, transition) in system.incoming(site.pc).filter(|step| step.1.source != site.pc) {
         let mut after = forward(system, transition, &site.nest.moving, None);
-        guesses.extend(transition.guard.conjuncts().into_iter().map(|test| after.apply(test)));
+        let tests = transition.guard.ground_part().conjuncts();
+        guesses.extend(tests.into_iter().map(|test| after.apply(test)));
         let is_inner = site.nest.pcs.contains(&transition.source);
         for (cell, value) in if is_inner { Vec::new() } else { stores(system, transition) } {
             if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int()) {

@@ -19,7 +19,7 @@ pub(super) struct Shape<'a> {
     pub(super) ghosts: BTreeSet<Term>,
     /// The arrays whose cells are compared for order, or with each other.
     pub(super) ordered: BTreeSet<Term>,
-    /// What some loop adds up, over `Cell`.
+    /// What some loop or guard adds up, over `Cell`.
     pub(super) summands: Vec<Term>,
     pub(super) results: Vec<super::sums::Derived>,
     /// Tests of the variables that are only ever set to constants.
@@ -75,10 +75,11 @@ impl<'a> Shape<'a> {
         positions.retain(|var| !bases.contains(var));
         let ghosts = ghosts(system);
         positions.extend(&ghosts);
+        let stated = super::sums::stated(system).into_iter().map(|total| total.0);
         Shape {
             system,
             summands: super::distinct(
-                nests.iter().flat_map(|nest| super::sums::summands(system, nest)),
+                nests.iter().flat_map(|nest| super::sums::summands(system, nest)).chain(stated),
             ),
             results: nests.iter().flat_map(|nest| super::sums::results(system, nest)).collect(),
             flags: flags(system),
@@ -284,7 +285,7 @@ impl Nest {
                 .filter(|(var, update)| var != update && update.contains(*var))
                 .map(|pair| pair.0)
                 .collect();
-            let mut tests = system[id].guard.conjuncts();
+            let mut tests = system[id].guard.ground_part().conjuncts();
             tests.retain(|test| {
                 changed.contains(&counter.var)
                     || !changed.iter().any(|&var| test.contains(var) && var.sort() == Sort::Int)

@@ -3,9 +3,12 @@
 
 use super::distinct;
 use super::shape::{Shape, terms};
-use super::tuning::{LARGE_SIZE, MAX_PERIOD, MAX_SIZE_MULTIPLE, MAX_SIZE_OFFSET, MAX_SIZES};
+use super::tuning::{
+    LARGE_SIZE, MAX_PERIOD, MAX_SIZE_MULTIPLE, MAX_SIZE_OFFSET, MAX_SIZES, TYPE_LIMIT,
+};
 use crate::system::{Pc, System};
 use crate::term::{Node, Sort, Substitution, Term};
+use crate::universal;
 use rustc_hash::FxHashMap;
 
 pub struct Shrunk {
@@ -64,7 +67,7 @@ impl Shrunk {
     }
 }
 
-/// The magnitudes at which counters start, or with which they are compared.
+/// The magnitudes at which counters and ranges start, or with which they are compared.
 fn marks(shape: &Shape) -> Vec<i128> {
     let mut found = Vec::new();
     for nest in &shape.nests {
@@ -83,6 +86,9 @@ fn marks(shape: &Shape) -> Vec<i128> {
             });
         }
     }
+    let assumed = shape.system.transitions.iter().flat_map(|step| step.guard.universals());
+    let ends = assumed.flat_map(universal::ends).map(|end| end.linear().constant);
+    found.extend(ends.filter(|end| end.abs() < TYPE_LIMIT));
     distinct(found.into_iter().map(i128::abs))
 }
 

@@ -29,7 +29,8 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         .filter(|counter| counter.steady_on.is_some());
     let ends = counters
         .filter_map(|counter| Some(counter.range(counter.start?, *counter.limits.first()?)));
-    let mut ends = distinct(ends.map(|range| range.1).chain(here.iter().copied()));
+    let stated = stated(site.shape.system).into_iter().map(|total| total.1);
+    let mut ends = distinct(ends.map(|range| range.1).chain(here.iter().copied()).chain(stated));
     let all = ends.clone();
     // Totals one cell apart are related by definition.
     ends.retain(|&end| site.knows(end) && (here.contains(&end) || !all.contains(&(end + 1))));
@@ -117,6 +118,16 @@ pub(super) fn results(system: &System, nest: &Nest) -> Vec<Derived> {
         .iter()
         .flat_map(|&id| assignments(system, &system[id]).map(move |pair| (id, pair)));
     exits.filter_map(|(id, pair)| result(id, pair)).collect()
+}
+
+/// The summand and the end of each total in a guard.
+pub(super) fn stated(system: &System) -> Vec<(Term, Term)> {
+    let guards = system.transitions.iter().map(|step| step.guard).filter(|g| g.has_total());
+    let parts = |total: Term| match *total.node() {
+        Node::Total(summand, end) if total.is_ground() => Some((summand, end)),
+        _ => None,
+    };
+    guards.flat_map(|guard| guard.find_all(Term::has_total)).filter_map(parts).collect()
 }
 
 /// What the loops of `nest` add up, over `Cell` in place of their counter.

@@ -13,6 +13,8 @@ pub(super) const FEWEST_RUNS: usize = 32;
 pub(super) const MOST_RUNS: usize = 400;
 /// How often a step redraws or repairs its inputs to satisfy a guard.
 pub(super) const DRAWS: usize = 12;
+/// How many more repairs it makes for each universal conjunct, a cell at a time.
+pub(super) const CELL_REPAIRS: usize = 40;
 /// A location with fewer samples is judged by the shape of its loop instead.
 pub(super) const ENOUGH_SAMPLES: usize = 8;
 /// The samples that a location keeps.

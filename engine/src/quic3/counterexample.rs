@@ -1,6 +1,7 @@
 //! A path of obligations to a concrete run.
 
 use super::{Obligation, Quic3};
+use crate::bmc;
 use crate::budget::Stopped;
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
@@ -9,11 +10,16 @@ use crate::term::Substitution;
 
 impl Quic3<'_> {
     /// Every state of an obligation has a step into the next, so each step is found on its own.
+    /// That is not so where guards have formulas, of which obligations know only a part.
     pub(super) fn run_along(
         &mut self,
         first: TransitionId,
         path: &[Obligation],
     ) -> Result<Option<Trace>, Stopped> {
+        if self.system.has_formulas() {
+            let rest = path.iter().rev().map_while(|obligation| obligation.exit);
+            return bmc::along(self.system, [first].into_iter().chain(rest), self.budget);
+        }
         let mut solver = Solver::new(self.budget);
         let (mut steps, mut state, mut next) = (Vec::new(), Model::default(), Some(first));
         for obligation in path.iter().rev() {

@@ -180,7 +180,7 @@ impl<'a> Quic3<'a> {
         let target = obligation.formula();
         let skolems = (0..).map(Term::skolem).take(target.arity());
         let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
-        let step = transition.guard & self.oracle.primed(entry.transition, target);
+        let step = self.oracle.step(entry, target);
         let projection = mbp::project(&hidden, step, &entry.model)?;
         let (pc, level) = (transition.source, obligation.level.previous());
         let cube = cube::with_aligned_indices(projection.cube, &self.history.counters[pc.0]);
@@ -314,6 +314,7 @@ impl<'a> Quic3<'a> {
             Err(Flaw::Stopped) => Err(Stopped),
             Err(Flaw::Undecided(_)) => Ok(None),
             // Instantiation is incomplete, so the checker may miss an instance that we had.
+            Err(Flaw::Broken { .. }) if self.system.has_formulas() => Ok(None),
             Err(Flaw::Broken { .. }) if invariant.iter().any(|pair| !pair.1.is_ground()) => {
                 Ok(None)
             }

@@ -6,6 +6,7 @@
 
 use super::frames::{Frames, LemmaId, Level};
 use crate::budget::{Budget, Stopped};
+use crate::induction;
 use crate::instantiate::{Matcher, Pattern};
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
@@ -51,6 +52,9 @@ struct Memory {
 /// What is known about one transition.
 struct Edge {
     effect: Substitution,
+    /// The guard without its universal conjuncts, and those.
+    guard: Term,
+    assumptions: Rc<[Pattern]>,
     replies: FxHashMap<Term, Memory>,
     recent: VecDeque<Rc<Model>>,
 }
@@ -72,7 +76,11 @@ impl<'a> Oracle<'a> {
         for (id, transition) in system.steps() {
             incoming[transition.target.0].push(id);
             let effect = system.effect(transition);
-            edges.push(Edge { effect, replies: FxHashMap::default(), recent: VecDeque::new() });
+            let guard = transition.guard.ground_part();
+            let universals = induction::assumptions(transition.guard).into_iter();
+            let assumptions = universals.map(Pattern::of_assumption).collect();
+            let (replies, recent) = Default::default();
+            edges.push(Edge { effect, guard, assumptions, replies, recent });
         }
         // The ways into a loop come before its turns: they are cheaper, and closer to `INIT`.
         for ways in &mut incoming {
@@ -85,6 +93,21 @@ impl<'a> Oracle<'a> {
     /// The paper's `m'_sk`, over the state before `transition`.
     pub(super) fn primed(&mut self, transition: TransitionId, formula: Term) -> Term {
         self.edges[transition.0].effect.apply(formula.skolemise())
+    }
+
+    /// A ground formula for the step of an entry into `target`, which the entry's model satisfies.
+    /// It has the instances of the guard that matching suggests, and leaves totals out.
+    pub(super) fn step(&mut self, entry: &Entry, target: Term) -> Term {
+        let after = self.primed(entry.transition, target);
+        let Edge { guard, assumptions, .. } = &self.edges[entry.transition.0];
+        let (mut parts, mut model) = ((*guard & after).conjuncts(), entry.model.evaluator());
+        if !assumptions.is_empty() {
+            let mut matcher = Matcher::new(SEARCH_GENERATIONS);
+            matcher.observe(self.system[entry.transition].guard & after);
+            parts.extend(assumptions.iter().flat_map(|own| matcher.suggested(own, &mut model)));
+            parts.retain(|&part| model.truth(part) == Some(true));
+        }
+        Term::and(parts.into_iter().filter(|part| !part.has_total()))
     }
 
     /// Whether a step from the frame below `level` can enter `cube` at `pc` from outside it.
@@ -136,9 +159,10 @@ impl<'a> Oracle<'a> {
         lemmas.sort_by_key(|&lemma| std::cmp::Reverse(frames[lemma].level));
         let is_loop = transition.source == transition.target;
         let outside = is_loop.then(|| Pattern::new(!key));
-        let query = Query { frames, lemmas, guard: transition.guard, cube, goal, outside };
-
         let edge = &mut self.edges[id.0];
+        let (guard, assumptions) = (edge.guard, edge.assumptions.clone());
+        let query = Query { frames, lemmas, guard, assumptions, cube, goal, outside };
+
         let mut models = earlier.iter().chain(&edge.recent);
         let reply = if let Some(reason) = query.plain_reason() {
             Reply::Blocked(reason)
@@ -171,6 +195,7 @@ struct Query<'a> {
     frames: &'a Frames,
     lemmas: Vec<LemmaId>,
     guard: Term,
+    assumptions: Rc<[Pattern]>,
     cube: &'a [Term],
     /// Each literal of the cube, primed.
     goal: Vec<Term>,
@@ -195,11 +220,13 @@ impl Query<'_> {
     fn matcher(&self) -> Matcher {
         let mut matcher = Matcher::new(SEARCH_GENERATIONS);
         matcher.observe(Term::and(self.goal.iter().copied().chain([self.guard])));
+        self.assumptions.iter().for_each(|assumption| matcher.observe(assumption.lemma));
         matcher
     }
 
     fn patterns(&self) -> impl Iterator<Item = &Pattern> {
-        self.lemmas.iter().map(|&id| &self.frames[id].pattern).chain(&self.outside)
+        let lemmas = self.lemmas.iter().map(|&id| &self.frames[id].pattern);
+        lemmas.chain(&self.outside).chain(&*self.assumptions)
     }
 
     /// The members of the paper's `qi(Q)` that `model` violates.

@@ -45,6 +45,20 @@ impl Term {
         }
     }
 
+    /// The conjuncts that have no bound variable.
+    pub fn ground_part(self) -> Term {
+        if self.is_ground() {
+            return self;
+        }
+        Term::and(self.conjuncts().into_iter().filter(|part| part.is_ground()))
+    }
+
+    /// The conjuncts that have one.
+    pub fn universals(self) -> Vec<Term> {
+        let parts = if self.is_ground() { Vec::new() } else { self.conjuncts() };
+        parts.into_iter().filter(|part| !part.is_ground()).collect()
+    }
+
     pub fn disjuncts(self) -> Vec<Term> {
         match self.node() {
             Node::Or(parts) => parts.to_vec(),

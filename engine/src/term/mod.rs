@@ -13,7 +13,7 @@ mod total;
 mod walk;
 
 pub use linear::Linear;
-pub use print::symbol;
+pub use print::{TotalNames, symbol};
 pub(crate) use total::Summation;
 pub use walk::Substitution;
 
@@ -50,7 +50,7 @@ pub enum Node {
     Int(i128),
     /// A state variable or an input: what the paper calls a constant.
     Var(Box<str>, Sort),
-    /// The paper's `v_i`: universal in a lemma, existential in an obligation.
+    /// The paper's `v_i`: universal in a lemma or a guard, existential in an obligation.
     Bound(u32),
     /// The paper's `sk_i`.
     Skolem(u32),
@@ -74,7 +74,7 @@ pub enum Node {
     Not(Term),
     And(Box<[Term]>),
     Or(Box<[Term]>),
-    /// A summand over `Cell`, added up for `0 <= Cell < n`. Only lemmas hold these.
+    /// A summand over `Cell`, added up for `0 <= Cell < n`.
     Total(Term, Term),
     /// The index that a `Total` runs over.
     Cell,

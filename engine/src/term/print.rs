@@ -1,6 +1,6 @@
 //! Terms as SMT-LIB text.
 
-use super::{Node, Sort, Term};
+use super::{Node, Sort, Summation, Term};
 use rustc_hash::FxHashMap;
 use std::fmt::{self, Debug, Display, Formatter};
 
@@ -56,11 +56,67 @@ impl Debug for Term {
     }
 }
 
+/// The functions that stand for totals in a script: `?total0` and on, one for each shape of summand.
+#[derive(Default)]
+pub struct TotalNames(Vec<Summation>);
+
+impl TotalNames {
+    /// A term as SMT-LIB.
+    pub fn text(&mut self, term: Term) -> String {
+        term.to_smtlib(&mut |_, summand| {
+            let (function, arguments) = self.function(summand);
+            arguments.iter().fold(function, |text, argument| format!("{text} {argument}"))
+        })
+    }
+
+    /// The function that stands for totals of `summand`, and its arguments before the bound.
+    pub(crate) fn function(&mut self, summand: Term) -> (String, Vec<Term>) {
+        let own = Summation::of(summand);
+        let arguments = own.arguments.clone();
+        let number =
+            self.0.iter().position(|known| known.shape == own.shape).unwrap_or_else(|| {
+                self.0.push(own);
+                self.0.len() - 1
+            });
+        (format!("?total{number}"), arguments)
+    }
+
+    /// The functions met so far, uninterpreted.
+    pub(crate) fn declarations(&self) -> String {
+        let declare = |(number, Summation { shape, parameters, .. }): (usize, &Summation)| {
+            let names: String = parameters.iter().map(|p| format!("{p} ")).collect();
+            let sorts: String = parameters.iter().map(|p| format!("{} ", p.sort())).collect();
+            format!(
+                "\n; (?total{number} {names}n) adds up {shape} for 0 <= ?k < n\n\
+                 (declare-fun ?total{number} ({sorts}Int) Int)\n"
+            )
+        };
+        self.0.iter().enumerate().map(declare).collect()
+    }
+
+    /// The functions met so far, defined by recursion.
+    pub fn definitions(&self) -> String {
+        let define = |(number, Summation { shape, parameters, .. }): (usize, &Summation)| {
+            let names: String = parameters.iter().map(|p| format!(" {p}")).collect();
+            let binders: String =
+                parameters.iter().map(|p| format!("({p} {}) ", p.sort())).collect();
+            let call = format!("?total{number}{names}");
+            format!(
+                "(define-fun-rec ?total{number} ({binders}(?n Int)) Int\n  \
+                 (ite (= ?n 0) 0 (ite (> ?n 0)\n    \
+                 (let ((?k (- ?n 1))) (+ ({call} ?k) {shape}))\n    \
+                 (let ((?k ?n)) (- ({call} (+ ?k 1)) {shape})))))\n"
+            )
+        };
+        self.0.iter().enumerate().map(define).collect()
+    }
+}
+
 /// Given a total and its summand, gives its function and the arguments before the last.
-pub(crate) type TotalHead<'a> = dyn FnMut(Term, Term) -> String + 'a;
+type TotalHead<'a> = dyn FnMut(Term, Term) -> String + 'a;
 
 impl Term {
-    pub(crate) fn to_smtlib(self, total: &mut TotalHead) -> String {
+    fn to_smtlib(self, total: &mut TotalHead) -> String {
         let mut printer = Printer {
             total,
             uses: FxHashMap::default(),

@@ -51,6 +51,11 @@ impl<R> Range<R> {
 }
 
 impl<R: Clone + PartialEq> Expr<R> {
+    /// Whether there is a fold outside the reads.
+    pub fn has_fold(&self) -> bool {
+        matches!(self, Expr::Fold(_)) || self.operands().any(Self::has_fold)
+    }
+
     /// This expression, folded over a range.
     pub fn fold(self, op: FoldOp, range: Range<R>) -> Self {
         let body = if op == FoldOp::Sum { self } else { self.truth() };

@@ -71,6 +71,8 @@ pub struct Cfg {
     pub warnings: Vec<Diagnostic>,
     /// Whether recursion was over-approximated, so that a run of the graph may be no real one.
     pub is_summarised: bool,
+    /// Whether loops were unrolled after lowering.
+    pub is_unrolled: bool,
 }
 
 /// An action and where it comes from.

@@ -19,7 +19,7 @@ impl History {
         let counters: Vec<_> = system.pcs().map(|pc| counters(system, pc)).collect();
         let mut ends = Vec::new();
         for step in &system.transitions {
-            let bounds = step.guard.conjuncts().into_iter().filter_map(as_bound);
+            let bounds = step.guard.ground_part().conjuncts().into_iter().filter_map(as_bound);
             let limits = bounds.filter_map(|bound| {
                 let Linear { parts, constant } = bound.linear();
                 let [(var, 1)] = parts[..] else { return None };

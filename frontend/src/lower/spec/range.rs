@@ -14,6 +14,7 @@ struct Order<'a> {
     lesser: &'a Expr,
     greater: &'a Expr,
     gap: i128,
+    is_equation: bool,
 }
 
 /// The conjuncts that hold wherever a formula does, or else wherever it does not.
@@ -29,8 +30,11 @@ fn guard<'a>(formula: &'a Expr, is_positive: bool, orders: &mut Vec<Order<'a>>) 
             guard(b, false, orders);
         }
         (Kind::Compare(op, a, b), _) => {
-            let mut add = |lesser, greater, gap| orders.push(Order { lesser, greater, gap });
-            match if is_positive { *op } else { op.negated() } {
+            let op = if is_positive { *op } else { op.negated() };
+            let is_equation = op == Eq;
+            let mut add =
+                |lesser, greater, gap| orders.push(Order { lesser, greater, gap, is_equation });
+            match op {
                 Lt => add(a, b, 1),
                 Le => add(a, b, 0),
                 Gt => add(b, a, 1),
@@ -71,6 +75,8 @@ impl<'a> Lowerer<'a> {
         let ty = self.logic_type(ty)?.integer().unwrap_or(IntType::Math);
         let mut orders = Vec::new();
         guard(body.formula, body.is_positive == (op == FoldOp::Exists), &mut orders);
+        // An equation leaves the shortest range.
+        orders.sort_by_key(|order| !order.is_equation);
         // A limit is evaluated outside the guard that it comes from, so its reads are not checked.
         let mut limit = |is_upper| {
             self.provided(false.into(), |this| {
@@ -191,7 +197,9 @@ impl<'a> Lowerer<'a> {
                 let distance = distance.clone().plus(offset).plus(Term::Const(gap));
                 match other.as_name() {
                     _ if !mentions(other, binders) => {
-                        return Ok(Some(self.number(other, scope)?.minus(distance)));
+                        if let Value::Int(limit, _) = self.term(other, scope)? {
+                            return Ok(Some(limit.minus(distance)));
+                        }
                     }
                     Some(further) if reached.iter().all(|(seen, _)| *seen != further) => {
                         reached.push((further, distance));
@@ -203,7 +211,7 @@ impl<'a> Lowerer<'a> {
         Ok(None)
     }
 
-    /// `c`, if an expression is `name + c`.
+    /// `c`, if an expression is `name + c` for an integer `c`.
     fn offset_from(
         &mut self,
         name: &str,
@@ -221,6 +229,9 @@ impl<'a> Lowerer<'a> {
         if mentions(rest, binders) {
             return Ok(None);
         }
-        Ok(Some(Term::Const(0).arith(op, IntType::Math, self.number(rest, scope)?)))
+        Ok(match self.term(rest, scope)? {
+            Value::Int(offset, _) => Some(Term::Const(0).arith(op, IntType::Math, offset)),
+            _ => None,
+        })
     }
 }

@@ -1,10 +1,13 @@
 //! Expressions of the graph as terms.
 
+mod binders;
+
 use engine::Term;
-use frontend::cfg::{ArithOp, Cfg, CompareOp, Expr, IntType, VarId};
+use frontend::cfg::{ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FoldOp, IntType, VarId};
 
 use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
 use super::opaque::Opaque;
+pub(crate) use binders::skolem;
 
 /// How closely the operations of one expression are followed.
 #[derive(Clone, Copy)]
@@ -12,6 +15,11 @@ pub(crate) struct Detail {
     pub(crate) ranges: bool,
     pub(crate) bits: bool,
     pub(crate) wraps: bool,
+}
+
+impl Detail {
+    /// Nothing is approximated, and so there are no facts to add.
+    pub(super) const EXACT: Detail = Detail { ranges: false, bits: true, wraps: true };
 }
 
 /// On which side the result of an operation may leave its type.
@@ -30,6 +38,11 @@ pub(crate) trait Context {
     fn simplify(&self, formula: Term) -> Term {
         formula
     }
+
+    /// Whether there are no lemmas to guess, so that the form of terms does not matter.
+    fn is_loop_free(&self) -> bool {
+        false
+    }
 }
 
 impl<F: Fn(VarId) -> Term> Context for F {
@@ -46,6 +59,14 @@ pub(crate) struct Translator<'a> {
     opaque: &'a mut Opaque,
     /// Under which conditions the current subexpression is evaluated.
     context: Vec<Term>,
+    /// The edge that the expressions are on, which names the inputs for their bound variables.
+    edge: EdgeId,
+    /// The values of the bound variables in scope, outermost first.
+    bound: Vec<(BinderId, Term)>,
+    /// How many more cells of sums may be written out.
+    cells_left: i128,
+    /// The inputs that stand for existential variables.
+    pub(super) skolems: Vec<Term>,
     /// What holds of the terms in every run of the program.
     pub(crate) facts: Vec<Term>,
     /// When a value wraps around that the terms take not to.
@@ -59,8 +80,23 @@ impl<'a> Translator<'a> {
         detail: Detail,
         opaque: &'a mut Opaque,
     ) -> Self {
-        let (context, facts, overflows) = Default::default();
-        Translator { cfg, state, detail, opaque, context, facts, overflows }
+        Translator {
+            cfg,
+            state,
+            detail,
+            opaque,
+            context: Vec::new(),
+            edge: EdgeId::end(),
+            bound: Vec::new(),
+            cells_left: binders::WRITTEN_OUT_CELLS,
+            skolems: Vec::new(),
+            facts: Vec::new(),
+            overflows: Vec::new(),
+        }
+    }
+
+    pub(super) fn on(self, edge: EdgeId) -> Self {
+        Translator { edge, ..self }
     }
 
     pub(crate) fn truth(&mut self, expr: &Expr) -> Term {
@@ -87,6 +123,7 @@ impl<'a> Translator<'a> {
                 first | self.under(!first, |this| this.truth(b))
             }
             Expr::Cond(condition, a, b) => self.choice(condition, a, b, Self::truth),
+            Expr::Fold(fold) if fold.op != FoldOp::Sum => self.named(fold),
             // Whether a remainder is zero does not depend on how division rounds.
             Expr::Arith(ArithOp::Rem, _, a, b) => !self.int(a).rem_euclid(self.int(b)).is_zero(),
             _ => !self.int(expr).is_zero(),
@@ -120,9 +157,14 @@ impl<'a> Translator<'a> {
                 self.wrapped(value, *to, exit)
             }
             Expr::Cond(condition, a, b) => self.choice(condition, a, b, Self::int),
-            Expr::Fits(..) | Expr::Compare(..) | Expr::Not(_) | Expr::And(..) | Expr::Or(..) => {
-                self.truth(expr).ite(Term::int(1), Term::int(0))
-            }
+            Expr::Bound(binder) => self.bound(*binder),
+            Expr::Fold(fold) if fold.op == FoldOp::Sum => self.sum(fold),
+            Expr::Fits(..)
+            | Expr::Compare(..)
+            | Expr::Not(_)
+            | Expr::And(..)
+            | Expr::Or(..)
+            | Expr::Fold(_) => self.truth(expr).ite(Term::int(1), Term::int(0)),
         }
     }
 

@@ -2,58 +2,20 @@
 //!
 //! The reads of a query are matched against the reads of each lemma, modulo linear arithmetic.
 //! Of the instances that this suggests, only those that the solver's model violates are added.
+//! The universal conjuncts of a guard are instantiated alike.
+
+mod pattern;
+
+pub(crate) use pattern::Pattern;
 
 use crate::budget::Stopped;
+use crate::induction;
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
 use crate::term::{Node, Summation, Term};
 use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES};
+use pattern::{Axis, indices};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A dimension of an array variable; the bound of a total counts as dimension 0 of its summand.
-type Axis = (Term, usize);
-
-/// A lemma together with the places where its variables occur as indices.
-#[derive(Clone, Debug)]
-pub(crate) struct Pattern {
-    pub(crate) lemma: Term,
-    /// For each bound variable `v`, the indices `coefficient · v + offset` and their axes.
-    triggers: Vec<Vec<(Axis, i128, Term)>>,
-}
-
-/// The indices in `formula`, each with its axis.
-fn indices(formula: Term) -> Vec<(Axis, Term)> {
-    let mut found = Vec::new();
-    formula.walk(|term| {
-        match *term.node() {
-            Node::Select(array, index) | Node::Store(array, index, _) if !index.has_cell() => {
-                let axis = array.as_read().map_or((array, 0), |(root, outer)| (root, outer.len()));
-                found.push((axis, index));
-            }
-            Node::Total(summand, n) => found.push(((summand, 0), n)),
-            _ => {}
-        }
-        true
-    });
-    found
-}
-
-impl Pattern {
-    pub(crate) fn new(lemma: Term) -> Pattern {
-        let indices = indices(lemma);
-        let triggers = |var: Term| {
-            let trigger = |&(axis, index): &(Axis, Term)| {
-                let (coefficient, offset) = index.split(var);
-                (coefficient != 0 && offset.is_ground()).then_some((axis, coefficient, offset))
-            };
-            indices.iter().filter_map(trigger).collect()
-        };
-        Pattern {
-            lemma,
-            triggers: (0..).map(Term::bound).map(triggers).take(lemma.arity()).collect(),
-        }
-    }
-}
 
 /// A lemma at particular values of its variables.
 #[derive(Clone, Debug)]
@@ -86,6 +48,14 @@ pub(crate) struct Matcher {
     totals: Vec<(Term, Term)>,
     /// The instances of the laws of totals that were handed out.
     pub(crate) laws: Vec<Term>,
+    /// The universal conjuncts of the query's guard, and their instances that were asserted.
+    assumptions: Vec<Pattern>,
+    pub(crate) assumed: Vec<Instance>,
+    /// That guard, until the laws of the means of its totals are handed out.
+    guard: Option<Term>,
+    /// Whether indirect patterns are instantiated even where the model satisfies them. The index
+    /// that such an instance names may be the one that refutes an assumption.
+    is_eager: bool,
     added: FxHashSet<Term>,
 }
 
@@ -105,6 +75,14 @@ impl Matcher {
     /// Takes note of the ground indices of a formula of the query.
     pub(crate) fn observe(&mut self, formula: Term) {
         self.observe_at(formula, 0);
+    }
+
+    /// Takes note of a guard whose ground part the solver has. [`Self::search`] sees to the rest.
+    pub(crate) fn assume(&mut self, guard: Term) {
+        self.observe(guard);
+        let assumptions = induction::assumptions(guard).into_iter();
+        self.assumptions.extend(assumptions.map(Pattern::of_assumption));
+        self.guard = Some(guard);
     }
 
     pub(crate) fn add_witnesses(&mut self, witnesses: &[Term]) {
@@ -171,6 +149,18 @@ impl Matcher {
         found
     }
 
+    /// An instance of `pattern` for each tuple of values in `model` that matching suggests.
+    pub(crate) fn suggested(&self, pattern: &Pattern, model: &mut Evaluator) -> Vec<Term> {
+        let mut found = Vec::new();
+        self.for_each_tuple(pattern, model, |tuple, _| {
+            found.push(
+                pattern.lemma.instantiate(&Vec::from_iter(tuple.iter().map(Candidate::term))),
+            );
+            true
+        });
+        found
+    }
+
     fn violations(
         &mut self,
         lemma: usize,
@@ -199,7 +189,23 @@ impl Matcher {
         model: &mut Evaluator,
         mut report: impl FnMut(&[Candidate]) -> bool,
     ) {
-        let choices: Vec<_> = pattern.triggers.iter().map(|t| self.candidates(t, model)).collect();
+        self.for_each_tuple(pattern, model, |tuple, model| {
+            // A total's value in a model is the solver's choice, which only it can judge.
+            let is_due = pattern.lemma.has_total() || self.is_eager && pattern.is_indirect;
+            !is_due && model.truth(pattern.lemma) == Some(true) || report(tuple)
+        });
+    }
+
+    /// Binds each tuple that matching suggests in turn, for as long as `visit` returns true.
+    fn for_each_tuple(
+        &self,
+        pattern: &Pattern,
+        model: &mut Evaluator,
+        mut visit: impl FnMut(&[Candidate], &mut Evaluator) -> bool,
+    ) {
+        let sources = pattern.triggers.iter().zip(&pattern.seeds);
+        let choices: Vec<_> =
+            sources.map(|(triggers, seeds)| self.candidates(triggers, seeds, model)).collect();
         let count =
             choices.iter().fold(1, |count: usize, choice| count.saturating_mul(choice.len()));
         let (mut tuple, mut values) = (Vec::new(), Vec::new());
@@ -212,20 +218,23 @@ impl Matcher {
             values.clear();
             values.extend(tuple.iter().map(|candidate| candidate.value));
             model.bind(&values);
-            // A total's value in a model is the solver's choice, which only it can judge.
-            let violated = pattern.lemma.has_total() || model.truth(pattern.lemma) != Some(true);
-            if violated && !report(&tuple) {
+            if !visit(&tuple, model) {
                 return;
             }
         }
     }
 
     /// The terms worth trying for one variable, one for each value that they have in the model.
-    fn candidates(&self, triggers: &[(Axis, i128, Term)], model: &mut Evaluator) -> Vec<Candidate> {
+    fn candidates(
+        &self,
+        triggers: &[(Axis, i128, Term)],
+        seeds: &[Term],
+        model: &mut Evaluator,
+    ) -> Vec<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
         let mut offer = |indices: &[Term], coefficient: i128, offset: Term| {
             for &index in indices {
-                let generation = self.generation[&index];
+                let generation = self.generation.get(&index).copied().unwrap_or(0);
                 let value = (|| model.int(index)?.checked_sub(model.int(offset)?))();
                 let Some(value) =
                     value.filter(|v| v % coefficient == 0 && generation <= self.max_generation)
@@ -255,6 +264,7 @@ impl Matcher {
             offer(&self.all, 1, Term::int(0));
         }
         offer(&self.witnesses, 1, Term::int(0));
+        offer(seeds, 1, Term::int(0));
         found
     }
 
@@ -288,6 +298,40 @@ impl Matcher {
         laws
     }
 
+    fn mean_values(&mut self) -> Vec<Term> {
+        let laws = self.guard.take().map_or(Vec::new(), induction::mean_values);
+        laws.iter().for_each(|&law| self.observe_at(law, 1));
+        self.laws.extend(&laws);
+        laws
+    }
+
+    /// What to assert against a model, the likeliest kind of fact first. Nothing if it stands.
+    fn against(
+        &mut self,
+        model: &Model,
+        patterns: &[&Pattern],
+        on_instance: &mut impl FnMut(&Instance) -> Term,
+    ) -> Vec<Term> {
+        let instances = self.violated(patterns.iter().copied(), model);
+        let assumptions = std::mem::take(&mut self.assumptions);
+        let assumed = self.violated(&assumptions, model);
+        self.assumptions = assumptions;
+        let mut new: Vec<_> = instances.iter().map(&mut *on_instance).collect();
+        new.extend(assumed.iter().map(|instance| instance.formula));
+        self.assumed.extend(assumed);
+        for laws in [Self::new_laws, Self::mean_values] {
+            if new.is_empty() {
+                new = laws(self);
+            }
+        }
+        if new.is_empty() && !self.is_eager && !self.assumptions.is_empty() {
+            self.is_eager = true;
+            new = self.against(model, patterns, on_instance);
+            self.is_eager = false;
+        }
+        new
+    }
+
     /// Checks `assumptions`, and asserts violated instances until none is left. `on_instance` gives
     /// what to assert for each, such as the instance behind its lemma's activation literal.
     pub(crate) fn search(
@@ -304,12 +348,11 @@ impl Matcher {
                 Answer::Unknown => None,
             };
             let Some(model) = model else { break };
-            let instances = self.violated(patterns.iter().copied(), &model);
-            let laws = if instances.is_empty() { self.new_laws() } else { Vec::new() };
-            if instances.is_empty() && laws.is_empty() {
+            let new = self.against(&model, patterns, &mut on_instance);
+            if new.is_empty() {
                 return Ok(Search::Model(model));
             }
-            instances.iter().map(&mut on_instance).chain(laws).for_each(|new| solver.assert(new));
+            new.into_iter().for_each(|fact| solver.assert(fact));
         }
         Ok(Search::Unknown)
     }

@@ -1,0 +1,22 @@
+//! The steps from a program to its system, which a certificate cannot check.
+
+use super::Encoding;
+
+impl Encoding {
+    /// Each as a phrase for the opening comment of a certificate.
+    pub(crate) fn trusted_steps(&self) -> Vec<String> {
+        let mut guards = self.system.transitions.iter().map(|step| step.guard);
+        let steps = [
+            (true, "the translation of C to these transitions, with calls inlined"),
+            (true, "interval analysis, copy propagation and slicing, which simplified them"),
+            (self.cfg.is_unrolled, "the unrolling of loops, and the values computed on the way"),
+            (self.cfg.is_summarised, "the summary of recursion as a loop"),
+            (
+                !self.witnesses.vars.is_empty() && guards.any(|guard| !guard.is_ground()),
+                "that a ghost variable can be set to the witness of an \\exists, if there is one",
+            ),
+        ];
+        let steps = steps.into_iter().filter(|step| step.0).map(|step| step.1.to_owned());
+        steps.chain(self.cfg.assumptions.iter().cloned()).collect()
+    }
+}

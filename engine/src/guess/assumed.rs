@@ -1,0 +1,53 @@
+//! What the universal conjuncts of guards suggest.
+
+use super::Site;
+use super::shape::{Nest, Shape, forward};
+use crate::budget::Stopped;
+use crate::induction;
+use crate::system::{System, Transition};
+use crate::term::{Node, Substitution, Term};
+
+/// What is assumed on the way into a loop, which stays true if the loop leaves its cells alone.
+pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
+    let system = site.shape.system;
+    let entries = system.incoming(site.pc).filter(|step| step.1.source != site.pc);
+    let mut guesses: Vec<_> = entries.flat_map(|step| after(system, site.nest, step.1)).collect();
+    if system.transitions.iter().any(|step| !step.guard.is_ground()) {
+        guesses.extend(site.inherited().filter(|lemma| !lemma.is_ground()));
+    }
+    Ok(guesses)
+}
+
+/// The universal conjuncts of a guard, restated after its transition.
+pub(super) fn after(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let universals = induction::assumptions(transition.guard).into_iter();
+    universals.map(|clause| forward(system, transition, &nest.moving, None).apply(clause)).collect()
+}
+
+/// A clause without its ranges.
+pub(super) fn fact(clause: Term) -> Term {
+    Term::or(clause.disjuncts().into_iter().filter(|case| !case.reads().is_empty()))
+}
+
+/// A guard without the cases for sums whose ends are the wrong way round.
+fn inhabited(guard: Term) -> Term {
+    let usual = |part: Term| match *part.node() {
+        Node::Ite(_, sum, zero) if sum.has_total() && zero == Term::int(0) => Some((part, sum)),
+        _ => None,
+    };
+    let parts = guard.find_all(Term::has_total).into_iter();
+    Substitution::from_iter(parts.filter_map(usual)).apply(guard)
+}
+
+/// Ground guards much like that of a failure: one for each ghost that may refute what it says of all
+/// cells.
+pub(super) fn at_ghosts(shape: &Shape, failure: &Transition) -> Vec<Term> {
+    let guard = inhabited(failure.guard);
+    let (ground, universals) = (guard.ground_part(), guard.universals());
+    let ghosts = shape.ghosts.iter().filter(|&&ghost| shape.knows(failure.source, ghost));
+    let at = |&ghost: &Term| {
+        let single = universals.iter().filter(|clause| clause.arity() == 1);
+        single.map(move |clause| ground & clause.instantiate(&[ghost]))
+    };
+    ghosts.flat_map(at).chain([ground]).collect()
+}

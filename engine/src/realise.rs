@@ -1,0 +1,87 @@
+//! Models that satisfy universal assumptions over their whole ranges, and give totals their true
+//! values. Matching alone looks only at the cells that a query mentions.
+
+use crate::budget::Stopped;
+use crate::instantiate::Search;
+use crate::model::Model;
+use crate::solver::{Answer, Solver};
+use crate::term::{Node, Summation, Term};
+use crate::tuning::{INSTANCES_OVER_RANGE, MAX_ROUNDS, SMALL_RANGES};
+use crate::universal::{ends, violations};
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Checks `goal`, and asserts the instances of `universals` and the laws of totals that a model
+/// violates until none is left. Ranges are kept as short as they can be, so that this ends.
+pub(crate) fn realise(
+    solver: &mut Solver,
+    goal: Term,
+    universals: &[Term],
+) -> Result<Search, Stopped> {
+    // For the end of each range, its place in `SMALL_RANGES`.
+    let mut tiers: BTreeMap<Term, usize> =
+        universals.iter().flat_map(|&clause| ends(clause)).map(|end| (end, 0)).collect();
+    let mut added = FxHashSet::default();
+    for _ in 0..MAX_ROUNDS {
+        let wishes: Vec<_> = tiers.iter().map(|(&end, &tier)| wish(end, tier)).collect();
+        let model = match solver.check(&[&[goal], &wishes[..]].concat())? {
+            Answer::Sat => solver.model(),
+            Answer::Unknown => None,
+            Answer::Unsat => {
+                let core = solver.core();
+                let is_blamed = |wish: &Term| wish.as_bool().is_none() && core.contains(wish);
+                if !wishes.iter().any(is_blamed) {
+                    return Ok(Search::Refuted);
+                }
+                let blamed = tiers.values_mut().zip(&wishes).filter(|pair| is_blamed(pair.1));
+                blamed.for_each(|(tier, _)| *tier += 1);
+                continue;
+            }
+        };
+        let Some(model) = model else { break };
+        let known = tiers.len();
+        totals(&model).for_each(|(_, end)| _ = tiers.entry(end).or_insert(0));
+        if tiers.len() == known {
+            let mut missing = missing_facts(&model, universals);
+            missing.retain(|&fact| added.insert(fact));
+            if missing.is_empty() {
+                return Ok(Search::Model(model));
+            }
+            missing.into_iter().for_each(|fact| solver.assert(fact));
+        }
+    }
+    Ok(Search::Unknown)
+}
+
+fn wish(end: Term, tier: usize) -> Term {
+    let within = |&most: &i128| end.at_least(Term::int(-most)) & end.at_most(Term::int(most));
+    SMALL_RANGES.get(tier).filter(|_| end.as_int().is_none()).map_or(Term::bool(true), within)
+}
+
+/// The summand and the end of each total that the solver has chosen a value for.
+fn totals(model: &Model) -> impl Iterator<Item = (Term, Term)> {
+    model.terms().filter_map(|term| match *term.node() {
+        Node::Total(summand, end) => Some((summand, end)),
+        _ => None,
+    })
+}
+
+fn missing_facts(model: &Model, universals: &[Term]) -> Vec<Term> {
+    let (mut state, mut facts) = (model.evaluator(), Vec::new());
+    for &clause in universals {
+        for tuple in violations(clause, &mut state, INSTANCES_OVER_RANGE) {
+            facts.push(clause.instantiate(&Vec::from_iter(tuple.into_iter().map(Term::int))));
+        }
+    }
+    let mut spans = BTreeMap::new();
+    for (summand, end) in BTreeSet::from_iter(totals(model)) {
+        facts.push(Summation::laws(summand, end)[0]);
+        let (most, span) = (INSTANCES_OVER_RANGE as i128, spans.entry(summand).or_insert(0..0));
+        let end = state.int(end).filter(|end| (-most..=most).contains(end)).unwrap_or(0);
+        *span = end.min(span.start)..end.max(span.end);
+    }
+    for (summand, span) in spans {
+        facts.extend(span.map(|cell| Summation::laws(summand, Term::int(cell))[1]));
+    }
+    facts
+}

@@ -1,0 +1,119 @@
+//! The universal conjuncts of guards, and their truth in a concrete state.
+//!
+//! Such a clause has its range among its disjuncts: `k < 0 ∨ k >= n ∨ a[k] > 0`. Where that leaves
+//! a variable without a limit, or there are too many tuples, only some are tried. So a trace may
+//! still be spurious, and no proof rests on this module.
+
+use crate::model::Evaluator;
+use crate::term::{Linear, Node, Term};
+use crate::tuning::{ENUMERATED_TUPLES, LIMIT_CHAIN, OPEN_RANGE};
+use std::ops::RangeInclusive;
+
+/// Whether a guard holds, with its universal conjuncts tried over their ranges.
+pub(crate) fn holds(guard: Term, state: &mut Evaluator) -> bool {
+    state.truth(guard.ground_part()) == Some(true)
+        && guard.universals().into_iter().all(|clause| violations(clause, state, 1).is_empty())
+}
+
+/// The first values of its variables, `most` tuples at most, for which a clause does not hold.
+pub(crate) fn violations(clause: Term, state: &mut Evaluator, most: usize) -> Vec<Vec<i128>> {
+    let is_excused = |case: &Term| case.is_ground() && state.truth(*case) == Some(true);
+    if clause.disjuncts().iter().any(is_excused) {
+        return Vec::new();
+    }
+    let mut walk = Walk::new(clause, state);
+    walk.most = most;
+    walk.descend(clause.arity());
+    walk.found
+}
+
+/// Where the ranges of a clause start and stop, as ground terms: `0` and `n` for `0 <= k < n`.
+pub(crate) fn ends(clause: Term) -> Vec<Term> {
+    let end = |limit: Linear| {
+        let (bound, rest): (Vec<_>, Vec<_>) = limit.parts.iter().partition(|p| !p.0.is_ground());
+        let rest = Term::sum(rest) + limit.constant;
+        match bound[..] {
+            [(var, 1)] if var.is_var() => Some(Term::int(1) - rest),
+            [(var, ..=-1)] if var.is_var() => Some(rest),
+            _ => None,
+        }
+    };
+    limits(clause).into_iter().filter_map(end).collect()
+}
+
+/// The values of a variable of a clause whose ranges do not depend on the state.
+pub(crate) fn fixed_range(clause: Term, var: usize) -> Option<RangeInclusive<i128>> {
+    let nothing = crate::model::Model::default();
+    let mut state = nothing.evaluator();
+    let mut walk = Walk::new(clause, &mut state);
+    walk.limits.retain(|limit| limit.parts.iter().all(|p| matches!(p.0.node(), Node::Bound(_))));
+    let var = Term::bound(var as u32);
+    Some(walk.limit(var, -1, LIMIT_CHAIN)?..=walk.limit(var, 1, LIMIT_CHAIN)?)
+}
+
+/// The sums that are positive wherever the clause says something.
+fn limits(clause: Term) -> Vec<Linear> {
+    let limit = |case: Term| match case.node() {
+        Node::AtMostZero(sum) if !sum.is_ground() => Some(sum.linear()),
+        _ => None,
+    };
+    clause.disjuncts().into_iter().filter_map(limit).collect()
+}
+
+struct Walk<'a, 'b> {
+    clause: Term,
+    limits: Vec<Linear>,
+    state: &'a mut Evaluator<'b>,
+    /// The values of the first variables.
+    tuple: Vec<i128>,
+    found: Vec<Vec<i128>>,
+    most: usize,
+    tried: usize,
+}
+
+impl<'a, 'b> Walk<'a, 'b> {
+    fn new(clause: Term, state: &'a mut Evaluator<'b>) -> Self {
+        let (tuple, found) = Default::default();
+        Walk { clause, limits: limits(clause), state, tuple, found, most: 0, tried: 0 }
+    }
+
+    fn descend(&mut self, arity: usize) {
+        self.state.bind(&self.tuple);
+        if self.tuple.len() == arity {
+            let fails = self.state.truth(self.clause) != Some(true);
+            return self.found.extend(fails.then(|| self.tuple.clone()));
+        }
+        let var = Term::bound(self.tuple.len() as u32);
+        let [first, last] = [-1, 1].map(|side| self.limit(var, side, LIMIT_CHAIN));
+        let first = first.unwrap_or(last.unwrap_or(0).min(0).saturating_sub(OPEN_RANGE));
+        for value in first..=last.unwrap_or(first.max(0).saturating_add(OPEN_RANGE)) {
+            self.tried += 1;
+            if self.found.len() == self.most || self.tried > ENUMERATED_TUPLES {
+                break;
+            }
+            self.tuple.push(value);
+            self.descend(arity);
+            self.tuple.pop();
+        }
+    }
+
+    /// The greatest value of `atom` in the range if `side` is 1, and the least if it is -1. It
+    /// looks through `chain` variables that have no value yet, as in `i < j < n`.
+    fn limit(&mut self, atom: Term, side: i128, chain: usize) -> Option<i128> {
+        if atom.arity() <= self.tuple.len() {
+            return self.state.int(atom);
+        }
+        let chain = chain.checked_sub(1).filter(|_| atom.is_var())?;
+        let limits = self.limits.clone();
+        let scaled = limits.iter().filter_map(|limit| {
+            let factor = Some(-side * limit.coefficient(atom)).filter(|&factor| factor > 0)?;
+            let mut others = limit.parts.iter().filter(|part| part.0 != atom);
+            let room = others.try_fold(limit.constant - 1, |room, &(other, coefficient)| {
+                let extreme = self.limit(other, coefficient.signum(), chain)?;
+                room.checked_add(extreme.checked_mul(coefficient)?)
+            })?;
+            Some(room.div_euclid(factor))
+        });
+        scaled.min()?.checked_mul(side)
+    }
+}
