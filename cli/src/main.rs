@@ -4,6 +4,7 @@ mod annotate;
 mod args;
 mod batch;
 mod chronicle;
+mod files;
 mod harness;
 mod html;
 mod manual;

@@ -8,7 +8,7 @@ use frontend::cfg::{CheckKind, Checks};
 use yaml_rust2::{Yaml, YamlLoader};
 
 use crate::args::Model;
-use crate::task;
+use crate::files;
 
 /// Real definitions take a few hundred bytes, and the YAML reader recurses.
 const MAX_DEFINITION_BYTES: usize = 16 << 10;
@@ -23,7 +23,7 @@ pub(crate) struct Definition {
 impl Definition {
     pub(crate) fn read(path: &Path) -> Result<Definition, Diagnostic> {
         let invalid = |why: &str| Diagnostic::new(format!("this is not an SV-COMP task: {why}"));
-        let text = task::read(path)?;
+        let text = files::read(path)?;
         if text.len() > MAX_DEFINITION_BYTES {
             return Err(invalid("it is too long"));
         }
@@ -66,7 +66,8 @@ impl Definition {
 pub(crate) struct Property {
     pub checks: Checks,
     pub entry: String,
-    pub warnings: Vec<Diagnostic>,
+    /// `None` for a file that mixes properties, for which SV-COMP has no rules.
+    pub rules: Option<frontend::Property>,
 }
 
 impl Property {
@@ -75,32 +76,41 @@ impl Property {
         let unsupported = |line: &str| {
             Diagnostic::new(format!("the property in `{}` is not supported", path.display()))
                 .note(format!("it reads `{}`", line.trim()))
-                .note("supported are unreach-call, no-overflow, valid-deref and valid-free")
+                .note("supported are unreach-call, no-overflow, valid-deref, valid-free and valid-memtrack")
         };
-        let text = task::read(path)?;
-        let (mut kinds, mut entry, mut warnings) = (Vec::new(), String::new(), Vec::new());
+        let text = files::read(path)?;
+        let (mut kinds, mut entry, mut all) = (Vec::new(), String::new(), Vec::new());
+        let (mut derefs, mut frees, mut tracks) = (false, false, false);
         for line in text.lines().filter(|line| !line.trim().is_empty()) {
             let compact: String = line.split_whitespace().collect();
             let check = compact.strip_prefix("CHECK(init(").and_then(|c| c.strip_suffix("))"));
             let parts = check.and_then(|check| check.split_once("()),LTL("));
             let (function, formula) = parts.ok_or_else(|| unsupported(line))?;
             entry = function.into();
-            match formula {
-                "G!call(reach_error())" | "G!call(__VERIFIER_error())" => {
+            match (formula, formula.strip_prefix("G!call(").and_then(|f| f.strip_suffix("())"))) {
+                (_, Some(target)) => {
                     kinds.push(CheckKind::Assert);
+                    all.push(frontend::Property::Unreachable(target.into()));
                 }
-                "Gvalid-deref" => kinds.extend([CheckKind::Bounds, CheckKind::Pointer]),
-                "Gvalid-free" => kinds.push(CheckKind::Pointer),
-                "G!overflow" => kinds.push(CheckKind::Overflow),
-                "Gvalid-memtrack" => warnings.push(Diagnostic::new(
-                    "valid-memtrack is not checked: the verdict says nothing about leaks",
-                )),
+                ("G!overflow", _) => {
+                    kinds.push(CheckKind::Overflow);
+                    all.push(frontend::Property::NoOverflow);
+                }
+                ("Gvalid-deref", _) => derefs = true,
+                ("Gvalid-free", _) => frees = true,
+                ("Gvalid-memtrack", _) => tracks = true,
                 _ => return Err(unsupported(line)),
             }
         }
-        if kinds.is_empty() {
+        kinds.extend(derefs.then_some(CheckKind::Bounds));
+        kinds.extend((derefs || frees).then_some(CheckKind::Pointer));
+        if derefs || frees || tracks {
+            all.push(frontend::Property::MemorySafety { derefs, frees, tracks });
+        }
+        if kinds.is_empty() || tracks && all.len() > 1 {
             return Err(unsupported(&text));
         }
-        Ok(Property { checks: kinds.into_iter().collect(), entry, warnings })
+        let rules = all.pop().filter(|_| all.is_empty());
+        Ok(Property { checks: kinds.into_iter().collect(), entry, rules })
     }
 }

@@ -1,15 +1,15 @@
 //! Which files to verify, and what to check in each.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use frontend::cfg::{CheckKind, Checks};
-use frontend::read::load;
 use frontend::{DataModel, Diagnostic};
 
 use crate::args::Args;
+use crate::files::{name, read, unreadable};
 use crate::svcomp::{Definition, Property};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,8 +26,7 @@ pub(crate) struct Task {
     pub checks: Checks,
     pub entry: Option<String>,
     pub data_model: DataModel,
-    /// What a verdict leaves open of the property.
-    pub warnings: Vec<Diagnostic>,
+    pub property: Option<frontend::Property>,
 }
 
 impl Task {
@@ -49,14 +48,14 @@ impl Task {
             None if args.check.is_some() || language == Language::Horn => None,
             None => property_of(&mut definition)?,
         };
-        let (checks, entry, warnings) = match property {
-            Some(Property { checks, entry, warnings }) => (checks, Some(entry), warnings),
-            None => (args.check.unwrap_or_default(), None, Vec::new()),
+        let (checks, entry, property) = match property {
+            Some(Property { checks, entry, rules }) => (checks, Some(entry), rules),
+            None => (args.check.unwrap_or_default(), None, None),
         };
         Ok(Task {
             language,
             checks,
-            warnings,
+            property,
             entry: args.entry.clone().or(entry),
             data_model: args
                 .data_model
@@ -118,26 +117,6 @@ fn expand(pattern: &Path) -> Result<PathBuf, Diagnostic> {
                 .note(format!("it matches `{}` and `{}`", name(&first), name(&second))))
         }
     }
-}
-
-/// How reports name a file.
-pub(crate) fn name(path: &Path) -> String {
-    if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() }
-}
-
-/// The decoded text of a file, or of standard input for `-`.
-pub(crate) fn read(path: &Path) -> Result<String, Diagnostic> {
-    if path == Path::new("-") {
-        return load(io::stdin().lock());
-    }
-    load(File::open(path).map_err(|error| unreadable(path, &error))?)
-}
-
-fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::new(match error.kind() {
-        io::ErrorKind::NotFound => format!("there is no file `{}`", path.display()),
-        kind => format!("`{}` cannot be read: {kind}", path.display()),
-    })
 }
 
 /// The named files, and the programs and tasks below the named folders.

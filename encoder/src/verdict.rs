@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use engine::{Proof, QGen, Strategy};
 use frontend::cfg::{Cfg, CheckId, CheckKind, Checks, LoopId};
-use frontend::{DataModel, Diagnostic, Span};
+use frontend::{DataModel, Diagnostic, Property, Span};
 
 use crate::{Encoding, Extent, Review, Script};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub checks: Checks,
+    pub property: Option<Property>,
     pub entry: Option<String>,
     pub data_model: DataModel,
     pub strategy: Strategy,
@@ -134,6 +135,8 @@ pub enum Reason {
     GaveUp,
     /// The call at `span` recurses deeper than could be inlined. No run fails within `depth` calls.
     Recursion { span: Span, depth: u32 },
+    /// Every check holds, but the property is about leaks too, and memory is allocated here.
+    Leaks(Span),
     /// The only failing runs found are ones that the real program cannot take.
     Imprecise,
 }

@@ -10,14 +10,17 @@
 
 mod acsl;
 pub mod cfg;
+pub mod graph;
+mod inline;
 pub mod interpret;
-mod ir;
 mod limits;
 mod lower;
 pub mod read;
 mod resolve;
 mod table;
 mod tidy;
+pub mod typed;
+mod typing;
 
 pub use read::{DataModel, Diagnostic, Sources, Span};
 pub use table::{Id, Table};
@@ -35,6 +38,21 @@ pub struct Options {
     pub summarises_recursion: bool,
     /// The checks that will be goals. The graph has the others too.
     pub checks: cfg::Checks,
+    pub property: Option<Property>,
+}
+
+/// A property of SV-COMP, whose rules replace our own conventions.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Property {
+    /// The function of this name is never called.
+    Unreachable(String),
+    NoOverflow,
+    /// Which of `valid-deref`, `valid-free` and `valid-memtrack` are asked.
+    MemorySafety {
+        derefs: bool,
+        frees: bool,
+        tracks: bool,
+    },
 }
 
 /// Why there is no graph.
@@ -50,6 +68,10 @@ pub enum Error {
 
 type Result<T> = std::result::Result<T, Error>;
 
+fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
+    Err(Error::Refused(Diagnostic::at(span, message)))
+}
+
 /// Builds the graph of everything that the entry function reaches. `stop` is polled throughout.
 pub fn lower(
     unit: &read::Unit,
@@ -57,8 +79,9 @@ pub fn lower(
     options: &Options,
     stop: &dyn Fn() -> bool,
 ) -> Result<cfg::Cfg> {
-    let program = lower::lower(unit, sources, options, stop)?;
-    let mut cfg = resolve::resolve(program, stop)?;
+    let program =
+        lower::lower(typing::check(unit, sources, options, stop)?, sources, options, stop)?;
+    let mut cfg = resolve::resolve(inline::inline(&program, options, stop)?, options, stop)?;
     tidy::tidy(&mut cfg, stop)?;
     Ok(cfg)
 }

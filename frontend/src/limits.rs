@@ -6,10 +6,12 @@ use crate::{Diagnostic, Error, Span};
 pub(crate) const MAX_EDGES: usize = 500_000;
 /// The same once pointers are resolved, before the empty steps are removed.
 pub(crate) const MAX_RESOLVED_EDGES: usize = 2 * MAX_EDGES;
-/// Expressions and statements lowered, counting each inlined copy.
+/// Expressions, statements and initialised cells in the typed program.
+pub(crate) const MAX_TYPED: usize = 2_000_000;
+/// Instructions looked at, counting each inlined copy.
 pub(crate) const MAX_WORK: usize = 20_000_000;
-/// Expressions and statements open at once, through all inlined calls. It bounds the stack.
-pub(crate) const MAX_NESTING: usize = 20_000;
+/// Inlined calls in progress at once. It bounds the stack.
+pub(crate) const MAX_NESTING: usize = 10_000;
 /// Scalar fields and array dimensions in one type.
 pub(crate) const MAX_SCALARS: usize = 10_000;
 /// Bytes in one type, as in gcc.

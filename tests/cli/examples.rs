@@ -1,4 +1,4 @@
-//! Runs every file in `examples/`, `tests/textbook/` and `tests/pitfalls/`.
+//! Runs every file in `examples/`, `tests/textbook/`, `tests/pitfalls/` and `tests/trusted/`.
 //! Each declares its own flags and result in comments.
 
 use std::fs;
@@ -18,7 +18,9 @@ pub(crate) fn declared<'a>(text: &'a str, key: &str) -> Option<&'a str> {
 fn mismatch(path: &Path) -> Option<String> {
     let text = fs::read_to_string(path).unwrap();
     let flags: Vec<_> = declared(&text, "flags").unwrap_or("").split_whitespace().collect();
-    let output = verify(&flags).args(["--format", "json"]).arg(path).output().unwrap();
+    let mut command = verify(&flags);
+    command.current_dir(path.parent().unwrap());
+    let output = command.args(["--format", "json"]).arg(path).output().unwrap();
     let report = Answer::from(output).json();
 
     let verdict = report["verdict"].as_str().unwrap();
@@ -66,6 +68,11 @@ fn their_faulty_versions_are_refuted() {
 #[test]
 fn no_pitfall_of_c_misleads() {
     check_all("tests/pitfalls", |_| true);
+}
+
+#[test]
+fn what_the_checker_takes_on_trust_is_read_rightly() {
+    check_all("tests/trusted", |_| true);
 }
 
 #[test]

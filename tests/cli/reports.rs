@@ -182,3 +182,35 @@ fn an_invariant_has_casts_for_wrapping_and_captures_no_name() {
     answer.expect(0, "\\forall integer j;");
     assert!(!answer.text.contains("integer k"), "{answer:?}");
 }
+
+#[test]
+fn a_label_says_where_a_value_came_from() {
+    let report = |text: &str| Folder::with(&[("p.c", text)]).run(&["p.c"]);
+    let index =
+        |start: &str| report(&format!("int main(void) {{ int a[4], i; {start} a[i] = 1; }}"));
+    index("extern int e; i = e;").expect(10, "defined in another file");
+    index("if (scanf(\"%d\", &i) == 1) i = 0;").expect(10, "the input has ended, so this leaves");
+    index("char s[2]; s[1] = 9; fgets(s, 2, 0); i = s[1];").expect(10, "so this returns null");
+    index("char s[4]; i = fgets(s, 4, 0) ? strlen(s) - 1 : 0;")
+        .expect(10, "starts with a NUL byte");
+    index("char s[4]; scanf(\"%3s\", s); i = !s[0] * 9;").expect(0, "has no NUL byte");
+}
+
+#[test]
+fn a_clause_that_fails_says_why_it_applied() {
+    let report = |text: &str| Folder::with(&[("p.c", text)]).run(&["p.c"]);
+    let contract = "/*@ behavior odd: assumes \\exists integer k; 1 <= k < 2 && a[k] == 7;
+        ensures \\result == 0; */ int f(int a[2]) { return 1; }";
+    report(contract).expect(10, "behavior `odd` applies, with \\result = 1, k = 1 and a[k] = 7");
+    let variant = "void f(int n) { /*@ loop invariant n - i; */ for (int i = 0; i < n; i++); }";
+    report(variant).expect(10, "meant for `loop variant`");
+    report("//@ ensures \\result > 0.5;\nint f(void) { return 1; }").expect(2, "real numbers");
+}
+
+#[test]
+fn an_assertion_that_ndebug_removes_is_not_proved() {
+    let text = "#include <assert.h>\nint main(void) { int a[1]; a[0] = 1; assert(!a[0]); }";
+    let answer = Folder::with(&[("p.c", text)]).run(&["p.c", "-DNDEBUG"]);
+    answer.expect(0, "SAFE IN PART");
+    answer.expect(0, "`NDEBUG` removes this assertion");
+}

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use crate::task;
+use crate::files;
 use crate::terminal::printable;
 
 pub(super) struct Definitions<'a> {
@@ -27,7 +27,7 @@ impl<'a> Definitions<'a> {
         let definers = self.definers.get_or_init(|| self.scan()).get(function)?;
         let others = definers.iter().filter(|&&file| file != caller);
         let nearest = others.min_by_key(|file| file.parent() != caller.parent())?;
-        let [definer, caller] = [nearest, caller].map(|file| printable(&task::name(file)));
+        let [definer, caller] = [nearest, caller].map(|file| printable(&files::name(file)));
         Some(format!(
             "{definer} defines `{function}`, which {caller} calls, but they were checked apart"
         ))
@@ -37,7 +37,7 @@ impl<'a> Definitions<'a> {
         let mut definers: FxHashMap<_, Vec<&Path>> = FxHashMap::default();
         // Reading a pipe could wait for ever.
         for file in self.files.iter().filter(|file| file.is_file()) {
-            for function in exported_functions(&task::read(file).unwrap_or_default()) {
+            for function in exported_functions(&files::read(file).unwrap_or_default()) {
                 definers.entry(function.into()).or_default().push(file);
             }
         }

@@ -14,6 +14,7 @@ use frontend::Diagnostic;
 use serde_json::Value;
 
 use crate::args::{Args, Format};
+use crate::files;
 use crate::report::{Report, Status, Unknown, Verdict, counted, one_line, sarif};
 use crate::terminal::{self, ProgressLine, Screen, printable};
 use crate::{system, task};
@@ -150,7 +151,7 @@ struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     fn new(files: &'a [PathBuf], args: &'a Args) -> Self {
-        let names: Vec<_> = files.iter().map(|file| printable(&task::name(file))).collect();
+        let names: Vec<_> = files.iter().map(|file| printable(&files::name(file))).collect();
         let widths = names.iter().map(|name| name.chars().count());
         let width = widths.max().unwrap_or(0).min(MAX_NAME_WIDTH);
         Printer {

@@ -49,6 +49,7 @@ impl<'a> Program<'a> {
         let (strategy, qgen) = session.search();
         let settings = Settings {
             checks: task.checks,
+            property: task.property.clone(),
             entry: task.entry.clone(),
             data_model: task.data_model,
             strategy,
@@ -134,7 +135,7 @@ impl<'a> Program<'a> {
     }
 
     fn warnings(&self, analysis: &Analysis) -> Vec<Diagnostic> {
-        let mut warnings = [&self.task.warnings[..], &analysis.warnings].concat();
+        let mut warnings = analysis.warnings.clone();
         if analysis.caveats.contains(&Caveat::NothingToCheck) {
             let function = &analysis.cfg.function;
             warnings.push(
@@ -191,12 +192,15 @@ impl<'a> Program<'a> {
             Reason::NotGiven => because("the given invariants do not prove the program"),
             Reason::GaveUp => because("the search ended with neither a proof nor a failing run"),
             Reason::Imprecise => because("some operation could only be approximated"),
+            Reason::Leaks(_) => because("no access and no `free` fails, but leaks are not checked"),
             Reason::Recursion { .. } => because("the depth of the recursion could not be bounded"),
         };
         if let Some(check) = found.resisting_check.map(|check| &cfg.checks[check]) {
             unknown.obstacles.push(Label { span: check.site.span, text: "not proved".into() });
         }
-        if let Reason::Recursion { span, depth } = found.reason {
+        if let Reason::Leaks(span) = found.reason {
+            unknown.obstacles.push(Label { span, text: "this block might be lost".into() });
+        } else if let Reason::Recursion { span, depth } = found.reason {
             let text = match depth {
                 0 => "this call recurses".into(),
                 _ => format!("no run fails within {depth} nested calls"),

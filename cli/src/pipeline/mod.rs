@@ -13,8 +13,9 @@ use frontend::{Diagnostic, Sources};
 
 use crate::args::{Args, Engine, Qgen};
 use crate::chronicle::{Chronicle, Vocabulary};
+use crate::files;
 use crate::report::{Report, Unknown, Verdict};
-use crate::task::{self, Language, Task};
+use crate::task::{Language, Task};
 use crate::{html, output};
 pub(crate) use journal::Journal;
 
@@ -169,7 +170,7 @@ pub(crate) fn run(session: &Session) -> Product {
 
 fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnostic> {
     let task = Task::new(&session.file, &session.args)?;
-    let file = sources.add(task::name(&task.program), task::read(&task.program)?);
+    let file = sources.add(files::name(&task.program), files::read(&task.program)?);
     match task.language {
         Language::C => {
             let program = c::Program::read(session, &task, file, sources)?;

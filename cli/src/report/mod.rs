@@ -16,9 +16,9 @@ use frontend::read::Label;
 use frontend::{Diagnostic, Sources, Span};
 
 use crate::args::{Args, Format};
+use crate::files;
 pub(crate) use crate::phrases::{counted, excerpt};
 use crate::story::Step;
-use crate::task;
 pub(crate) use given::{Mark, stray_cells, subject};
 pub(crate) use json::one_line;
 pub(crate) use wording::{status_name, wording};
@@ -171,7 +171,7 @@ impl Report {
     /// A verdict with nothing else known.
     pub(crate) fn bare(file: &Path, verdict: Verdict) -> Report {
         Report {
-            file: task::name(file),
+            file: files::name(file),
             sources: Sources::default(),
             subject: Subject::Program,
             verdict,

@@ -212,22 +212,20 @@ impl<'a> Tracer<'a> {
         let mut labels: Vec<Label> = Vec::new();
         for (id, values) in used {
             let input = &self.cfg.inputs[id];
-            let verb = match input.kind {
-                InputKind::Nondet { .. } | InputKind::Rand | InputKind::External { .. } => {
-                    "returns"
-                }
-                InputKind::Scanf { .. } => "reads",
-                InputKind::ExternalWrite { .. } => "leaves",
-                InputKind::Uninitialised => "uninitialised; holds",
-                InputKind::Parameter
-                | InputKind::EndOfInput
-                | InputKind::Quantified
-                | InputKind::Unmodelled(_) => continue,
+            let is_text = |(id, own): (_, &Series)| {
+                let other = &self.cfg.inputs[id];
+                other.kind == InputKind::Text && other.span == input.span && own.count() > 0
             };
-            let text = format!("{verb} {}", values.spell(|value| value.to_string()));
+            if input.kind == InputKind::EndOfText && self.inputs.iter().any(is_text) {
+                continue;
+            }
+            let Some((verb, rest)) = describe_input(&input.kind, values) else { continue };
             match labels.iter_mut().find(|label| label.span == input.span) {
-                Some(label) => label.text += &format!(", then{}", &text[verb.len()..]),
-                None => labels.push(Label { span: input.span, text }),
+                Some(label) if label.text.starts_with(verb) => {
+                    label.text += &format!(", then{rest}")
+                }
+                Some(label) => label.text += &format!("; {verb}{rest}"),
+                None => labels.push(Label { span: input.span, text: format!("{verb}{rest}") }),
             }
         }
         labels.truncate(MAX_INPUT_LABELS);
@@ -252,6 +250,34 @@ impl<'a> Tracer<'a> {
         }
         arrays
     }
+}
+
+/// What to say under the place where these values entered: a verb, and what follows it.
+fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, String)> {
+    let verb = match kind {
+        InputKind::Nondet { .. } | InputKind::Rand | InputKind::External { .. } => "returns",
+        InputKind::Scanf { .. } => "reads",
+        InputKind::Text if values.first() == Some(0) => "reads a line that starts with a NUL byte:",
+        InputKind::Text => "reads the bytes",
+        InputKind::ExternalWrite { .. } => "leaves",
+        InputKind::Uninitialised => "uninitialised; holds",
+        InputKind::Extern => "defined in another file, so any value is assumed; holds",
+        InputKind::EndOfText if values.last() != 0 => {
+            return Some((
+                "the input has ended",
+                ", so this returns null and writes nothing".into(),
+            ));
+        }
+        InputKind::EndOfInput if values.last() != 0 => {
+            return Some(("the input has ended", ", so this leaves a variable unwritten".into()));
+        }
+        InputKind::EndOfText
+        | InputKind::EndOfInput
+        | InputKind::Parameter
+        | InputKind::Quantified
+        | InputKind::Unmodelled(_) => return None,
+    };
+    Some((verb, format!(" {}", values.spell(|value| value.to_string()))))
 }
 
 impl Observer for Tracer<'_> {

@@ -45,6 +45,14 @@ pub(super) struct Series {
 }
 
 impl Series {
+    pub(super) fn first(&self) -> Option<i128> {
+        self.start.first().copied()
+    }
+
+    pub(super) fn last(&self) -> i128 {
+        self.last_two[1]
+    }
+
     pub(super) fn push(&mut self, value: i128) {
         if self.start.len() < WHOLE_SERIES {
             self.start.push(value);

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use engine::{Budget, Event, Stopped};
 use frontend::cfg::Cfg;
 use frontend::read::Unit;
-use frontend::{Diagnostic, Error, Sources};
+use frontend::{Diagnostic, Error, Property, Sources};
 
 use crate::bugs::Runner;
 use crate::given::refuted;
@@ -96,8 +96,8 @@ impl Question<'_> {
 
     /// `recursion` says how to treat that, and the settings say the rest.
     fn lower_with(&self, recursion: frontend::Options) -> Result<Arc<Cfg>, Error> {
-        let Settings { checks, entry, data_model, .. } = self.settings.clone();
-        let options = frontend::Options { data_model, entry, checks, ..recursion };
+        let Settings { checks, property, entry, data_model, .. } = self.settings.clone();
+        let options = frontend::Options { data_model, entry, checks, property, ..recursion };
         frontend::lower(self.unit, self.sources, &options, &|| self.budget.is_stopped())
             .map(Arc::new)
     }
@@ -105,7 +105,13 @@ impl Question<'_> {
     fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
         let (mut statuses, mut vacuity) = (Statuses::new(), Vacuity::default());
         let mut cfg = search.cfg;
+        let tracks =
+            matches!(self.settings.property, Some(Property::MemorySafety { tracks: true, .. }));
         let verdict = match finding {
+            Some(Finding::Proof(..)) if tracks && cfg.allocation.is_some() => {
+                let reason = Reason::Leaks(cfg.allocation.unwrap_or_default());
+                Verdict::Unknown(Progress::default().unknown(reason))
+            }
             Some(Finding::Proof(encoding, proof)) => {
                 let proof = readable(&encoding.system, proof, &*encoding, self.budget);
                 vacuity = vacuity::examine(search, |_| true, self.budget);
@@ -143,6 +149,8 @@ impl Question<'_> {
         if let Verdict::Safe(_) = analysis.verdict {
             let is_idle = analysis.checks.is_empty() && vacuity.caveats.is_empty();
             analysis.caveats = if is_idle { vec![Caveat::NothingToCheck] } else { vacuity.caveats };
+            let removed = self.unit.removed_assertion.filter(|_| self.settings.property.is_none());
+            analysis.caveats.splice(0..0, removed.map(Caveat::AssertionsRemoved));
         }
         analysis.warnings.splice(0..0, vacuity.warnings);
         analysis

@@ -1,6 +1,7 @@
 //! Terms as ACSL text.
 
 use engine::{Linear, Node, Term};
+use frontend::DataModel;
 
 use super::Obligation;
 use super::names::Names;
@@ -104,10 +105,12 @@ impl<'a> Printer<'a> {
                 (texts.join(" * "), Level::Product)
             }
             Node::Div(a, b) => self.infix(a, "/", b, Level::Product, Level::Atom),
-            Node::Mod(a, b) => match b.as_int().and_then(unsigned_type) {
-                Some(name) => atom(format!("({name}){}", self.at(Level::Atom, a))),
-                None => self.infix(a, "%", b, Level::Product, Level::Atom),
-            },
+            Node::Mod(a, b) => {
+                match b.as_int().and_then(|own| unsigned_type(own, self.names.data_model())) {
+                    Some(name) => atom(format!("({name}){}", self.at(Level::Atom, a))),
+                    None => self.infix(a, "%", b, Level::Product, Level::Atom),
+                }
+            }
             Node::Ite(condition, a, b) => self.truncating(term).unwrap_or_else(|| {
                 let [test, a, b] = [condition, a, b].map(|t| self.at(Level::Disjunction, t));
                 (format!("{test} ? {a} : {b}"), Level::Choice)
@@ -253,12 +256,13 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// The type that has this many values in either data model.
-fn unsigned_type(modulus: i128) -> Option<&'static str> {
+/// The type that has this many values.
+fn unsigned_type(modulus: i128, model: DataModel) -> Option<&'static str> {
     let types = [
         (8, "unsigned char"),
         (16, "unsigned short"),
         (32, "unsigned"),
+        (model.pointer_bits(), "unsigned long"),
         (64, "unsigned long long"),
     ];
     types.into_iter().find(|(bits, _)| modulus == 1 << bits).map(|(_, name)| name)

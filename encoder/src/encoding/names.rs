@@ -1,6 +1,7 @@
 //! What the variables of a system are called at a loop.
 
 use engine::{Node, Pc, Term};
+use frontend::DataModel;
 use frontend::cfg::{Name, Role, VarId};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +17,10 @@ pub(super) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
+    pub(super) fn data_model(&self) -> DataModel {
+        self.encoding.cfg.data_model
+    }
+
     pub(super) fn at(encoding: &'a Encoding, pc: Pc) -> Names<'a> {
         let cfg = &encoding.cfg;
         let own = encoding.loop_at(pc).map(|id| &cfg.loops[id]);

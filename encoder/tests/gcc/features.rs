@@ -7,15 +7,8 @@
 //! `#[condition]#` says when what follows is defined, and only gcc gets to see it.
 //! A backquote is the `@` of an annotation.
 
-// Each of these is off while lowering is known to differ from gcc.
-const TEXT_IS_MODELLED: bool = false;
-const TAIL_CALLS_KEEP_LITERALS: bool = false;
-const JUMPS_KEEP_VALUES: bool = false;
-const SIZEOF_EVALUATES_ROWS: bool = false;
-
 /// Some declarations and the ways to use them.
 pub(crate) struct Feature {
-    pub is_on: bool,
     pub globals: &'static str,
     pub locals: &'static str,
     pub lvalues: &'static [&'static str],
@@ -26,7 +19,6 @@ pub(crate) struct Feature {
 }
 
 const NONE: Feature = Feature {
-    is_on: true,
     globals: "",
     locals: "",
     lvalues: &[],
@@ -251,7 +243,6 @@ pub(crate) const FEATURES: &[Feature] = &[
     },
     // Text to numbers and back.
     Feature {
-        is_on: TEXT_IS_MODELLED,
         globals: "#include <errno.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>",
         locals: r#"char out[8] = "7,8", *end; errno = 0;
                    const char *numerals[] = { " -12x", "+0x1f", "017", "", "99999999999999999999" };"#,
@@ -282,7 +273,6 @@ pub(crate) const FEATURES: &[Feature] = &[
     },
     // A tail call that is passed a compound literal from an earlier turn of a loop.
     Feature {
-        is_on: TAIL_CALLS_KEEP_LITERALS,
         globals: "int step@(int n, int *p, int *q) {
                     if (!n) return *p - *q;
                     for (int *r = 0;; r = &(int){ n }) if (r) return step@(n - 1, r, p); }",
@@ -308,7 +298,6 @@ pub(crate) const FEATURES: &[Feature] = &[
     },
     // Jumps past declarations. A variable lives, and keeps its value, until its block is left.
     Feature {
-        is_on: JUMPS_KEEP_VALUES,
         statements: &[
             "{ if ($e) goto past$l; $t t = $e; x = t; past$m: t = $e; y = t; }",
             "{ int set = 0; top$l: if (set) goto use$l; $t t = $e; set = 1; goto skip$l; skip$m: if (0) { use$m: x = t; } else goto top$m; }",
@@ -319,7 +308,6 @@ pub(crate) const FEATURES: &[Feature] = &[
     },
     // `sizeof` evaluates an operand of variable length, and no other.
     Feature {
-        is_on: SIZEOF_EVALUATES_ROWS,
         locals: "int side = in0 + 1; cell@ grid[3][side], (*row)[side] = grid;",
         expressions: &["(int)sizeof grid[$3]", "(int)sizeof *row", "(int)sizeof(cell@[in1 + 1][2])"],
         statements: &[

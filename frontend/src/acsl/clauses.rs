@@ -1,8 +1,8 @@
 //! The clauses of an annotation: those that are checked, and those that are only accepted.
 
-use super::parser::{Parser, tree};
-use super::syntax::{Definition, Kind, Moment, Tree};
-use super::{Clause, Result};
+use super::Result;
+use super::parser::Parser;
+use super::syntax::{Behavior, Clause, Definition, Tree};
 use crate::cfg::ClauseKind;
 use crate::{Diagnostic, Span};
 
@@ -52,8 +52,8 @@ pub(super) struct Said {
     pub clauses: Vec<Clause>,
     /// The keywords of the clauses that are not used.
     pub unused: Vec<(String, Span)>,
-    /// The `assumes` clauses of the behaviour being read.
-    assumptions: Vec<Tree>,
+    /// The behavior being read.
+    behavior: Option<Behavior>,
 }
 
 impl Parser<'_, '_> {
@@ -79,26 +79,23 @@ impl Parser<'_, '_> {
             }
             "loop" => return Err(self.expected("`invariant`, `assigns` or `variant`")),
             "behavior" => {
-                said.assumptions.clear();
-                self.word("the name of the behavior")?;
+                let name = self.word("the name of the behavior")?.into();
+                said.behavior = Some(Behavior { name, assumes: Vec::new() });
                 return self.expect(":");
             }
-            "assumes" => return self.body().map(|condition| said.assumptions.push(condition)),
+            "assumes" => {
+                let unnamed = || Behavior { name: "default".into(), assumes: Vec::new() };
+                said.behavior.get_or_insert_with(unnamed).assumes.push(self.body()?);
+                return Ok(());
+            }
             "predicate" => return self.definition(),
             "logic" => return self.type_name(true).and_then(|_| self.definition()),
             word if UNUSED.contains(&word) => return self.skip(word.into(), start, said),
             word => return Err(unknown(word, start)),
         };
-        let mut formula = self.body()?;
+        let formula = self.body()?;
         let span = start.to(formula.span);
-        for assumption in said.assumptions.iter().rev() {
-            let before = match kind {
-                ClauseKind::Ensures => tree(Kind::At(assumption.clone(), Moment::Pre), span)?,
-                _ => assumption.clone(),
-            };
-            formula = tree(Kind::Implies(before, formula.clone()), formula.span)?;
-        }
-        said.clauses.push(Clause { kind, span, formula });
+        said.clauses.push(Clause { kind, span, formula, behavior: said.behavior.clone() });
         Ok(())
     }
 

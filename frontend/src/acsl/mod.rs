@@ -1,6 +1,6 @@
 //! Specifications in ACSL comments: from their text to clauses at their places in the program.
 //!
-//! What they mean is up to `lower::spec`. `docs/acsl.md` describes the language.
+//! What they mean is up to `typing::acsl`. `docs/acsl.md` describes the language.
 
 mod clauses;
 mod expression;
@@ -21,8 +21,7 @@ use crate::read::{Annotation, Unit};
 use crate::{Diagnostic, Span};
 use parser::{Definitions, Parser};
 use places::Place;
-use syntax::Tree;
-pub(crate) use syntax::{Binder, Expr, Kind, Moment, Quantifier, TypeName};
+pub(crate) use syntax::{Behavior, Binder, Clause, Expr, Kind, Moment, Quantifier, TypeName};
 use tokens::Expander;
 
 /// How deeply an annotation, or the macros in it, may nest.
@@ -31,14 +30,6 @@ const MAX_DEPTH: usize = 200;
 const MAX_SIZE: usize = 100_000;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
-
-#[derive(Debug)]
-pub(crate) struct Clause {
-    pub kind: ClauseKind,
-    /// From the keyword to the end of the formula.
-    pub span: Span,
-    pub formula: Tree,
-}
 
 /// The `requires` and `ensures` clauses before one declaration of a function.
 #[derive(Debug)]
@@ -54,8 +45,6 @@ pub(crate) struct Specification<'a> {
     /// The assertions and loop invariants, by the position of what they precede.
     pub inner: FxHashMap<usize, Vec<Clause>>,
     pub contracts: FxHashMap<&'a str, Vec<Contract<'a>>>,
-    /// Whether one of `inner` speaks of the start of its function.
-    pub looks_back: bool,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -77,11 +66,6 @@ impl<'a> Specification<'a> {
         }
         specification.warnings.extend(unused_note(&unused));
         Ok(specification)
-    }
-
-    pub(crate) fn clauses(&self) -> impl Iterator<Item = &Clause> {
-        let contracts = self.contracts.values().flatten().map(|contract| &contract.clauses);
-        contracts.chain(self.inner.values()).flatten()
     }
 
     /// The tokens of adjacent comments, as one stream: a clause may span several `//@` lines.
@@ -127,10 +111,7 @@ impl<'a> Specification<'a> {
                 let contract = Contract { declarator, clauses };
                 self.contracts.entry(&name.node.name).or_default().push(contract);
             }
-            _ => {
-                self.looks_back |= clauses.iter().any(|own| own.formula.is_about(Moment::Pre));
-                self.inner.insert(at, clauses);
-            }
+            _ => _ = self.inner.insert(at, clauses),
         }
         Ok(())
     }

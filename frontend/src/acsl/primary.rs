@@ -34,6 +34,10 @@ impl Parser<'_, '_> {
                 return Err(undefined(text, start));
             }
             _ if is_name => Kind::Name(text.into()),
+            _ if self.peek(0) == "." => {
+                let error = Diagnostic::at(start.to(self.here()), "real numbers are not supported");
+                return Err(error.note("multiply both sides by a number that leaves only integers"));
+            }
             _ => Kind::Int(literal(text).ok_or_else(|| {
                 Diagnostic::at(start, format!("`{text}` is not an integer that can be read"))
             })?),
@@ -80,7 +84,9 @@ impl Parser<'_, '_> {
             "at" => {
                 self.exactly(start).and_then(|[value, at]| Ok(Kind::At(value, moment(&at)?)))?
             }
-            "valid" | "valid_read" => self.exactly(start).map(|[cells]| Kind::Valid(cells))?,
+            "valid" | "valid_read" => {
+                self.exactly(start).map(|[cells]| Kind::Valid { cells, writes: name == "valid" })?
+            }
             "separated" => return self.separated(start),
             "sum" | "numof" => self.sum(name == "numof")?,
             "min" | "max" => {

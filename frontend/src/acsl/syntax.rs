@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::Span;
-use crate::cfg::{ArithOp, CompareOp};
+use crate::cfg::{ArithOp, ClauseKind, CompareOp};
 
 /// A term or a predicate. The parser spells out chained comparisons, and `<==>` and `?:` over
 /// quantifiers, so that every quantifier is either asserted or denied, never both.
@@ -40,7 +40,11 @@ pub(crate) enum Kind {
     At(Tree, Moment),
     /// `low .. high`, with both ends.
     Range(Tree, Tree),
-    Valid(Tree),
+    /// `\valid`, or `\valid_read` if nothing `writes`.
+    Valid {
+        cells: Tree,
+        writes: bool,
+    },
     Separated(Tree, Tree),
     Quantified(Quantifier, Vec<Binder>, Tree),
     /// `\sum(low, high, \lambda integer k; summand)`
@@ -84,6 +88,23 @@ pub(crate) struct Binder {
     pub span: Span,
 }
 
+/// A clause that is checked or assumed.
+#[derive(Debug)]
+pub(crate) struct Clause {
+    pub kind: ClauseKind,
+    /// From the keyword to the end of the formula.
+    pub span: Span,
+    pub formula: Tree,
+    pub behavior: Option<Behavior>,
+}
+
+/// The case that a clause of a contract is about.
+#[derive(Clone, Debug)]
+pub(crate) struct Behavior {
+    pub name: String,
+    pub assumes: Vec<Tree>,
+}
+
 /// A `predicate` or a `logic` function.
 #[derive(Debug)]
 pub(crate) struct Definition {
@@ -96,7 +117,13 @@ impl Kind {
         use Kind::*;
         match self {
             Int(_) | Name(_) | Result | Null => vec![],
-            Not(a) | Deref(a) | Address(a) | Member(a, _) | Cast(_, a) | At(a, _) | Valid(a) => {
+            Not(a)
+            | Deref(a)
+            | Address(a)
+            | Member(a, _)
+            | Cast(_, a)
+            | At(a, _)
+            | Valid { cells: a, .. } => {
                 vec![a]
             }
             Quantified(_, _, body) => vec![body],
@@ -112,7 +139,7 @@ impl Expr {
     pub(super) fn new(kind: Kind, span: Span) -> Expr {
         let children = kind.children();
         let is_quantified =
-            matches!(kind, Kind::Quantified(..) | Kind::Valid(_) | Kind::Separated(..))
+            matches!(kind, Kind::Quantified(..) | Kind::Valid { .. } | Kind::Separated(..))
                 || children.iter().any(|child| child.is_quantified);
         // Each bound variable becomes a fold, nested in that of the one before.
         let own = if let Kind::Quantified(_, binders, _) = &kind { binders.len() } else { 1 };
@@ -131,7 +158,7 @@ impl Expr {
     }
 
     pub(crate) fn is_about_memory(&self) -> bool {
-        self.any(&mut |kind| matches!(kind, Kind::Valid(_) | Kind::Separated(..)))
+        self.any(&mut |kind| matches!(kind, Kind::Valid { .. } | Kind::Separated(..)))
     }
 
     pub(crate) fn as_name(&self) -> Option<&str> {

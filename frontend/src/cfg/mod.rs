@@ -13,19 +13,16 @@ mod check;
 mod clause;
 mod dot;
 mod expr;
-mod fold;
-mod formula;
 mod names;
 
 pub use check::{Check, CheckKind, Checks, Explanation};
 pub use clause::{Clause, ClauseKind};
-pub use expr::{ArithOp, Cell, CompareOp, Expr, IntType};
-pub use formula::{Binder, Fold, FoldOp, Range};
+pub use expr::{ArithOp, Binder, Cell, CompareOp, Expr, Fold, FoldOp, IntType, Range};
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
 
 use crate::table::{Table, id};
-use crate::{Diagnostic, Span};
+use crate::{DataModel, Diagnostic, Span};
 
 id! {
     /// A variable, in [`Cfg::vars`].
@@ -52,6 +49,7 @@ pub struct Cfg {
     pub entry: NodeId,
     /// The name of the entry function.
     pub function: String,
+    pub data_model: DataModel,
     pub vars: Table<VarId, Var>,
     /// One entry for each inlined copy of a check, so reports should group them by kind and span.
     /// A check in code that is plainly dead is listed, but is on no edge.
@@ -69,6 +67,8 @@ pub struct Cfg {
     /// "assuming".
     pub assumptions: Vec<String>,
     pub warnings: Vec<Diagnostic>,
+    /// The first call of `malloc` or its kin.
+    pub allocation: Option<Span>,
     /// Whether recursion was over-approximated, so that a run of the graph may be no real one.
     pub is_summarised: bool,
     /// Whether loops were unrolled after lowering.
@@ -178,17 +178,30 @@ pub struct Input {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InputKind {
     /// The result of an input function such as `nd` or `__VERIFIER_nondet_int`.
-    Nondet { function: String },
+    Nondet {
+        function: String,
+    },
     /// The result of `rand`.
     Rand,
     /// One conversion of `scanf`, such as `%d` or `%c`.
-    Scanf { conversion: String },
+    Scanf {
+        conversion: String,
+    },
     /// Whether the input ends before a conversion of a `scanf` whose result is used.
     EndOfInput,
+    /// A character of the text that `fgets`, `gets` or `%s` reads, and whether that text ends.
+    Text,
+    EndOfText,
+    /// A variable that some other file defines.
+    Extern,
     /// The result of any other function without a body.
-    External { function: String },
+    External {
+        function: String,
+    },
     /// What a function without a body leaves in memory that it was given.
-    ExternalWrite { function: String },
+    ExternalWrite {
+        function: String,
+    },
     /// A parameter of the entry function, or the cells that it points to.
     Parameter,
     /// An uninitialised variable or a fresh heap cell.

@@ -339,7 +339,11 @@ impl<O: Observer> Machine<'_, O> {
     fn request(&mut self, id: InputId, occurrence: u64, start: usize) -> i128 {
         let input = &self.cfg.inputs[id];
         match &input.kind {
-            InputKind::Uninitialised | InputKind::ExternalWrite { .. } => {
+            InputKind::Uninitialised
+            | InputKind::ExternalWrite { .. }
+            | InputKind::Extern
+            | InputKind::Text
+            | InputKind::EndOfText => {
                 self.uninitialised.get_or_insert(id);
             }
             InputKind::Unmodelled(what) => {
@@ -359,6 +363,9 @@ impl<O: Observer> Machine<'_, O> {
 fn is_lazy(kind: &InputKind) -> bool {
     matches!(
         kind,
-        InputKind::Uninitialised | InputKind::ExternalWrite { .. } | InputKind::Unmodelled(_)
+        InputKind::Uninitialised
+            | InputKind::ExternalWrite { .. }
+            | InputKind::Extern
+            | InputKind::Unmodelled(_)
     )
 }

@@ -1,143 +1,175 @@
 //! Calls: who is called, and with which arguments.
 
-use lang_c::ast;
+use super::Lowerer;
+use crate::cfg::{CheckKind, CompareOp, Explanation, InputKind};
+use crate::graph::{Action, Call, Source};
+use crate::typed::{Body, Expr, FunctionId, Kind, Pointer, Type, Value};
+use crate::{Result, Span, refuse};
 
-use super::assignment::Wanted;
-use super::builtins::{Builtin, default_result};
-use super::facts::{identifier, is_pure};
-use super::scope::Symbol;
-use super::{Expression, Lowerer, SyntaxId, Value, refuse};
-use crate::cfg::{CheckKind, CompareOp, Explanation};
-use crate::ir::{FunctionId, Pointer, Signature, Type};
-use crate::{Result, Span};
-
-/// A call whose arguments have been evaluated.
-#[derive(Clone)]
-pub(super) struct CallSite {
-    pub function: FunctionId,
-    pub arguments: Vec<Value>,
-    pub span: Span,
-    /// Whether the caller does nothing more than return the result.
-    pub is_last: bool,
-}
-
-impl<'a> Lowerer<'a> {
+impl Lowerer<'_> {
     pub(super) fn call(
         &mut self,
-        call: &'a ast::CallExpression,
-        wanted: Wanted,
+        callee: &Expr,
+        arguments: &[Expr],
+        returns: &Type,
+        is_wanted: bool,
         span: Span,
     ) -> Result<Value> {
-        let function = match identifier(&call.callee).map(|name| (name, self.lookup(name))) {
-            Some((_, Some(Symbol::Function(function)))) => *function,
-            Some((name, None)) => self.function_named(name, default_result(name, self.types())),
-            _ => return self.indirect_call(call, span),
+        let Kind::Function(function) = callee.kind else {
+            return self.indirect_call(callee, arguments, returns, span);
         };
-        if let Some(result) = self.special_form(function, &call.arguments, wanted, span)? {
-            return Ok(result);
+        let result = match self.special_form(function, arguments, is_wanted, span)? {
+            Some(result) => result,
+            None => {
+                let arguments = self.arguments(arguments)?;
+                self.invoke(function, arguments, span)?
+            }
+        };
+        self.received(result, returns, span)
+    }
+
+    /// The result of a call, at the type that the caller expects.
+    fn received(&mut self, result: Value, ty: &Type, span: Span) -> Result<Value> {
+        match result {
+            Value::Void if *ty != Type::Void => {
+                let what = "the result of a function that returns none";
+                Ok(self.input(ty, InputKind::Unmodelled(what.into()), span))
+            }
+            _ if result.ty() == *ty => Ok(result),
+            _ => self.convert(result, ty, span),
         }
-        let arguments = self.arguments(&call.arguments)?;
-        let is_last = self.frame.facts.tail_calls.contains_key(&SyntaxId::of(call));
-        self.invoke(CallSite { function, arguments, span, is_last })
     }
 
     /// Evaluates arguments from right to left, as gcc does.
-    pub(super) fn arguments(&mut self, arguments: &'a [Expression]) -> Result<Vec<Value>> {
-        let first_impure = arguments.iter().position(|argument| !is_pure(argument));
+    pub(super) fn arguments(&mut self, arguments: &[Expr]) -> Result<Vec<Value>> {
+        let first_impure = arguments.iter().position(|argument| !argument.is_pure);
         let mut values = Vec::new();
         for (position, argument) in arguments.iter().enumerate().rev() {
             let value = self.value(argument)?;
             let effects_follow = first_impure.is_some_and(|first| first < position);
-            values.push(if effects_follow { self.pin(value, self.span(argument)) } else { value });
+            values.push(if effects_follow { self.pin(value, argument.span) } else { value });
         }
         values.reverse();
         Ok(values)
     }
 
-    pub(super) fn invoke(&mut self, call: CallSite) -> Result<Value> {
-        if let Some(builtin) = self.builtin(call.function) {
-            return self.call_builtin(builtin, call);
-        }
-        self.adopt_library_body(call.function)?;
-        match self.functions[call.function].body.clone() {
-            Some(body) => self.call_defined(call, &body),
-            None if self.contracts(self.functions[call.function].name).is_empty() => {
-                self.call_external(call)
+    pub(super) fn invoke(
+        &mut self,
+        function: FunctionId,
+        mut arguments: Vec<Value>,
+        span: Span,
+    ) -> Result<Value> {
+        let callee = &self.program.functions[function];
+        let definition = match &callee.body {
+            Body::Builtin(builtin) => {
+                return self.call_builtin(*builtin, function, arguments, span);
             }
-            None => self.call_specified(call),
+            Body::Unknown | Body::Standard => {
+                return Ok(self.call_unknown(function, arguments, span));
+            }
+            Body::Defined(definition) => definition.as_ref().as_ref().ok(),
+        };
+        let mut sources = Vec::new();
+        if let Some(definition) = definition {
+            let count = definition.parameters.len();
+            if arguments.len() < count || arguments.len() > count && !definition.takes_more {
+                return self.wrong_count(function, count, arguments.len(), span);
+            }
+            let more = arguments.split_off(count);
+            if definition.statements.is_none()
+                && more.iter().any(|own| own.ty().integer().is_none())
+            {
+                self.unsupported("a variable argument list with a contract", span);
+            }
+            for (formal, argument) in definition.parameters.iter().zip(arguments) {
+                let ty = self.symbols.objects[formal.object].ty.clone();
+                sources.push(Source::of(self.convert(argument, &ty, span)?));
+            }
         }
-    }
-
-    /// The model of a function, unless the program has its own and that should be used.
-    pub(super) fn builtin(&self, function: FunctionId) -> Option<Builtin> {
-        let function = &self.functions[function];
-        let builtin = Builtin::named(function.name)?;
-        let looks_the_part = function.signature.returns == Type::Void
-            && function.signature.parameters.as_ref().is_none_or(|list| list.len() == 1);
-        match builtin {
-            Builtin::Error => Some(builtin),
-            Builtin::Assert if looks_the_part => Some(builtin),
-            Builtin::Nondet if !self.contracts(function.name).is_empty() => None,
-            _ => function.body.is_none().then_some(builtin),
-        }
+        let result = self.temporary(callee.signature.returns.clone(), span);
+        self.act(Action::Call(Call { function, arguments: sources, result }), span);
+        Ok(self.contents(result))
     }
 
     /// A call through a pointer tries each function that the pointer could be.
-    fn indirect_call(&mut self, call: &'a ast::CallExpression, span: Span) -> Result<Value> {
-        let callee = self.value(&call.callee)?;
-        let callee =
-            if call.arguments.iter().all(is_pure) { callee } else { self.pin(callee, span) };
-        let Value::Pointer(pointer, to) = &callee else {
-            return self.expected("a function", &callee, self.span(&call.callee));
+    fn indirect_call(
+        &mut self,
+        callee: &Expr,
+        arguments: &[Expr],
+        returns: &Type,
+        span: Span,
+    ) -> Result<Value> {
+        let value = self.value(callee)?;
+        let value =
+            if arguments.iter().all(|own| own.is_pure) { value } else { self.pin(value, span) };
+        let Some(pointer) = value.pointer() else {
+            return refuse(callee.span, "expected a function");
         };
-        let Type::Function(signature) = &**to else {
-            return self.expected("a function", &callee, self.span(&call.callee));
-        };
-        let arguments = self.arguments(&call.arguments)?;
+        let arguments = self.arguments(arguments)?;
         self.check(CheckKind::Pointer, pointer.is_null().negated(), span, |_| {
             Explanation::new("the function pointer is null", [])
         });
         let mut results = Vec::new();
-        for function in self.functions.ids() {
-            if self.at.is_some() && self.could_be_called(function, signature, &arguments) {
+        for function in self.program.functions.ids() {
+            if self.could_be_called(function, &arguments, returns) {
                 let is_it = pointer.clone().compare(CompareOp::Eq, Pointer::Function(function));
-                let otherwise;
-                (self.at, otherwise) = self.fork(is_it, span);
-                let arguments = arguments.clone();
-                let result = self.invoke(CallSite { function, arguments, span, is_last: false })?;
+                let otherwise = self.fork(is_it, span);
+                let result = self.invoke(function, arguments.clone(), span)?;
+                let result = self.received(result, returns, span)?;
                 results.push((std::mem::replace(&mut self.at, otherwise), result));
             }
         }
-        self.gap(CheckKind::Unmodelled, "a call through a pointer to an unknown function", span);
-        self.merge(results, &signature.returns, span)
+        self.unsupported("a call through a pointer to an unknown function", span);
+        self.merge(results, returns, span)
     }
 
-    fn could_be_called(&self, id: FunctionId, signature: &Signature, arguments: &[Value]) -> bool {
-        let function = &self.functions[id];
-        let accepts = |parameter: &Type, argument: &Value| match (parameter, argument) {
-            (Type::Record(_), _) | (_, Value::Record(..)) => *parameter == argument.ty(),
+    fn could_be_called(&self, id: FunctionId, arguments: &[Value], returns: &Type) -> bool {
+        let function = &self.program.functions[id];
+        let accepts = |(parameter, argument): (&&Type, &Value)| match (parameter, argument) {
+            (Type::Record(_), _) | (_, Value::Record(..)) => **parameter == argument.ty(),
             (Type::Pointer(_), Value::Opaque(..)) | (Type::Opaque(_), Value::Pointer(..)) => false,
             _ => true,
         };
-        self.file.used.contains(function.name)
-            && function.signature.returns.has_shape_of(&signature.returns)
-            && function.signature.parameters.as_ref().is_none_or(|list| {
-                list.len() == arguments.len()
-                    && list.iter().zip(arguments).all(|(p, argument)| accepts(&p.ty, argument))
+        let definition =
+            if let Body::Defined(own) = &function.body { own.as_ref().as_ref().ok() } else { None };
+        let types: Option<Vec<_>> = match definition {
+            Some(own) => Some(
+                own.parameters.iter().map(|own| &self.symbols.objects[own.object].ty).collect(),
+            ),
+            None => function
+                .signature
+                .parameters
+                .as_ref()
+                .map(|all| all.iter().map(|own| &own.ty).collect()),
+        };
+        function.is_addressed
+            && function.signature.returns.has_shape_of(returns)
+            && types.is_none_or(|all| {
+                all.len() == arguments.len() && all.iter().zip(arguments).all(accepts)
             })
     }
 
     /// The arguments of a call that must have exactly `N`.
-    pub(super) fn exactly<const N: usize>(&self, call: &CallSite) -> Result<[Value; N]> {
-        call.arguments.clone().try_into().or_else(|_| self.wrong_count(call, N))
+    pub(super) fn exactly<const N: usize>(
+        &self,
+        function: FunctionId,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> Result<[Value; N]> {
+        arguments
+            .try_into()
+            .or_else(|given: Vec<_>| self.wrong_count(function, N, given.len(), span))
     }
 
-    pub(super) fn wrong_count<T>(&self, call: &CallSite, expected: usize) -> Result<T> {
-        let (name, given) = (self.functions[call.function].name, call.arguments.len());
-        let plural = if expected == 1 { "" } else { "s" };
-        refuse(
-            call.span,
-            format!("`{name}` takes {expected} argument{plural}, but is given {given}"),
-        )
+    fn wrong_count<T>(
+        &self,
+        function: FunctionId,
+        wanted: usize,
+        given: usize,
+        span: Span,
+    ) -> Result<T> {
+        let (name, plural) =
+            (&self.program.functions[function].name, if wanted == 1 { "" } else { "s" });
+        refuse(span, format!("`{name}` takes {wanted} argument{plural}, but is given {given}"))
     }
 }

@@ -1,232 +1,176 @@
-//! The entry function: which it is, and what its parameters hold.
+//! What stands for the caller of the entry function: arbitrary arguments that meet its precondition.
 
-use super::declarator::{Declared, Lengths, adjusted, declared_name, parameters_of};
-use super::globals::Body;
-use super::scope::Symbol;
-use super::{Lowerer, Value};
-use crate::cfg::{BindingId, CompareOp, InputKind};
-use crate::ir::{Declaration, Label, ObjectId, Op, Place, Source, Storage, Term, Type};
-use crate::table::Id;
-use crate::{Diagnostic, Error, Result, Span};
+use super::Lowerer;
+use crate::cfg::{CompareOp, InputKind, IntType};
+use crate::graph::{Op, Source};
+use crate::typed::{
+    Definition, Extent, Formal, FunctionId, Length, Naming, Object, ObjectId, Place, Pointer,
+    Storage, Term, Type, Value,
+};
+use crate::{Result, Span};
 
-impl<'a> Lowerer<'a> {
-    pub(super) fn entry_function(&mut self) -> Result<()> {
-        let (name, body) = self.choose_entry()?;
-        if let Some(Symbol::Broken(error)) = self.lookup(name) {
-            return Err(error.clone());
-        }
-        self.program.outline.function = name.into();
-        let function = self.function_named(name, Type::INT);
-        let start = self.node();
-        self.at = Some(start);
-        self.enter(function, &body, None);
-        let (span, is_loop) = (self.frame.span, self.allow_entry_loop(function));
-        let mut parameters = Vec::new();
-        for syntax in parameters_of(body.definition) {
-            let declared = self.parameter(&syntax, Lengths::OfParameter)?;
-            let object = self.entry_parameter(declared, name == "main");
-            self.variables[object].is_fixed &= !is_loop;
-            parameters.push(object);
-        }
-        if name != "main" && !parameters.is_empty() {
-            self.assume_globally(format!("any values for the parameters of `{name}`"));
-        }
-        if !self.contracts(name).is_empty() {
-            let returns = self.functions[function].signature.returns.clone();
-            self.frame.result = Some(self.temporary(returns, span));
-        }
-        self.run_body(body.definition, parameters)?;
-        if name != "main" {
-            self.note_array_parameters();
-            if !self.contracts(name).is_empty()
-                && self.file.globals.values().any(|own| own.object.is_some())
-            {
-                let assumption =
-                    format!("that the globals have their initial values when `{name}` is called");
-                self.program.outline.assumptions.push(assumption);
+/// The arrays that have been made up, each with the pointer to it.
+type Arrays = Vec<(Place, ObjectId)>;
+
+impl Lowerer<'_> {
+    pub(super) fn caller(&mut self, id: FunctionId, definition: &Definition) -> Result<()> {
+        let function = &self.program.functions[id];
+        let (name, span, mut arrays) = (&function.name, function.span, Arrays::new());
+        let mut count = None;
+        for formal in &definition.parameters {
+            self.statements(&formal.lengths)?;
+            match (self.contents(formal.object), name.as_str()) {
+                (Value::Int(argc, _), "main") => count = Some(self.argument_count(formal, argc)),
+                _ => self.argument(formal, count.take(), &mut arrays),
             }
         }
-
-        self.at = Some(self.program.entry);
-        for (first, last) in std::mem::take(&mut self.file.prologue) {
-            self.jump(first, span);
-            self.at = last;
+        if name != "main" && !definition.parameters.is_empty() {
+            self.take_for_granted(format!("any values for the parameters of `{name}`"), span);
         }
-        self.jump(start, span);
-        self.show_globals();
+        self.emit(Op::Remember(definition.start), span);
+        for clause in &definition.requires {
+            self.take_for_granted(format!("the precondition of `{name}`"), span);
+            for conjunct in &clause.conjuncts {
+                let extent = conjunct.extent.as_ref();
+                match extent.and_then(|own| Some((own, array_behind(&own.pointer, &arrays)?))) {
+                    Some((extent, array)) => self.lengthen(array, extent, clause.span),
+                    None => self.assume(conjunct, clause.span)?,
+                }
+            }
+        }
+        for (_, array) in arrays.into_iter().filter(|_| name != "main") {
+            self.assume_own_array(array, span);
+        }
         Ok(())
     }
 
-    fn choose_entry(&self) -> Result<(&'a str, Body<'a>)> {
-        let bodies = &self.file.bodies;
-        let wanted = self.options.entry.as_deref();
-        if let Some((name, body)) = bodies.get_key_value(wanted.unwrap_or("main")) {
-            return Ok((name, body.clone()));
+    /// Sets `argc`, and gives the length of `argv`.
+    fn argument_count(&mut self, formal: &Formal, argc: Term) -> Length {
+        let span = self.symbols.objects[formal.object].span;
+        self.make_arbitrary(formal.object, InputKind::Parameter, span);
+        self.emit(Op::Assume(argc.clone().compare(CompareOp::Ge, Term::Const(1))), span);
+        self.length_of("argv", argc.plus(Term::Const(1)), span)
+    }
+
+    /// A length that has this value from here on.
+    fn length_of(&mut self, array: &str, value: Term, span: Span) -> Length {
+        if let Some(constant) = value.constant() {
+            return Length::Const(constant);
         }
-        let is_called = |name: &str| {
-            self.file.used.contains(name)
-                || bodies.iter().any(|(own, body)| *own != name && body.facts.called.contains(name))
+        let object = self.temporary(Type::Int(IntType::Math), span);
+        self.symbols.objects[object].name = Naming::LengthOf(array.into());
+        self.store(Place::Object(object), Value::Int(value, IntType::Math), span);
+        Length::Read(object)
+    }
+
+    /// `argv` has a `count` of cells, of which the last is null.
+    fn argument(&mut self, formal: &Formal, count: Option<Length>, arrays: &mut Arrays) {
+        let object = &self.symbols.objects[formal.object];
+        let (ty, span, place) = (object.ty.clone(), object.span, Place::Object(formal.object));
+        let name = object.identifier().unwrap_or_default().to_owned();
+        let Some(element) = ty.target().filter(|to| !matches!(***to, Type::Function(_))) else {
+            self.make_arbitrary(formal.object, InputKind::Parameter, span);
+            return self.point_members(place, &ty, &format!("{name}."), span, arrays);
         };
-        let mut candidates: Vec<_> = bodies
-            .iter()
-            .filter_map(|(name, body)| {
-                Some((self.span(declared_name(&body.definition.declarator)?), *name))
-            })
-            .filter(|(span, name)| span.file == Default::default() && !self.is_convention(name))
-            .filter(|(_, name)| wanted.is_some() || !is_called(name))
-            .collect();
-        candidates.sort_unstable();
-        let is_specified = |(_, name): &(_, &str)| !self.contracts(name).is_empty();
-        if wanted.is_none() && candidates.iter().any(is_specified) {
-            candidates.retain(is_specified);
-        }
-        let names: Vec<_> = candidates.iter().map(|(_, name)| format!("`{name}`")).collect();
-        let choices = format!("choose with `--entry`: {}", names.join(", "));
-        Err(Error::Refused(match (wanted, candidates.as_slice()) {
-            (None, [(_, only)]) => return Ok((only, bodies[only].clone())),
-            _ if bodies.is_empty() => Diagnostic::new("the file defines no function to verify"),
-            (Some(name), _) => {
-                Diagnostic::new(format!("the file defines no function `{name}`")).note(choices)
-            }
-            (None, []) => Diagnostic::new("there is no `main`, and every function is called")
-                .note("say where to start with `--entry NAME`"),
-            (None, _) => {
-                Diagnostic::new("there is no `main`, and several functions could be the entry")
-                    .note(choices)
-            }
-        }))
-    }
-
-    fn entry_parameter(&mut self, declared: Declared<'a>, is_main: bool) -> ObjectId {
-        let Declared { name, span, ty: written } = declared;
-        let name = name.unwrap_or_default();
-        let ty = adjusted(written.clone());
-        let object = self.variable(name, ty.clone(), span);
-        self.show(name, object);
-        match &ty {
-            Type::Pointer(element) if !matches!(**element, Type::Function(_)) => {
-                let element = if **element == Type::Void { &Type::CHAR } else { &**element };
-                let length = match written {
-                    _ if is_main && self.arguments.is_empty() => {
-                        self.argument_count().map(|count| count.plus(Term::Const(1)))
-                    }
-                    Type::Array(_, length) => length.as_deref().cloned(),
-                    _ => None,
-                };
-                let ty = element.clone().array(length);
-                let array =
-                    self.object(Label::Source(name.into()), ty.clone(), Storage::Argument, span);
-                self.arguments.push((object, array));
-                self.fill_argument(array, name, element);
-                if let (true, Type::Array(_, Some(length)), Type::Pointer(_)) =
-                    (is_main, &ty, element)
-                {
-                    let last =
-                        Place::Object(array).index(Term::clone(length).minus(Term::Const(1)));
-                    self.zero(last, span);
-                }
-                let start = self.contents(Place::Object(array), &ty);
-                self.store(Place::Object(object), start, span);
-            }
-            _ => {
-                self.make_arbitrary(object, InputKind::Parameter, span);
-                self.point_members(Place::Object(object), &ty, &format!("{name}."), span);
-            }
-        }
-        if let (true, Value::Int(count, _)) = (is_main, self.contents(Place::Object(object), &ty)) {
-            self.emit(Op::Assume(count.compare(CompareOp::Ge, Term::Const(1))), span);
-        }
-        object
-    }
-
-    fn note_array_parameters(&mut self) {
-        for &(_, array) in &self.arguments {
-            let extent = match self.program.objects[array].ty {
-                Type::Array(_, Some(_)) => "of the length given",
-                _ => "and every access to it is within bounds",
-            };
-            let assumption =
-                format!("that `{}` is an array of its own, {extent}", self.name_of(array));
-            self.program.outline.assumptions.push(assumption);
-        }
-    }
-
-    /// What `argc` is at the start, while `argv` is being declared.
-    fn argument_count(&mut self) -> Option<Term> {
-        let argc = self.variables[self.frame.locals?].previous?;
-        let count = self.contents(Place::Object(argc), &self.program.objects[argc].ty);
-        let count = if self.variables[argc].is_fixed {
-            count
-        } else {
-            self.snapshot(count, self.frame.span)
-        };
-        match count {
-            Value::Int(count, _) => Some(count),
-            _ => None,
-        }
-    }
-
-    /// Makes the array behind a parameter arbitrary. Each pointer in it gets an array of its own.
-    fn fill_argument(&mut self, array: ObjectId, name: &str, element: &Type) {
-        let span = self.program.objects[array].span;
+        let element = if **element == Type::Void { &Type::CHAR } else { &**element };
+        let array =
+            self.array(&name, element.clone().array(count.clone().or(formal.length.clone())), span);
+        arrays.push((place.clone(), array));
         if let Some(row) = plain_array(element) {
-            let rows = self.object(Label::Source(name.into()), row, Storage::Argument, span);
+            let rows = self.array(&name, row, span);
             self.emit(Op::Store(Place::Object(array), Source::Rows(rows)), span);
             self.make_arbitrary(rows, InputKind::Parameter, span);
-            return self.assume_own_array(&format!("each `{name}[i]`"));
+            let assumption = format!("that each `{name}[i]` is an array of its own, {IN_BOUNDS}");
+            self.take_for_granted(assumption, span);
+        } else {
+            self.make_arbitrary(array, InputKind::Parameter, span);
+            let first = Place::Object(array).index(Term::Const(0));
+            self.point_members(first, element, &format!("{name}->"), span, arrays);
         }
-        self.make_arbitrary(array, InputKind::Parameter, span);
-        let first = Place::Object(array).index(Term::Const(0));
-        self.point_members(first, element, &format!("{name}->"), span);
+        if let (Some(count), Type::Pointer(_)) = (count, element) {
+            let last = Place::Object(array).index(Term::of_length(&count).minus(Term::Const(1)));
+            self.emit(Op::Store(last, Source::Zero), span);
+        }
+        self.store(place, self.contents(array), span);
+    }
+
+    fn array(&mut self, name: &str, ty: Type, span: Span) -> ObjectId {
+        self.symbols.objects.push(Object::new(
+            Naming::Source(name.into()),
+            ty,
+            Storage::Argument,
+            span,
+        ))
     }
 
     /// Gives each member of a struct that points to numbers an array of its own.
-    fn point_members(&mut self, place: Place, ty: &Type, prefix: &str, span: Span) {
+    fn point_members(
+        &mut self,
+        place: Place,
+        ty: &Type,
+        prefix: &str,
+        span: Span,
+        arrays: &mut Arrays,
+    ) {
         let Type::Record(record) = ty else { return };
-        let record = &self.types().records[*record];
+        let record = &self.symbols.types.records[*record];
         let fields = if record.is_union { Vec::new() } else { record.fields.clone() };
         for (position, field) in fields.into_iter().enumerate() {
             let (Some(ty), Some(member)) = (plain_array(&field.ty), field.name) else { continue };
-            let name = format!("{prefix}{member}");
-            self.assume_own_array(&format!("`{name}`"));
-            let array = self.object(Label::Source(name), ty.clone(), Storage::Argument, span);
+            let (array, pointer) =
+                (self.array(&format!("{prefix}{member}"), ty, span), place.clone().field(position));
             self.make_arbitrary(array, InputKind::Parameter, span);
-            let start = self.contents(Place::Object(array), &ty);
-            self.store(place.clone().field(position), start, span);
+            self.store(pointer.clone(), self.contents(array), span);
+            arrays.push((pointer, array));
         }
     }
 
-    fn assume_own_array(&mut self, what: &str) {
-        self.assume_globally(format!(
-            "that {what} is an array of its own, and every access to it is within bounds"
-        ));
+    /// Makes an array just long enough for what the precondition says is valid.
+    fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
+        let object = &self.symbols.objects[array];
+        let name = object.identifier().unwrap_or_default().to_owned();
+        let Type::Array(element, known) = object.ty.clone() else { return };
+        let mut length = extent.length.clone();
+        if let Some(known) = known.as_deref().map(Term::of_length) {
+            length = length.clone().compare(CompareOp::Gt, known.clone()).select(length, known);
+        }
+        self.symbols.objects[array].ty =
+            Type::Array(element, Some(self.length_of(&name, length, span).into()));
+        if !extent.starts_at_zero {
+            self.take_for_granted(
+                format!("that the valid cells of `{name}` start at index 0"),
+                span,
+            );
+        }
     }
 
-    /// Puts the globals that were used at the outer end of every scope.
-    fn show_globals(&mut self) {
-        let locals = self.program.declarations.len();
-        let mut last = None;
-        for global in self.file.globals.values() {
-            if let Some(object) = global.object {
-                let declaration =
-                    Declaration { identifier: global.name.into(), object, previous: last };
-                last = Some(self.program.declarations.push(declaration));
-            }
-        }
-        for id in (0..locals).map(BindingId::at) {
-            let previous = &mut self.program.declarations[id].previous;
-            *previous = previous.or(last);
-        }
-        self.program.outline.loops.values_mut().for_each(|l| l.scope = l.scope.or(last));
+    fn assume_own_array(&mut self, array: ObjectId, span: Span) {
+        let array = &self.symbols.objects[array];
+        let extent =
+            if let Type::Array(_, Some(_)) = array.ty { "of the length given" } else { IN_BOUNDS };
+        let name = array.identifier().unwrap_or_default();
+        self.take_for_granted(format!("that `{name}` is an array of its own, {extent}"), span);
     }
+}
+
+const IN_BOUNDS: &str = "and every access to it is within bounds";
+
+/// The array that a parameter points to, or a member of what one points to.
+fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
+    let mut pointer = pointer.clone();
+    if let Place::Field(record, position) = &pointer
+        && let Place::Deref(address, _) = &**record
+        && let Pointer::Load(outer) = &**address
+    {
+        pointer =
+            Place::Object(array_behind(outer, arrays)?).index(Term::Const(0)).field(*position);
+    }
+    arrays.iter().find(|own| own.0 == pointer).map(|own| own.1)
 }
 
 /// The type of the array behind a pointer to numbers.
 fn plain_array(pointer: &Type) -> Option<Type> {
-    match pointer {
-        Type::Pointer(to) if to.integer().is_some() || matches!(**to, Type::Opaque(_)) => {
-            Some(Type::clone(to).array(None))
-        }
-        _ => None,
-    }
+    let to =
+        pointer.target().filter(|to| to.integer().is_some() || matches!(***to, Type::Opaque(_)))?;
+    Some(Type::clone(to).array(None))
 }

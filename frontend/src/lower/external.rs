@@ -1,147 +1,107 @@
-//! Functions that the program does not define: those of `library.c`, and the unknown ones.
+//! Functions of which nothing is known but their type.
 
-use std::sync::LazyLock;
+use super::Lowerer;
+use crate::cfg::InputKind;
+use crate::graph::{Action, Op, Reach};
+use crate::typed::{Body, FunctionId, Pointer, Type, Value};
+use crate::{Diagnostic, Span};
 
-use lang_c::ast::ExternalDeclaration;
-
-use super::builtins::{Builtin, default_result};
-use super::call::CallSite;
-use super::declarator::declared_name;
-use super::globals::Body;
-use super::scope::Symbol;
-use super::specifiers::Specifiers;
-use super::{Lowerer, Value};
-use crate::cfg::{CheckKind, External, ExternalKind, InputKind};
-use crate::ir::{FunctionId, Op, Pointer, Reach, Type};
-use crate::read::{self, Unit, header_declaring};
-use crate::{Diagnostic, Error, Result, Sources};
-
-static LIBRARY: LazyLock<std::result::Result<Unit, Diagnostic>> = LazyLock::new(|| {
-    let mut sources = Sources::default();
-    let file = sources.add("library.c", include_str!("library.c"));
-    read::parse(&mut sources, file, &read::Options::default(), &|| false)
-});
-
-impl<'a> Lowerer<'a> {
-    /// Gives a function without a body that of the library, if there is one.
-    pub(super) fn adopt_library_body(&mut self, id: FunctionId) -> Result<()> {
-        if self.functions[id].body.is_some() {
-            return Ok(());
-        }
-        let library = LIBRARY.as_ref().map_err(|error| Error::Refused(error.clone()))?;
-        for item in &library.ast.0 {
-            if let ExternalDeclaration::FunctionDefinition(definition) = &item.node
-                && let Some(name) = declared_name(&definition.node.declarator)
-                && name.node.name == self.functions[id].name
-            {
-                let specifiers = Specifiers::of_declaration(&definition.node.specifiers);
-                let base = self.base_type(&specifiers)?;
-                let declared =
-                    self.declared(&specifiers, base, Some(&definition.node.declarator))?;
-                // A function of the same name with other parameters is the program's own.
-                let own = &self.functions[id].signature.parameters;
-                if let Type::Function(signature) = declared.ty
-                    && (own.as_ref().zip(signature.parameters.as_ref()))
-                        .is_none_or(|(own, standard)| own.len() == standard.len())
-                {
-                    self.functions[id].signature = signature;
-                    self.functions[id].body = Some(Body::new(definition, true));
-                }
-            }
-        }
-        Ok(())
+impl Lowerer<'_> {
+    pub(super) fn call_unknown(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> Value {
+        let function = &self.program.functions[id];
+        let (result, writes) = self.unknown_effects(id, arguments, span);
+        let effect = match (&function.signature.returns, writes) {
+            (Type::Opaque(_), false) => return result,
+            (Type::Void, false) => "do nothing",
+            (Type::Void, true) => "write anything through its arguments",
+            (_, false) => "return any value",
+            (_, true) => "return any value and write anything through its arguments",
+        };
+        let message = format!("`{}` has no body, so it is taken to {effect}", function.name);
+        self.act(Action::Warning(Diagnostic::at(span, message)), span);
+        result
     }
 
-    /// An unknown function returns anything, and may write through the pointers that it is given.
-    pub(super) fn call_external(&mut self, call: CallSite) -> Result<Value> {
-        let CallSite { function: id, span, .. } = call;
-        let (name, signature) = (self.functions[id].name, self.functions[id].signature.clone());
-        let is_address =
-            |value: &Value| matches!(value, Value::Pointer(to, _) if *to != Pointer::Null);
-        if call.arguments.iter().any(is_address) {
-            self.assume_globally(format!("that `{name}` stays within the memory that it is given"));
-        }
+    /// Returns anything, and writes through the pointers that it is given. Says whether it has any.
+    pub(super) fn unknown_effects(
+        &mut self,
+        id: FunctionId,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> (Value, bool) {
+        let callee = &self.program.functions[id];
+        let (function, signature) = (callee.name.clone(), &callee.signature);
+        // What the C library does is far from arbitrary, so no failure may be blamed on it.
+        let (written, returned) = match callee.body {
+            Body::Standard | Body::Builtin(_) => (
+                InputKind::Unmodelled(format!("what `{function}` writes")),
+                InputKind::Unmodelled(format!("the result of `{function}`")),
+            ),
+            _ => (
+                InputKind::ExternalWrite { function: function.clone() },
+                InputKind::External { function },
+            ),
+        };
         let mut pointers = Vec::new();
-        for (position, argument) in call.arguments.into_iter().enumerate() {
+        for (position, argument) in arguments.into_iter().enumerate() {
             let parameter = signature.parameters.as_ref().and_then(|list| list.get(position));
-            let reads_only = parameter.is_some_and(|parameter| parameter.reads_only);
-            match argument {
-                Value::Pointer(_, to) if matches!(*to, Type::Function(_)) => {
-                    self.gap(CheckKind::Unmodelled, format!("a function passed to `{name}`"), span);
+            let (address, reach) = match argument {
+                Value::Pointer(Pointer::Null, _) => continue,
+                Value::Pointer(pointer, to)
+                    if matches!(pointer, Pointer::Function(_))
+                        || matches!(*to, Type::Function(_)) =>
+                {
+                    self.unsupported(format!("a function passed to `{}`", callee.name), span);
+                    continue;
                 }
-                Value::Pointer(Pointer::Null, _) => {}
-                Value::Pointer(_, to) if reads_only && !to.is_aggregate() => {}
-                Value::Pointer(..) => {
-                    let reach = if reads_only { Reach::Beyond } else { Reach::Target };
-                    pointers.push((self.pin(argument, span), reach));
+                Value::Pointer(..) if parameter.is_some_and(|own| own.reads_only) => {
+                    (argument, Reach::Beyond)
                 }
+                Value::Pointer(_, ref to) if self.is_handle(to) => (argument, Reach::Handle),
+                Value::Pointer(..) => (argument, Reach::Target),
                 Value::Record(place, record) => {
-                    let address = Value::Pointer(place.address(), Type::Record(record).into());
-                    pointers.push((self.pin(address, span), Reach::Beyond));
+                    (Value::Pointer(place.address(), Type::Record(record).into()), Reach::Beyond)
                 }
-                _ => {}
-            }
-        }
-        let writes = !pointers.is_empty();
-        for (argument, reach) in pointers {
-            if let Value::Pointer(pointer, _) = argument {
-                // What these write is far from arbitrary, so no failure may be blamed on it.
-                let kind = match name {
-                    "sprintf" | "snprintf" | "vsprintf" | "vsnprintf" | "strftime" | "strtok" => {
-                        InputKind::Unmodelled(format!("the text that `{name}` writes"))
-                    }
-                    _ => InputKind::ExternalWrite { function: name.into() },
-                };
-                self.emit(Op::Clobber { pointer, reach, kind }, span);
-            }
-        }
-        if self.functions[id].is_noreturn {
-            self.at = None;
-        }
-        let is_opaque = matches!(signature.returns, Type::Opaque(_));
-        if self.at.is_some() && !self.functions[id].has_warning && (writes || !is_opaque) {
-            self.functions[id].has_warning = true;
-            let effect = match (&signature.returns, writes) {
-                (Type::Void, false) => "do nothing",
-                (Type::Void, true) => "write anything through its arguments",
-                (_, false) => "return any value",
-                (_, true) => "return any value and write anything through its arguments",
+                _ => continue,
             };
-            let message = format!("`{name}` has no body, so it is taken to {effect}");
-            self.program.outline.warnings.push(Diagnostic::at(span, message));
+            let writes =
+                reach != Reach::Beyond || address.ty().target().is_some_and(|to| to.is_aggregate());
+            pointers.push((self.pin(address, span), reach, writes));
         }
-        Ok(self.input(&signature.returns, InputKind::External { function: name.into() }, span))
+        if !pointers.is_empty() {
+            self.take_for_granted(
+                format!("that `{}` stays within the memory that it is given", callee.name),
+                span,
+            );
+        }
+        for (address, reach, _) in &pointers {
+            if let Some(pointer) = address.pointer() {
+                self.emit(Op::Clobber { pointer, reach: *reach, kind: written.clone() }, span);
+            }
+        }
+        self.disturb_errno(span);
+        if callee.is_noreturn {
+            self.set_aside();
+        }
+        (self.input(&signature.returns, returned, span), pointers.iter().any(|own| own.2))
     }
 
-    /// Lists the functions that a harness must define for the program to link.
-    pub(super) fn list_externals(&mut self) {
-        let called = self.file.bodies.values().flat_map(|body| &body.facts.called);
-        let mut names: Vec<&str> = called.chain(&self.file.used).copied().collect();
-        names.sort_unstable();
-        names.dedup();
-        for name in names {
-            let is_called =
-                || self.file.bodies.values().any(|body| body.facts.called.contains(name));
-            let returns = match self.file.linked.get(name) {
-                _ if self.file.bodies.contains_key(name) => continue,
-                Some(Symbol::Function(id)) => self.functions[*id].signature.returns.clone(),
-                None if is_called() => default_result(name, self.types()),
-                _ => continue,
-            };
-            let kind = match Builtin::named(name) {
-                Some(Builtin::Assert) => ExternalKind::Assert,
-                Some(Builtin::Assume) => ExternalKind::Assume,
-                Some(Builtin::Error) if name != "__assert_fail" => ExternalKind::Error,
-                Some(Builtin::Nondet) => ExternalKind::Input,
-                None if header_declaring(name).is_none() => ExternalKind::Input,
-                _ => continue,
-            };
-            let returns = match returns {
-                Type::Pointer(_) => "void *".into(),
-                Type::Record(_) => "void".into(),
-                other => self.types().spell(&other),
-            };
-            self.program.outline.externals.push(External { name: name.into(), kind, returns });
+    fn is_handle(&self, ty: &Type) -> bool {
+        let Type::Record(record) = ty else { return false };
+        let record = &self.symbols.types.records[*record];
+        record.size.is_none() || record.name == "struct _IO_FILE"
+    }
+
+    /// Lets a call that has no exact model set `errno`.
+    pub(super) fn disturb_errno(&mut self, span: Span) {
+        if let Some(errno) = self.program.errno {
+            let kind = InputKind::Unmodelled("what this call leaves in `errno`".into());
+            self.make_arbitrary(errno, kind, span);
         }
     }
 }

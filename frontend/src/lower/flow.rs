@@ -1,40 +1,38 @@
 //! Adding instructions, branches and loops to the graph.
 
-use super::{Lowerer, Point};
-use crate::Span;
-use crate::cfg::{CheckKind, Explanation, InputKind, Loop, LoopId, LoopKind, NodeId};
-use crate::ir::{BlockId, Instruction, Op, Source, Storage, Term};
-use crate::table::Id;
+use super::Lowerer;
+use crate::cfg::{BindingId, CheckKind, Explanation, Loop, LoopId, LoopKind, NodeId, Site};
+use crate::graph::{Action, Instruction, Op, Region};
+use crate::typed::Term;
+use crate::{Result, Span};
 
 impl Lowerer<'_> {
     pub(super) fn node(&mut self) -> NodeId {
-        self.program.graph.add_node(())
+        self.graph.edges.add_node(())
     }
 
-    fn edge(&mut self, from: NodeId, to: NodeId, op: Op, span: Span) {
-        let (site, guard, ranges) = (self.site(span), self.guard.clone(), self.ranges.clone());
-        self.program.graph.add_edge(from, to, Instruction { op, site, guard, ranges });
+    fn site(&self, span: Span) -> Site {
+        Site { span, call: None, within: self.within }
     }
 
-    /// Adds an instruction at the current node.
-    pub(super) fn emit(&mut self, op: Op, span: Span) {
-        let Some(from) = self.at else { return };
-        self.effects += usize::from(!self.is_local(&op));
+    pub(super) fn edge(&mut self, from: NodeId, to: NodeId, action: Action, span: Span) {
+        let instruction = Instruction { action, site: self.site(span), guard: self.guard.clone() };
+        self.graph.edges.add_edge(from, to, instruction);
+    }
+
+    /// Adds an action at the current node.
+    pub(super) fn act(&mut self, action: Action, span: Span) {
         let to = self.node();
-        self.edge(from, to, op, span);
-        self.at = Some(to);
+        self.edge(self.at, to, action, span);
+        self.at = to;
     }
 
-    /// Whether an instruction leaves no trace once the current function has returned.
-    fn is_local(&self, op: &Op) -> bool {
-        match op {
-            Op::Store(_, Source::Arbitrary(kind)) if *kind != InputKind::Uninitialised => false,
-            Op::Store(place, _) => place.variable().is_some_and(|object| {
-                matches!(self.program.objects[object].storage, Storage::Automatic(_))
-            }),
-            Op::Skip | Op::End(_) | Op::Remember(_) => true,
-            _ => false,
-        }
+    pub(super) fn emit(&mut self, op: Op, span: Span) {
+        self.act(Action::Do(op), span);
+    }
+
+    pub(super) fn take_for_granted(&mut self, assumption: impl Into<String>, span: Span) {
+        self.act(Action::Assumption(assumption.into()), span);
     }
 
     /// Adds a check, unless it plainly holds.
@@ -45,106 +43,69 @@ impl Lowerer<'_> {
         span: Span,
         explain: impl FnOnce(&Self) -> Explanation<Term>,
     ) {
-        if self.at.is_some() && condition.constant().is_none_or(|value| value == 0) {
+        if condition.constant().is_none_or(|value| value == 0) {
             self.emit(Op::Check(kind, condition, explain(self)), span);
         }
     }
 
-    /// Ends every run that gets here with a gap in the model.
-    pub(super) fn gap(&mut self, kind: CheckKind, what: impl Into<String>, span: Span) {
-        self.check(kind, false.into(), span, |_| Explanation::new(what, []));
-        if self.guard.constant() == Some(1) {
-            self.at = None;
+    /// Ends every run that gets here at a construct that is not modelled.
+    pub(super) fn unsupported(&mut self, what: impl Into<String>, span: Span) {
+        self.check(CheckKind::Unmodelled, false.into(), span, |_| Explanation::new(what, []));
+    }
+
+    /// The current node, for the runs to go on from later. What follows is dead.
+    pub(super) fn set_aside(&mut self) -> NodeId {
+        let dead = self.node();
+        std::mem::replace(&mut self.at, dead)
+    }
+
+    /// Goes on where a condition holds, and gives the node where it does not.
+    pub(super) fn fork(&mut self, condition: Term, span: Span) -> NodeId {
+        let (from, no) = (self.at, self.node());
+        self.emit(Op::Branch(condition.clone(), true), span);
+        self.edge(from, no, Action::Do(Op::Branch(condition, false)), span);
+        no
+    }
+
+    /// Lets the runs at other nodes continue from here too.
+    pub(super) fn admit(&mut self, others: impl IntoIterator<Item = NodeId>, span: Span) {
+        self.emit(Op::Skip, span);
+        for from in others {
+            self.edge(from, self.at, Action::Do(Op::Skip), span);
         }
     }
 
-    /// Goes to `to`; what follows is dead.
-    pub(super) fn jump(&mut self, to: NodeId, span: Span) {
-        if let Some(from) = self.at.take() {
-            self.edge(from, to, Op::Skip, span);
-        }
-    }
-
-    /// The points where a condition holds and where it does not. What follows is dead.
-    pub(super) fn fork(&mut self, condition: Term, span: Span) -> (Point, Point) {
-        match (self.at.take(), condition.constant()) {
-            (None, _) => (None, None),
-            (at, Some(0)) => (None, at),
-            (at, Some(_)) => (at, None),
-            (Some(from), None) => {
-                self.forks += 1;
-                let (yes, no) = (self.node(), self.node());
-                self.edge(from, yes, Op::Branch(condition.clone(), true), span);
-                self.edge(from, no, Op::Branch(condition, false), span);
-                (Some(yes), Some(no))
-            }
-        }
-    }
-
-    /// A point that both points lead to.
-    pub(super) fn join(&mut self, a: Point, b: Point, span: Span) -> Point {
-        let (Some(a), Some(b)) = (a, b) else { return a.or(b) };
-        let joint = self.node();
-        self.edge(a, joint, Op::Skip, span);
-        self.edge(b, joint, Op::Skip, span);
-        Some(joint)
-    }
-
-    /// Lets the runs at another point continue from here too.
-    pub(super) fn admit(&mut self, other: Point, span: Span) {
-        self.at = self.join(self.at, other, span);
-    }
-
-    /// Moves to a new node that later jumps can go to.
-    pub(super) fn landing(&mut self, span: Span) -> NodeId {
-        let node = self.node();
-        self.jump(node, span);
-        self.at = Some(node);
-        node
-    }
-
-    /// Makes the current point the head of a loop.
-    pub(super) fn loop_head(&mut self, kind: LoopKind, span: Span) -> (Point, LoopId) {
-        let head = self.at.is_some().then(|| self.landing(span));
-        let kind = if self.frame.library_call.is_some() { LoopKind::Hidden } else { kind };
-        let entry = Loop {
-            head,
-            kind,
-            site: self.site(span),
-            scope: self.frame.binding,
-            given: Vec::new(),
-        };
-        self.program.turns.push(BlockId::at(self.program.blocks.len()));
-        (head, self.program.outline.loops.push(entry))
+    /// Moves to a new node that is the head of a loop.
+    pub(super) fn loop_head(
+        &mut self,
+        kind: LoopKind,
+        scope: Option<BindingId>,
+        span: Span,
+    ) -> LoopId {
+        self.emit(Op::Skip, span);
+        let kind = if self.is_library { LoopKind::Hidden } else { kind };
+        let entry =
+            Loop { head: Some(self.at), kind, site: self.site(span), scope, given: Vec::new() };
+        self.graph.loops.push((entry, self.block))
     }
 
     /// Lowers an operand without effects, which is evaluated only if `condition` holds.
-    pub(super) fn guarded<T>(&mut self, condition: Term, lower: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn guarded<T>(
+        &mut self,
+        condition: Term,
+        span: Span,
+        lower: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = self.guard.clone();
-        self.guard = self.spill_term(outer.clone().and(condition));
+        self.guard = self.spill_term(outer.clone().and(condition), span);
         let result = lower(self);
         self.guard = outer;
         result
     }
 
-    /// Lowers an operand for its type or its constant value alone.
-    pub(super) fn unevaluated<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.at.take(), std::mem::replace(&mut self.is_unevaluated, true));
-        let result = lower(self);
-        (self.at, self.is_unevaluated) = outer;
-        result
-    }
-
-    /// Lowers what happens once, before the entry function starts.
-    pub(super) fn at_start<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let start = self.node();
-        let at = self.at.replace(start);
-        let guard = std::mem::replace(&mut self.guard, true.into());
-        let (within, call, effects) = (self.within.take(), self.frame.call.take(), self.effects);
-        let result = lower(self);
-        self.file.prologue.push((start, self.at));
-        (self.at, self.guard, self.within) = (at, guard, within);
-        (self.frame.call, self.effects) = (call, effects);
-        result
+    pub(super) fn region(&mut self, lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<Region> {
+        let entry = self.node();
+        self.at = entry;
+        lower(self).map(|()| Region { entry, exit: self.at })
     }
 }

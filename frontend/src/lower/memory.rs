@@ -1,46 +1,50 @@
 //! The functions that allocate, free, fill, copy and compare memory.
 
-use super::builtins::Builtin;
-use super::call::CallSite;
-use super::operators::as_pointer;
-use super::{Lowerer, Value};
+use super::Lowerer;
 use crate::cfg::IntType;
-use crate::ir::{Label, Op, Place, Pointer, Storage, Term, Type};
-use crate::{Result, Span};
+use crate::graph::Op;
+use crate::typed::{
+    Builtin, FunctionId, Naming, Object, Place, Pointer, Storage, Term, Type, Value,
+};
+use crate::{Result, Span, refuse};
 
 impl Lowerer<'_> {
-    pub(super) fn memory_function(&mut self, builtin: Builtin, call: &CallSite) -> Result<Value> {
-        let span = call.span;
-        let size_t = self.types().size_t();
+    pub(super) fn memory_function(
+        &mut self,
+        builtin: Builtin,
+        function: FunctionId,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> Result<Value> {
         let result = match builtin {
             Builtin::Malloc | Builtin::Alloca => {
-                let [bytes] = self.exactly(call)?;
-                let bytes = self.integer_argument(bytes, size_t, span)?;
+                let [bytes] = self.exactly(function, arguments, span)?;
+                let bytes = self.size_argument(bytes, span)?;
                 self.allocate(builtin, bytes, None, span)
             }
             Builtin::Calloc => {
-                let [count, size] = self.exactly(call)?;
-                let count = self.integer_argument(count, size_t, span)?;
-                let size = self.integer_argument(size, size_t, span)?;
-                self.allocate(builtin, count.times(size), None, span)
+                let [count, size] = self.exactly(function, arguments, span)?;
+                let bytes = self.size_argument(count, span)?.times(self.size_argument(size, span)?);
+                self.allocate(builtin, bytes, None, span)
             }
             Builtin::Realloc => {
-                let [old, bytes] = self.exactly(call)?;
-                let bytes = self.integer_argument(bytes, size_t, span)?;
+                let [old, bytes] = self.exactly(function, arguments, span)?;
+                let bytes = self.size_argument(bytes, span)?;
                 return self.reallocate(old, bytes, span);
             }
             Builtin::Free => {
-                let [block] = self.exactly(call)?;
+                let [block] = self.exactly(function, arguments, span)?;
                 self.emit(Op::Free(self.pointer_argument(&block, span)?), span);
                 return Ok(Value::Void);
             }
             _ => {
-                let [first, second, bytes] = self.exactly(call)?;
-                let bytes = self.integer_argument(bytes, size_t, span)?;
+                let [first, second, bytes] = self.exactly(function, arguments, span)?;
+                let bytes = self.size_argument(bytes, span)?;
                 let first = self.pin(first, span);
                 let to = self.pointer_argument(&first, span)?;
                 if builtin == Builtin::Memset {
-                    let value = self.integer_argument(second, IntType::Unsigned(8), span)?;
+                    let value =
+                        self.integer_argument(second, &Type::Int(IntType::Unsigned(8)), span)?;
                     self.emit(Op::SetBytes { to: to.clone(), value, bytes }, span);
                     return Ok(Value::Pointer(to, Type::Void.into()));
                 }
@@ -48,7 +52,7 @@ impl Lowerer<'_> {
                 if builtin == Builtin::Memcmp {
                     let result = self.temporary(Type::INT, span);
                     self.emit(Op::CompareBytes { result, left: to, right: from, bytes }, span);
-                    return Ok(self.contents(Place::Object(result), &Type::INT));
+                    return Ok(self.contents(result));
                 }
                 self.emit(Op::MoveBytes { to: to.clone(), from, bytes }, span);
                 to
@@ -64,32 +68,22 @@ impl Lowerer<'_> {
         replaced: Option<Place>,
         span: Span,
     ) -> Pointer {
-        let outermost = self.frame.scopes.first().map(|scope| scope.block);
-        let storage = match outermost {
-            Some(block) if allocator == Builtin::Alloca => Storage::Stack(block),
+        let storage = match self.symbols.enclosing(Some(self.block)).last() {
+            Some(outermost) if allocator == Builtin::Alloca => Storage::Stack(outermost),
             _ => Storage::Heap,
         };
-        let object = self.object(Label::Temporary, Type::Void, storage, span);
-        if storage != Storage::Heap {
-            self.frame.allocations.push(object);
-            self.frame.has_shared_locals = true;
-        }
-        self.assume_globally("that allocation succeeds".into());
-        self.emit(
-            Op::Allocate { object, bytes, zeroed: allocator == Builtin::Calloc, replaced },
-            span,
-        );
+        let object =
+            self.symbols.objects.push(Object::new(Naming::Temporary, Type::Void, storage, span));
+        self.take_for_granted("that allocation succeeds", span);
+        let zeroed = allocator == Builtin::Calloc;
+        self.emit(Op::Allocate { object, bytes, zeroed, replaced }, span);
         Pointer::Block(object)
     }
 
     fn reallocate(&mut self, old: Value, bytes: Term, span: Span) -> Result<Value> {
         let old = self.pointer_argument(&old, span)?;
-        let (is_null, is_block) = self.fork(old.is_null(), span);
-        self.at = is_null;
-        let replaced = match &old {
-            Pointer::Load(place) => Some(place.clone()),
-            _ => None,
-        };
+        let is_block = self.fork(old.is_null(), span);
+        let replaced = if let Pointer::Load(place) = &old { Some(place.clone()) } else { None };
         let fresh = self.allocate(Builtin::Malloc, bytes.clone(), replaced, span);
         let after_fresh = std::mem::replace(&mut self.at, is_block);
         // The new pointer is taken first, since the old may be stored in the block itself.
@@ -100,14 +94,14 @@ impl Lowerer<'_> {
         self.merge(vec![(after_fresh, fresh), (self.at, resized)], &Type::Void.pointer(), span)
     }
 
-    fn integer_argument(&mut self, value: Value, ty: IntType, span: Span) -> Result<Term> {
-        match self.convert(value, &Type::Int(ty), span)? {
-            Value::Int(term, _) => Ok(term),
-            other => self.expected("an integer", &other, span),
-        }
+    pub(super) fn size_argument(&mut self, value: Value, span: Span) -> Result<Term> {
+        self.integer_argument(value, &Type::Int(self.symbols.types.size_t()), span)
     }
 
-    fn pointer_argument(&self, value: &Value, span: Span) -> Result<Pointer> {
-        as_pointer(value).map_or_else(|| self.expected("a pointer", value, span), Ok)
+    pub(super) fn pointer_argument(&self, value: &Value, span: Span) -> Result<Pointer> {
+        let ty = || self.symbols.types.spell(&value.ty());
+        value
+            .pointer()
+            .map_or_else(|| refuse(span, format!("expected a pointer, but this is `{}`", ty())), Ok)
     }
 }

@@ -1,178 +1,189 @@
-//! Statements that nest: blocks, `if` and the loops.
+//! Statements, and the lives of the variables in the blocks that they enter and leave.
 
-use lang_c::ast::{self, BlockItem, ForInitializer};
-use lang_c::span::Node;
-
-use super::facts::has_label;
-use super::{Expression, Lowerer, Statement, Value};
-use crate::cfg::{CheckKind, LoopKind};
+use super::{Landing, Lowerer};
+use crate::cfg::{CheckKind, CompareOp, Explanation, InputKind, LoopKind};
+use crate::graph::{Action, Op, Source};
+use crate::typed::{
+    BlockId, Case, Expr, LabelId, Local, Loop, ObjectId, Place, Statement, Term, Type,
+};
 use crate::{Result, Span};
 
-/// The parts that the three kinds of loop are made of.
-struct LoopSyntax<'a> {
-    /// Where the statement starts in the parsed text.
-    position: usize,
-    header: Span,
-    test_before: Option<&'a Expression>,
-    body: &'a Statement,
-    step: Option<&'a Expression>,
-    test_after: Option<&'a Expression>,
-}
-
 impl<'a> Lowerer<'a> {
-    pub(super) fn statement(&mut self, statement: &'a Statement) -> Result<()> {
-        use ast::Statement::*;
-        let span = self.span(statement);
-        self.assertions_at(statement.span.start)?;
-        self.nested(span, |this| match &statement.node {
-            Expression(None) => Ok(()),
-            Expression(Some(expression)) => this.effect(expression),
-            Compound(items) => this.scoped(span, |this| this.block_items(items, statement)),
-            If(branch) => this.if_statement(&branch.node, span),
-            While(_) | DoWhile(_) | For(_) => this.scoped(span, |this| this.any_loop(statement)),
-            Switch(switch) => this.switch(&switch.node, span),
-            Labeled(labelled) => {
-                this.label(&labelled.node.label)?;
-                this.statement(&labelled.node.statement)
-            }
-            Goto(label) => {
-                this.goto(label, span);
-                Ok(())
-            }
-            Break => this.break_statement(span),
-            Continue => this.continue_statement(span),
-            Return(value) => this.return_statement(value.as_deref(), span),
-            Asm(_) => {
-                this.gap(CheckKind::Unmodelled, "inline assembly", span);
-                Ok(())
-            }
-        })
+    pub(super) fn statements(&mut self, statements: &[Statement]) -> Result<()> {
+        statements.iter().try_for_each(|statement| self.statement(statement))
     }
 
-    fn scoped<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.open_scope();
-        let result = lower(self);
-        self.close_scope(span);
-        result
-    }
-
-    /// The items of `block`, and the assertions before its closing brace.
-    pub(super) fn block_items(
-        &mut self,
-        items: &'a [Node<BlockItem>],
-        block: &Statement,
-    ) -> Result<()> {
-        self.items(items)?;
-        self.assertions_at(block.span.end - 1)
-    }
-
-    fn items(&mut self, items: &'a [Node<BlockItem>]) -> Result<()> {
-        items.iter().try_for_each(|item| match &item.node {
-            BlockItem::Declaration(declaration) => {
-                self.assertions_at(item.span.start)?;
-                self.declaration(&declaration.node)
+    fn statement(&mut self, statement: &Statement) -> Result<()> {
+        match statement {
+            Statement::Effect(expression) => self.effect(expression)?,
+            Statement::Initialise(target, value) => {
+                let (place, value) = (self.place(target)?, self.value(value)?);
+                self.store(place, value, target.span);
             }
-            BlockItem::StaticAssert(assertion) => {
-                self.assertions_at(item.span.start)?;
-                self.static_assertion(assertion)
+            Statement::Zero(target) => {
+                let place = self.place(target)?;
+                self.emit(Op::Store(place, Source::Zero), target.span);
             }
-            BlockItem::Statement(statement) => self.statement(statement),
-        })
+            Statement::Arbitrary(object, kind) => self.start_arbitrary(*object, kind.clone()),
+            Statement::Length { object, value, must_be_positive } => {
+                self.length(*object, value, *must_be_positive)?;
+            }
+            Statement::Block(block, statements, span) => {
+                let outer = std::mem::replace(&mut self.block, *block);
+                self.begin_lives(*block);
+                self.statements(statements)?;
+                self.end_lives(*block, *span);
+                self.block = outer;
+            }
+            Statement::If(condition, then, otherwise) => {
+                let no = self.branch(condition)?;
+                self.statements(then)?;
+                let after_then = std::mem::replace(&mut self.at, no);
+                self.statements(otherwise)?;
+                self.admit([after_then], condition.span);
+            }
+            Statement::Loop(whole) => self.repeat(whole)?,
+            Statement::Switch(value, cases, otherwise) => self.switch(value, cases, *otherwise)?,
+            Statement::Label(label) => self.label(*label),
+            Statement::Goto(label, span) => self.goto(*label, *span),
+            Statement::Return(value, span) => self.return_statement(value.as_ref(), *span)?,
+            Statement::Assert(clause) => self.assert_clauses(std::slice::from_ref(clause))?,
+            Statement::Unmodelled(what, span) => self.unsupported(*what, *span),
+        }
+        Ok(())
     }
 
-    /// gcc's `({ ...; value; })`.
-    pub(super) fn statement_expression(&mut self, block: &'a Statement) -> Result<Value> {
-        if let ast::Statement::Compound(items) = &block.node
-            && let Some((Node { node: BlockItem::Statement(last), .. }, first)) = items.split_last()
-            && let ast::Statement::Expression(Some(result)) = &last.node
-        {
-            let (span, outer) = (self.span(block), self.block());
-            return self.scoped(span, |this| {
-                this.items(first)?;
-                let value = this.value(result)?;
-                Ok(this.snapshot_in(outer, value, span))
+    fn start_arbitrary(&mut self, object: ObjectId, kind: InputKind) {
+        let own = &self.symbols.objects[object];
+        let (span, name) = (own.span, own.identifier().unwrap_or_default().to_owned());
+        if matches!(own.ty, Type::Array(_, None)) {
+            self.take_for_granted(
+                format!("that every access to `{name}` is within its bounds"),
+                span,
+            );
+        }
+        self.make_arbitrary(object, kind, span);
+    }
+
+    fn length(&mut self, object: ObjectId, value: &Expr, must_be_positive: bool) -> Result<()> {
+        let length = self.integer(value)?;
+        if must_be_positive {
+            let is_positive = length.clone().compare(CompareOp::Gt, Term::Const(0));
+            self.check(CheckKind::Bounds, is_positive, value.span, |_| {
+                Explanation::new(
+                    "the length of an array must be positive, but is {}",
+                    [length.clone()],
+                )
             });
         }
-        self.statement(block).map(|()| Value::Void)
-    }
-
-    fn if_statement(&mut self, branch: &'a ast::IfStatement, span: Span) -> Result<()> {
-        let (yes, no) = self.branch(&branch.condition)?;
-        self.at = yes;
-        self.statement(&branch.then_statement)?;
-        let after_then = std::mem::replace(&mut self.at, no);
-        if let Some(otherwise) = &branch.else_statement {
-            self.statement(otherwise)?;
-        }
-        self.admit(after_then, span);
+        self.store(Place::Object(object), Self::typed(length, &value.ty), value.span);
         Ok(())
     }
 
-    fn any_loop(&mut self, statement: &'a Statement) -> Result<()> {
-        let syntax = |this: &Self, body: &'a Statement| {
-            let header = lang_c::span::Span::span(statement.span.start, body.span.start);
-            let header = this.span(&Node::new((), header));
-            LoopSyntax {
-                position: statement.span.start,
-                header,
-                test_before: None,
-                body,
-                step: None,
-                test_after: None,
-            }
-        };
-        let syntax = match &statement.node {
-            ast::Statement::While(Node { node, .. }) => {
-                LoopSyntax { test_before: Some(&node.expression), ..syntax(self, &node.statement) }
-            }
-            ast::Statement::DoWhile(Node { node, .. }) => {
-                LoopSyntax { test_after: Some(&node.expression), ..syntax(self, &node.statement) }
-            }
-            ast::Statement::For(Node { node, .. }) => {
-                match &node.initializer.node {
-                    ForInitializer::Empty => {}
-                    ForInitializer::Expression(expression) => self.effect(expression)?,
-                    ForInitializer::Declaration(declaration) => {
-                        self.declaration(&declaration.node)?
-                    }
-                    ForInitializer::StaticAssert(assertion) => self.static_assertion(assertion)?,
-                }
-                let (test_before, step) = (node.condition.as_deref(), node.step.as_deref());
-                LoopSyntax { test_before, step, ..syntax(self, &node.statement) }
-            }
-            _ => return Ok(()),
-        };
-        self.repeat(&syntax)
+    fn repeat(&mut self, whole: &Loop) -> Result<()> {
+        let span = whole.header;
+        whole.entry.into_iter().for_each(|entry| self.emit(Op::Remember(entry), span));
+        let id = self.loop_head(LoopKind::Statement, whole.scope, span);
+        self.graph.loops[id].0.given = whole.invariants.iter().map(|clause| clause.span).collect();
+        let (head, outer) = (self.at, self.within.replace(id));
+        self.assert_clauses(&whole.invariants)?;
+        let before = whole.test_before.as_ref().map(|test| self.branch(test)).transpose()?;
+        self.statements(&whole.body)?;
+        let after = whole.test_after.as_ref().map(|test| self.branch(test)).transpose()?;
+        let end = self.set_aside();
+        self.edge(end, head, Action::Do(Op::Skip), span);
+        self.within = outer;
+        self.at = before.or(after).unwrap_or(self.at);
+        Ok(())
     }
 
-    fn repeat(&mut self, syntax: &LoopSyntax<'a>) -> Result<()> {
-        let span = syntax.header;
-        if self.at.is_none() && has_label(syntax.body) {
-            self.at = Some(self.node());
+    fn switch(&mut self, value: &Expr, cases: &[Case], otherwise: LabelId) -> Result<()> {
+        let chosen = self.integer(value)?;
+        for Case { values, label, span } in cases {
+            let compared = |op, bound: &i128| chosen.clone().compare(op, Term::Const(*bound));
+            let matches = match values.start() == values.end() {
+                true => compared(CompareOp::Eq, values.start()),
+                false => compared(CompareOp::Ge, values.start())
+                    .and(compared(CompareOp::Le, values.end())),
+            };
+            let no = self.fork(matches, *span);
+            self.goto(*label, *span);
+            self.at = no;
         }
-        let mut invariants = self.enter_loop(syntax.position, span);
-        let (head, id) = self.loop_head(LoopKind::Statement, span);
-        let outer = self.within.replace(id);
-        self.check_invariants(id, &mut invariants)?;
-        let mut exit = None;
-        if let Some(test) = syntax.test_before {
-            (self.at, exit) = self.branch(test)?;
+        self.goto(otherwise, value.span);
+        Ok(())
+    }
+
+    fn label(&mut self, id: LabelId) {
+        let label = self.program.labels[id];
+        if let Some(Landing::Ahead(waiting)) = self.labels.remove(&id) {
+            self.admit(waiting, label.span);
         }
-        let breaks = self.loop_body(syntax.body)?;
-        if let Some(step) = syntax.step {
-            self.effect(step)?;
+        if label.is_loop {
+            let cycle = self.loop_head(LoopKind::Goto, label.scope, label.span);
+            self.labels.insert(id, Landing::Behind(self.at, cycle));
         }
-        if let Some(test) = syntax.test_after {
-            (self.at, exit) = self.branch(test)?;
+    }
+
+    fn goto(&mut self, label: LabelId, span: Span) {
+        let outer = self.within;
+        if let Some(Landing::Behind(_, cycle)) = self.labels.get(&label) {
+            self.within = Some(*cycle);
         }
-        match head.filter(|_| self.at.is_some()) {
-            Some(head) => self.jump(head, span),
-            // As in `do { ... } while (0)`, there is no second turn.
-            None => self.program.outline.loops[id].head = None,
+        self.change_blocks(self.program.labels[label].block, span);
+        let from = self.set_aside();
+        match self.labels.entry(label).or_insert(Landing::Ahead(Vec::new())) {
+            Landing::Ahead(waiting) => waiting.push(from),
+            &mut Landing::Behind(head, _) => self.edge(from, head, Action::Do(Op::Skip), span),
         }
         self.within = outer;
-        self.leave_loop(invariants, span);
-        self.at = self.join(exit, breaks, span);
+    }
+
+    fn return_statement(&mut self, value: Option<&Expr>, span: Span) -> Result<()> {
+        match (value.map(|value| self.value(value)).transpose()?, self.result) {
+            (Some(value), Some(result)) => self.store(Place::Object(result), value, span),
+            (None, Some(result)) if self.symbols.objects[result].ty != Type::Void => {
+                self.make_arbitrary(result, InputKind::Uninitialised, span);
+            }
+            _ => {}
+        }
+        self.change_blocks(None, span);
+        let from = self.set_aside();
+        self.returns.push(from);
         Ok(())
+    }
+
+    /// Leaves the blocks that a jump into `target` leaves, and enters those that it enters.
+    fn change_blocks(&mut self, mut target: Option<BlockId>, span: Span) {
+        let (mut source, mut entered) = (Some(self.block), Vec::new());
+        while let Some(inner) = source.max(target).filter(|_| source != target) {
+            if source > target {
+                self.end_lives(inner, span);
+                source = self.symbols.blocks[inner];
+            } else {
+                entered.push(inner);
+                target = self.symbols.blocks[inner];
+            }
+        }
+        entered.into_iter().for_each(|block| self.begin_lives(block));
+    }
+
+    fn locals(&self, block: BlockId) -> &'a [Local] {
+        self.program.locals.get(&block).map_or(&[], Vec::as_slice)
+    }
+
+    /// A variable lives from the start of its block, which shows only if its declaration is passed by.
+    pub(super) fn begin_lives(&mut self, block: BlockId) {
+        for local in self.locals(block).iter().filter(|local| local.is_bypassed) {
+            self.start_arbitrary(local.object, InputKind::Uninitialised);
+        }
+    }
+
+    pub(super) fn end_lives(&mut self, block: BlockId, span: Span) {
+        for local in self.locals(block).iter().rev() {
+            if self.symbols.objects[local.object].is_addressed {
+                self.emit(Op::End(local.object), span);
+            }
+        }
     }
 }

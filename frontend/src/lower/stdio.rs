@@ -1,90 +1,74 @@
 //! `printf`, `scanf` and their kin.
 
-use lang_c::ast;
-
-use super::assignment::Wanted;
-use super::call::CallSite;
-use super::{Expression, Lowerer, Value, refuse};
-use crate::cfg::{CheckKind, InputKind, IntType};
-use crate::ir::{Mode, Op, Opaque, Place, Term, Type};
-use crate::{Result, Span};
+use super::Lowerer;
+use super::format::{Conversion, conversions};
+use crate::cfg::{InputKind, IntType};
+use crate::graph::{Mode, Op};
+use crate::typed::{Expr, Kind, LvalueKind, Opaque, Place, Term, Type, Value};
+use crate::{Result, Span, refuse};
 
 const EOF: i128 = -1;
 
-/// One `%...` of a format.
-struct Conversion<'f> {
-    /// The flags, width and precision.
-    options: &'f str,
-    /// `l`, `hh` and the like.
-    length: &'f str,
-    letter: char,
-    /// What follows in the format.
-    rest: &'f str,
-}
-
-fn conversions(mut format: &str) -> Vec<Conversion<'_>> {
-    let mut found = Vec::new();
-    while let Some((_, rest)) = format.split_once('%') {
-        let after_options = rest.trim_start_matches(|c| "0123456789+-#*.' ".contains(c));
-        let after_length = after_options.trim_start_matches(|c| "hlLjzt".contains(c));
-        let mut characters = after_length.chars();
-        let Some(letter) = characters.next() else { break };
-        format = characters.as_str();
-        let options = &rest[..rest.len() - after_options.len()];
-        let length = &after_options[..after_options.len() - after_length.len()];
-        if letter != '%' {
-            found.push(Conversion { options, length, letter, rest: format });
-        }
-    }
-    found
-}
-
 impl<'a> Lowerer<'a> {
-    fn format(&self, argument: Option<&Expression>) -> Result<Option<String>> {
-        let Some(ast::Expression::StringLiteral(literal)) = argument.map(|e| &e.node) else {
-            return Ok(None);
-        };
-        Ok(Some(String::from_utf8_lossy(&self.string_bytes(literal)?).into_owned()))
+    /// The bytes of an argument that is a string literal.
+    pub(super) fn literal_text(&self, argument: Option<&Expr>) -> Option<&'a [u8]> {
+        let Kind::Address(cell) = &argument?.unconverted().kind else { return None };
+        let LvalueKind::Index(array, index) = &cell.kind else { return None };
+        let text = self.program.strings.get(&array.object()?)?;
+        matches!(index.kind, Kind::Int(0)).then_some(text)
+    }
+
+    /// Calls one of the library's functions that the models are made of.
+    pub(super) fn support(
+        &mut self,
+        name: &str,
+        arguments: Vec<Value>,
+        span: Span,
+    ) -> Result<Value> {
+        match self.program.support.get(name) {
+            Some(&function) => self.invoke(function, arguments, span),
+            None => refuse(span, "this function of the library is not supported here"),
+        }
     }
 
     /// Evaluates the arguments of an output function. A string must have at least its first cell.
-    pub(super) fn print(
-        &mut self,
-        arguments: &'a [Expression],
-        format: Option<usize>,
-    ) -> Result<()> {
-        let text = self.format(format.and_then(|position| arguments.get(position)))?;
-        let mut letters = vec!['s'; format.map_or(arguments.len(), |position| position + 1)];
-        for conversion in conversions(text.as_deref().unwrap_or_default()) {
-            letters.extend(conversion.options.matches('*').map(|_| 'd'));
+    pub(super) fn print(&mut self, arguments: &[Expr], format: Option<usize>) -> Result<()> {
+        let text = self.literal_text(format.and_then(|position| arguments.get(position)));
+        let mut letters = vec![b's'; format.map_or(arguments.len(), |position| position + 1)];
+        for conversion in conversions(text.unwrap_or_default()) {
+            letters.extend(conversion.options.matches('*').map(|_| b'd'));
             letters.push(conversion.letter);
         }
         for (position, argument) in arguments.iter().enumerate().rev() {
-            if matches!(argument.node, ast::Expression::StringLiteral(_)) {
+            if self.literal_text(Some(argument)).is_some() {
                 continue;
             }
             match (self.value(argument)?, letters.get(position)) {
-                (Value::Pointer(string, to), Some('s')) if to.is_character() => {
-                    self.emit(Op::Peek(string), self.span(argument));
-                    self.assume_globally("that each printed string ends within its array".into());
+                (Value::Pointer(string, to), Some(b's')) if to.is_character() => {
+                    self.emit(Op::Peek(string), argument.span);
+                    self.take_for_granted(
+                        "that each printed string ends within its array",
+                        argument.span,
+                    );
                 }
-                (_, Some('n')) => self.gap(CheckKind::Unmodelled, "`%n`", self.span(argument)),
+                (_, Some(b'n')) => self.unsupported("`%n`", argument.span),
                 _ => {}
             }
         }
+        arguments.first().into_iter().for_each(|first| self.disturb_errno(first.span));
         Ok(())
     }
 
     /// `scanf`. Its conversions succeed, except that a program which looks can find the input ended.
     pub(super) fn scan(
         &mut self,
-        arguments: &'a [Expression],
+        arguments: &[Expr],
         format: usize,
-        wanted: Wanted,
+        is_wanted: bool,
         span: Span,
     ) -> Result<Value> {
-        let Some(text) = self.format(arguments.get(format))? else {
-            self.gap(CheckKind::Unmodelled, "`scanf` with a format that is not a literal", span);
+        let Some(text) = self.literal_text(arguments.get(format)) else {
+            self.unsupported("`scanf` with a format that is not a literal", span);
             return Ok(self.placeholder(&Type::INT, span));
         };
         let targets = &arguments[format + 1..];
@@ -94,20 +78,23 @@ impl<'a> Lowerer<'a> {
             pointers = pointers.into_iter().map(|pointer| self.pin(pointer, span)).collect();
         }
         arguments[..format].iter().try_for_each(|stream| self.effect(stream))?;
-        let mut conversions = conversions(&text);
-        conversions.retain(|conversion| !conversion.options.contains('*'));
+        let conversions: Vec<_> =
+            conversions(text).filter(|own| !own.options.contains('*')).collect();
         if conversions.len() > targets.len() {
             return refuse(span, "this format has more conversions than there are arguments");
         }
-        self.assume_globally("that `scanf` finds what its format asks for".into());
+        self.take_for_granted("that `scanf` finds what its format asks for", span);
+        self.disturb_errno(span);
         let mut results = Vec::new();
         for ((conversion, pointer), target) in conversions.iter().zip(pointers).zip(targets) {
-            if wanted != Wanted::Effect {
+            if is_wanted {
                 let has_ended = self.arbitrary(IntType::BOOL, InputKind::EndOfInput, span);
-                let ended;
-                (ended, self.at) = self.fork(has_ended, span);
+                let goes_on = self.fork(has_ended, span);
                 let count = if results.is_empty() { EOF } else { results.len() as i128 };
-                results.push((ended, Value::int(Term::Const(count))));
+                results.push((
+                    std::mem::replace(&mut self.at, goes_on),
+                    Value::int(Term::Const(count)),
+                ));
             }
             self.scan_one(conversion, pointer, target, span)?;
         }
@@ -119,44 +106,52 @@ impl<'a> Lowerer<'a> {
         &mut self,
         conversion: &Conversion,
         pointer: Value,
-        target: &'a Expression,
+        target: &Expr,
         span: Span,
     ) -> Result<()> {
         let Value::Pointer(address, _) = pointer.clone() else {
-            return self.expected("a pointer, such as `&x`", &pointer, self.span(target));
+            let ty = self.symbols.types.spell(&target.ty);
+            return refuse(
+                target.span,
+                format!("expected a pointer, such as `&x`, but this is `{ty}`"),
+            );
         };
-        let Conversion { options, length, letter, .. } = *conversion;
-        let bits = match length {
-            "hh" => 8,
-            "h" => 16,
-            "" => 32,
-            "l" | "z" | "t" => self.options.data_model.pointer_bits() as u8,
-            _ => 64,
-        };
+        let Conversion { options, length, letter, rest } = *conversion;
+        let (letter, bits) =
+            (char::from(letter), conversion.bits(self.symbols.types.model.pointer_bits() as u8));
         let ty = match (letter, length) {
             ('d' | 'i', _) => Type::Int(IntType::Signed(bits)),
             ('u' | 'x' | 'X' | 'o', _) => Type::Int(IntType::Unsigned(bits)),
             ('c', "") if options.is_empty() => Type::CHAR,
             ('f' | 'e' | 'g', "") => Type::Opaque(Opaque::float(4)),
             ('f' | 'e' | 'g', "l") => Type::Opaque(Opaque::float(8)),
-            ('s' | '[', "") if letter == 's' || conversion.rest.starts_with("^\n]") => {
-                let width = Value::int(Term::Const(options.parse().unwrap_or(i32::MAX).into()));
-                let function = self.function_named("__scan_text", Type::Void);
+            ('s' | '[', "") if letter == 's' || rest.starts_with(b"^\n]") => {
+                self.take_for_granted("that the text which `scanf` reads has no NUL byte", span);
+                let width = Value::int(Term::Const(conversion.width().unwrap_or(i32::MAX).into()));
                 let arguments = vec![pointer, width, Value::int(letter == '[')];
-                return self
-                    .invoke(CallSite { function, arguments, span, is_last: false })
-                    .map(drop);
+                return self.support("__scan_text", arguments, span).map(drop);
             }
             _ => {
-                let what = format!("the conversion `%{options}{length}{}`", letter.escape_debug());
-                self.gap(CheckKind::Unmodelled, what, span);
+                self.unsupported(
+                    format!("the conversion `%{options}{length}{}`", letter.escape_debug()),
+                    span,
+                );
                 return Ok(());
             }
         };
         let value =
             self.input(&ty, InputKind::Scanf { conversion: format!("%{length}{letter}") }, span);
+        if let (Value::Int(number, _), Ok(width @ 1..=19u32), 'd') =
+            (&value, options.parse(), letter)
+        {
+            // So many characters, a minus sign among them, spell no larger number.
+            let spelt = number.clone().plus(Term::Const(10i128.pow(width) / 10 - 1));
+            let holds = spelt.is_below(Term::Const(10i128.pow(width) / 10 * 11 - 1));
+            self.emit(Op::Assume(holds), span);
+        }
         let place = Place::Deref(address.into(), ty.into());
-        self.access(&place, Mode::Write, target);
+        let mentions = self.mentions(target.is_pure, |most, found| target.variables(most, found));
+        self.emit(Op::Access(place.clone(), Mode::Write, mentions), target.span);
         self.store(place, value, span);
         Ok(())
     }

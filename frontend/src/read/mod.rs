@@ -57,8 +57,9 @@ pub fn parse(
     marks.locate(&mut expansion.tokens);
     let removed = expansion.take_removed_assertions(sources);
     let unit = parser::parse_tokens(&expansion.tokens, sources)?;
+    let removed_assertion = removed.as_ref().and_then(Diagnostic::span);
     let warnings = removed.into_iter().chain(marks.warnings).collect();
-    Ok(Unit { warnings, macros: expansion.history, ..unit })
+    Ok(Unit { warnings, removed_assertion, macros: expansion.history, ..unit })
 }
 
 /// The preprocessor's output, with a mark for each annotation. Most programs take one run.

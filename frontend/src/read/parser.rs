@@ -38,7 +38,8 @@ pub(super) fn parse_tokens(tokens: &[Token], sources: &Sources) -> Result<Unit, 
     match parse_preprocessed(&Config::with_gcc(), text) {
         Ok(parsed) => {
             let ast = without_redeclarations(parsed.unit, &redeclarations);
-            Ok(Unit { ast, annotations, warnings: Vec::new(), macros: Default::default(), origins })
+            let (warnings, removed_assertion, macros) = Default::default();
+            Ok(Unit { ast, annotations, warnings, removed_assertion, macros, origins })
         }
         Err(error) => {
             // A word of the wrong kind is rejected at its end.

@@ -14,6 +14,8 @@ pub struct Unit {
     pub annotations: Vec<Annotation>,
     /// What was written as a check, and is gone by the time the program is parsed.
     pub warnings: Vec<Diagnostic>,
+    /// The first assertion that `NDEBUG` has removed.
+    pub removed_assertion: Option<Span>,
     pub(super) macros: Macros,
     /// For each token, its offset in the parsed text and its place in the source.
     pub(super) origins: Vec<(usize, Span)>,

@@ -2,13 +2,18 @@
 
 use super::Resolver;
 use super::slots::{Part, SlotId};
-use super::spots::{Spot, Target, Unknown, in_memory, is_where};
+use super::spots::{Spot, in_memory, is_where};
+use super::target::{Target, Unknown};
 use super::variables::Aspect;
-use crate::cfg::{CheckKind, CompareOp, Explanation, Expr};
-use crate::ir::{Mode, Place, Pointer, Storage, Term, Type};
+use crate::cfg::{CheckKind, Explanation, Expr};
+use crate::graph::Mode;
+use crate::typed::{Place, Pointer, Storage, Term, Type};
 
 /// The variables to show when a check fails.
 type Mentions = [(String, Expr)];
+
+/// A condition, with the kind of check that it is for and what to say if it fails.
+type Requirement = (CheckKind, Expr, Explanation);
 
 impl Resolver {
     pub(super) fn access(&mut self, place: &Place, mode: Mode, mentions: &[(String, Term)]) {
@@ -54,59 +59,66 @@ impl Resolver {
     }
 
     pub(super) fn check_spot(&mut self, spot: &Spot, mode: Mode, mentions: &Mentions) {
-        let Some(slot) = spot.target.slot() else { return };
-        self.check_life(spot, slot);
-        if mode != Mode::Read && self.object_of(slot).storage == Storage::Literal {
-            self.forbid(
-                CheckKind::Pointer,
-                spot.when.clone(),
-                "a string literal cannot be changed",
-            );
-        }
-        if spot.stray.constant() != Some(0) {
-            let template = "index {} is applied to a single object, not to an array";
-            let explanation = Explanation::new(template, [spot.stray.clone()]);
-            self.check_bound(spot, spot.stray.clone().negated(), explanation, mentions);
-        }
-        for (whole, part) in self.slots.path(slot) {
-            match part {
-                Part::Element => self.check_index(spot, whole, mentions),
-                Part::Field(position) if mode != Mode::Write && self.is_union(whole) => {
-                    let member = self.read(whole, Aspect::Member, &spot.indices);
-                    let is_other = member.clone().compare(CompareOp::Ne, member_number(position));
-                    let fault = spot.when.clone().and(member.and(is_other));
-                    self.forbid(CheckKind::Unmodelled, fault, "type punning through a union");
-                }
-                Part::Field(_) => {}
+        for (kind, holds, mut why) in self.requirements(spot, mode) {
+            let holds = spot.when.clone().implies(holds);
+            if kind == CheckKind::Bounds {
+                why.mentions = mentions.to_vec();
+            }
+            if kind == CheckKind::Bounds || holds.constant() != Some(1) {
+                self.list_check(kind, holds, why);
             }
         }
     }
 
-    pub(super) fn check_life(&mut self, spot: &Spot, slot: SlotId) {
+    /// What must hold for an access to a spot, in the order in which it is checked.
+    pub(super) fn requirements(&mut self, spot: &Spot, mode: Mode) -> Vec<Requirement> {
+        let Some(slot) = spot.target.slot() else { return Vec::new() };
+        let mut all = vec![self.is_alive(spot, slot)];
+        if mode != Mode::Read && self.object_of(slot).storage == Storage::Literal {
+            let why = Explanation::new("a string literal cannot be changed", []);
+            all.push((CheckKind::Pointer, false.into(), why));
+        }
+        if spot.stray.constant() != Some(0) {
+            let template = "index {} is applied to a single object, not to an array";
+            let why = Explanation::new(template, [spot.stray.clone()]);
+            all.push((CheckKind::Bounds, spot.stray.clone().negated(), why));
+        }
+        for (whole, part) in self.slots.path(slot) {
+            match part {
+                Part::Element => all.extend(self.is_within(spot, whole)),
+                Part::Field(position) if mode != Mode::Write && self.is_union(whole) => {
+                    let member = self.read(whole, Aspect::Member, &spot.indices);
+                    let holds = member.clone().implies(member.equals(member_number(position)));
+                    let why = Explanation::new("type punning through a union", []);
+                    all.push((CheckKind::Unmodelled, holds, why));
+                }
+                Part::Field(_) => {}
+            }
+        }
+        all
+    }
+
+    pub(super) fn is_alive(&mut self, spot: &Spot, slot: SlotId) -> Requirement {
         let life = self.read(self.slots.root_of(slot), Aspect::Life, &spot.indices);
+        let holds = spot.stamp.clone().equals(life);
         let what = match self.object_of(slot).storage {
+            _ if holds.constant() == Some(1) => String::new(),
             Storage::Heap | Storage::Argument => "the block has been freed".into(),
             Storage::Stack(_) => "the function that called `alloca` has returned".into(),
             _ => format!("the life of `{}` has ended", self.name(self.slots.root_of(slot))),
         };
-        let is_dead = spot.stamp.clone().compare(CompareOp::Ne, life);
-        self.forbid(CheckKind::Pointer, spot.when.clone().and(is_dead), what);
+        (CheckKind::Pointer, holds, Explanation::new(what, []))
     }
 
-    fn check_index(&mut self, spot: &Spot, array: SlotId, mentions: &Mentions) {
-        let Some(length) = self.length(array, &spot.indices) else { return };
+    fn is_within(&mut self, spot: &Spot, array: SlotId) -> Option<Requirement> {
+        let length = self.length(array, &spot.indices)?;
         let index = spot.indices[self.slots[array].rank].clone();
         let holds = index.clone().is_below(length.clone());
         if holds.constant() == Some(1) && self.is_single(array) {
-            return;
+            return None;
         }
         let template = format!("index {{}} is outside {}, of length {{}}", self.describe(array));
-        self.check_bound(spot, holds, Explanation::new(template, [index, length]), mentions);
-    }
-
-    fn check_bound(&mut self, spot: &Spot, holds: Expr, mut why: Explanation, mentions: &Mentions) {
-        why.mentions = mentions.to_vec();
-        self.list_check(CheckKind::Bounds, spot.when.clone().implies(holds), why);
+        Some((CheckKind::Bounds, holds, Explanation::new(template, [index, length])))
     }
 }
 

@@ -1,13 +1,12 @@
 //! Setting and copying whole structs and arrays.
 
-use rustc_hash::FxHashSet;
-
 use super::slots::SlotId;
-use super::spots::{Spot, Target, Unknown, is_where};
+use super::spots::Spot;
+use super::target::{Target, Unknown};
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType};
-use crate::ir::{Pointer, Reach, Storage, Type};
+use crate::typed::Type;
 
 /// What every scalar of an aggregate is set to.
 #[derive(Clone)]
@@ -42,7 +41,7 @@ impl Resolver {
                     this.fill(&element, filling);
                 }),
                 None if matches!(filling, Filling::Arbitrary(_)) => self.fill_all(slot, filling),
-                None => self.gap("writing all of an array of unknown length"),
+                None => self.unsupported("writing all of an array of unknown length"),
             }
         }
     }
@@ -60,6 +59,9 @@ impl Resolver {
             let unknown = match filling {
                 Filling::Bytes(byte) if byte.constant() == Some(0) => None,
                 Filling::Arbitrary(InputKind::Uninitialised) => Some(Unknown::Invalid),
+                Filling::Arbitrary(InputKind::Unmodelled(_)) if self.cfg.is_summarised => {
+                    Some(Unknown::Summarised)
+                }
                 _ => Some(Unknown::Foreign),
             };
             for target in unknown.map(Target::Unknown).into_iter().chain([Target::Null]) {
@@ -118,7 +120,7 @@ impl Resolver {
             }
             // A flexible member is not part of the value of its struct.
             let Type::Array(_, Some(length)) = self.slots[slot].ty.clone() else { return };
-            let length = self.term(&length);
+            let length = self.extent_of(&length);
             return self.repeat_for_member(length, |this, index| {
                 let to = this.element(to.clone(), index.clone());
                 let from = this.element(from.clone(), index);
@@ -126,7 +128,7 @@ impl Resolver {
             });
         }
         if matches!(self.slots[slot].ty, Type::Pointer(_)) {
-            let pointer = self.load_pointer(vec![from.clone()]);
+            let pointer = self.load_pointer(vec![from.clone()], None);
             return self.store_pointer(slot, &to.indices, pointer);
         }
         let mut values = Vec::new();
@@ -165,47 +167,5 @@ impl Resolver {
                 }
             }
         }
-    }
-
-    /// Lets a function without a body write to what it can reach from a pointer.
-    pub(super) fn clobber(&mut self, pointer: &Pointer, reach: Reach, kind: &InputKind) {
-        let spots = self.pointer(pointer);
-        let is_punned = is_where(&spots, |target| target == Target::Unknown(Unknown::Punned));
-        self.forbid(CheckKind::Unmodelled, is_punned, "type punning");
-        let filling = Filling::Arbitrary(kind.clone());
-        self.for_each_case(spots, |this, mut spot| {
-            let Some(mut slot) = spot.target.slot() else { return };
-            if let Some(array) = this.slots.array_of(slot) {
-                slot = array;
-                spot.indices.pop();
-            }
-            let start = if reach == Reach::Object { this.slots.root_of(slot) } else { slot };
-            let mut beyond = this.reachable_from(start);
-            let is_writable = this.object_of(slot).storage != Storage::Literal;
-            beyond.extend((reach == Reach::Object && is_writable).then_some(start));
-            if reach == Reach::Target && is_writable {
-                let spot = this.pinned_spot(Spot { target: Target::Slot(slot), ..spot });
-                let spot = this.claim(spot);
-                this.fill(&spot, &filling);
-            }
-            beyond.into_iter().for_each(|root| this.fill_all(root, &filling));
-        });
-    }
-
-    /// The objects that can be written through the pointers in a slot, in any number of steps.
-    fn reachable_from(&mut self, start: SlotId) -> Vec<SlotId> {
-        let (mut roots, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![start]);
-        while let Some(slot) = pending.pop() {
-            for holder in self.contents(slot) {
-                let targets = self.known.targets(holder).filter_map(Target::within);
-                for root in targets.map(|target| self.slots.root_of(target)) {
-                    if self.object_of(root).storage != Storage::Literal && seen.insert(root) {
-                        roots.push(root);
-                        pending.push(root);
-                    }
-                }
-            }
-        }
-        roots
     }
 }

@@ -8,9 +8,9 @@ use super::Resolver;
 use super::slots::SlotId;
 use super::spots::in_memory;
 use crate::cfg::{ArithOp, Expr, IntType, LoopKind, NodeId};
-use crate::ir::{
-    Atom, BlockId, Instruction, ObjectId, Op, Place, Pointer, Program, Source, Storage, Term,
-};
+use crate::graph::{Instruction, Op, Source};
+use crate::inline::Inlined;
+use crate::typed::{Atom, BlockId, ObjectId, Place, Pointer, Storage, Term};
 
 type Graph = DiGraph<(), Instruction>;
 
@@ -28,7 +28,7 @@ pub(super) enum Numbering {
     /// The call is made at most once.
     Once,
     /// In a loop, but nothing points to one block any more when the next is made, so they need no
-    /// numbers. The variables of this block and later ones last for one turn of the loop.
+    /// numbers. Only the variables of this block and those around it outlast a turn of the loop.
     PerTurn(BlockId),
     /// By the index in `rows[i] = malloc(...)`, which is never the same twice.
     ByIndex(Term),
@@ -42,12 +42,14 @@ impl Allocation {
     }
 }
 
-pub(super) fn allocations(graph: &Graph, program: &Program) -> FxHashMap<ObjectId, Allocation> {
+pub(super) fn allocations(graph: &Graph, program: &Inlined) -> FxHashMap<ObjectId, Allocation> {
     let has_goto_loop = program.outline.loops.values().any(|l| l.kind == LoopKind::Goto);
     let mut cycles = None;
     let mut allocations = FxHashMap::default();
     for edge in graph.edge_references() {
-        let Op::Allocate { object, bytes, zeroed, replaced } = &edge.weight().op else { continue };
+        let Op::Allocate { object, bytes, zeroed, replaced } = &edge.weight().action else {
+            continue;
+        };
         let cycles = cycles.get_or_insert_with(|| Cycles::new(graph));
         let turn = edge.weight().site.within.filter(|_| !has_goto_loop);
         let destination = destination(graph, edge.target(), *object);
@@ -58,7 +60,7 @@ pub(super) fn allocations(graph: &Graph, program: &Program) -> FxHashMap<ObjectI
         {
             Numbering::ByIndex(index.clone())
         } else {
-            turn.map_or(Numbering::Counted, |turn| Numbering::PerTurn(program.turns[turn]))
+            turn.map_or(Numbering::Counted, |turn| Numbering::PerTurn(program.surroundings[turn]))
         };
         let (is_zeroed, constant_bytes) = (*zeroed, bytes.constant());
         let (replaced, node) = (replaced.as_ref().or(destination).cloned(), edge.source());
@@ -72,7 +74,7 @@ pub(super) fn allocations(graph: &Graph, program: &Program) -> FxHashMap<ObjectI
 fn destination(graph: &Graph, start: NodeId, block: ObjectId) -> Option<&Place> {
     let next = |node| graph.edges(node).next();
     let following = std::iter::successors(next(start), |edge| next(edge.target()));
-    match following.map(|edge| &edge.weight().op).find(|op| !matches!(op, Op::Access(..)))? {
+    match following.map(|edge| &edge.weight().action).find(|op| !matches!(op, Op::Access(..)))? {
         Op::Store(place, Source::Pointer(Pointer::Block(stored))) if *stored == block => {
             Some(place)
         }
@@ -107,21 +109,21 @@ impl<'g> Cycles<'g> {
         &self,
         start: NodeId,
         place: &'p Place,
-        program: &Program,
+        program: &Inlined,
     ) -> Option<&'p Term> {
         let index = last_index(place)?;
         let Expr::Read(Atom::Load(counter @ Place::Object(object), _)) = index else { return None };
 
         let members = self.members[self.component[start.index()]].iter();
         let mut steps = members.flat_map(|node| self.graph.edges(*node)).filter_map(|edge| {
-            match &edge.weight().op {
+            match &edge.weight().action {
                 Op::Store(place, source) if place == counter => Some(step(index, source)),
                 _ => None,
             }
         });
         let direction = steps.next()??;
         let is_monotonic =
-            program.objects[*object].is_private && steps.all(|s| s == Some(direction));
+            program.symbols.objects[*object].is_private() && steps.all(|s| s == Some(direction));
         (is_monotonic && !self.returns_without_writing(start, counter)).then_some(index)
     }
 
@@ -130,7 +132,8 @@ impl<'g> Cycles<'g> {
         while let Some(node) = pending.pop() {
             for edge in self.graph.edges(node).filter(|edge| self.are_joined(edge.target(), start))
             {
-                let writes = matches!(&edge.weight().op, Op::Store(written, _) if written == place);
+                let writes =
+                    matches!(&edge.weight().action, Op::Store(written, _) if written == place);
                 if !writes && seen.insert(edge.target()) {
                     pending.push(edge.target());
                 }
@@ -170,14 +173,17 @@ impl Resolver {
     pub(super) fn number_lasting_blocks(&mut self) -> bool {
         let mut lasting = Vec::new();
         for (object, holders) in std::mem::take(&mut self.known.first_stores) {
-            let Some(Allocation { numbering: Numbering::PerTurn(first), replaced, node, .. }) =
+            let Some(Allocation { numbering: Numbering::PerTurn(around), replaced, node, .. }) =
                 self.allocations.get(&object)
             else {
                 continue;
             };
-            let (first, node) = (*first, *node);
+            let (around, node) = (*around, *node);
             let replaced = replaced.clone().and_then(|place| self.only_pointer_at(&place));
-            let is_per_turn = |holder: SlotId| matches!(self.object_of(holder).storage, Storage::Automatic(block) if block >= first);
+            let is_per_turn = |holder: SlotId| match self.object_of(holder).storage {
+                Storage::Automatic(block) => !self.program.symbols.encloses(block, around),
+                _ => false,
+            };
             let is_empty_by_then = |(holder, stored): (&SlotId, &NodeId)| {
                 Some(*holder) == replaced || is_per_turn(*holder) && *stored > node
             };

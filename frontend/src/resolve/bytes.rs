@@ -3,11 +3,13 @@
 use super::aggregates::Filling;
 use super::compare::agree;
 use super::slots::SlotId;
-use super::spots::{Spot, Target, choose, in_memory};
+use super::spots::{Spot, choose, in_memory};
+use super::target::Target;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, ArithOp, CheckKind, CompareOp, Explanation, Expr, IntType};
-use crate::ir::{Mode, ObjectId, Pointer, Term, Type};
+use crate::graph::Mode;
+use crate::typed::{ObjectId, Pointer, Term, Type};
 
 const PART_OF_AN_ELEMENT: &str = "a range of bytes that ends inside an element";
 const WIDEST: IntType = IntType::Unsigned(64);
@@ -145,7 +147,7 @@ impl Resolver {
         let (Target::Slot(left), Target::Slot(right)) = (a.target, b.target) else { return };
         match (self.slots[left].ty.clone(), self.slots[right].ty.integer()) {
             (Type::Array(_, Some(length)), _) => {
-                let length = self.term(&length);
+                let length = self.extent_of(&length);
                 self.repeat(Expr::Const(0), length, |this, index| {
                     let (a, b) =
                         (this.element(a.clone(), index.clone()), this.element(b.clone(), index));
@@ -165,12 +167,13 @@ impl Resolver {
                 let order = byte_order(&a, &b, own);
                 self.when(a.compare(CompareOp::Ne, b), |this| differ(this, order));
             }
-            _ => self.gap("comparing the bytes of pointers, floating-point numbers or padding"),
+            _ => self
+                .unsupported("comparing the bytes of pointers, floating-point numbers or padding"),
         }
     }
 
     fn is_unpadded(&self, record: SlotId, ty: &Type) -> bool {
-        let size = |ty| self.program.types.size(ty).and_then(|size| size.constant());
+        let size = |ty| self.program.symbols.types.size(ty).and_then(|size| size.constant());
         let fields = self.fields(record).iter();
         let used = fields.map(|field| size(&field.ty).filter(|_| !field.is_bit_field));
         !self.is_union(record) && used.sum::<Option<i128>>() == size(ty)
@@ -225,7 +228,7 @@ impl Resolver {
     }
 
     /// The same address, as a pointer to the largest elements that plainly make up `bytes`.
-    fn with_unit_for(&mut self, mut spot: Spot, bytes: &Expr) -> Spot {
+    pub(super) fn with_unit_for(&mut self, mut spot: Spot, bytes: &Expr) -> Spot {
         while matches!(self.unit_type(&spot), Type::Array(..))
             && !self.is_in_array(spot.target)
             && spot.stray.constant() == Some(0)
@@ -269,7 +272,7 @@ impl Resolver {
         Extent { count: self.pinned(count), spare: self.pinned(spare) }
     }
 
-    fn nth(&mut self, spot: &Spot, index: Expr) -> Spot {
+    pub(super) fn nth(&mut self, spot: &Spot, index: Expr) -> Spot {
         self.unflattened(self.moved(spot.clone(), index))
     }
 

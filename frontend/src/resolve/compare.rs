@@ -1,11 +1,13 @@
 //! Comparing and subtracting pointers.
 
 use super::slots::Part;
-use super::spots::{Spot, Target, any, choose, in_memory, is_where};
+use super::spots::{Spot, any, choose, in_memory, is_where};
+use super::target::Target;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{CheckKind, CompareOp, Expr};
-use crate::ir::{Pointer, Relation, Type};
+use crate::graph::Relation;
+use crate::typed::{Pointer, Type};
 
 /// Whether two lists of indices agree as far as the shorter goes.
 pub(super) fn agree(a: &[Expr], b: &[Expr]) -> Expr {

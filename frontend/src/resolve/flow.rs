@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::spots::Spot;
 use crate::cfg::{
-    Action, Cell, Check, CheckKind, CompareOp, Edge, Explanation, Expr, FoldOp, Input, InputKind,
-    IntType, Loop, LoopKind, NodeId, VarId,
+    Action, Cell, Check, CheckKind, CompareOp, Edge, Explanation, Expr, Input, InputKind, IntType,
+    Loop, LoopKind, NodeId, VarId,
 };
 use crate::limits;
 
@@ -33,9 +33,9 @@ impl Resolver {
     /// Adds a check even if it plainly holds, so that reports can count it.
     pub(super) fn list_check(&mut self, kind: CheckKind, holds: Expr, explanation: Explanation) {
         if self.at.is_some() {
-            let mut holds = self.guard.clone().implies(holds);
-            for (guard, range) in self.ranges.iter().rev().cloned() {
-                holds = guard.implies(holds.fold(FoldOp::Forall, range));
+            let holds = self.guard.clone().implies(holds);
+            if !self.is_asked && matches!(kind, CheckKind::Bounds | CheckKind::Pointer) {
+                return self.emit(Action::Assume(holds));
             }
             let always_fails = holds.constant() == Some(0);
             let id = self.cfg.checks.push(Check { kind, site: self.site, explanation });
@@ -52,7 +52,7 @@ impl Resolver {
     }
 
     /// Ends every run that gets here at a construct that is not modelled.
-    pub(super) fn gap(&mut self, what: impl Into<String>) {
+    pub(super) fn unsupported(&mut self, what: impl Into<String>) {
         self.forbid(CheckKind::Unmodelled, true.into(), what);
     }
 

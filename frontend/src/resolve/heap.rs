@@ -3,11 +3,12 @@
 use super::aggregates::Filling;
 use super::allocations::Numbering;
 use super::slots::{Part, SlotId};
-use super::spots::{Spot, Target, any, in_memory};
+use super::spots::{Spot, any, in_memory};
+use super::target::Target;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType, Site};
-use crate::ir::{ObjectId, Place, Pointer, Storage, Term, Type};
+use crate::typed::{Length, ObjectId, Pointer, Storage, Term, Type};
 
 impl Resolver {
     /// Gives a block that has no type yet that of a use of it.
@@ -15,12 +16,16 @@ impl Resolver {
         let object = self.slots[element].object;
         let Some(allocation) = self.allocations.get(&object) else { return };
         // The length of a row must be known at the allocation, and stay the same.
-        let mut is_known = |place: &Place| {
-            !allocation.is_numbered() && place.variable().is_some_and(|length| length < object)
+        let is_known = |size: Length| {
+            let mut is_known = true;
+            size.for_each_read(&mut |length| {
+                is_known &= !allocation.is_numbered() && *length < object
+            });
+            is_known
         };
         if self.slots[element].ty == Type::Void
             && !matches!(ty, Type::Void | Type::Function(_))
-            && self.program.types.size(ty).is_some_and(|size| size.all_loads(&mut is_known))
+            && self.program.symbols.types.size(ty).is_some_and(is_known)
         {
             self.slots.set_element_type(element, ty.clone());
             self.known.has_grown = true;
@@ -34,7 +39,7 @@ impl Resolver {
             return None;
         };
         let bytes = self.allocations.get(&object)?.constant_bytes?;
-        let types = &self.program.types;
+        let types = &self.program.symbols.types;
         let length = bytes.checked_div(types.size(element)?.constant()?)?;
         let length = if types.flexible_member(element).is_some() { length.min(1) } else { length };
         (!self.known.holds(Fact::Resized(object))).then_some(length)
@@ -44,7 +49,7 @@ impl Resolver {
     /// the array or of something in it.
     pub(super) fn length(&mut self, array: SlotId, indices: &[Expr]) -> Option<Expr> {
         match self.slots[array].ty.clone() {
-            Type::Array(_, Some(length)) => Some(self.term(&length)),
+            Type::Array(_, Some(length)) => Some(self.extent_of(&length)),
             _ if self.allocations.contains_key(&self.slots[array].object) => {
                 let constant =
                     self.constant_length(array).filter(|_| self.slots[array].parent.is_none());
@@ -140,6 +145,9 @@ impl Resolver {
     pub(super) fn allocate(&mut self, object: ObjectId, bytes: &Term) {
         let (root, bytes) = (self.root(object), self.term(bytes));
         let number = self.newest_number(root);
+        if self.object_of(root).storage == Storage::Heap {
+            self.cfg.allocation.get_or_insert(self.site.span);
+        }
         match self.numbering(root) {
             Numbering::Counted => {
                 self.write(root, &[], [(Aspect::Newest, number[0].clone().plus(Expr::Const(1)))]);
@@ -160,7 +168,8 @@ impl Resolver {
         let element = self.part(block, Part::Element);
         let ty = self.slots[element].ty.clone();
         let size = self.size(&ty);
-        let Some(offset) = self.program.types.flexible_member(&ty).map(|member| member.offset)
+        let Some(offset) =
+            self.program.symbols.types.flexible_member(&ty).map(|member| member.offset)
         else {
             return vec![(block, self.count(bytes, size).0)];
         };
@@ -190,7 +199,8 @@ impl Resolver {
         self.forbid(CheckKind::Pointer, is_other, "this memory does not come from `malloc`");
         for spot in &blocks {
             let Some(slot) = spot.target.slot() else { continue };
-            self.check_life(spot, slot);
+            let (kind, is_alive, why) = self.is_alive(spot, slot);
+            self.forbid(kind, spot.when.clone().and(is_alive.negated()), why.template);
             let is_inside = spot.when.clone().and(self.address(spot));
             self.forbid(
                 CheckKind::Pointer,
@@ -220,7 +230,7 @@ impl Resolver {
                 return;
             };
             if this.object_of(root).storage == Storage::Argument {
-                return this.gap("`realloc` of a parameter of the entry function");
+                return this.unsupported("`realloc` of a parameter of the entry function");
             }
             this.known.learn(Fact::Resized(this.slots[root].object));
             let mut number = this.pinned_spot(spot).indices;

@@ -9,14 +9,17 @@ mod access;
 mod aggregates;
 mod allocations;
 mod bytes;
+mod clobber;
 mod compare;
 mod flow;
+mod formulas;
 mod heap;
 mod names;
 mod sizes;
 mod slots;
 mod spots;
 mod store;
+mod target;
 mod variables;
 mod views;
 
@@ -27,17 +30,21 @@ use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cfg::{
-    Action, Cell, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Range, Site, VarId,
-};
-use crate::ir::{Instant, Instruction, ObjectId, Op, Program};
-use crate::{Error, Result, limits};
+use crate::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
+use crate::graph::{Instruction, Op};
+use crate::inline::Inlined;
+use crate::typed::{InstantId, ObjectId};
+use crate::{Error, Options, Property, Result, limits};
 use allocations::Allocation;
 use slots::{SlotId, Slots};
-use spots::Target;
+use target::Target;
 use variables::Aspect;
 
-pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<Cfg> {
+pub(crate) fn resolve(
+    mut program: Inlined,
+    options: &Options,
+    stop: &dyn Fn() -> bool,
+) -> Result<Cfg> {
     let graph = std::mem::take(&mut program.graph);
     let mut resolver = Resolver {
         site: Site { span: Default::default(), call: None, within: None },
@@ -47,9 +54,11 @@ pub(crate) fn resolve(mut program: Program, stop: &dyn Fn() -> bool) -> Result<C
         known: Knowledge::default(),
         cfg: Cfg::default(),
         vars: FxHashMap::default(),
+        pasts: BTreeMap::new(),
         at: None,
         guard: true.into(),
-        ranges: Vec::new(),
+        property: options.property.clone(),
+        is_asked: true,
         origin: NodeId::default(),
         copies: 1,
         work: 0,
@@ -81,8 +90,10 @@ struct Knowledge {
     targets: FxHashMap<SlotId, BTreeSet<Target>>,
     /// The first pointer with a name to hold each allocated block.
     holders: FxHashMap<ObjectId, SlotId>,
-    /// The integers that a specification reads as they were at each instant.
-    recalled: BTreeMap<Instant, BTreeSet<SlotId>>,
+    /// What a formula reads as it was at each instant.
+    recalled: BTreeMap<InstantId, BTreeSet<(SlotId, Aspect)>>,
+    /// The objects that a function without a body has been able to get at.
+    exposed: BTreeSet<SlotId>,
 
     /// For each allocated block, the pointers that can hold it, and where each first does.
     first_stores: BTreeMap<ObjectId, FxHashMap<SlotId, NodeId>>,
@@ -121,7 +132,7 @@ impl Knowledge {
 }
 
 struct Resolver {
-    program: Program,
+    program: Inlined,
     allocations: FxHashMap<ObjectId, Allocation>,
     slots: Slots,
     known: Knowledge,
@@ -129,13 +140,16 @@ struct Resolver {
     /// The result of this pass, and its variables.
     cfg: Cfg,
     vars: FxHashMap<(SlotId, Aspect), VarId>,
+    pasts: BTreeMap<(VarId, InstantId), VarId>,
     /// Where the next action goes, where it comes from, and when its checks apply.
     at: Option<NodeId>,
     site: Site,
     /// Where the instruction starts. Within a turn of a loop, later nodes have greater numbers.
     origin: NodeId,
     guard: Expr,
-    ranges: Vec<(Expr, Range<Cell>)>,
+    /// What is asked of memory, and whether this instruction's checks of it are part of that.
+    property: Option<Property>,
+    is_asked: bool,
     /// How many times the action is repeated by the unrolled loops around it.
     copies: i128,
 
@@ -154,6 +168,7 @@ impl Resolver {
     ) -> Result<()> {
         self.cfg = self.program.outline.clone();
         self.vars.clear();
+        self.pasts.clear();
         graph.node_indices().for_each(|_| _ = self.node());
         let mut is_reached = vec![false; graph.node_count()];
         let mut pending = BinaryHeap::from([Reverse(self.program.entry)]);
@@ -162,14 +177,10 @@ impl Resolver {
                 continue;
             }
             for edge in graph.edges(node) {
-                let Instruction { op, site, guard, ranges } = edge.weight();
+                let Instruction { action, site, guard } = edge.weight();
                 (self.at, self.origin, self.site) = (Some(node), node, *site);
                 self.guard = self.term(guard);
-                let resolve = |(guard, range): &(_, Range<_>)| {
-                    (self.term(guard), range.map(|limit| self.term(limit)))
-                };
-                self.ranges = ranges.iter().map(resolve).collect();
-                self.instruction(op);
+                self.instruction(action);
                 if self.at.is_some() || !prunes {
                     pending.push(Reverse(edge.target()));
                 }
@@ -181,7 +192,7 @@ impl Resolver {
 
         let dead = graph.edge_references().filter(|edge| !is_reached[edge.source().index()]);
         let dead = dead.map(|edge| edge.weight());
-        let dead = dead.filter(|edge| matches!(edge.op, Op::Check(CheckKind::Assert, ..)));
+        let dead = dead.filter(|edge| matches!(edge.action, Op::Check(CheckKind::Assert, ..)));
         for site in dead.map(|edge| edge.site).chain(self.program.dead_assertions.iter().copied()) {
             let explanation = Explanation::new("the condition is false", []);
             self.cfg.checks.push(Check { kind: CheckKind::Assert, site, explanation });
@@ -208,6 +219,13 @@ impl Resolver {
     }
 
     fn instruction(&mut self, op: &Op) {
+        self.is_asked = match (&self.property, op) {
+            (Some(Property::MemorySafety { frees, .. }), Op::Free(_) | Op::Resize(..)) => *frees,
+            // The length of an array is no access to it.
+            (Some(Property::MemorySafety { .. }), Op::Check(CheckKind::Bounds, ..)) => false,
+            (Some(Property::MemorySafety { derefs, .. }), _) => *derefs,
+            _ => true,
+        };
         match op {
             Op::Skip => {}
             Op::Branch(condition, truth) => {
@@ -223,16 +241,14 @@ impl Resolver {
                 let condition = self.term(condition);
                 self.emit(Action::Assume(condition));
             }
+            Op::Check(CheckKind::Assert, formula, _) if self.check_validity(formula) => {}
             Op::Check(kind, condition, explanation) => {
                 let condition = self.term(condition);
                 let explanation = explanation.map(|term| self.term(term));
                 self.list_check(*kind, condition, explanation);
             }
             Op::Access(place, mode, mentions) => self.access(place, *mode, mentions),
-            Op::Inspect(place) => {
-                let spots = self.place(place);
-                self.check_target(&spots);
-            }
+            Op::Inspect(formula) => self.inspect(formula),
             Op::Remember(instant) => self.remember(*instant),
             Op::Peek(string) => self.peek(string),
             Op::Relate { left, right, relation } => self.relate(left, right, *relation),

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::Resolver;
 use super::slots::{Part, SlotId};
-use super::spots::Target;
+use super::target::Target;
 use super::variables::Aspect;
-use crate::cfg::{Binding, CallId, Name, Role, Step, VarId};
-use crate::ir::{Instant, Label, Storage, Type};
+use crate::cfg::{Binding, CallId, Name, Role, Step, Var, VarId};
 use crate::limits;
+use crate::typed::{Naming, Storage, Type};
 
 impl Resolver {
     /// The name of a slot at its declaration. A block has that of the first pointer to hold it.
@@ -24,7 +24,7 @@ impl Resolver {
         let is_loyal = holder.is_some_and(|holder| self.only_target(holder).is_some());
         let holder = holder.map(|holder| self.name(holder));
         let mut name = match (&self.object_of(root).name, holder) {
-            (Label::Source(name) | Label::LengthOf(name), _) => plain(name),
+            (Naming::Source(name) | Naming::LengthOf(name), _) => plain(name),
             (_, Some(holder)) if is_repeated => plain(&format!("blocks({holder})")),
             (_, Some(holder)) if is_loyal && !holder.path.contains(&Step::Index) => holder,
             (_, Some(holder)) => plain(&format!("block({holder})")),
@@ -105,18 +105,17 @@ impl Resolver {
         let mut bases = FxHashMap::<(Option<CallId>, SlotId), SlotId>::default();
         for root in self.slots.roots().into_iter().filter(|root| self.object_of(*root).is_named()) {
             if let Some(target) = self.anchor(root) {
-                bases.entry((self.object_of(root).call, target)).or_insert(root);
+                bases.entry((self.program.owners[self.slots[root].object], target)).or_insert(root);
             }
         }
         for (var, (slot, aspect)) in vars {
             let (mut name, object) = (self.name(slot), self.object_of(slot));
-            let (span, call) = (object.span, object.call);
+            let (span, call) = (object.span, self.program.owners[self.slots[slot].object]);
             let is_named =
                 object.is_named() || self.allocations.contains_key(&self.slots[slot].object);
             let role = match aspect {
                 Aspect::Length => Role::Length,
-                _ if matches!(object.name, Label::LengthOf(_)) => Role::Length,
-                Aspect::Past(Instant { label, call, .. }) => Role::Past { label, call },
+                _ if matches!(object.name, Naming::LengthOf(_)) => Role::Length,
                 _ if !is_named => Role::Temporary,
                 Aspect::Value => Role::Value,
                 Aspect::Offset => {
@@ -134,11 +133,20 @@ impl Resolver {
             let var = &mut self.cfg.vars[var];
             (var.name, var.role, var.span, var.call) = (name, role, span, call);
         }
+        for (&(original, instant), &past) in &self.pasts {
+            let (label, call) =
+                (self.program.symbols.instants[instant], self.program.instants[instant]);
+            let Var { name, role, span, call: owner, .. } = self.cfg.vars[original].clone();
+            let role =
+                if role == Role::Value { Role::Past { label, call } } else { Role::Temporary };
+            let var = &mut self.cfg.vars[past];
+            (var.name, var.role, var.span, var.call) = (name, role, span, owner);
+        }
         self.bind_declarations();
     }
 
     fn bind_declarations(&mut self) {
-        for declaration in std::mem::take(&mut self.program.declarations).values() {
+        for declaration in std::mem::take(&mut self.program.symbols.declarations).values() {
             let (identifier, previous) = (declaration.identifier.clone(), declaration.previous);
             let name = Name { root: identifier.clone(), path: Vec::new() };
             let (root, mut vars) = (self.root(declaration.object), Vec::new());
@@ -157,9 +165,14 @@ impl Resolver {
     ) {
         for slot in self.contents(outer) {
             let name = self.extended(name.clone(), outer, slot);
-            let pasts = self.known.recalled.keys().map(|instant| Aspect::Past(*instant));
-            for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length].into_iter().chain(pasts) {
-                found.extend(self.vars.get(&(slot, aspect)).map(|var| (*var, name.clone())));
+            for aspect in [Aspect::Value, Aspect::Offset, Aspect::Length] {
+                let Some(&var) = self.vars.get(&(slot, aspect)) else { continue };
+                let pasts = self
+                    .pasts
+                    .iter()
+                    .filter(|((own, _), _)| *own == var && aspect == Aspect::Value);
+                let vars = [var].into_iter().chain(pasts.map(|(_, past)| *past));
+                found.extend(vars.map(|var| (var, name.clone())));
             }
             if let Some(cells) = self.own_rows(slot) {
                 self.collect_names(self.slots.root_of(cells), &name, 0, found);
@@ -184,6 +197,6 @@ fn ghost_word(aspect: Aspect, storage: Storage) -> &'static str {
         Aspect::Life => "ended",
         Aspect::Address => "address",
         Aspect::Newest => "newest",
-        Aspect::Value | Aspect::Past(_) | Aspect::Offset | Aspect::Length => "value",
+        Aspect::Value | Aspect::Offset | Aspect::Length => "value",
     }
 }

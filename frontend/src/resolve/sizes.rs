@@ -2,11 +2,15 @@
 
 use super::Resolver;
 use crate::cfg::{ArithOp, Expr, IntType};
-use crate::ir::Type;
+use crate::typed::{Length, Term, Type};
 
 impl Resolver {
+    pub(super) fn extent_of(&mut self, length: &Length) -> Expr {
+        self.term(&Term::of_length(length))
+    }
+
     pub(super) fn size(&mut self, ty: &Type) -> Expr {
-        self.program.types.size(ty).map_or(Expr::Const(1), |size| self.term(&size))
+        self.program.symbols.types.size(ty).map_or(Expr::Const(1), |size| self.extent_of(&size))
     }
 
     /// How many times `size` goes into `bytes`, and whether nothing is left over.
@@ -23,12 +27,12 @@ impl Resolver {
 
     /// [`Self::divided`] for a `size_t`. A negative count stands for more than memory can hold.
     pub(super) fn count(&self, bytes: Expr, size: Expr) -> (Expr, Expr) {
-        let size_t = self.program.types.size_t();
+        let size_t = self.program.symbols.types.size_t();
         let ideal = unwrapped(&bytes, size_t);
         let Some(quotient) = exact_quotient(&ideal, &size) else {
             return self.divided(bytes, size);
         };
-        let half = 1 << (self.program.types.model.pointer_bits() - 1);
+        let half = 1 << (self.program.symbols.types.model.pointer_bits() - 1);
         if ideal == bytes || self.magnitude(&ideal) <= half {
             return (quotient, true.into());
         }
@@ -40,7 +44,7 @@ impl Resolver {
 
     /// Whether the form of a `size_t` shows it to be a multiple of `size`, short of wrapping.
     pub(super) fn is_multiple(&self, bytes: &Expr, size: &Expr) -> bool {
-        exact_quotient(&unwrapped(bytes, self.program.types.size_t()), size).is_some()
+        exact_quotient(&unwrapped(bytes, self.program.symbols.types.size_t()), size).is_some()
     }
 
     /// A bound on the absolute value.

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Resolver;
-use crate::ir::{Field, Object, ObjectId, Type};
 use crate::table::{Table, id};
+use crate::typed::{Field, Object, ObjectId, Type};
 
 id! {
     pub(super) SlotId;
@@ -80,25 +80,25 @@ impl Resolver {
     pub(super) fn root(&mut self, object: ObjectId) -> SlotId {
         let (ty, rank) = match self.allocations.get(&object) {
             Some(allocation) => (Type::Void.array(None), usize::from(allocation.is_numbered())),
-            None => (self.program.objects[object].ty.clone(), 0),
+            None => (self.program.symbols.objects[object].ty.clone(), 0),
         };
         self.slots.root(object, &ty, rank)
     }
 
     pub(super) fn object_of(&self, slot: SlotId) -> &Object {
-        &self.program.objects[self.slots[slot].object]
+        &self.program.symbols.objects[self.slots[slot].object]
     }
 
     /// The fields of a struct or union, and none for any other slot.
     pub(super) fn fields(&self, slot: SlotId) -> &[Field] {
         match self.slots[slot].ty {
-            Type::Record(record) => &self.program.types.records[record].fields,
+            Type::Record(record) => &self.program.symbols.types.records[record].fields,
             _ => &[],
         }
     }
 
     pub(super) fn is_union(&self, slot: SlotId) -> bool {
-        matches!(self.slots[slot].ty, Type::Record(id) if self.program.types.records[id].is_union)
+        matches!(self.slots[slot].ty, Type::Record(id) if self.program.symbols.types.records[id].is_union)
     }
 
     pub(super) fn part(&mut self, whole: SlotId, part: Part) -> SlotId {

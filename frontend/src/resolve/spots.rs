@@ -4,83 +4,11 @@ use std::collections::BTreeSet;
 
 use super::Resolver;
 use super::slots::{Part, SlotId};
+use super::target::{Target, Unknown};
 use super::variables::Aspect;
 use crate::cfg::{Expr, IntType};
-use crate::ir::{Atom, FunctionId, Place, Pointer, Term};
 use crate::limits;
-use crate::table::Id;
-
-/// What a pointer points into.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Target {
-    Null,
-    Unknown(Unknown),
-    Function(FunctionId),
-    Slot(SlotId),
-    /// The start of the numbered array whose number is the last index of the cell that holds the
-    /// pointer, as with the rows of `int **m`. Reading the pointer turns it into a `Slot`.
-    Row(SlotId),
-    /// The innermost elements of an array of arrays, counted straight through its rows.
-    Flat {
-        rows: SlotId,
-        cells: SlotId,
-    },
-}
-
-/// Why nothing is known of a pointer but that it is not null. They share a tag, so a pointer that
-/// could be of several kinds counts as the last.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Unknown {
-    /// It is uninitialised, or computed from one that points to nothing.
-    Invalid,
-    /// It comes from outside the program or from an integer.
-    Foreign,
-    /// It points to an object of another type.
-    Punned,
-}
-
-impl Unknown {
-    /// The construct to name when such a pointer is used, unless the use is the program's fault.
-    pub(super) fn construct(self) -> Option<&'static str> {
-        match self {
-            Unknown::Invalid => None,
-            Unknown::Foreign => Some("memory behind a pointer from outside or from an integer"),
-            Unknown::Punned => Some("type punning"),
-        }
-    }
-}
-
-impl Target {
-    /// The number that stands for it at run time. One arbitrary bit is null or unknown.
-    pub(super) fn tag(self) -> i128 {
-        match self {
-            Target::Null => 0,
-            Target::Unknown(_) => 1,
-            Target::Function(function) => -1 - function.index() as i128,
-            Target::Slot(slot) => 2 + 2 * slot.index() as i128,
-            Target::Row(slot) => 3 + 2 * slot.index() as i128,
-            Target::Flat { rows, cells } => {
-                (1 + rows.index() as i128) << 32 | cells.index() as i128
-            }
-        }
-    }
-
-    /// The slot that it is in, however it is stored.
-    pub(super) fn within(self) -> Option<SlotId> {
-        match self {
-            Target::Row(cells) => Some(cells),
-            _ => self.slot(),
-        }
-    }
-
-    /// The slot whose indices a pointer to it has.
-    pub(super) fn slot(self) -> Option<SlotId> {
-        match self {
-            Target::Slot(slot) | Target::Flat { rows: slot, .. } => Some(slot),
-            _ => None,
-        }
-    }
-}
+use crate::typed::{Atom, InstantId, Place, Pointer, Term};
 
 /// One case of a place or a pointer. The conditions of the cases exclude each other.
 #[derive(Clone)]
@@ -141,10 +69,11 @@ pub(super) fn in_memory(mut spots: Vec<Spot>) -> Vec<Spot> {
 impl Resolver {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         let expr = term.substitute(&mut |atom| match atom {
-            Atom::Load(place, ty) => self.load_integer(place, Aspect::Value, *ty),
-            Atom::Past(instant, place, ty) => self.load_integer(place, Aspect::Past(*instant), *ty),
+            Atom::Load(place, ty) => self.load_integer(place, None, *ty),
+            Atom::Past(instant, place, ty) => self.load_integer(place, Some(*instant), *ty),
             Atom::Compare(op, left, right) => self.compare(*op, left, right),
             Atom::Difference(left, right, element) => self.difference(left, right, element),
+            Atom::Valid { start, bytes, writes } => self.is_valid(start, bytes, *writes),
         });
         self.bounded(expr)
     }
@@ -155,13 +84,13 @@ impl Resolver {
         if self.is_too_large { Expr::Const(0) } else { expr }
     }
 
-    fn load_integer(&mut self, place: &Place, aspect: Aspect, ty: IntType) -> Expr {
+    fn load_integer(&mut self, place: &Place, instant: Option<InstantId>, ty: IntType) -> Expr {
         let mut cases = Vec::new();
         for spot in self.place(place) {
             if let Target::Slot(slot) = spot.target
                 && let Some(own) = self.slots[slot].ty.integer()
             {
-                let value = self.read(slot, aspect, &spot.indices);
+                let value = self.read_at(instant, slot, Aspect::Value, &spot.indices);
                 cases.push((spot.when, value.convert(own, ty)));
             }
         }
@@ -225,7 +154,11 @@ impl Resolver {
             }
             Pointer::Load(place) => {
                 let spots = self.place(place);
-                self.load_pointer(spots)
+                self.load_pointer(spots, None)
+            }
+            Pointer::Past(instant, place) => {
+                let spots = self.place(place);
+                self.load_pointer(spots, Some(*instant))
             }
             Pointer::Offset(base, count, element) => {
                 let (spots, count) = (self.pointer(base), self.term(count));
@@ -269,7 +202,11 @@ impl Resolver {
     }
 
     /// The pointer that is stored in a place.
-    pub(super) fn load_pointer(&mut self, holders: Vec<Spot>) -> Vec<Spot> {
+    pub(super) fn load_pointer(
+        &mut self,
+        holders: Vec<Spot>,
+        instant: Option<InstantId>,
+    ) -> Vec<Spot> {
         let holders: Vec<_> =
             holders.into_iter().filter_map(|spot| Some((spot.target.slot()?, spot))).collect();
         let mut targets: BTreeSet<_> =
@@ -279,7 +216,7 @@ impl Resolver {
 
         let read = |this: &mut Self, aspect| {
             let case = |(slot, spot): &(SlotId, Spot)| {
-                (spot.when.clone(), this.read(*slot, aspect, &spot.indices))
+                (spot.when.clone(), this.read_at(instant, *slot, aspect, &spot.indices))
             };
             let value = choose(holders.iter().map(case).collect());
             this.bounded(value)

@@ -3,11 +3,13 @@
 use super::access::member_number;
 use super::aggregates::Filling;
 use super::slots::{Part, SlotId};
-use super::spots::{Spot, Target, choose, in_memory};
+use super::spots::{Spot, choose, in_memory};
+use super::target::Target;
 use super::variables::Aspect;
 use super::{Fact, Resolver};
 use crate::cfg::{CompareOp, Expr, InputKind};
-use crate::ir::{ObjectId, Place, Source, Storage, Type};
+use crate::graph::Source;
+use crate::typed::{ObjectId, Place, Storage, Type};
 
 impl Resolver {
     pub(super) fn store(&mut self, place: &Place, source: &Source) {
@@ -52,7 +54,7 @@ impl Resolver {
     /// Points each element of an array to an arbitrary array of its own, all of them one object.
     fn give_rows(&mut self, array: SlotId, rows: ObjectId) {
         let holder = self.part(array, Part::Element);
-        let root = self.slots.root(rows, &self.program.objects[rows].ty, 1);
+        let root = self.slots.root(rows, &self.program.symbols.objects[rows].ty, 1);
         let target = Target::Row(self.part(root, Part::Element));
         self.known.may_point(holder, target);
         for aspect in self.aspects(holder) {
@@ -141,7 +143,7 @@ impl Resolver {
         let (object, keeper) = (self.slots[slot].object, self.object_of(holder));
         let (is_named, storage) = (keeper.is_named(), keeper.storage);
         if let Storage::Automatic(block) | Storage::Stack(block) = self.object_of(slot).storage
-            && !matches!(storage, Storage::Automatic(own) if self.program.encloses(block, own))
+            && !matches!(storage, Storage::Automatic(own) if self.program.symbols.encloses(block, own))
         {
             self.known.learn(Fact::Escapes(object));
         }

@@ -1,18 +1,16 @@
 //! The variables that hold what is known of a slot.
 
 use super::slots::{Part, SlotId};
-use super::spots::Target;
+use super::target::Target;
 use super::{Fact, Resolver};
-use crate::cfg::{Action, Cell, Expr, IntType, Name, Role, Var, VarId};
-use crate::ir::{Instant, Storage, Type};
+use crate::cfg::{Cell, Expr, IntType, Name, Role, Var, VarId};
+use crate::typed::{Storage, Type};
 
 /// One integer about each of the things that a slot stands for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Aspect {
     /// Of an integer.
     Value,
-    /// Of an integer: its value at an instant.
-    Past(Instant),
     /// Of a pointer: [`Target::tag`], the index that arithmetic changes, the indices before that,
     /// and the target's [`Aspect::Life`] when the pointer was made.
     Tag,
@@ -76,11 +74,7 @@ impl Resolver {
         if let Some(var) = self.vars.get(&(slot, aspect)) {
             return *var;
         }
-        if let Aspect::Past(instant) = aspect {
-            self.known.has_grown |= self.known.recalled.entry(instant).or_default().insert(slot);
-        }
-        let is_value = matches!(aspect, Aspect::Value | Aspect::Past(_));
-        let ty = self.slots[slot].ty.integer().filter(|_| is_value);
+        let ty = self.slots[slot].ty.integer().filter(|_| aspect == Aspect::Value);
         let var = self.temporary(ty.unwrap_or(IntType::Math));
         self.vars.insert((slot, aspect), var);
         let mut lengths = vec![None; self.slots[self.slots.root_of(slot)].rank];
@@ -104,17 +98,6 @@ impl Resolver {
             }
         }
         Cell { var: self.var(slot, aspect), indices }
-    }
-
-    /// Copies the integers that a specification will look back to.
-    pub(super) fn remember(&mut self, instant: Instant) {
-        for slot in self.known.recalled.get(&instant).cloned().unwrap_or_default() {
-            let (to, from) = (self.var(slot, Aspect::Past(instant)), self.var(slot, Aspect::Value));
-            self.emit(match self.cfg.vars[to].rank() {
-                0 => Action::Assign(to.into(), from.into()),
-                _ => Action::Copy { to, from },
-            });
-        }
     }
 
     /// The value of an aspect that needs no variable.

@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use super::slots::{Part, SlotId};
-use super::spots::{Spot, Target, Unknown};
+use super::spots::Spot;
+use super::target::{Target, Unknown};
 use crate::cfg::{ArithOp, Expr, IntType};
-use crate::ir::Type;
+use crate::typed::Type;
 
 /// What a pointer is used for.
 #[derive(Clone, Copy, PartialEq)]
@@ -65,7 +66,9 @@ impl Resolver {
         match (own, used) {
             (Type::Array(a, own_length), Type::Array(b, used_length)) => {
                 let lengths_agree = match used_length {
-                    Some(length) => self.term(own_length.as_ref()?).equals(self.term(length)),
+                    Some(length) => {
+                        self.extent_of(own_length.as_ref()?).equals(self.extent_of(length))
+                    }
                     None => true.into(),
                 };
                 Some(lengths_agree.and(self.agreement(a, b)?)).filter(|e| e.constant() != Some(0))
@@ -105,7 +108,7 @@ impl Resolver {
         let (mut cells, mut spot) = (rows, spot.clone());
         while let Type::Array(element, Some(length)) = self.slots[cells].ty.clone() {
             cells = self.part(cells, Part::Element);
-            let (offset, length) = (spot.indices.pop()?, self.term(&length));
+            let (offset, length) = (spot.indices.pop()?, self.extent_of(&length));
             spot.indices.push(offset.times(length));
             if let Some(agrees) = self.agreement(&element, ty) {
                 return Some((Spot { target: Target::Flat { rows, cells }, ..spot }, agrees));

@@ -6,6 +6,7 @@ const FILES: &[&str] = &[
     include_str!("programs/integers.txt"),
     include_str!("programs/memory.txt"),
     include_str!("programs/calls.txt"),
+    include_str!("programs/library.txt"),
     include_str!("programs/refusals.txt"),
 ];
 

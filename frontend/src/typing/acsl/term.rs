@@ -1,0 +1,353 @@
+//! Terms and predicates.
+
+use super::{Meaning, Scope, integer};
+use crate::acsl::{Expr, Kind, Moment, Quantifier, TypeName};
+use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType};
+use crate::typed::{Atom, ObjectId, Place, Pointer, Term, Type, Value};
+use crate::typing::Checker;
+use crate::typing::scope::Symbol;
+use crate::{Result, Span, refuse};
+
+/// A term before it is known whether its value or its place is wanted.
+enum Operand {
+    /// With the moment at which it is read.
+    Place(Place, Type, Moment),
+    Value(Value),
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn predicate(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Term> {
+        self.spend(expr.span)?;
+        Ok(match &expr.kind {
+            Kind::Not(a) => self.predicate(a, scope)?.negated(),
+            Kind::And(a, b) => self.predicate(a, scope)?.and(self.predicate(b, scope)?),
+            Kind::Or(a, b) => self.predicate(a, scope)?.or(self.predicate(b, scope)?),
+            Kind::Implies(a, b) => self.predicate(a, scope)?.implies(self.predicate(b, scope)?),
+            Kind::Quantified(quantifier, binders, body) => {
+                let (bound, inner) = self.bind_all(*quantifier, binders, body, scope)?;
+                let op =
+                    if *quantifier == Quantifier::Forall { FoldOp::Forall } else { FoldOp::Exists };
+                bound.fold(op, self.predicate(body, &inner)?)
+            }
+            Kind::Valid { cells, writes } => self.valid(cells, *writes, scope)?,
+            Kind::Separated(a, b) => self.separated(a, b, scope)?,
+            Kind::At(..) | Kind::Let(..) | Kind::Apply(..) => {
+                self.inside(expr, scope, Self::predicate)?
+            }
+            _ => {
+                let value = self.term(expr, scope)?;
+                return value.truth().map_or_else(
+                    || self.unexpected("a number or a pointer", &value, expr.span),
+                    Ok,
+                );
+            }
+        })
+    }
+
+    pub(super) fn number(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Term> {
+        match self.term(expr, scope)? {
+            Value::Int(term, _) => Ok(term),
+            other => self.unexpected("an integer", &other, expr.span),
+        }
+    }
+
+    pub(super) fn term(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Value> {
+        let operand = self.logic_operand(expr, scope)?;
+        let value = self.read(operand, scope, expr.span)?;
+        let is_read =
+            matches!(expr.kind, Kind::Name(_) | Kind::Result | Kind::Deref(_) | Kind::Member(..));
+        if let (Value::Int(term, _), Some(mentions), true) =
+            (&value, &mut self.frame.mentions, is_read)
+        {
+            mentions.push((expr, term.clone()));
+        }
+        Ok(value)
+    }
+
+    fn read(&mut self, operand: Operand, scope: &Scope<'a>, span: Span) -> Result<Value> {
+        match operand {
+            Operand::Value(value) => Ok(value),
+            Operand::Place(_, Type::Opaque(opaque), _) => {
+                refuse(span, format!("{} is not supported in an annotation", opaque.what))
+            }
+            Operand::Place(place, ty, moment) => {
+                self.contents_at(moment, (place, &ty), scope, span)
+            }
+        }
+    }
+
+    pub(super) fn unexpected<T>(&self, what: &str, found: &Value, span: Span) -> Result<T> {
+        refuse(span, format!("expected {what}, but this is `{}`", self.types().spell(&found.ty())))
+    }
+
+    /// What is inside `\at`, `\let` or the use of a definition, and the scope there.
+    pub(super) fn unwrapped(
+        &mut self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Result<Option<(&'a Expr, Scope<'a>)>> {
+        Ok(Some(match &expr.kind {
+            Kind::At(inner, moment) => (inner, Scope { moment: *moment, ..scope.clone() }),
+            Kind::Let(name, value, body) => (body, scope.with(name, self.term(value, scope)?)),
+            Kind::Apply(definition, arguments) => {
+                let mut inner =
+                    Scope { names: Vec::new(), result: None, is_closed: true, ..scope.clone() };
+                for (parameter, argument) in definition.parameters.iter().zip(arguments) {
+                    inner
+                        .names
+                        .push((&parameter.name, Meaning::Value(self.term(argument, scope)?)));
+                }
+                (&definition.body, inner)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// Reads what [`Self::unwrapped`] finds. The names in a definition mean nothing at its use.
+    fn inside<T>(
+        &mut self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        read: fn(&mut Self, &'a Expr, &Scope<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let (inner, scope) = self.unwrapped(expr, scope)?.unwrap_or((expr, scope.clone()));
+        let is_hidden = !matches!(expr.kind, Kind::Let(..));
+        let mentions = self.frame.mentions.take_if(|_| is_hidden);
+        let found = read(self, inner, &scope);
+        self.frame.mentions = mentions.or(self.frame.mentions.take());
+        found
+    }
+
+    fn logic_operand(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Operand> {
+        let span = expr.span;
+        self.spend(span)?;
+        match &expr.kind {
+            _ if expr.is_quantified => {
+                refuse(span, "this is true or false, and cannot be used as a number")
+            }
+            Kind::Name(name) => self.logic_name(name, scope, span),
+            Kind::Result => match scope.result.map(|result| self.place_of(result, Moment::Here)) {
+                Some(Operand::Place(_, Type::Void, _)) => {
+                    refuse(span, "this function returns no `\\result`")
+                }
+                Some(result) => Ok(result),
+                None => refuse(span, "`\\result` can be used only in `ensures`"),
+            },
+            Kind::Deref(pointer) => self.target(pointer, scope),
+            Kind::Member(record, name) => {
+                let (mut place, mut ty, moment) = match self.logic_operand(record, scope)? {
+                    Operand::Place(place, ty, moment) => (place, ty, moment),
+                    Operand::Value(Value::Record(place, id)) => {
+                        (place, Type::Record(id), scope.moment)
+                    }
+                    Operand::Value(other) => {
+                        return self.unexpected("a struct", &other, record.span);
+                    }
+                };
+                for (position, field) in self.member_path(&ty, name, span)? {
+                    (place, ty) = (place.field(position), field.ty);
+                }
+                Ok(Operand::Place(place, ty, moment))
+            }
+            Kind::At(..) | Kind::Let(..) | Kind::Apply(..) => {
+                self.inside(expr, scope, Self::logic_operand)
+            }
+            _ => self.logic_value(expr, scope).map(Operand::Value),
+        }
+    }
+
+    fn place_of(&self, object: ObjectId, moment: Moment) -> Operand {
+        Operand::Place(
+            Place::Object(object),
+            self.program.symbols.objects[object].ty.clone(),
+            moment,
+        )
+    }
+
+    fn logic_name(&mut self, name: &'a str, scope: &Scope<'a>, span: Span) -> Result<Operand> {
+        let symbol = match scope.names.iter().rev().find(|(own, _)| *own == name) {
+            Some((_, Meaning::Value(value))) => return Ok(Operand::Value(value.clone())),
+            Some(&(_, Meaning::Parameter(object, moment))) => {
+                return Ok(self.place_of(object, moment.unwrap_or(scope.moment)));
+            }
+            None if scope.is_closed => self.file.names.symbols.get(name),
+            None => self.lookup(name),
+        };
+        match symbol.cloned() {
+            Some(Symbol::Object(object)) => {
+                self.note_use(object, false);
+                Ok(self.place_of(object, scope.moment))
+            }
+            Some(Symbol::Enumerator(value, ty)) => {
+                Ok(Operand::Value(Value::Int(Term::Const(value), ty)))
+            }
+            Some(Symbol::Function(id)) => {
+                let id = self.library_twin(id)?.unwrap_or(id);
+                let ty = Type::Function(self.program.functions[id].signature.clone());
+                Ok(Operand::Value(Value::Pointer(Pointer::Function(id), ty.into())))
+            }
+            Some(Symbol::Broken(error)) => Err(error),
+            Some(Symbol::Typedef(_)) => refuse(span, format!("`{name}` is a type")),
+            None => Err(self.undeclared(name, span)),
+        }
+    }
+
+    /// `*pointer`, which is also what `base[index]` is.
+    fn target(&mut self, pointer: &'a Expr, scope: &Scope<'a>) -> Result<Operand> {
+        let value = match &pointer.kind {
+            Kind::Arith(ArithOp::Add, base, index) => match self.logic_operand(base, scope)? {
+                Operand::Place(array, Type::Array(element, _), moment) => {
+                    let place = array.index(self.number(index, scope)?);
+                    return Ok(Operand::Place(place, Type::clone(&element), moment));
+                }
+                other => {
+                    let (left, right) =
+                        (self.read(other, scope, base.span)?, self.term(index, scope)?);
+                    self.logic_arithmetic(ArithOp::Add, left, right, base.span)?
+                }
+            },
+            _ => self.term(pointer, scope)?,
+        };
+        let Value::Pointer(address, to) = value else {
+            return self.unexpected("a pointer or an array", &value, pointer.span);
+        };
+        Ok(Operand::Place(Place::Deref(address.into(), to.clone()), Type::clone(&to), scope.moment))
+    }
+
+    fn logic_value(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Value> {
+        let span = expr.span;
+        Ok(match &expr.kind {
+            Kind::Int(value) => integer(Term::Const(*value)),
+            Kind::Null => Value::Pointer(Pointer::Null, Type::Void.into()),
+            Kind::Cond(test, a, b) => {
+                let test = self.predicate(test, scope)?;
+                integer(test.select(self.number(a, scope)?, self.number(b, scope)?))
+            }
+            Kind::Arith(op, a, b) => {
+                let (a, b) = (self.term(a, scope)?, self.term(b, scope)?);
+                self.logic_arithmetic(*op, a, b, span)?
+            }
+            Kind::Compare(op, a, b) => {
+                let (a, b) = (self.term(a, scope)?, self.term(b, scope)?);
+                integer(self.logic_comparison(*op, &a, &b, span)?)
+            }
+            Kind::Address(operand) => {
+                let Operand::Place(place, ty, _) = self.logic_operand(operand, scope)? else {
+                    return refuse(span, "this has no address");
+                };
+                place.variable().into_iter().for_each(|own| self.object(own).is_addressed = true);
+                Value::Pointer(place.address(), ty.into())
+            }
+            Kind::Cast(to, operand) => self.logic_cast(operand, to, scope)?,
+            Kind::Sum { low, high, index, summand } => {
+                integer(self.sum([low, high], index, summand, scope)?)
+            }
+            Kind::Range(..) => {
+                return refuse(span, "a range can be used only in `\\valid` and `\\separated`");
+            }
+            _ => integer(self.predicate(expr, scope)?),
+        })
+    }
+
+    fn logic_cast(&mut self, operand: &'a Expr, to: &TypeName, scope: &Scope<'a>) -> Result<Value> {
+        match (self.term(operand, scope)?, to.is_pointer) {
+            (Value::Int(Term::Const(0), _), true) => {
+                Ok(Value::Pointer(Pointer::Null, Type::Void.into()))
+            }
+            (_, true) => refuse(to.span, "a cast to a pointer is not supported here"),
+            (Value::Int(term, from), false) => Ok(match self.logic_type(to)? {
+                Type::Int(to) => Value::Int(term.convert(from, to), to),
+                _ => Value::Int(term.truth(), IntType::BOOL),
+            }),
+            (other, false) => self.unexpected("an integer", &other, operand.span),
+        }
+    }
+
+    fn logic_arithmetic(&self, op: ArithOp, a: Value, b: Value, span: Span) -> Result<Value> {
+        use ArithOp::*;
+        let ((a, from_a), (b, from_b)) = match (a, b) {
+            (Value::Int(a, from_a), Value::Int(b, from_b)) => ((a, from_a), (b, from_b)),
+            (Value::Pointer(a, to), Value::Pointer(b, _)) if op == Sub => {
+                return Ok(integer(Term::Read(Atom::Difference(a.into(), b.into(), to))));
+            }
+            (Value::Pointer(base, to), Value::Int(count, _)) if op == Sub => {
+                return Ok(Value::Pointer(
+                    base.offset(Term::Const(0).minus(count), to.clone()),
+                    to,
+                ));
+            }
+            (Value::Pointer(base, to), Value::Int(count, _))
+            | (Value::Int(count, _), Value::Pointer(base, to))
+                if op == Add =>
+            {
+                return Ok(Value::Pointer(base.offset(count, to.clone()), to));
+            }
+            (a, b) => return self.mismatch(op.symbol(), &a.ty(), &b.ty(), span),
+        };
+        let is_wide = |ty| ty == IntType::Unsigned(64);
+        let word = if is_wide(from_a) || is_wide(from_b) {
+            IntType::Unsigned(64)
+        } else {
+            IntType::Signed(64)
+        };
+        Ok(integer(match (op, b.constant()) {
+            (Div | Rem, Some(0)) => return refuse(span, "this divides by zero"),
+            (Div | Rem, _) => b.clone().select(a.arith(op, IntType::Math, b), Term::Const(0)),
+            (Add | Sub | Mul, _) => a.arith(op, IntType::Math, b),
+            (Shl, Some(count @ 0..=64)) => a.times(Term::Const(1 << count)),
+            (Shr, Some(0..64)) => a.convert(from_a, word).arith(op, word, b),
+            (Shl | Shr, _) => {
+                return refuse(span, "an annotation can shift only by a small constant");
+            }
+            (BitAnd | BitOr | BitXor, _) => {
+                a.convert(from_a, word).arith(op, word, b.convert(from_b, word))
+            }
+        }))
+    }
+
+    fn logic_comparison(&self, op: CompareOp, a: &Value, b: &Value, span: Span) -> Result<Term> {
+        match (a, b, a.pointer().zip(b.pointer())) {
+            (Value::Int(a, _), Value::Int(b, _), _) => Ok(a.clone().compare(op, b.clone())),
+            (Value::Int(number, _), ..) | (_, Value::Int(number, _), _)
+                if number.constant() != Some(0) =>
+            {
+                self.mismatch(op.symbol(), &a.ty(), &b.ty(), span)
+            }
+            (.., Some((a, b))) => Ok(a.compare(op, b)),
+            _ => self.mismatch(op.symbol(), &a.ty(), &b.ty(), span),
+        }
+    }
+
+    /// An integer type, of logic or of C.
+    pub(super) fn logic_type(&self, name: &TypeName) -> Result<Type> {
+        let count = |word: &str| name.words.iter().filter(|own| *own == word).count();
+        let known = ["char", "short", "int", "long", "signed", "unsigned"].map(count);
+        let ty = match (&name.words[..], known) {
+            _ if name.is_pointer => None,
+            ([word], _) if word == "integer" => Some(Type::Int(IntType::Math)),
+            ([word], _) if word == "boolean" || word == "_Bool" => Some(Type::Bool),
+            (words, [char, short, _, long, _, unsigned])
+                if known.iter().sum::<usize>() == words.len() =>
+            {
+                let bits = match (char, short, long) {
+                    (1.., ..) => 8,
+                    (_, 1.., _) => 16,
+                    (.., 0) => 32,
+                    (.., 1) => self.options.data_model.pointer_bits() as u8,
+                    _ => 64,
+                };
+                Some(Type::Int(if unsigned > 0 {
+                    IntType::Unsigned(bits)
+                } else {
+                    IntType::Signed(bits)
+                }))
+            }
+            ([word], _) => match self.lookup(word) {
+                Some(Symbol::Typedef(ty)) if ty.integer().is_some() => Some(ty.clone()),
+                _ => None,
+            },
+            _ => None,
+        };
+        ty.map_or_else(|| refuse(name.span, "expected an integer type, such as `integer`"), Ok)
+    }
+}

@@ -1,0 +1,163 @@
+//! Calls, and what stands behind the name of a function: its body, the library, a model or nothing.
+
+use lang_c::ast;
+
+use super::Checker;
+use super::scope::Symbol;
+use crate::cfg::{External, ExternalKind};
+use crate::read::header_declaring;
+use crate::typed::{Body, Builtin, Expr, FunctionId, Kind, Type};
+use crate::{Property, Result, Span};
+
+/// The functions of the C library that report on the outside world, which can be in any state.
+#[rustfmt::skip]
+const ENVIRONMENT: &[&str] = &[
+    "clock", "fclose", "feof", "ferror", "fopen", "getch", "getche", "getenv", "getpid", "remove",
+    "rename", "system", "time",
+];
+
+impl<'a> Checker<'a> {
+    pub(super) fn call(&mut self, call: &'a ast::CallExpression, span: Span) -> Result<Expr> {
+        let named = match &call.callee.node {
+            ast::Expression::Identifier(name) => match self.resolve(&name.node.name)? {
+                Some(Symbol::Function(function)) => Some(function),
+                None => {
+                    let name = &name.node.name;
+                    Some(self.function_named(name, self.implied_result(name), span))
+                }
+                Some(_) => None,
+            },
+            _ => None,
+        };
+        let callee = match named {
+            Some(function) => self.function_value(function, false, span)?,
+            None => self.value(&call.callee)?,
+        };
+        let Some(Type::Function(signature)) = callee.ty.target().map(|to| Type::clone(to)) else {
+            return self.expected("a function", &callee);
+        };
+        // `assert(pointer)` means what it says, though its parameter is an `int`.
+        let name = named.map(|function| self.program.functions[function].name.as_str());
+        let is_claim =
+            matches!(name.and_then(Builtin::named), Some(Builtin::Assert | Builtin::Assume));
+        let mut parameters = signature.parameters.iter().flatten();
+        let mut arguments = Vec::new();
+        for argument in &call.arguments {
+            let mut value = self.value(argument)?;
+            if is_claim && arguments.is_empty() && value.ty.integer().is_none() {
+                value = self.convert(value, &Type::Bool)?;
+            }
+            arguments.push(match parameters.next() {
+                Some(parameter) => self.convert(value, &parameter.ty)?,
+                None => value,
+            });
+        }
+        Ok(Expr::new(Kind::Call(callee.into(), arguments), signature.returns.clone(), span))
+    }
+
+    /// The address of a function that is named, for a call or else to be kept.
+    pub(super) fn function_value(
+        &mut self,
+        id: FunctionId,
+        is_kept: bool,
+        span: Span,
+    ) -> Result<Expr> {
+        let id = self.library_twin(id)?.unwrap_or(id);
+        if let Some(builtin) = self.model(id) {
+            self.need_support(builtin)?;
+        }
+        let function = &mut self.program.functions[id];
+        function.is_addressed |= is_kept;
+        function.is_used |= is_kept || self.frame.function != Some(id);
+        let ty = Type::Function(function.signature.clone()).pointer();
+        Ok(Expr::new(Kind::Function(id), ty, span))
+    }
+
+    /// The library's function that one without a body or a contract is.
+    pub(super) fn library_twin(&mut self, id: FunctionId) -> Result<Option<FunctionId>> {
+        if self.is_defined(id) || self.file.specified.contains_key(&id) {
+            return Ok(None);
+        }
+        let name = self.library_name(id);
+        let plain = name.strip_prefix("__builtin_").unwrap_or(&name);
+        let Some(Symbol::Function(twin)) =
+            self.library_symbol(plain)?.or(self.library_symbol(&name)?)
+        else {
+            return Ok(None);
+        };
+        // A function of the same name with other parameters is the program's own.
+        let count = |id| self.program.functions[id].signature.parameters.as_ref().map(Vec::len);
+        Ok(count(id).is_none_or(|own| Some(own) == count(twin)).then_some(twin))
+    }
+
+    /// Whether a function has a body in the file, wherever that is.
+    fn is_defined(&self, id: FunctionId) -> bool {
+        let is_modelled = matches!(self.program.functions[id].body, Body::Builtin(_));
+        self.file.bodies.contains_key(&id)
+            || !is_modelled && self.file.defined.contains(&*self.library_name(id))
+    }
+
+    /// The model of a function, unless the program has its own and that should be used.
+    pub(super) fn model(&self, id: FunctionId) -> Option<Builtin> {
+        let (name, signature) = (self.library_name(id), &self.program.functions[id].signature);
+        let (builtin, has_body) = (Builtin::named(&name), self.is_defined(id));
+        let looks_the_part = signature.returns == Type::Void
+            && signature.parameters.as_ref().is_none_or(|list| list.len() == 1);
+        match (builtin, &self.options.property) {
+            (_, Some(Property::Unreachable(target))) if name == *target => Some(Builtin::Error),
+            (_, Some(_)) if has_body => None,
+            // A property says which call is the error. C's own assertion only ends the run.
+            (Some(Builtin::Error), Some(_)) => Some(Builtin::Exit),
+            (Some(Builtin::Assert), Some(_)) if name == "assert" => Some(Builtin::Require),
+            (Some(Builtin::Error), _) => builtin,
+            (Some(Builtin::Assert), _) if looks_the_part => builtin,
+            (Some(Builtin::Nondet | Builtin::Divide | Builtin::Unmodelled(_)), _)
+                if self.file.specified.contains_key(&id) =>
+            {
+                None
+            }
+            _ => builtin.filter(|_| !has_body),
+        }
+    }
+
+    /// What is known of a function that has neither a body, a contract nor a model.
+    pub(super) fn missing_body(&self, id: FunctionId) -> Body {
+        let is_input = ENVIRONMENT.contains(&self.program.functions[id].name.as_str());
+        if self.is_standard(id) && !is_input { Body::Standard } else { Body::Unknown }
+    }
+
+    fn is_standard(&self, id: FunctionId) -> bool {
+        let function = &self.program.functions[id];
+        header_declaring(&function.name).is_some()
+            || self.sources.name(function.span.file).starts_with("/usr/")
+                && function.span.file != Default::default()
+    }
+
+    /// Lists the functions that a harness must define for the program to link.
+    pub(super) fn list_externals(&mut self) {
+        let mut externals = Vec::new();
+        for (id, function) in self.program.functions.iter() {
+            if !function.is_used || self.is_defined(id) {
+                continue;
+            }
+            let name = self.library_name(id);
+            let kind = match Builtin::named(&name) {
+                _ if name.starts_with("__assert") || name.starts_with("__builtin_") => continue,
+                Some(Builtin::Assert) => ExternalKind::Assert,
+                Some(Builtin::Assume) => ExternalKind::Assume,
+                Some(Builtin::Error) => ExternalKind::Error,
+                Some(Builtin::Nondet | Builtin::NondetBetween) => ExternalKind::Input,
+                None if !self.is_standard(id) => ExternalKind::Input,
+                _ => continue,
+            };
+            let returns = match &function.signature.returns {
+                Type::Pointer(_) => "void *".into(),
+                Type::Record(_) => "void".into(),
+                other => self.types().spell(other),
+            };
+            externals.push(External { name, kind, returns });
+        }
+        externals.sort_by(|a, b| a.name.cmp(&b.name));
+        self.program.externals = externals;
+    }
+}
