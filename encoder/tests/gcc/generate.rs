@@ -55,7 +55,7 @@ impl Program {
     pub(crate) fn new(seed: u64) -> Program {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut features = vec![&CORE];
-        features.extend(FEATURES.iter().filter(|feature| random.u8(..5) == 0));
+        features.extend(FEATURES.iter().filter(|_| random.u8(..5) == 0));
         let model = if seed % 4 == 3 { DataModel::Ilp32 } else { DataModel::Lp64 };
         let length = random.usize(1..7);
         let mut writer = Writer { random, features: &features, labels: Vec::new(), label_count: 0 };
