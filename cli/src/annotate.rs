@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use encoder::{Analysis, Annotation, Diagnosis, Safe};
+use driver::{Analysis, Diagnosis, Safe};
+use encoder::Annotation;
 use frontend::cfg::{Cfg, ExternalKind};
 use frontend::read::{FileId, Unit};
 use frontend::{Diagnostic, Sources};

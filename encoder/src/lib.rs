@@ -1,26 +1,20 @@
-//! Programs to transition systems, and results back. This crate is not a public API.
+//! Programs and Horn clauses to transition systems, and answers back to their terms. Nothing here
+//! searches or runs. This crate is not a public API.
 
-mod bugs;
-mod driver;
+pub mod cases;
 mod encoding;
-mod given;
-mod prepare;
-mod readable;
-mod script;
+pub mod given;
+pub mod horn;
+mod passes;
 mod shape;
 #[cfg(test)]
 mod tests;
 mod translate;
 mod tuning;
-mod verdict;
 
-pub use driver::{Observer, encode, lower, verify};
-pub use encoding::{Annotation, Encoding, Extent, Obligation};
-pub use given::{Diagnosis, Example, Goal, Review};
-pub use script::{Choice, Script};
-pub use verdict::{
-    Analysis, Caveat, CheckStatus, Failure, LoopInvariant, Reason, Safe, Settings, Status, Unknown,
-    Verdict,
-};
-
-pub mod horn;
+pub use encoding::{Annotation, Extent, LoopInvariant, Obligation};
+pub use passes::prepare::{Prepared, Size, Sizes, accelerate, unroll};
+pub use passes::{Options, flatten};
+pub use shape::Shape;
+pub use translate::{Cause, Encoding, Given, Goals, Precision, skolem, translate};
+pub use tuning::SIZE_SLACK;

@@ -11,7 +11,7 @@ use crate::tuning::MAX_ORIGINS;
 
 /// Where each node stands in the flow of control.
 #[derive(Debug)]
-pub(crate) struct Shape {
+pub struct Shape {
     /// Only edges that close a cycle lead backwards in this order, and a loop comes wholly before
     /// what follows it.
     pub(crate) order: Vec<NodeId>,
@@ -22,7 +22,7 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub(crate) fn of(cfg: &Cfg) -> Shape {
+    pub fn of(cfg: &Cfg) -> Shape {
         let count = cfg.graph.node_count();
         let mut stages = vec![0; count];
         for (stage, nodes) in kosaraju_scc(&cfg.graph).iter().rev().enumerate() {
@@ -62,20 +62,20 @@ impl Shape {
         }
     }
 
-    pub(crate) fn place(&self, node: NodeId) -> usize {
+    pub fn place(&self, node: NodeId) -> usize {
         self.places[node.index()]
     }
 
-    pub(crate) fn stage(&self, node: NodeId) -> usize {
+    pub fn stage(&self, node: NodeId) -> usize {
         self.stages[node.index()]
     }
 
     /// Every cycle passes through a head. Each head is a join.
-    pub(crate) fn is_head(&self, node: NodeId) -> bool {
+    pub fn is_head(&self, node: NodeId) -> bool {
         self.is_head[node.index()]
     }
 
-    pub(crate) fn heads(&self) -> impl Iterator<Item = NodeId> {
+    pub fn heads(&self) -> impl Iterator<Item = NodeId> {
         self.order.iter().copied().filter(|&node| self.is_head(node))
     }
 }

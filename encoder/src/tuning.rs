@@ -1,4 +1,4 @@
-//! The heuristic constants for C programs. None of them can change a verdict into a wrong one.
+//! The heuristic constants of the encoder. None of them can change a verdict into a wrong one.
 
 use engine::Work;
 
@@ -33,13 +33,11 @@ pub(crate) const LARGE_SIZE: i128 = 16;
 /// A constant near a multiple of a size this large is no coincidence.
 pub(crate) const DISTINCTIVE_SIZE: i128 = 500;
 /// How near that is.
-pub(crate) const SIZE_SLACK: i128 = 3;
+pub const SIZE_SLACK: i128 = 3;
 /// The greatest such multiple.
 pub(crate) const MAX_SIZE_FACTOR: i128 = 8;
 /// A program with more unrelated sizes keeps its constants.
 pub(crate) const MAX_SIZES: usize = 4;
-/// The least values of the symbols, tried in turn while the small bugs are not real ones.
-pub(crate) const LEAST_SIZES: [i128; 3] = [2, 5, 12];
 
 // Unrolling
 
@@ -60,115 +58,9 @@ pub(crate) const SHORTCUT_SEARCH: usize = 200;
 pub(crate) const MAX_SHORTCUTS: usize = 6;
 /// Fewer turns than this are taken one by one.
 pub(crate) const SHORTEST_SHORTCUT: i128 = 2;
-/// A failing run is told without shortcuts if that takes no more steps than this.
-pub(crate) const UNABRIDGED_STEPS: u64 = 2_000_000;
 
-// Concrete runs
+// Plain clauses
 
-/// How many steps of the interpreter make a unit of work.
-pub(crate) const STEPS_PER_WORK: u64 = 40;
-/// The lengths of random runs. Each gets the same share of the work. In the last kind, the first
-/// input counts up from run to run.
-pub(crate) const RUN_LENGTHS: [u64; 4] = [10_000, 6_000_000, 100_000_000, 6_000_000];
-/// A run stops after this many writes to cells and inputs, which bounds its memory.
-pub(crate) const MAX_CELLS: u64 = 3_000_000;
-/// The work on random runs before any solver starts.
-pub(crate) const FIRST_RUNS: Work = 2_000;
-/// The work on random runs in all, unless the program has no inputs.
-pub(crate) const ALL_RUNS: Work = 1_000_000;
-/// After this many runs, the range of small inputs has grown by one.
-pub(crate) const RUNS_PER_REACH: u64 = 12;
-/// The longest run that an attempt to carry a small bug to the real size makes.
-pub(crate) const CARRIED_STEPS: u64 = 30_000_000;
-/// The work on making the inputs of a failure small.
-pub(crate) const SHRINKING: Work = 60_000;
-
-// Symbolic runs
-
-/// How far symbolic execution goes.
-#[derive(PartialEq)]
-pub(crate) struct Depth {
-    /// The most branches on unknown values, such as tests of loops, that a run may be inside of.
-    pub(crate) branches: usize,
-    /// The most operations on unknown values in all.
-    pub(crate) operations: usize,
-}
-/// The depths that are tried early and later on, and the work on each series.
-pub(crate) const SHALLOW: (&[Depth], Work) = (&[Depth { branches: 4, operations: 3_000 }], 220_000);
-pub(crate) const DEEP: (&[Depth], Work) = (
-    &[Depth { branches: 10, operations: 6_000 }, Depth { branches: 40, operations: 12_000 }],
-    3_000_000,
-);
-/// The most steps at one depth, which bounds the memory for cells.
-pub(crate) const MAX_SYMBOLIC_STEPS: u64 = 6_000_000;
-/// How many steps make a unit of work, and the work of an operation on unknown values.
-pub(crate) const SYMBOLIC_STEPS_PER_WORK: u64 = 12;
-pub(crate) const SYMBOLIC_OPERATION_WORK: Work = 10;
-
-// The race
-
-/// For each search beside the main one: its share of the time, and the work that the main one does
-/// before it starts.
-pub(crate) const RUNS_LANE: (u64, Work) = (2, 21_000);
-pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 3_000);
-pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 104_000);
-pub(crate) const WITNESSES_LANE: (u64, Work) = (3, 140_000);
-pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 104_000);
-pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 52_000);
-pub(crate) const CLOSED_FORMS_LANE: (u64, Work) = (6, 75_000);
-pub(crate) const SHALLOW_LANE: (u64, Work) = (48, 45_000);
-pub(crate) const DEEP_LANE: (u64, Work) = (2, 250_000);
-/// The deep one, for a program that mixes bits.
-pub(crate) const BITWISE_LANE: (u64, Work) = (8, 0);
-/// The share of the main search.
-pub(crate) const MAIN_SHARE: u64 = 8;
-/// The work on bounded model checking of a program with shortcuts or small sizes.
-pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
-/// The work on finding a failure among the runs that stay clear of a gap in the model.
-pub(crate) const SEARCH_BESIDE_GAP: Work = 500_000;
-/// The work on proving a program with its recursion summarised.
-pub(crate) const SEARCH_OF_SUMMARY: Work = 1_000_000;
-/// The work on finding out whether checks can be reached at all. On top of it comes the work that
-/// the verdict took, divided by the first number for searches and by the second for long runs.
-pub(crate) const REACHABILITY: Work = 30_000;
-pub(crate) const REACHABILITY_DIVISOR: Work = 4;
-pub(crate) const LONG_COVERAGE_DIVISOR: Work = 8;
-/// With `--keep-going`, the first allowance for all remaining checks together or for one.
-pub(crate) const FIRST_ROUND: Work = 2_000_000;
-/// The work of lowering, for each edge of the result.
-pub(crate) const LOWERING_WORK: Work = 20;
-/// Recursion is not deepened once it is this deep, or the graph has this many edges.
-pub(crate) const MAX_DEEPENED_CALLS: u32 = 1_024;
-pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
-/// Nor once the product of the two is this: the memory for nested calls grows with it.
-pub(crate) const MAX_DEEPENED_COST: usize = 1_500_000;
-
-// The user's own invariants
-
-/// The work on a proof or a failing run before they are marked, and the work on marking them.
-pub(crate) const SEARCH_BEFORE_MARKING: Work = 1_500_000;
-pub(crate) const MARKING: Work = 3_000_000;
-/// How many cells of an array an example state shows.
-pub(crate) const EXAMPLE_CELLS: i128 = 8;
-/// The most instances of one lemma that such a state is held to.
-pub(crate) const EXAMPLE_INSTANCES: usize = 250;
-/// The ranges in which its values are sought, in turn.
-pub(crate) const EXAMPLE_RANGES: [(i128, i128); 4] = [(0, 2), (0, 4), (-1, 7), (-99, 99)];
-
-// Readable invariants
-
-/// The work on tidying a proof, and on one in which a loop has more lemmas than fit on the board.
-pub(crate) const TIDYING: Work = 100_000;
-pub(crate) const TIDYING_OF_LONG_PROOFS: Work = 800_000;
-pub(crate) const CLAUSES_ON_THE_BOARD: usize = 6;
-/// More comparisons than this in a chain are hard to read.
-pub(crate) const LONGEST_CHAIN: usize = 4;
-/// How much worse than a plain operator these make a lemma look.
-pub(crate) const COST_OF_CASE: usize = 6;
-pub(crate) const COST_OF_QUANTIFIER: usize = 10;
-pub(crate) const COST_OF_NAMELESS: usize = 100;
-/// A larger number in a comparison is probably the limit of a size or of a type.
-pub(crate) const LARGEST_PLAIN_LIMIT: i128 = 1_000;
 /// A lemma is left whole if taking it apart needs more steps than this.
 pub(crate) const MAX_CASES: usize = 40;
 /// The most comparisons that are added up in pairs, in search of a redundant one.

@@ -10,13 +10,14 @@ pub trait Id: Copy {
 }
 
 /// Declares types that implement [`Id`].
+#[macro_export]
 macro_rules! id {
     ($($(#[$doc:meta])* $vis:vis $name:ident;)*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         $vis struct $name(u32);
 
-        impl $crate::table::Id for $name {
+        impl $crate::Id for $name {
             fn at(index: usize) -> Self {
                 Self(index as u32)
             }
@@ -28,7 +29,6 @@ macro_rules! id {
         }
     )*};
 }
-pub(crate) use id;
 
 /// A vector of `T` that only an `I` can index.
 #[derive(Clone, Debug)]

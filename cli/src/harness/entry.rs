@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use encoder::Script;
+use driver::Script;
 use frontend::cfg::{Cfg, InputId, InputKind, IntType, Step, VarId};
 use frontend::interpret::State;
 
@@ -79,7 +79,7 @@ fn extents(cfg: &Cfg, var: VarId, end: &State) -> Option<String> {
 fn cells(script: &Script, input: InputId) -> String {
     let mut own: Vec<_> = script.0.iter().filter(|choice| choice.input == input).collect();
     own.sort_by_key(|choice| &choice.indices);
-    let cell = |choice: &encoder::Choice| {
+    let cell = |choice: &driver::Choice| {
         let designator: String = choice.indices.iter().map(|index| format!("[{index}]")).collect();
         format!("{designator} = {}", literal(choice.value))
     };

@@ -6,7 +6,7 @@ mod entry;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use encoder::{Choice, Failure};
+use driver::{Choice, Failure};
 use frontend::Diagnostic;
 use frontend::cfg::{Cfg, External, ExternalKind, InputKind, IntType};
 use frontend::interpret::State;

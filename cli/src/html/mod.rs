@@ -8,7 +8,7 @@ mod state;
 mod trace;
 mod window;
 
-use encoder::{Analysis, Status};
+use driver::{Analysis, Status};
 use engine::Budget;
 use frontend::cfg::Checks;
 use frontend::read::FileId;

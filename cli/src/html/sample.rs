@@ -1,6 +1,6 @@
 //! Inputs for a run that is worth watching: small numbers, a few turns of each loop, every branch.
 
-use encoder::{Choice, Script};
+use driver::{Choice, Script};
 use fastrand::Rng;
 use frontend::Table;
 use frontend::cfg::{Cfg, InputId, LoopId};

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use encoder::{Extent, LoopInvariant, Script};
+use driver::Script;
+use encoder::{Extent, LoopInvariant};
 use frontend::cfg::{Cfg, LoopId, Name, Site, VarId};
 use frontend::interpret::State;
 use frontend::{Sources, Table};

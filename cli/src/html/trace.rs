@@ -1,6 +1,6 @@
 //! The trace that the page steps through: the counterexample, or else a sample.
 
-use encoder::{Analysis, Script, Verdict};
+use driver::{Analysis, Script, Verdict};
 use frontend::Sources;
 use frontend::cfg::Checks;
 use frontend::interpret::{Interpreter, Outcome, State};

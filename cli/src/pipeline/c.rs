@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use encoder::{Analysis, Caveat, Encoding, LoopInvariant, Reason, Settings};
+use driver::{Analysis, Caveat, Reason, Settings};
+use encoder::{Encoding, LoopInvariant};
 use engine::Event;
 use frontend::cfg::{CallId, Cfg, CheckKind};
 use frontend::interpret::{Interpreter, Observer, Run};
@@ -62,8 +63,8 @@ impl<'a> Program<'a> {
 
     pub(super) fn emit(&self, what: Emit, sources: &Sources) -> Result<String, Diagnostic> {
         let budget = &self.session.budget;
-        let cfg = encoder::lower(&self.unit, sources, &self.settings, budget)?;
-        let encode = || encoder::encode(&cfg, &self.settings, budget);
+        let cfg = driver::lower(&self.unit, sources, &self.settings, budget)?;
+        let encode = || driver::encode(&cfg, &self.settings, budget);
         match what {
             Emit::Cfg => Ok(cfg.to_dot(sources)),
             Emit::System => Ok(encode()?.listing()),
@@ -78,14 +79,14 @@ impl<'a> Program<'a> {
             let observer = |encoding: &Arc<Encoding>, event: Event| {
                 listener(&Loops { encoding, sources }, event);
             };
-            encoder::verify(&self.unit, sources, &settings, budget, &observer)
+            driver::verify(&self.unit, sources, &settings, budget, &observer)
         })?;
 
         let cfg = &analysis.cfg;
         let (mut outputs, mut warnings) = (Vec::new(), self.warnings(&analysis));
         let marks: Vec<_> = analysis.reviews.iter().map(|review| Mark::new(cfg, review)).collect();
         let verdict = match &analysis.verdict {
-            encoder::Verdict::Safe(safe) => {
+            driver::Verdict::Safe(safe) => {
                 outputs.extend(
                     args.certificate.as_ref().map(|_| ("--certificate", safe.certificate())),
                 );
@@ -96,7 +97,7 @@ impl<'a> Program<'a> {
                 }
                 Verdict::Safe(invariants(cfg, &safe.invariants))
             }
-            encoder::Verdict::Unsafe(failures) => {
+            driver::Verdict::Unsafe(failures) => {
                 if let (Some(_), Some(failure)) = (&args.harness, failures.first()) {
                     let end = || self.replay(cfg, failure, &mut ()).state;
                     let harness = harness::write(cfg, failure, end, args.entry.is_some());
@@ -106,9 +107,9 @@ impl<'a> Program<'a> {
                 let traced = |failure| self.traced(cfg, failure, &marks, sources);
                 Verdict::Unsafe(failures.iter().map(traced).collect())
             }
-            encoder::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
-            encoder::Verdict::Refused(refusal) => return Err(refusal.clone()),
-            encoder::Verdict::Fault(fault) => Verdict::Fault(fault.clone()),
+            driver::Verdict::Unknown(unknown) => Verdict::Unknown(self.unknown(cfg, unknown)),
+            driver::Verdict::Refused(refusal) => return Err(refusal.clone()),
+            driver::Verdict::Fault(fault) => Verdict::Fault(fault.clone()),
         };
         let report = Report {
             sources: sources.clone(),
@@ -146,7 +147,7 @@ impl<'a> Program<'a> {
         warnings
     }
 
-    fn replay(&self, cfg: &Cfg, failure: &encoder::Failure, observer: &mut impl Observer) -> Run {
+    fn replay(&self, cfg: &Cfg, failure: &driver::Failure, observer: &mut impl Observer) -> Run {
         let interpreter = Interpreter::new(cfg, self.task.checks);
         interpreter.run(&mut failure.inputs.player(), failure.steps + 1, observer)
     }
@@ -154,7 +155,7 @@ impl<'a> Program<'a> {
     fn traced(
         &self,
         cfg: &Cfg,
-        failure: &encoder::Failure,
+        failure: &driver::Failure,
         marks: &[Mark],
         sources: &Sources,
     ) -> Failure {
@@ -185,7 +186,7 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn unknown(&self, cfg: &Cfg, found: &encoder::Unknown) -> Unknown {
+    fn unknown(&self, cfg: &Cfg, found: &driver::Unknown) -> Unknown {
         let because = |reason: &str| Unknown { reason: reason.into(), ..Unknown::default() };
         let mut unknown = match found.reason {
             Reason::Stopped => self.session.stopped(),

@@ -1,6 +1,6 @@
 //! What is said of the loop invariants that the user gave.
 
-use encoder::{Diagnosis, Example, Goal, Review};
+use driver::{Diagnosis, Example, Goal, Review};
 use frontend::cfg::{Cell, Cfg, CheckId, ClauseKind};
 use frontend::interpret::State;
 use frontend::{Diagnostic, Span};

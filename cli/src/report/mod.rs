@@ -10,7 +10,7 @@ mod wording;
 use std::path::Path;
 use std::time::Duration;
 
-use encoder::{Caveat, CheckStatus};
+use driver::{Caveat, CheckStatus};
 use frontend::cfg::CheckKind;
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources, Span};
@@ -196,7 +196,7 @@ impl Report {
     }
 
     fn proved(&self) -> Proved {
-        let holds = |check: &CheckStatus| check.status == encoder::Status::Holds;
+        let holds = |check: &CheckStatus| check.status == driver::Status::Holds;
         match (self.caveats.is_empty(), self.checks.iter().any(holds)) {
             (true, _) => Proved::All,
             (false, true) => Proved::Part,

@@ -115,9 +115,9 @@ fn write_checks(screen: &mut Screen, report: &Report) {
     let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
     for (check, place) in report.checks.iter().zip(places) {
         let like = match check.status {
-            encoder::Status::Holds => Status::Safe,
-            encoder::Status::Fails => Status::Unsafe,
-            encoder::Status::Unreachable | encoder::Status::Undecided => Status::Unknown,
+            driver::Status::Holds => Status::Safe,
+            driver::Status::Fails => Status::Unsafe,
+            driver::Status::Unreachable | driver::Status::Undecided => Status::Unknown,
         };
         screen.verdict(like, &format!("  {:13}", status_name(check.status)));
         let code = excerpt(report.sources.snippet(check.span));
@@ -161,7 +161,7 @@ fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
     {
         remarks.push("the run rests on a value that no input sets, so a real one may pass".into());
     }
-    let undecided = report.checks.iter().filter(|own| own.status == encoder::Status::Undecided);
+    let undecided = report.checks.iter().filter(|own| own.status == driver::Status::Undecided);
     if let (Status::Unsafe, false, count @ 1..) = (status, args.keep_going, undecided.count()) {
         let others = counted(count, "other check", "other checks");
         remarks.push(format!("{others} may fail too; add --keep-going to find out"));

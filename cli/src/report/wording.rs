@@ -1,6 +1,6 @@
 //! The phrases that every format shares.
 
-use encoder::{Caveat, Status};
+use driver::{Caveat, Status};
 use frontend::Span;
 use frontend::cfg::CheckKind;
 

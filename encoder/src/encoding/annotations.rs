@@ -1,10 +1,11 @@
 //! What to write above each loop, so that another tool can repeat the proof.
 
+use engine::Invariant;
 use frontend::Span;
 use frontend::cfg::{Cfg, Expr, Loop, LoopId, LoopKind, Role, VarId};
 use rustc_hash::FxHashSet;
 
-use crate::Safe;
+use crate::Encoding;
 use crate::given::Effects;
 
 /// For a loop statement of the source, however often it is inlined.
@@ -19,15 +20,16 @@ pub struct Annotation {
     pub assigns: Option<Vec<String>>,
 }
 
-impl Safe {
+impl Encoding {
     /// In source order. `cfg` is that of the analysis.
-    pub fn annotations(&self, cfg: &Cfg) -> Vec<Annotation> {
+    pub fn annotations(&self, invariant: &Invariant, cfg: &Cfg) -> Vec<Annotation> {
         let effects = Effects::of(cfg);
         let is_written =
             |(_, own): &(LoopId, &Loop)| own.kind == LoopKind::Statement && own.head.is_some();
         let copies = cfg.loops.iter().filter(is_written);
-        let mut all: Vec<_> =
-            copies.map(|(id, _)| self.annotation(cfg, id, effects.written(id))).collect();
+        let mut all: Vec<_> = copies
+            .map(|(id, _)| self.annotation(invariant, cfg, id, effects.written(id)))
+            .collect();
         all.sort_by_key(|annotation| annotation.span);
         all.dedup_by(|other, kept| {
             if other.span == kept.span {
@@ -40,18 +42,23 @@ impl Safe {
         all
     }
 
-    fn annotation(&self, cfg: &Cfg, id: LoopId, written: &FxHashSet<VarId>) -> Annotation {
-        let encoding = &self.encoding;
+    fn annotation(
+        &self,
+        invariant: &Invariant,
+        cfg: &Cfg,
+        id: LoopId,
+        written: &FxHashSet<VarId>,
+    ) -> Annotation {
         let (mut invariants, mut is_partial) = (Vec::new(), false);
-        let pc = encoding.system.pcs().find(|&pc| encoding.loop_at(pc) == Some(id));
+        let pc = self.system.pcs().find(|&pc| self.loop_at(pc) == Some(id));
         let last = |length: &Expr| {
-            let (pc, last) = (pc?, encoding.term(length) - 1);
-            encoding.is_expressible(pc, last).then(|| encoding.describe(pc, last))
+            let (pc, last) = (pc?, self.term(length) - 1);
+            self.is_expressible(pc, last).then(|| self.describe(pc, last))
         };
         if let Some(pc) = pc {
-            for clause in encoding.clauses(&self.proof.invariant()[pc]) {
-                match encoding.is_expressible(pc, clause) {
-                    true => invariants.push(encoding.describe(pc, clause)),
+            for clause in self.clauses(&invariant[pc]) {
+                match self.is_expressible(pc, clause) {
+                    true => invariants.push(self.describe(pc, clause)),
                     false => is_partial = true,
                 }
             }

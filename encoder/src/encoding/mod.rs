@@ -1,4 +1,4 @@
-//! A transition system together with the way back to the program.
+//! The way back from a system to the program.
 
 mod acsl;
 mod annotations;
@@ -7,35 +7,25 @@ mod names;
 mod relations;
 mod trust;
 
-use std::sync::Arc;
+use engine::{Invariant, Pc, Term};
+use frontend::Span;
+use frontend::cfg::{Expr, LoopId, LoopKind, Role, VarId};
 
-use engine::{Invariant, Pc, System, Term};
-use frontend::cfg::{Cfg, EdgeId, Expr, LoopId, LoopKind, Role, VarId};
-
-use crate::LoopInvariant;
-use crate::prepare::Program;
-use crate::readable::Vocabulary;
-use crate::translate::{Cause, Given, Symbols, Witnesses, exactly, value_of};
+use crate::translate::{Encoding, exactly, value_of};
 pub use annotations::Annotation;
 pub use extent::Extent;
 use names::Names;
 
-#[derive(Debug)]
-pub struct Encoding {
-    /// The graph that was encoded. It has the variables, checks and loops of the program's own.
-    pub cfg: Arc<Cfg>,
-    pub system: System,
-    pub(crate) program: Arc<Program>,
-    pub(crate) symbols: Symbols,
-    /// The loop of each location.
-    pub(crate) loops: Vec<Option<LoopId>>,
-    /// For each location: when a value wraps around on an edge that follows it.
-    pub(crate) overflows: Vec<Vec<(EdgeId, Term)>>,
-    /// For each transition to `BAD`: the failures that it stands for.
-    pub(crate) causes: Vec<Vec<Cause>>,
-    pub(crate) witnesses: Witnesses,
-    /// The invariants that the user wrote.
-    pub(crate) given: Vec<Given>,
+/// What holds whenever a run is at the head of one inlined copy of a loop.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LoopInvariant {
+    pub id: LoopId,
+    /// The loop's header.
+    pub span: Span,
+    /// ACSL, in the names that are in scope at the loop.
+    pub clauses: Vec<String>,
+    /// For each clause, the cells that it speaks of.
+    pub extents: Vec<Extent>,
 }
 
 /// A proof obligation as ACSL.
@@ -61,7 +51,7 @@ impl Encoding {
         exactly(&self.program, &|var| self.value(var), expr)
     }
 
-    pub(crate) fn role(&self, var: Term) -> Option<&Role> {
+    pub fn role(&self, var: Term) -> Option<&Role> {
         // An array of witnesses, one for each index, is beyond what a clause can name.
         let role = if var.sort().is_array() { &Role::Ghost } else { &Role::Witness };
         let ghost = self.witnesses.vars.contains(&var).then_some(role);
@@ -69,7 +59,7 @@ impl Encoding {
     }
 
     /// The lemmas that are at the head of some loop.
-    pub(crate) fn by_loop(&self, invariant: &Invariant) -> Vec<(LoopId, Term)> {
+    pub fn by_loop(&self, invariant: &Invariant) -> Vec<(LoopId, Term)> {
         invariant.iter().filter_map(|(pc, lemma)| Some((self.loop_at(pc)?, lemma))).collect()
     }
 
@@ -106,7 +96,7 @@ impl Encoding {
     }
 
     /// The lemmas at the user's loops, in source order.
-    pub(crate) fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
+    pub fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
         let at = |pc| {
             let id = self.loop_at(pc).filter(|_| self.is_shown(pc))?;
             let shown = |lemma| (self.describe(pc, lemma), Extent::of(self, lemma));
@@ -121,20 +111,17 @@ impl Encoding {
         invariants.sort_by_key(|invariant| (invariant.span, invariant.id));
         invariants
     }
-}
 
-impl Vocabulary for Encoding {
-    fn is_named(&self, pc: Pc, var: Term) -> bool {
-        self.is_expressible(pc, var)
-    }
-
-    fn length(&self, pc: Pc, array: Term, axis: usize) -> Option<Term> {
+    /// The number of cells along one axis of an array, if it can be stated at a location.
+    pub fn length(&self, pc: Pc, array: Term, axis: usize) -> Option<Term> {
         let length = self.cfg.vars[self.symbols.var(array)?].lengths.get(axis)?.as_ref()?;
-        let is_known = |var: &Term| self.system[pc].vars.contains(var) && self.is_named(pc, *var);
+        let is_known =
+            |var: &Term| self.system[pc].vars.contains(var) && self.is_expressible(pc, *var);
         Some(self.term(length)).filter(|length| length.vars().iter().all(is_known))
     }
 
-    fn is_shown(&self, pc: Pc) -> bool {
+    /// Whether reports show the lemmas of a location.
+    pub fn is_shown(&self, pc: Pc) -> bool {
         self.loop_at(pc).is_some_and(|id| self.cfg.loops[id].kind != LoopKind::Hidden)
     }
 }

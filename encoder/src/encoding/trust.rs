@@ -4,7 +4,7 @@ use super::Encoding;
 
 impl Encoding {
     /// Each as a phrase for the opening comment of a certificate.
-    pub(crate) fn trusted_steps(&self) -> Vec<String> {
+    pub fn trusted_steps(&self) -> Vec<String> {
         let mut guards = self.system.transitions.iter().map(|step| step.guard);
         let steps = [
             (true, "the translation of C to these transitions, with calls inlined"),

@@ -1,98 +1,39 @@
-//! Snippets of C through the whole encoder.
+//! Snippets of C through the passes and the translation.
 
 mod describe;
-mod differential;
-mod formulas;
-mod generate;
-mod kinds;
 mod systems;
-mod verdicts;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use engine::{Budget, Strategy};
-use frontend::cfg::Cfg;
-use frontend::read::{self, Unit};
-use frontend::{Sources, Span};
+use engine::Budget;
+use frontend::cfg::Checks;
+use frontend::{Sources, read};
 
-use crate::prepare::Program;
-use crate::translate::{Goals, Precision, translate};
-use crate::{Analysis, Encoding, Failure, Settings, Verdict};
+use crate::{Encoding, Goals, Options, Precision, Prepared, flatten, translate};
 
-/// Tests are bounded by counted work, so that a slow machine cannot fail them.
+struct Snippet(Arc<Prepared>);
+
 fn budget() -> Budget {
-    Budget::new(Instant::now() + Duration::from_secs(3600), 1).limited(20_000_000)
-}
-
-struct Snippet {
-    sources: Sources,
-    unit: Unit,
-    settings: Settings,
+    Budget::new(Instant::now() + Duration::from_secs(3600), 1)
 }
 
 impl Snippet {
     fn new(text: &str) -> Snippet {
         let mut sources = Sources::default();
         let file = sources.add("test.c", text);
-        let unit = read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap();
-        Snippet { sources, unit, settings: Settings::default() }
+        let unit = read::parse(&mut sources, file, &Default::default(), &|| false).unwrap();
+        let program = frontend::lower(&unit, &sources, &Default::default(), &|| false).unwrap();
+        let cfg = flatten(&program, &Options::default(), &|| false).unwrap();
+        Snippet(Arc::new(Prepared::new(cfg, &budget()).unwrap()))
     }
 
     fn main(body: &str) -> Snippet {
         Snippet::new(&format!("int main(void) {{ {body} }}"))
     }
 
-    fn by(mut self, strategy: Strategy) -> Snippet {
-        self.settings.strategy = strategy;
-        self
-    }
-
-    fn cfg(&self) -> Arc<Cfg> {
-        crate::lower(&self.unit, &self.sources, &self.settings, &budget()).unwrap()
-    }
-
     fn encode(&self, precision: &Precision) -> Encoding {
-        let cfg = self.cfg();
-        let program = Arc::new(Program::new(Cfg::clone(&cfg), &budget()).unwrap());
-        translate(&program, &Goals::new(&cfg, self.settings.checks), precision, &[], &budget())
-            .unwrap()
-    }
-
-    fn analyse_within(&self, budget: &Budget) -> Analysis {
-        let run = || crate::verify(&self.unit, &self.sources, &self.settings, budget, &|_, _| {});
-        // Lowering recurses as deeply as the program does.
-        let thread = std::thread::Builder::new().stack_size(1 << 28);
-        std::thread::scope(|scope| {
-            thread.spawn_scoped(scope, run).unwrap().join().unwrap().unwrap()
-        })
-    }
-
-    fn analyse(&self) -> Analysis {
-        self.analyse_within(&budget())
-    }
-
-    fn text(&self, span: Span) -> &str {
-        self.sources.snippet(span)
-    }
-
-    #[track_caller]
-    fn is_safe(&self) {
-        let verdict = self.analyse().verdict;
-        assert!(matches!(verdict, Verdict::Safe(_)), "{verdict:?}");
-    }
-
-    #[track_caller]
-    fn failure(&self) -> Failure {
-        match self.analyse().verdict {
-            Verdict::Unsafe(mut failures) => failures.remove(0),
-            verdict => panic!("{verdict:?}"),
-        }
-    }
-
-    /// The inputs of the failing run.
-    #[track_caller]
-    fn inputs(&self) -> Vec<i128> {
-        self.failure().inputs.0.iter().map(|choice| choice.value).collect()
+        let goals = Goals::new(&self.0.cfg, Checks::default());
+        translate(&self.0, &goals, precision, &[], &budget()).unwrap()
     }
 }

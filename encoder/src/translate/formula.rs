@@ -6,7 +6,7 @@
 use engine::{Node, Sort, Substitution, Term};
 use rustc_hash::FxHashMap;
 
-use crate::readable::renumbered;
+use crate::cases::renumbered;
 
 /// A disjunction is multiplied out into at most this many clauses.
 const MAX_CLAUSES: usize = 64;

@@ -13,14 +13,14 @@ use super::formula::{compact, either_guard, renaming};
 use super::opaque::Opaque;
 use super::symbols::Symbols;
 use super::witnesses::Witnesses;
-use crate::prepare::Program;
+use crate::passes::prepare::Prepared;
 
 /// A conjunct of a `loop invariant` clause.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Given {
-    pub(crate) pc: Pc,
-    pub(crate) clause: Span,
-    pub(crate) lemma: Term,
+pub struct Given {
+    pub pc: Pc,
+    pub clause: Span,
+    pub lemma: Term,
 }
 
 /// Those that can be said in the variables of their locations. `loops` has the loop of each.
@@ -28,7 +28,7 @@ pub(super) fn add_to(
     system: &mut System,
     witnesses: &mut Witnesses,
     loops: &[Option<LoopId>],
-    program: &Program,
+    program: &Prepared,
     symbols: &Symbols,
 ) -> Vec<Given> {
     let (cfg, mut found) = (&*program.cfg, Vec::new());

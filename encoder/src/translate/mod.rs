@@ -20,25 +20,44 @@ use std::sync::Arc;
 
 use engine::{Budget, Pc, Stopped, System, Term, Transition};
 use frontend::Id;
-use frontend::cfg::{Action, CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
+use frontend::cfg::{Action, Cfg, CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
 use rustc_hash::FxHashMap;
 
-use crate::Encoding;
-use crate::prepare::Program;
+use crate::passes::prepare::Prepared;
 use crate::tuning::{FAILURES_PER_TRANSITION, SEPARATE_FAILURES};
-pub(crate) use expression::{Detail, Translator, skolem};
+pub use expression::skolem;
+pub(crate) use expression::{Detail, Translator};
 pub(crate) use integers::{quotient, remainder};
-pub(crate) use invariants::Given;
+pub use invariants::Given;
 pub(crate) use opaque::Opaque;
-pub(crate) use precision::{Goals, Precision};
-pub(crate) use stretch::Cause;
+pub use precision::{Goals, Precision};
+pub use stretch::Cause;
 use stretch::Stretch;
 pub(crate) use symbols::Symbols;
 pub(crate) use witnesses::Witnesses;
 
+/// A system, with what it takes to carry answers back to the program.
+#[derive(Debug)]
+pub struct Encoding {
+    /// The graph that was encoded. It has the variables, checks and loops of the program's own.
+    pub cfg: Arc<Cfg>,
+    pub system: System,
+    pub program: Arc<Prepared>,
+    pub symbols: Symbols,
+    /// The loop of each location.
+    pub(crate) loops: Vec<Option<LoopId>>,
+    /// For each location: when a value wraps around on an edge that follows it.
+    pub overflows: Vec<Vec<(EdgeId, Term)>>,
+    /// For each transition to `BAD`: the failures that it stands for.
+    pub causes: Vec<Vec<Cause>>,
+    pub witnesses: Witnesses,
+    /// The invariants that the user wrote.
+    pub given: Vec<Given>,
+}
+
 /// What to encode.
 struct Task<'a> {
-    program: &'a Program,
+    program: &'a Prepared,
     goals: &'a Goals,
     precision: &'a Precision,
     symbols: &'a Symbols,
@@ -47,8 +66,8 @@ struct Task<'a> {
 
 /// The system that is safe only if no run of the program fails one of the goals. It follows the
 /// `wanted` variables at their loops even if no goal depends on them.
-pub(crate) fn translate(
-    program: &Arc<Program>,
+pub fn translate(
+    program: &Arc<Prepared>,
     goals: &Goals,
     precision: &Precision,
     wanted: &[(LoopId, VarId)],
@@ -208,12 +227,12 @@ fn filled(rank: usize, value: i128) -> Term {
 }
 
 /// A variable in terms of those that remain after copy propagation.
-pub(crate) fn value_of(program: &Program, symbols: &Symbols, var: VarId) -> Term {
+pub(crate) fn value_of(program: &Prepared, symbols: &Symbols, var: VarId) -> Term {
     let Some(copy) = program.copies.get(&var) else { return symbols.term(var) };
     exactly(program, &|var| symbols.term(var), copy)
 }
 
 /// The value of an expression, with nothing approximated.
-pub(crate) fn exactly(program: &Program, value: &dyn Fn(VarId) -> Term, expr: &Expr) -> Term {
+pub(crate) fn exactly(program: &Prepared, value: &dyn Fn(VarId) -> Term, expr: &Expr) -> Term {
     Translator::new(&program.cfg, &value, Detail::EXACT, &mut Opaque::default()).int(expr)
 }

@@ -11,46 +11,46 @@ use crate::tuning::SINGLE_REFINEMENTS;
 
 /// The checks whose failure is sought. A run that fails any other check just ends.
 #[derive(Clone, Debug)]
-pub(crate) struct Goals {
+pub struct Goals {
     /// The kinds that the user asked for.
-    pub(crate) enabled: Checks,
+    pub enabled: Checks,
     is_goal: Table<CheckId, bool>,
     /// Whether a run that gets to something that is not modelled is of interest.
-    seeks_gaps: bool,
+    seeks_cutoffs: bool,
     /// Whether each check gets a transition of its own.
     pub(super) is_itemised: bool,
 }
 
 impl Goals {
-    pub(crate) fn new(cfg: &Cfg, enabled: Checks) -> Goals {
+    pub fn new(cfg: &Cfg, enabled: Checks) -> Goals {
         let is_goal = cfg.checks.map(|check| enabled.is_goal(check.kind));
-        Goals { enabled, is_goal, seeks_gaps: true, is_itemised: false }
+        Goals { enabled, is_goal, seeks_cutoffs: true, is_itemised: false }
     }
 
-    pub(crate) fn itemised(&self) -> Goals {
+    pub fn itemised(&self) -> Goals {
         Goals { is_itemised: true, ..self.clone() }
     }
 
-    /// The goals for the runs that stay clear of every gap in the model.
-    pub(crate) fn without_gaps(&self, cfg: &Cfg) -> Goals {
-        Goals { seeks_gaps: false, ..self.only(|check| !cfg.checks[check].kind.is_gap()) }
+    /// The goals for the runs that stay clear of every cutoff.
+    pub fn without_cutoffs(&self, cfg: &Cfg) -> Goals {
+        Goals { seeks_cutoffs: false, ..self.only(|check| !cfg.checks[check].kind.is_cutoff()) }
     }
 
-    pub(crate) fn contains(&self, check: CheckId) -> bool {
+    pub fn contains(&self, check: CheckId) -> bool {
         self.is_goal[check]
     }
 
     /// Whether a run that ends like this shows that the goals cannot all be proved.
-    pub(crate) fn is_settled_by(&self, outcome: &Outcome) -> bool {
+    pub fn is_settled_by(&self, outcome: &Outcome) -> bool {
         match *outcome {
             Outcome::Failed(check) | Outcome::Cut(check) => self.contains(check),
-            Outcome::Unmodelled { .. } => self.seeks_gaps,
+            Outcome::Unmodelled { .. } => self.seeks_cutoffs,
             _ => false,
         }
     }
 
     /// The goals that `keep` accepts.
-    pub(crate) fn only(&self, keep: impl Fn(CheckId) -> bool) -> Goals {
+    pub fn only(&self, keep: impl Fn(CheckId) -> bool) -> Goals {
         let is_goal = self.is_goal.iter().map(|(id, &is_goal)| is_goal && keep(id)).collect();
         Goals { is_goal, ..*self }
     }
@@ -58,32 +58,32 @@ impl Goals {
 
 /// At every precision the system is safe only if the program is. The default is the coarsest.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Precision {
+pub struct Precision {
     /// Whether inputs, variables and cells are known to lie in their types.
-    pub(crate) ranges: bool,
+    pub ranges: bool,
     /// Whether `&`, `|` and `^` of two variables are spelt out bit by bit.
-    pub(crate) bits: bool,
+    pub bits: bool,
     /// The edges on which values wrap around. On the others, wrapping counts as a failure.
-    pub(crate) wraps: Selection<EdgeId>,
+    pub wraps: Selection<EdgeId>,
     /// The checks for undefined behaviour that are not goals, but are known to end a run.
-    pub(crate) assumed: Selection<CheckId>,
+    pub assumed: Selection<CheckId>,
     /// Whether ghost variables remember indices, so that lemmas can say more.
-    pub(crate) witnesses: bool,
+    pub witnesses: bool,
 }
 
 impl Precision {
     /// The system has just the runs of the program.
-    pub(crate) fn exact() -> Precision {
+    pub fn exact() -> Precision {
         Precision { ranges: true, bits: true, assumed: Selection::All, ..Precision::wrapping() }
     }
 
     /// The coarsest at which values wrap around as they do in C.
-    pub(crate) fn wrapping() -> Precision {
+    pub fn wrapping() -> Precision {
         Precision { wraps: Selection::All, ..Precision::default() }
     }
 
     /// Takes the next step towards exactness, unless there is none.
-    pub(crate) fn escalate(&mut self) -> bool {
+    pub fn escalate(&mut self) -> bool {
         if !self.bits {
             self.bits = true;
         } else if !self.ranges {
@@ -108,7 +108,7 @@ impl Precision {
 
 /// A set that becomes everything once it has grown a few times.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Selection<T: Eq + Hash> {
+pub enum Selection<T: Eq + Hash> {
     Some { members: FxHashSet<T>, additions: usize },
     All,
 }
@@ -127,7 +127,7 @@ impl<T: Eq + Hash> Selection<T> {
         }
     }
 
-    pub(crate) fn add(&mut self, new: impl IntoIterator<Item = T>) {
+    pub fn add(&mut self, new: impl IntoIterator<Item = T>) {
         let Selection::Some { members, additions } = self else { return };
         let before = members.len();
         members.extend(new);

@@ -16,7 +16,7 @@ use crate::tuning::EDGE_WORK;
 
 /// Why a transition leads to `BAD`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cause {
+pub enum Cause {
     Check(CheckId),
     /// A value wraps around on an edge where the system takes none to.
     Wrap(EdgeId),

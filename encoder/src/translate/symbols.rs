@@ -9,7 +9,7 @@ use super::formula::indexed;
 
 /// One term for each variable, the same at every location.
 #[derive(Debug)]
-pub(crate) struct Symbols {
+pub struct Symbols {
     terms: Table<VarId, Term>,
     vars: FxHashMap<Term, VarId>,
 }
@@ -32,12 +32,12 @@ impl Symbols {
         self.terms[var]
     }
 
-    pub(crate) fn var(&self, term: Term) -> Option<VarId> {
+    pub fn var(&self, term: Term) -> Option<VarId> {
         self.vars.get(&term).copied()
     }
 
     /// The value that the havoc on an edge gives to its variable.
-    pub(crate) fn input(&self, edge: EdgeId, var: VarId) -> Term {
+    pub fn input(&self, edge: EdgeId, var: VarId) -> Term {
         let term = self.terms[var];
         let name = if let Node::Var(name, _) = term.node() { name } else { "" };
         Term::var(&format!("{name}!{}", edge.index()), term.sort())

@@ -11,10 +11,10 @@ use super::formula::renaming;
 use crate::tuning::{MAX_WITNESS_TERM, MAX_WITNESSES};
 
 #[derive(Debug, Default)]
-pub(crate) struct Witnesses {
-    pub(crate) vars: Vec<Term>,
+pub struct Witnesses {
+    pub vars: Vec<Term>,
     /// What they were made to say. These are guesses.
-    pub(crate) claims: Vec<Term>,
+    pub claims: Vec<Term>,
 }
 
 /// A ghost's value after each transition that sets it.

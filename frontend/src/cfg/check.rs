@@ -44,8 +44,8 @@ impl CheckKind {
         }
     }
 
-    /// Whether a failure is a gap in the model rather than a fault of the program.
-    pub fn is_gap(self) -> bool {
+    /// Whether a failure is where the model ends, rather than a fault of the program.
+    pub fn is_cutoff(self) -> bool {
         matches!(self, Self::RecursionCut | Self::Unmodelled)
     }
 }
@@ -63,9 +63,9 @@ impl Checks {
         self.0 & (1 << kind as u8) != 0
     }
 
-    /// Whether a proof must show that checks of this kind never fail. Gaps always count.
+    /// Whether a proof must show that checks of this kind never fail. Cutoffs always count.
     pub fn is_goal(self, kind: CheckKind) -> bool {
-        kind.is_gap() || self.contains(kind)
+        kind.is_cutoff() || self.contains(kind)
     }
 }
 
@@ -94,15 +94,15 @@ pub struct Explanation<E = Expr> {
 }
 
 impl<E> Explanation<E> {
-    pub(crate) fn new(template: impl Into<String>, values: impl Into<Vec<E>>) -> Self {
+    pub fn new(template: impl Into<String>, values: impl Into<Vec<E>>) -> Self {
         Self { template: template.into(), values: values.into(), mentions: Vec::new() }
     }
 
-    pub(crate) fn exprs(&self) -> impl Iterator<Item = &E> {
+    pub fn exprs(&self) -> impl Iterator<Item = &E> {
         self.values.iter().chain(self.mentions.iter().map(|(_, expr)| expr))
     }
 
-    pub(crate) fn map<F>(&self, mut convert: impl FnMut(&E) -> F) -> Explanation<F> {
+    pub fn map<F>(&self, mut convert: impl FnMut(&E) -> F) -> Explanation<F> {
         Explanation {
             template: self.template.clone(),
             values: self.values.iter().map(&mut convert).collect(),

@@ -21,8 +21,8 @@ pub use expr::{ArithOp, Binder, Cell, CompareOp, Expr, Fold, FoldOp, IntType, Ra
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
 
-use crate::table::{Table, id};
 use crate::{DataModel, Diagnostic, Span};
+use crate::{Table, id};
 
 id! {
     /// A variable, in [`Cfg::vars`].
@@ -129,7 +129,7 @@ impl Action {
     }
 
     /// Makes the action write another variable.
-    pub(crate) fn rename_target(&mut self, new: VarId) {
+    pub fn rename_target(&mut self, new: VarId) {
         match self {
             Action::Assign(Cell { var, .. }, _)
             | Action::Havoc(var, _)
@@ -140,7 +140,7 @@ impl Action {
     }
 
     /// The expressions that the action evaluates.
-    pub(crate) fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+    pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
         let (indices, value): (&mut [Expr], _) = match self {
             Action::Assign(cell, value) => (&mut cell.indices, Some(value)),
             Action::Branch(condition) | Action::Assume(condition) | Action::Check(_, condition) => {

@@ -35,7 +35,7 @@ fn trace(cfg: &Cfg) -> Option<Table<CheckId, bool>> {
         let action = &cfg.graph[edge].action;
         match action {
             Action::Branch(_) => pending.extend(arms(cfg, cfg.graph.edge_endpoints(edge)?.0)?),
-            Action::Check(check, _) if !cfg.checks[*check].kind.is_gap() => {
+            Action::Check(check, _) if !cfg.checks[*check].kind.is_cutoff() => {
                 is_influenced[*check] = true;
             }
             Action::Check(..) | Action::Assume(_) => return None,

@@ -1,6 +1,6 @@
 //! The numbers by which the parts of a program refer to each other.
 
-use crate::table::id;
+use crate::id;
 
 id! {
     /// A variable, a literal or a temporary.

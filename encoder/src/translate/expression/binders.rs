@@ -11,7 +11,7 @@ use crate::translate::formula::{either, indexed, sum};
 pub(super) const WRITTEN_OUT_CELLS: i128 = 10_000;
 
 /// The input that stands for a bound variable on an edge, as a function of `rank` others.
-pub(crate) fn skolem(cfg: &Cfg, edge: EdgeId, binder: BinderId, rank: usize) -> Term {
+pub fn skolem(cfg: &Cfg, edge: EdgeId, binder: BinderId, rank: usize) -> Term {
     input(&cfg.binders[binder].name, edge, binder, Sort::Int, rank)
 }
 

@@ -7,7 +7,7 @@ use frontend::cfg::{ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FoldOp, Int
 
 use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
 use super::opaque::Opaque;
-pub(crate) use binders::skolem;
+pub use binders::skolem;
 
 /// How closely the operations of one expression are followed.
 #[derive(Clone, Copy)]

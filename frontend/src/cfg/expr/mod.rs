@@ -322,7 +322,7 @@ impl<R> Expr<R> {
 
 impl Expr {
     /// Whether the tree has no more than `limit` nodes, those in indices included.
-    pub(crate) fn is_within(&self, mut limit: usize) -> bool {
+    pub fn is_within(&self, mut limit: usize) -> bool {
         fn indices_fit(cell: &Cell, budget: &mut usize) -> bool {
             cell.indices.iter().all(|index| index.fits_budget(budget, &indices_fit))
         }

@@ -1,0 +1,37 @@
+//! From a graph for each function to one graph over integers and maps, and rewrites of that.
+//!
+//! 1. `inline` puts a copy of each function at its calls.
+//! 2. `resolve` finds what each pointer can point to, and turns objects into integer maps.
+//! 3. `tidy` removes the bookkeeping that turned out not to be needed.
+//!
+//! That is the graph which the interpreter runs. `prepare` then simplifies it for translation.
+
+mod inline;
+mod limits;
+pub(crate) mod prepare;
+mod resolve;
+mod tidy;
+
+use frontend::cfg::Cfg;
+use frontend::graph::Program;
+use frontend::{Property, Result};
+
+/// How to make one graph of a program.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// By default `main`, or else the only function that nothing calls.
+    pub entry: Option<String>,
+    /// How many calls of a function from within itself are inlined before the graph is cut.
+    /// Recursion that no input decides, and tail calls, do not count.
+    pub recursion_depth: u32,
+    /// Whether to over-approximate recursion where that is possible, in place of inlining it.
+    pub summarises_recursion: bool,
+    pub property: Option<Property>,
+}
+
+/// Builds the graph of everything that the entry function reaches. `stop` is polled throughout.
+pub fn flatten(program: &Program, options: &Options, stop: &dyn Fn() -> bool) -> Result<Cfg> {
+    let mut cfg = resolve::resolve(inline::inline(program, options, stop)?, options, stop)?;
+    tidy::tidy(&mut cfg, stop)?;
+    Ok(cfg)
+}
