@@ -5,7 +5,7 @@
 //! is deterministic.
 
 use crate::term::newly_built;
-use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, WATCH_INTERVAL};
+use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, WATCH_INTERVAL, Work};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -14,9 +14,6 @@ use std::{panic, thread};
 /// Time or allowance ran out, or another contender won.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stopped;
-
-/// Counted work. A unit takes about a microsecond.
-pub type Work = u64;
 
 #[derive(Clone)]
 pub struct Budget {

@@ -1,7 +1,7 @@
 //! Single questions about lemmas, for those who edit an invariant and then have it checked.
 
 use crate::budget::{Budget, Stopped};
-use crate::check::{Flaw, Proof, check};
+use crate::check::{Flaw, Proof, Refusal, check};
 use crate::instantiate::{Instance, Matcher, Pattern, Search};
 use crate::model::Model;
 use crate::solver::Solver;
@@ -101,7 +101,9 @@ impl Prover {
     ) -> Option<Proof> {
         loop {
             let (transition, lemma) = match check(system, &invariant, budget) {
-                Err(Flaw::Broken { transition, lemma, .. }) => (transition, lemma),
+                Err(Refusal::Undecided(Some(Flaw::Broken { transition, lemma, .. }))) => {
+                    (transition, lemma)
+                }
                 other => return other.ok(),
             };
             let used = self.indices.get(&system[transition].guard)?.iter().copied();

@@ -88,7 +88,7 @@ impl System {
     /// be a real step.
     pub(crate) fn has_formulas(&self) -> bool {
         let mut terms = self.transitions.iter().flat_map(|t| t.updates.iter().chain([&t.guard]));
-        terms.any(|term| !term.is_ground() || term.has_total())
+        terms.any(|term| !term.is_plain())
     }
 
     /// Rewrites a formula about the state after `transition` into one about the state before:

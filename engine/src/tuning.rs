@@ -1,7 +1,9 @@
 //! The heuristic constants of the engine's core. None of them can change a verdict into a wrong one.
 
-use crate::budget::Work;
 use std::time::Duration;
+
+/// Counted work. A unit takes about a microsecond.
+pub type Work = u64;
 
 /// A product of sums is multiplied out only up to this many monomials.
 pub(crate) const MAX_MONOMIALS: usize = 100;

@@ -5,7 +5,8 @@
 use z3::ast::{BV, Bool};
 use z3::{Params, SatResult, StatisticsValue, Tactic};
 
-use crate::budget::{Budget, Stopped, Work};
+use crate::budget::{Budget, Stopped};
+use crate::tuning::Work;
 
 /// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
 const FIRST_ATTEMPT: Work = 50_000;

@@ -31,7 +31,7 @@ pub use derivation::Inference;
 pub use emit::{clauses as emit, listing};
 
 use clauses::{Clauses, PredicateId, location};
-use engine::{Budget, Flaw, Invariant, System, Term, Trace};
+use engine::{Budget, Invariant, Refusal, System, Term, Trace};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
 use limits::MAX_DEPTH;
@@ -102,8 +102,7 @@ impl Problem {
     }
 
     /// Carries an invariant of [`Problem::system`] back to the clauses, and checks it there.
-    /// Instantiation is incomplete, so a true one may fail.
-    pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Flaw> {
+    pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Refusal> {
         let literal = &self.linear.system;
         let model = self.linear.model(self.reduced.restore(invariant, literal));
         let certificate = model::check(&self.read, &model, budget)?;

@@ -4,7 +4,7 @@
 //! count as further arguments: fresh variables in a body, and any terms at all in a head.
 
 use super::clauses::{Atom, Clause, Clauses, inputs, location, vars_of};
-use engine::{Budget, Flaw, Invariant, Pc, Substitution, System, Term, Transition};
+use engine::{Budget, Flaw, Invariant, Pc, Refusal, Substitution, System, Term, Transition};
 use rustc_hash::FxHashSet;
 
 const PREAMBLE: &str = "\
@@ -24,14 +24,14 @@ pub(super) struct Model {
 }
 
 /// Gives the certificate, if every clause is true in `model`.
-pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<String, Flaw> {
+pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<String, Refusal> {
     let mut obligations =
         Obligations { system: System::default(), lemmas: model.invariant.clone() };
     for (predicate, variables) in read.predicates.iter().zip(&model.variables) {
         obligations.system.add_location(predicate.name.clone(), variables.clone());
     }
     for (place, clause) in read.clauses.iter().enumerate() {
-        obligations.add(clause, &model.ghosts[place])?;
+        obligations.add(clause, &model.ghosts[place]).map_err(Refusal::Rejected)?;
     }
     let Obligations { system, lemmas } = obligations;
     Ok(PREAMBLE.to_owned() + &engine::check(&system, &lemmas, budget)?.certificate(&system))

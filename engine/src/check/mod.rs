@@ -5,7 +5,7 @@
 //! false, which makes safety; the rest is consecution.
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use crate::budget::{Budget, Stopped};
 use crate::instantiate::{Instance, Matcher, Pattern, Search};
@@ -41,25 +41,21 @@ impl Proof {
 
 /// Why an invariant was not accepted.
 #[derive(Clone, Debug)]
+pub enum Refusal {
+    /// It is wrong, so a search that claimed it is at fault.
+    Rejected(Flaw),
+    /// It is beyond the checker, and may well be right. Either the solver gave up or was stopped,
+    /// or it found this flaw, which a missed instance of a quantifier or a law may rule out.
+    Undecided(Option<Flaw>),
+}
+
+#[derive(Clone, Debug)]
 pub enum Flaw {
     /// `transition` leads from `before` to a state that breaks `lemma`, which is false at `BAD`.
     /// `before` holds the source's variables, the inputs, and the lemma's variables as Skolems.
-    Broken {
-        transition: TransitionId,
-        lemma: Term,
-        before: Model,
-    },
-    /// The solver could not decide this transition's obligation.
-    Undecided(TransitionId),
+    Broken { transition: TransitionId, lemma: Term, before: Model },
     /// A lemma mentions a variable that its location does not have.
     IllFormed(Pc),
-    Stopped,
-}
-
-impl From<Stopped> for Flaw {
-    fn from(_: Stopped) -> Flaw {
-        Flaw::Stopped
-    }
 }
 
 pub(crate) fn premises(invariant: &Invariant, pc: Pc) -> &[Term] {
@@ -71,10 +67,10 @@ pub(crate) fn goals(invariant: &Invariant, pc: Pc) -> Vec<Term> {
 }
 
 /// Confirms initiation, consecution and safety.
-pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Flaw> {
+pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Refusal> {
     for (pc, lemma) in invariant.iter() {
         if lemma.vars().iter().any(|var| var.is_ground() && !system[pc].vars.contains(var)) {
-            return Err(Flaw::IllFormed(pc));
+            return Err(Refusal::Rejected(Flaw::IllFormed(pc)));
         }
     }
     let mut solver = Solver::new(budget).with_patience(u64::MAX);
@@ -93,7 +89,7 @@ fn discharge(
     invariant: &Invariant,
     id: TransitionId,
     solver: &mut Solver,
-) -> Result<Discharged, Flaw> {
+) -> Result<Discharged, Refusal> {
     let transition = &system[id];
     let premises = premises(invariant, transition.source);
     let mut given = Matcher::new(CHECK_GENERATIONS);
@@ -128,13 +124,20 @@ fn discharge(
             done.instances.push(instance.clone());
             instance.formula
         };
-        match matcher.search(solver, &[!goal], &patterns, record)? {
-            Search::Refuted => {
+        match matcher.search(solver, &[!goal], &patterns, record) {
+            Ok(Search::Refuted) => {
                 done.assumed.append(&mut matcher.assumed);
                 done.laws.append(&mut matcher.laws);
             }
-            Search::Model(before) => return Err(Flaw::Broken { transition: id, lemma, before }),
-            Search::Unknown => return Err(Flaw::Undecided(id)),
+            Ok(Search::Model(before)) => {
+                let flaw = Flaw::Broken { transition: id, lemma, before };
+                let query = [premises, &[transition.guard, goal]].concat();
+                return Err(match query.into_iter().all(Term::is_plain) {
+                    true => Refusal::Rejected(flaw),
+                    false => Refusal::Undecided(Some(flaw)),
+                });
+            }
+            Ok(Search::Unknown) | Err(Stopped) => return Err(Refusal::Undecided(None)),
         }
     }
     Ok(done)

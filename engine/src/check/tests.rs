@@ -1,6 +1,6 @@
 //! The paper's Figure 1, with its invariant whole and damaged.
 
-use super::{Flaw, Proof, check};
+use super::{Flaw, Proof, Refusal, check};
 use crate::budget::Budget;
 use crate::system::{Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Sort, Term};
@@ -19,7 +19,7 @@ fn array(name: &str) -> Term {
     Term::var(name, Sort::array_of(Sort::Int))
 }
 
-fn figure_1() -> System {
+pub(crate) fn figure_1() -> System {
     let (a, i, n, j, zero) = (array("a"), int("i"), int("n"), int("j"), Term::int(0));
     let mut system = System::default();
     system.add_location("loop".into(), vec![a, i, n]);
@@ -41,17 +41,35 @@ fn filled(end: Term, value: i128) -> Term {
     (Term::int(0).at_most(v) & v.less(end)).implies(array("a").select(v).equals(Term::int(value)))
 }
 
-fn checked(lemmas: &[(Pc, Term)]) -> Result<Proof, Flaw> {
-    let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
-    check(&figure_1(), &Invariant::from_iter(lemmas.iter().copied()), &budget)
+pub(crate) fn budget() -> Budget {
+    Budget::new(Instant::now() + Duration::from_secs(600), 1)
+}
+
+fn checked(lemmas: &[(Pc, Term)]) -> Result<Proof, Refusal> {
+    check(&figure_1(), &Invariant::from_iter(lemmas.iter().copied()), &budget())
 }
 
 #[track_caller]
 fn broken_at(lemmas: &[(Pc, Term)]) -> TransitionId {
     match checked(lemmas) {
-        Err(Flaw::Broken { transition, .. }) => transition,
+        Err(Refusal::Rejected(Flaw::Broken { transition, .. })) => transition,
         other => panic!("{other:?}"),
     }
+}
+
+#[test]
+fn a_flaw_that_a_missed_instance_might_rule_out_is_no_rejection() {
+    let i = int("i");
+    for lemma in [filled(i, 1), filled(i - 1, 0)] {
+        let Err(Refusal::Undecided(flaw)) = checked(&[(LOOP, lemma)]) else { panic!("{lemma}") };
+        assert!(matches!(flaw, Some(Flaw::Broken { transition: CONSECUTION, .. })));
+    }
+}
+
+#[test]
+fn a_stopped_check_decides_nothing() {
+    let checked = check(&figure_1(), &Invariant::default(), &budget().limited(0));
+    assert!(matches!(checked, Err(Refusal::Undecided(None))));
 }
 
 #[test]
@@ -65,8 +83,7 @@ fn a_damaged_invariant_is_rejected_where_it_breaks() {
     let i = int("i");
     assert_eq!(broken_at(&[(LOOP, filled(i + 1, 0))]), INITIATION);
     assert_eq!(broken_at(&[(LOOP, Term::bool(false))]), INITIATION);
-    assert_eq!(broken_at(&[(LOOP, filled(i, 1))]), CONSECUTION);
-    assert_eq!(broken_at(&[(LOOP, filled(i - 1, 0))]), CONSECUTION);
+    assert_eq!(broken_at(&[(LOOP, i.is_zero())]), CONSECUTION);
     assert_eq!(broken_at(&[(LOOP, Term::int(0).at_most(i))]), SAFETY);
     assert_eq!(broken_at(&[]), SAFETY);
 }
@@ -81,5 +98,5 @@ fn lemmas_at_the_ends_of_the_system_prove_nothing() {
 #[test]
 fn a_lemma_may_not_speak_of_an_input() {
     let lemmas = [(LOOP, array("a").select(int("j")).is_zero())];
-    assert!(matches!(checked(&lemmas), Err(Flaw::IllFormed(LOOP))));
+    assert!(matches!(checked(&lemmas), Err(Refusal::Rejected(Flaw::IllFormed(LOOP)))));
 }

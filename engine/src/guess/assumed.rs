@@ -1,22 +1,11 @@
 //! What the universal conjuncts of guards suggest.
 
-use super::Site;
-use super::shape::{Nest, Shape, forward};
-use crate::budget::Stopped;
+use super::nest::Nest;
+use super::shape::Shape;
+use super::transitions::forward;
 use crate::induction;
 use crate::system::{System, Transition};
 use crate::term::{Node, Substitution, Term};
-
-/// What is assumed on the way into a loop, which stays true if the loop leaves its cells alone.
-pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
-    let system = site.shape.system;
-    let entries = system.incoming(site.pc).filter(|step| step.1.source != site.pc);
-    let mut guesses: Vec<_> = entries.flat_map(|step| after(system, site.nest, step.1)).collect();
-    if system.transitions.iter().any(|step| !step.guard.is_ground()) {
-        guesses.extend(site.inherited().filter(|lemma| !lemma.is_ground()));
-    }
-    Ok(guesses)
-}
 
 /// The universal conjuncts of a guard, restated after its transition.
 pub(super) fn after(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {

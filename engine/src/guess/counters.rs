@@ -1,7 +1,7 @@
 //! Guesses about how variables move from turn to turn.
 
 use super::grid::Grid;
-use super::shape::{assignments, increment};
+use super::transitions::{assignments, increment};
 use super::tuning::{MAX_CONSTANTS, MAX_FIXED_CELLS, MAX_RELATED};
 use super::{Effort, Site, distinct};
 use crate::term::{Node, Sort, Term};

@@ -1,6 +1,8 @@
 //! Cut points: the terms at which a range of cells may begin or end.
 
-use super::shape::{Counter, Nest, Shape, terms, written_cells};
+use super::nest::{Counter, Nest};
+use super::shape::Shape;
+use super::transitions::{terms, written_cells};
 use super::tuning::MAX_ARITY;
 use super::{assumed, distinct};
 use crate::term::{Node, Substitution, Term};

@@ -3,8 +3,10 @@
 //! A fact is a formula about the cells at bound variables, such as `a[v0] <= a[best]`. Where it
 //! holds is for `regions` to find.
 
+use super::nest::Nest;
 use super::roles::is_type_range;
-use super::shape::{Nest, Shape, assignments, forward, summands, terms, written_cells};
+use super::shape::Shape;
+use super::transitions::{addends, any_cell, forward, stores, terms};
 use super::tuning::{MAX_ARITY, MAX_TERM_SIZE, SMALL_TYPE_LIMITS};
 use super::{assumed, distinct};
 use crate::system::{Pc, System, Transition};
@@ -25,34 +27,6 @@ pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition)
         .collect();
     let mut after = forward(system, transition, &nest.moving, None);
     distinct(found.iter().copied().chain(found.iter().map(|&atom| after.apply(atom))))
-}
-
-/// Each cell that `transition` may write, with its new value.
-pub(super) fn stores(system: &System, transition: &Transition) -> Vec<(Term, Term)> {
-    let arrays = assignments(system, transition)
-        .filter(|(var, update)| var.sort().is_array() && var != update);
-    let cells = |(var, update): (Term, Term)| {
-        let mut cells = written_cells(update);
-        cells.truncate(MAX_TERM_SIZE / 10);
-        let filled = !update.find_all(|part| matches!(part.node(), Node::Fill(_))).is_empty();
-        cells.extend(filled.then(|| any_cell(var).as_read()).flatten().map(|read| read.1));
-        cells.into_iter().map(move |at| (var.select_at(&at), update.select_at(&at)))
-    };
-    arrays
-        .flat_map(cells)
-        .filter(|(cell, value)| !cell.sort().is_array() && value.size() <= MAX_TERM_SIZE)
-        .collect()
-}
-
-/// `array[v0][v1]…`
-pub(super) fn any_cell(array: Term) -> Term {
-    (0..)
-        .map(Term::bound)
-        .try_fold(
-            array,
-            |row, at| if row.sort().is_array() { Ok(row.select(at)) } else { Err(row) },
-        )
-        .unwrap_or_else(|cell| cell)
 }
 
 /// The facts that one transition suggests.
@@ -177,7 +151,7 @@ pub(super) fn unshifted(fact: Term) -> Term {
 pub(super) fn index_vars(term: Term) -> Vec<Term> {
     let mut reads: Vec<_> = term.reads().into_iter().filter_map(Term::as_read).collect();
     reads.sort_by_key(|(array, at)| (std::cmp::Reverse(at.len()), *array));
-    distinct(reads.into_iter().flat_map(|read| read.1).flat_map(summands))
+    distinct(reads.into_iter().flat_map(|read| read.1).flat_map(addends))
 }
 
 /// `term` with fresh bound variables for `vars`.
@@ -231,7 +205,7 @@ pub(super) fn cell_abstractions(fact: Term, nest: &Nest) -> impl Iterator<Item =
     let general = move |read: Term| {
         let (array, at) = read.as_read()?;
         let is_simple =
-            at.iter().all(|&index| index.as_int().is_some() || summands(index).len() == 1);
+            at.iter().all(|&index| index.as_int().is_some() || addends(index).len() == 1);
         let moving = index_vars(read).into_iter().filter(|var| nest.moving.contains(var)).count();
         (is_simple || at.len() == 1 && moving > 1).then(|| fact.replace(read, any_cell(array)))
     };

@@ -1,11 +1,10 @@
 //! Guesses about the cells at which counters stand: how the last cell written compares with the
 //! next ones to be read, as in merging.
 
-use super::facts::stores;
 use super::grid::Grid;
-use super::shape::terms;
+use super::transitions::{stores, terms};
 use super::tuning::MAX_FIXED_CELLS;
-use super::{Effort, Site, distinct};
+use super::{Effort, Site, assumed, distinct};
 use crate::budget::Stopped;
 use crate::term::{Sort, Term};
 
@@ -49,5 +48,17 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         }
     }
     site.budget.spend(grid.work())?;
+    Ok(guesses)
+}
+
+/// What is assumed on the way into a loop, which stays true if the loop leaves its cells alone.
+pub(super) fn assumptions(site: &Site) -> Result<Vec<Term>, Stopped> {
+    let system = site.shape.system;
+    let entries = system.incoming(site.pc).filter(|step| step.1.source != site.pc);
+    let mut guesses: Vec<_> =
+        entries.flat_map(|step| assumed::after(system, site.nest, step.1)).collect();
+    if system.transitions.iter().any(|step| !step.guard.is_ground()) {
+        guesses.extend(site.inherited().filter(|lemma| !lemma.is_ground()));
+    }
     Ok(guesses)
 }

@@ -3,9 +3,11 @@
 //! A goal is a rough weakest precondition. It forgets the ranges of its bound variables, which
 //! `regions` finds again, and it takes each loop in one stride.
 
-use super::facts::{abstractions, bind, index_vars, stores};
+use super::facts::{abstractions, bind, index_vars};
 use super::failures::cases;
-use super::shape::{Counter, Nest, Shape, assignments, increment};
+use super::nest::{Counter, Nest};
+use super::shape::Shape;
+use super::transitions::{assignments, increment, stores};
 use super::tuning::{MAX_GOALS, MAX_SUM_GOAL_SIZE, MAX_TERM_SIZE};
 use super::{assumed, distinct};
 use crate::system::{Invariant, Pc, System, Transition};

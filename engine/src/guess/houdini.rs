@@ -1,6 +1,6 @@
 //! The filter: of a set of guesses, keep the largest subset that is inductive (Houdini).
 
-use super::shape::Nest;
+use super::nest::Nest;
 use super::subsume::{strongest, subsumes};
 use super::tuning::FILTER_PATIENCE;
 use crate::budget::{Budget, Stopped};
@@ -35,14 +35,19 @@ struct Scope {
 }
 
 impl<'a> Filter<'a> {
-    pub(super) fn new(system: &'a System, back: Substitution, budget: &Budget) -> Filter<'a> {
+    pub(super) fn new(
+        system: &'a System,
+        established: Invariant,
+        back: Substitution,
+        budget: &Budget,
+    ) -> Filter<'a> {
         let solver = Solver::new(budget).with_patience(FILTER_PATIENCE);
         Filter {
             system,
             solver,
             back,
             origins: FxHashMap::default(),
-            established: Invariant::default(),
+            established,
             dropped: FxHashSet::default(),
             prepared: FxHashMap::default(),
         }

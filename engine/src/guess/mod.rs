@@ -4,6 +4,7 @@
 //! Nests of loops are taken in order, so a chain of loops costs the sum of its parts. Each round
 //! spends more effort than the one before, and builds on what it established.
 
+mod accumulators;
 mod assumed;
 mod counters;
 mod cuts;
@@ -15,6 +16,7 @@ mod goals;
 mod grid;
 mod houdini;
 mod material;
+mod nest;
 mod pairs;
 mod regions;
 mod roles;
@@ -26,14 +28,17 @@ mod site;
 mod space;
 mod subsume;
 mod sums;
+mod transitions;
 mod tuning;
 mod visited;
 
 pub use shrink::Shrunk;
 
 use crate::budget::{Budget, Stopped};
-use crate::check::{Flaw, check};
-use crate::solve::Outcome;
+use crate::check::check;
+use crate::established::Established;
+use crate::event::Observer;
+use crate::outcome::Outcome;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
 use houdini::Filter;
@@ -72,14 +77,15 @@ const ROUNDS: [Effort; 7] = [
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
 const PROPOSERS: [Proposer; 5] =
-    [scalars::propose, assumed::propose, frontier::propose, sums::propose, regions::propose];
+    [scalars::propose, frontier::assumptions, frontier::propose, sums::propose, regions::propose];
 
-/// Decides `system` if guessing or a sample run can. Tells `publish` the lemmas that it establishes.
+/// Decides `system` if guessing or a sample run can. Its lemmas join `known`.
 pub(crate) fn guess(
     system: &System,
     hints: &Invariant,
+    known: &Established,
     budget: &Budget,
-    publish: &dyn Fn(&Invariant),
+    observer: Observer,
 ) -> Result<Option<Outcome>, Stopped> {
     let shrunk = Shrunk::of(system);
     let small = failures::without_impossible(
@@ -89,8 +95,8 @@ pub(crate) fn guess(
     let shape = Shape::of(&small);
     let material = Material::of(&shape);
     let mut samples = Samples::new(&shape);
-    let mut filter =
-        Filter::new(system, shrunk.as_ref().map(Shrunk::back).unwrap_or_default(), budget);
+    let back = shrunk.as_ref().map(Shrunk::back).unwrap_or_default();
+    let mut filter = Filter::new(system, known.lemmas(), back, budget);
     for effort in ROUNDS {
         if let Some(trace) = samples.extend(&shape, effort, budget)?.filter(|_| shrunk.is_none()) {
             return Ok(Some(Outcome::Unsafe(trace)));
@@ -124,13 +130,11 @@ pub(crate) fn guess(
                 };
                 guesses[pc] = propose(&site, &hints[pc])?;
             }
-            publish(&filter.sift(nest, guesses)?);
+            known.add(&filter.sift(nest, guesses)?, observer);
         }
-        match filter.proof()?.map(|invariant| check(system, &invariant, budget)) {
-            Some(Ok(proof)) => return Ok(Some(Outcome::Safe(proof))),
-            Some(Err(Flaw::Stopped)) => return Err(Stopped),
-            // The checker may miss an instance that the filter found by luck.
-            Some(Err(_)) | None => {}
+        let checked = filter.proof()?.map(|invariant| check(system, &invariant, budget));
+        if let Some(outcome) = checked.and_then(Outcome::of_claim) {
+            return Ok(Some(outcome));
         }
     }
     Ok(None)

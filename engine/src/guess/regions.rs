@@ -3,6 +3,7 @@
 use super::facts::{self, bind};
 use super::fit::{monomials, relations};
 use super::space::{Range, Spaces};
+use super::transitions::stores;
 use super::tuning::{MAX_ARITY, MAX_CELL_GUESSES, MAX_RELATED};
 use super::{Effort, Site, distinct, pairs, visited};
 use crate::budget::Stopped;
@@ -129,7 +130,7 @@ fn written(site: &Site) -> Vec<(Term, Range)> {
     let mut found = Vec::new();
     for nest in &site.shape.nests {
         let here = std::ptr::eq(nest, site.nest);
-        for (cell, _) in nest.inner.iter().flat_map(|&id| facts::stores(system, &system[id])) {
+        for (cell, _) in nest.inner.iter().flat_map(|&id| stores(system, &system[id])) {
             let vars = facts::index_vars(cell);
             let Some(counter) = vars.iter().find_map(|&var| nest.counter_of(var)) else {
                 // A cell chosen freely may be any of the array's.

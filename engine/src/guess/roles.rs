@@ -1,6 +1,7 @@
 //! What a system uses its variables and constants for.
 
-use super::shape::{Nest, assignments, summands, terms};
+use super::nest::Nest;
+use super::transitions::{addends, assignments, terms};
 use crate::system::{System, Transition};
 use crate::term::{Node, Sort, Term};
 use crate::universal;
@@ -12,7 +13,7 @@ fn indices(system: &System) -> Vec<Vec<Term>> {
     for term in system.transitions.iter().flat_map(terms) {
         term.walk(|part| {
             if let Node::Select(_, at) | Node::Store(_, at, _) = part.node() {
-                found.push(summands(*at));
+                found.push(addends(*at));
             }
             true
         });
@@ -35,17 +36,16 @@ pub(super) fn ghosts(system: &System) -> BTreeSet<Term> {
 pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
     let mut found: BTreeSet<_> = indices(system).into_iter().flatten().collect();
     for counter in nests.iter().flat_map(|nest| &nest.counters).filter(|c| !c.limits.is_empty()) {
-        found
-            .extend(counter.limits.iter().chain([&counter.var]).flat_map(|&limit| summands(limit)));
+        found.extend(counter.limits.iter().chain([&counter.var]).flat_map(|&limit| addends(limit)));
     }
     let assumed = system.transitions.iter().flat_map(|transition| transition.guard.universals());
-    found.extend(assumed.flat_map(universal::ends).flat_map(summands));
+    found.extend(assumed.flat_map(universal::ends).flat_map(addends));
     found.retain(|var| var.is_ground());
     loop {
         let known = found.len();
         for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
             if var != update && found.contains(&var) {
-                found.extend(summands(update));
+                found.extend(addends(update));
             }
         }
         if found.len() == known {

@@ -1,10 +1,9 @@
 //! Guesses without a quantifier: bounds, equalities and congruences that the samples bear out.
 
-use super::facts::stores;
 use super::fit::{monomials, relations};
 use super::grid::Grid;
-use super::shape::{assignments, forward};
 use super::subsume::subsumes;
+use super::transitions::{assignments, forward, stores};
 use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
 use super::{Effort, Site, counters, distinct};
 use crate::budget::Stopped;

@@ -2,7 +2,8 @@
 //! reach every loop. It only inspires guesses: nothing rests on how faithful it is.
 
 use super::distinct;
-use super::shape::{Shape, terms};
+use super::shape::Shape;
+use super::transitions::terms;
 use super::tuning::{
     LARGE_SIZE, MAX_PERIOD, MAX_SIZE_MULTIPLE, MAX_SIZE_OFFSET, MAX_SIZES, TYPE_LIMIT,
 };

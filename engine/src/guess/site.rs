@@ -1,8 +1,10 @@
 //! One location in one round, as the proposers see it.
 
 use super::houdini::Filter;
+use super::nest::Nest;
 use super::samples::Sample;
-use super::shape::{self, Nest, Shape};
+use super::shape::Shape;
+use super::transitions::forward;
 use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_FLAGS, MAX_RELATED};
 use super::{Effort, cuts, grid, pairs};
 use crate::budget::Budget;
@@ -83,7 +85,7 @@ impl Site<'_> {
                 .flat_map(|nest| &nest.counters)
                 .filter_map(|c| Some((c.var, *c.limits.first()?)));
             let mut finished = Substitution::from_iter(limits);
-            let mut after = shape::forward(system, transition, &self.nest.moving, None);
+            let mut after = forward(system, transition, &self.nest.moving, None);
             for lemma in self.filter.passed(transition.source) {
                 let carried = after.apply(lemma);
                 lemmas.push(if self.knows(carried) {

@@ -1,5 +1,6 @@
 //! Implications between guesses that show in their text.
 
+use crate::cube::implies;
 use crate::term::{Node, Term};
 
 /// Whether each part of the clause `a` implies a part of `b`.
@@ -19,25 +20,4 @@ pub(super) fn strongest(lemmas: &[Term], trusted: impl Fn(Term) -> bool) -> Vec<
         trusted.iter().any(|&other| subsumes(other, lemma) && !subsumes(lemma, other))
     };
     lemmas.iter().copied().filter(|&lemma| !is_weak(lemma)).collect()
-}
-
-fn implies(a: Term, b: Term) -> bool {
-    // The constant of `a - sign · b`, if the two differ by no more.
-    let gap = |a: Term, b: Term, sign: i128| {
-        let (a, b) = (a.linear(), b.linear());
-        let alike =
-            a.parts.iter().copied().eq(b.parts.iter().map(|&(atom, factor)| (atom, sign * factor)));
-        alike.then(|| a.constant - sign * b.constant)
-    };
-    match (a.node(), b.node()) {
-        _ if a == b => true,
-        (&Node::AtMostZero(a), &Node::AtMostZero(b)) => gap(a, b, 1) >= Some(0),
-        (&Node::IsZero(a), &Node::AtMostZero(b)) => {
-            gap(a, b, 1) >= Some(0) || gap(a, b, -1).is_some_and(|gap| gap <= 0)
-        }
-        (&Node::AtMostZero(a), Node::Not(b)) => {
-            matches!(*b.node(), Node::IsZero(b) if gap(a, b, 1).max(gap(a, b, -1)) > Some(0))
-        }
-        _ => false,
-    }
 }

@@ -1,14 +1,12 @@
 //! Guesses about sums and counts: linear relations among the scalars and the totals of what the
 //! program adds up.
 
-use super::facts::stores;
+use super::accumulators::stated;
 use super::fit::relations;
 use super::grid::Grid;
-use super::shape::{Nest, assignments, increment};
 use super::tuning::{MAX_SUMMANDS, MAX_TOTALS};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
-use crate::system::{System, TransitionId};
 use crate::term::{Node, Sort, Term};
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
@@ -82,75 +80,4 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let guesses = guesses.filter(|guess| guess.has_total()).collect();
     site.budget.spend(8 * grid.work())?;
     Ok(guesses)
-}
-
-/// A variable that gets a function of a finished sum, such as an average or a narrowed value.
-/// Samples remember the sum in `ghost`, since only that is linear in the totals.
-pub(super) struct Derived {
-    pub(super) var: Term,
-    pub(super) transition: TransitionId,
-    pub(super) sum: Term,
-    pub(super) ghost: Term,
-    /// Over `ghost`.
-    value: Term,
-}
-
-pub(super) fn results(system: &System, nest: &Nest) -> Vec<Derived> {
-    let result = |transition: TransitionId, (var, update): (Term, Term)| {
-        let moving: Vec<_> =
-            update.vars().into_iter().filter(|var| nest.moving.contains(var)).collect();
-        let [sum] = moving[..] else { return None };
-        let is_function = sum.sort() == Sort::Int
-            && var.sort() == Sort::Int
-            && update.reads().is_empty()
-            && update.linear().coefficient(sum) == 0;
-        let ghost = Term::var(&format!("#sum of {var} at {}", transition.0), Sort::Int);
-        is_function.then(|| Derived {
-            var,
-            transition,
-            sum,
-            ghost,
-            value: update.replace(sum, ghost),
-        })
-    };
-    let exits = nest
-        .exits
-        .iter()
-        .flat_map(|&id| assignments(system, &system[id]).map(move |pair| (id, pair)));
-    exits.filter_map(|(id, pair)| result(id, pair)).collect()
-}
-
-/// The summand and the end of each total in a guard.
-pub(super) fn stated(system: &System) -> Vec<(Term, Term)> {
-    let guards = system.transitions.iter().map(|step| step.guard).filter(|g| g.has_total());
-    let parts = |total: Term| match *total.node() {
-        Node::Total(summand, end) if total.is_ground() => Some((summand, end)),
-        _ => None,
-    };
-    guards.flat_map(|guard| guard.find_all(Term::has_total)).filter_map(parts).collect()
-}
-
-/// What the loops of `nest` add up, over `Cell` in place of their counter.
-pub(super) fn summands(system: &System, nest: &Nest) -> Vec<Term> {
-    let mut found = Vec::new();
-    for counter in nest.counters.iter().filter(|counter| !counter.limits.is_empty()) {
-        for transition in nest.inner.iter().map(|&id| &system[id]) {
-            let scalars = assignments(system, transition).filter(|pair| pair.0.sort() == Sort::Int);
-            let cells = stores(system, transition)
-                .into_iter()
-                .filter(|store| !store.0.contains(counter.var));
-            for change in scalars.chain(cells).filter_map(|(var, update)| increment(var, update)) {
-                let is_count = matches!(change.node(), Node::Ite(..));
-                let change =
-                    nest.lockstep(counter).apply(change).replace(counter.var, Term::cell());
-                let is_fixed =
-                    |var: &Term| !nest.moving.contains(var) || var.sort().is_array() && !is_count;
-                let atoms = change.linear().parts.into_iter().map(|part| part.0);
-                let adds_cells = !change.reads().is_empty() && change.vars().iter().all(is_fixed);
-                found.extend(atoms.filter(|atom| adds_cells && atom.has_cell()));
-            }
-        }
-    }
-
-    found
 }

@@ -1,6 +1,6 @@
 //! The heuristic constants of guessing. A bad value costs time or a proof, never a verdict.
 
-use crate::budget::Work;
+use crate::tuning::Work;
 
 /// The steps of one sample run, and of all the runs that one round adds.
 pub(super) const RUN_STEPS: usize = 500;

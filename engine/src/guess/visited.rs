@@ -1,6 +1,6 @@
 //! The regions that the shape of a loop suggests by itself: visited, unvisited and whole.
 
-use super::shape::Counter;
+use super::nest::Counter;
 use super::space::{Range, lemma};
 use super::{Site, cuts, distinct, pairs};
 use crate::term::Term;

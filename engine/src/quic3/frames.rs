@@ -170,7 +170,6 @@ impl Frames {
         let mut invariant: Invariant = own.filter(|lemma| lemma.0 != Pc::BAD).collect();
         if needed.iter().any(|&id| self[id].support == Support::Given) {
             invariant.extend(given.iter());
-            invariant.witnesses.clone_from(&given.witnesses);
         }
         invariant
     }

@@ -19,22 +19,31 @@ mod qgen;
 mod reached;
 
 use crate::budget::{Budget, Stopped};
-use crate::check::{Flaw, check};
+use crate::check::check;
+use crate::established::Established;
 use crate::event::{Event, Observer};
-use crate::solve::{Outcome, QGen};
+use crate::outcome::Outcome;
 use crate::system::{Invariant, Pc, System, TransitionId};
 use crate::term::Term;
 use crate::{cube, mbp};
 use frames::{Frames, Lemma, LemmaId, Level, Support};
 use oracle::{Entry, Oracle, Reason, Reply};
-use std::sync::{Mutex, PoisonError};
+
+/// Which quantified generalisations Quic3 uses.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum QGen {
+    Off,
+    Simple,
+    #[default]
+    All,
+}
 
 /// Searches until there is an answer; nothing if the solver gives up. A counterexample is a
 /// shortest one. `known` holds inductive lemmas from other searches, and may grow meanwhile.
 pub(crate) fn quic3(
     system: &System,
     qgen: QGen,
-    known: &Mutex<Invariant>,
+    known: &Established,
     budget: &Budget,
     observer: Observer,
 ) -> Result<Option<Outcome>, Stopped> {
@@ -75,7 +84,7 @@ enum Progress {
 struct Quic3<'a> {
     system: &'a System,
     qgen: QGen,
-    known: &'a Mutex<Invariant>,
+    known: &'a Established,
     /// The part of `known` that has joined the frames.
     given: Invariant,
     budget: &'a Budget,
@@ -93,7 +102,7 @@ impl<'a> Quic3<'a> {
     fn new(
         system: &'a System,
         qgen: QGen,
-        known: &'a Mutex<Invariant>,
+        known: &'a Established,
         budget: &'a Budget,
         observer: Observer<'a>,
     ) -> Self {
@@ -132,7 +141,7 @@ impl<'a> Quic3<'a> {
             let safety = self.frames.at(Pc::BAD, Level::INDUCTIVE).next();
             if let Some(safety) = safety {
                 (self.observer)(Event::Safe);
-                return self.conclude(safety);
+                return Ok(self.conclude(safety));
             }
         }
     }
@@ -289,10 +298,7 @@ impl<'a> Quic3<'a> {
 
     /// Takes in what other searches have proved since the last call.
     fn adopt_known(&mut self) {
-        let known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.system.pcs().all(|pc| known[pc].len() == self.given[pc].len()) {
-            return;
-        }
+        let Some(known) = self.known.newer_than(&self.given) else { return };
         let before = std::mem::replace(&mut self.given, known.clone());
         for (pc, lemma) in known.iter() {
             if !lemma.has_total() && !before[pc].contains(&lemma) {
@@ -303,22 +309,11 @@ impl<'a> Quic3<'a> {
     }
 
     /// Hands the invariant to the checker, if need be with the terms that we instantiated it at.
-    fn conclude(&self, safety: LemmaId) -> Result<Option<Outcome>, Stopped> {
+    fn conclude(&self, safety: LemmaId) -> Option<Outcome> {
         let mut invariant = self.frames.invariant(safety, &self.given);
-        let checked = check(self.system, &invariant, self.budget).or_else(|_| {
+        Outcome::of_claim(check(self.system, &invariant, self.budget)).or_else(|| {
             invariant.witnesses.extend(&self.oracle.witnesses);
-            check(self.system, &invariant, self.budget)
-        });
-        match checked {
-            Ok(proof) => Ok(Some(Outcome::Safe(proof))),
-            Err(Flaw::Stopped) => Err(Stopped),
-            Err(Flaw::Undecided(_)) => Ok(None),
-            // Instantiation is incomplete, so the checker may miss an instance that we had.
-            Err(Flaw::Broken { .. }) if self.system.has_formulas() => Ok(None),
-            Err(Flaw::Broken { .. }) if invariant.iter().any(|pair| !pair.1.is_ground()) => {
-                Ok(None)
-            }
-            Err(flaw) => Ok(Some(Outcome::Rejected(flaw))),
-        }
+            Outcome::of_claim(check(self.system, &invariant, self.budget))
+        })
     }
 }

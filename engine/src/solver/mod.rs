@@ -2,10 +2,10 @@
 
 mod translate;
 
-use crate::budget::{Budget, Stopped, Work};
+use crate::budget::{Budget, Stopped};
 use crate::model::Model;
 use crate::term::Term;
-use crate::tuning::{FIRST_ATTEMPT, PATIENCE, QUERY_OVERHEAD, RESOURCES_PER_WORK};
+use crate::tuning::{FIRST_ATTEMPT, PATIENCE, QUERY_OVERHEAD, RESOURCES_PER_WORK, Work};
 use std::cell::Cell;
 use std::sync::Once;
 use translate::Translator;

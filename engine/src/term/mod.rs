@@ -173,6 +173,11 @@ impl Term {
         self.0.leaves & TOTAL_BIT != 0
     }
 
+    /// Whether the solver knows all of its meaning: it has no quantifier and no total.
+    pub(crate) fn is_plain(self) -> bool {
+        self.is_ground() && !self.has_total()
+    }
+
     pub(crate) fn has_cell(self) -> bool {
         self.0.leaves & CELL_BIT != 0
     }

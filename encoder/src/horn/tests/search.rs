@@ -2,7 +2,7 @@
 
 use super::{Answer, answer, fill, is_safe, search};
 use crate::horn::model;
-use engine::{Event, Flaw, Invariant, QGen, Strategy, Term};
+use engine::{Event, Flaw, Invariant, QGen, Refusal, Strategy, Term};
 use fastrand::Rng;
 
 #[test]
@@ -148,15 +148,15 @@ fn a_faulty_inlining_gives_no_solution() {
     let problem = super::read(&two_premises("w", 1)).1.unwrap();
     let check = |model: &_| model::check(&problem.read, model, &super::budget(u64::MAX));
     let exact = || problem.linear.model(Invariant::default());
-    assert!(matches!(check(&exact()), Err(Flaw::Broken { .. })));
+    assert!(matches!(check(&exact()), Err(Refusal::Rejected(Flaw::Broken { .. }))));
 
     let mut too_strong = exact();
     too_strong.invariant.extend([(problem.linear.system.pcs().last().unwrap(), Term::bool(false))]);
-    assert!(matches!(check(&too_strong), Err(Flaw::Broken { .. })));
+    assert!(matches!(check(&too_strong), Err(Refusal::Rejected(Flaw::Broken { .. }))));
 
     let mut captured = exact();
     captured.ghosts[0][1] = captured.ghosts[0][0].clone();
-    assert!(matches!(check(&captured), Err(Flaw::IllFormed(_))));
+    assert!(matches!(check(&captured), Err(Refusal::Rejected(Flaw::IllFormed(_)))));
 }
 
 #[test]

@@ -19,7 +19,7 @@ use super::{Obligation, Quic3};
 use crate::budget::Stopped;
 use crate::cube::{self, as_bound, is_scalar};
 use crate::event::{Event, QGenKind};
-use crate::solve::QGen;
+use crate::quic3::QGen;
 use crate::system::Pc;
 use crate::term::Term;
 use crate::tuning::{MOST_CANDIDATES, MOST_GENERALISATIONS, MOST_QUANTIFIERS};

@@ -1,14 +1,13 @@
 //! The two examples of the paper's section 5.
 
-use crate::budget::Budget;
+use crate::check::tests::budget;
+use crate::established::Established;
+use crate::quic3::QGen;
 use crate::quic3::frames::Level;
 use crate::quic3::oracle::Reason;
 use crate::quic3::{Obligation, Quic3};
-use crate::solve::QGen;
 use crate::system::{Invariant, System, Transition};
 use crate::term::{Sort, Term};
-use std::sync::Mutex;
-use std::time::{Duration, Instant};
 
 fn array() -> Term {
     Term::var("A", Sort::array_of(Sort::Int))
@@ -35,8 +34,9 @@ fn generalise(lemma: Term, fact: Term, qgen: QGen) -> Vec<Term> {
         ["before", "after"].map(|name| system.add_location(name.into(), vars.clone()));
     let (inputs, guard) = (Vec::new(), Term::bool(true));
     system.add_transition(Transition { source, target: pc, inputs, guard, updates: vars });
-    let known = Mutex::new(Invariant::from_iter([(source, fact)]));
-    let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
+    let known = Established::default();
+    known.add(&Invariant::from_iter([(source, fact)]), &|_| ());
+    let budget = budget();
     let mut quic3 = Quic3::new(&system, qgen, &known, &budget, &|_| ());
     quic3.adopt_known();
 
