@@ -1,6 +1,6 @@
 //! Puts a lemma in the form of plain clauses, with no change of meaning and no solver.
 
-use engine::{Node, Substitution, Term};
+use engine::{Integer, Node, Substitution, Term};
 
 use crate::tuning::{MAX_CASES, MAX_LITERALS};
 
@@ -92,7 +92,7 @@ fn centred(clause: Term) -> Term {
         let reads = clause.reads().into_iter().filter_map(Term::as_read);
         let indices: Vec<_> = reads.flat_map(|read| read.1).filter(|i| i.contains(var)).collect();
         match indices.first().map(|index| index.split(var)) {
-            Some((sign @ (1 | -1), offset))
+            Some((sign @ (Integer::ONE | Integer::MINUS_ONE), offset))
                 if offset.is_ground() && indices.iter().all(|&i| i == indices[0]) =>
             {
                 clause.replace(var, (var - offset) * sign)

@@ -4,7 +4,7 @@
 //! hold a turn at once. Turns pass on by counted work, never by the clock, so with one job a run
 //! is deterministic.
 
-use crate::term::newly_built;
+use crate::term::{Arena, newly_built};
 use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, WATCH_INTERVAL, Work};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
@@ -218,7 +218,7 @@ impl Budget {
     /// The first result of any contender; the others are stopped. Races may nest.
     /// The first contender starts at once, on this thread.
     pub fn race<T: Send>(&self, contenders: Vec<Contender<T>>) -> Option<T> {
-        let arena = self.within(None);
+        let race = self.within(None);
         let shares: u64 = contenders.iter().map(|contender| contender.share).sum();
         let (start, cost) = (self.lane.clock.load(Relaxed), self.lane.cost);
         let running = AtomicU64::new(contenders.len() as u64);
@@ -229,18 +229,19 @@ impl Budget {
             if let Some(result) = panic::catch_unwind(panic::AssertUnwindSafe(attempt)).transpose()
             {
                 winner.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(result);
-                arena.stop();
+                race.stop();
             }
             // The last to finish leaves its turn to the caller.
             if running.fetch_sub(1, Relaxed) > 1 {
                 self.shared.hand_out(&mut self.shared.turns(), 1);
             }
         };
+        let terms = Arena::with_current(Arc::clone);
         thread::scope(|threads| {
             let mut entrants = contenders.into_iter().map(|Contender { share, delay, run }| {
                 let clock = start.saturating_add(delay.saturating_mul(cost));
                 let lane = Lane::new(clock, cost.saturating_mul(shares) / share);
-                (Budget { lane, ..arena.clone() }, run)
+                (Budget { lane, ..race.clone() }, run)
             });
             let first = entrants.next();
             for (budget, run) in entrants {
@@ -248,7 +249,7 @@ impl Budget {
                 let lane = budget.lane.clone();
                 let builder = thread::Builder::new().stack_size(LANE_STACK);
                 // Short of memory for a thread, the race goes on without this contender.
-                if builder.spawn_scoped(threads, || compete(budget, run)).is_err() {
+                if builder.spawn_scoped(threads, || terms.enter(|| compete(budget, run))).is_err() {
                     let mut turns = self.shared.turns();
                     let place = turns.waiting.iter().position(|w| Arc::ptr_eq(&w.0, &lane));
                     let had_turn = place.map(|place| turns.waiting.remove(place)).is_none();
@@ -260,7 +261,7 @@ impl Budget {
                 compete(budget, run);
             }
         });
-        self.lane.clock.fetch_add(arena.spent().saturating_mul(cost), Relaxed);
+        self.lane.clock.fetch_add(race.spent().saturating_mul(cost), Relaxed);
         let result = winner.into_inner().unwrap_or_else(PoisonError::into_inner)?;
         Some(result.unwrap_or_else(|fault| panic::resume_unwind(fault)))
     }

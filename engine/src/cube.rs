@@ -1,6 +1,6 @@
 //! Cubes, the paper's monomials, as lists of literals.
 
-use crate::term::{Node, Substitution, Term};
+use crate::term::{Integer, Node, Substitution, Term};
 use std::cmp::Reverse;
 
 /// The `t` of a bound `t <= 0`.
@@ -36,20 +36,20 @@ pub(crate) fn indices(term: Term) -> Vec<Term> {
 }
 
 /// `a - b`, if that is a number.
-pub(crate) fn distance(a: Term, b: Term) -> Option<i128> {
+pub(crate) fn distance(a: Term, b: Term) -> Option<Integer> {
     multiple_apart(a, b, 1)
 }
 
 /// `a - sign · b`, if that is a number.
-fn multiple_apart(a: Term, b: Term, sign: i128) -> Option<i128> {
+fn multiple_apart(a: Term, b: Term, sign: i128) -> Option<Integer> {
     let (a, b) = (a.linear(), b.linear());
     let scaled = b.parts.iter().map(|&(atom, coefficient)| (atom, coefficient * sign));
-    scaled.eq(a.parts).then_some(a.constant - sign * b.constant)
+    scaled.eq(a.parts).then_some(a.constant - b.constant * sign)
 }
 
 /// Whether one literal implies another because they differ in their constants alone.
 pub(crate) fn implies(premise: Term, conclusion: Term) -> bool {
-    let either_sign = |a, b, test: fn(i128) -> bool| {
+    let either_sign = |a, b, test: fn(Integer) -> bool| {
         [1, -1].into_iter().any(|sign| multiple_apart(a, b, sign).is_some_and(test))
     };
     match (premise.node(), conclusion.node()) {
@@ -72,7 +72,8 @@ pub(crate) fn includes(outer: &[Term], inner: &[Term]) -> bool {
 pub(crate) fn tidy(literals: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut literals = Term::and(literals).conjuncts();
     let bounds: Vec<_> = literals.iter().copied().filter_map(as_bound).collect();
-    let is_pinned = |a: &&Term| bounds.iter().any(|&b| multiple_apart(**a, b, -1) == Some(0));
+    let is_pinned =
+        |a: &&Term| bounds.iter().any(|&b| multiple_apart(**a, b, -1) == Some(Integer::ZERO));
     literals.extend(bounds.iter().filter(is_pinned).map(|bound| bound.is_zero()));
     without_implied(literals)
 }

@@ -1,7 +1,7 @@
 //! What follows from a guard only by induction over a range, and so by no number of instances.
 //! These laws are trusted, and a certificate that uses one says so.
 
-use crate::term::{Node, Sort, Term};
+use crate::term::{Integer, Node, Sort, Term};
 use crate::tuning::{AVERAGED_SUMMAND, MOST_RATES};
 
 /// The universal conjuncts of a guard, and then what they say of cells that are far apart.
@@ -26,7 +26,7 @@ fn chained(clause: Term) -> Option<Term> {
     };
     let sum = difference.linear();
     let [a, b] = sum.parts[..] else { return None };
-    let is_next = |(this, next): &((Term, i128), (Term, i128))| {
+    let is_next = |(this, next): &((Term, Integer), (Term, Integer))| {
         this.0.replace(k, k + 1) == next.0 && this.1 == -next.1
     };
     let ((cell, factor), _) = [(a, b), (b, a)].into_iter().find(is_next)?;
@@ -38,7 +38,7 @@ fn chained(clause: Term) -> Option<Term> {
 
 /// A total rises from `low` to `end` by more than `rate` a cell only if some cell is greater, and by
 /// less only if one is less. Each of those cells is a new constant, named after its law.
-fn mean_value(summand: Term, low: Term, end: Term, rate: i128) -> [Term; 2] {
+fn mean_value(summand: Term, low: Term, end: Term, rate: Integer) -> [Term; 2] {
     [(1, '>'), (-1, '<')].map(|(sign, side)| {
         let at = Term::var(&format!("#where {summand} {side} {rate} in {low}..{end}"), Sort::Int);
         let exceeds = |value: Term, limit: Term| (value * sign).greater(limit * sign);
@@ -51,7 +51,7 @@ fn mean_value(summand: Term, low: Term, end: Term, rate: i128) -> [Term; 2] {
 
 /// [`mean_value`] between any two ends of a guard's totals, at the rates that it compares them with.
 pub(crate) fn mean_values(guard: Term) -> Vec<Term> {
-    let (mut totals, mut rates) = (Vec::new(), vec![0]);
+    let (mut totals, mut rates) = (Vec::new(), vec![Integer::ZERO]);
     guard.walk(|part| {
         match *part.node() {
             Node::Total(summand, end) if part.is_ground() && summand.size() <= AVERAGED_SUMMAND => {

@@ -1,7 +1,7 @@
 //! Values, and the evaluation of terms under an assignment of them.
 
-use crate::term::{Node, Sort, Term};
-use crate::tuning::LONGEST_TOTAL;
+use crate::term::{Integer, Node, Sort, Term};
+use crate::tuning::{LONGEST_PRODUCT, LONGEST_TOTAL};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Bool(bool),
-    Int(i128),
+    Int(Integer),
     Array(Arc<Table>),
 }
 
@@ -17,23 +17,32 @@ pub enum Value {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Table {
     pub default: Value,
-    pub cells: BTreeMap<i128, Value>,
+    pub cells: BTreeMap<Integer, Value>,
 }
 
 impl Value {
     pub fn zero(sort: Sort) -> Value {
         match sort {
             Sort::Bool => Value::Bool(false),
-            Sort::Int => Value::Int(0),
+            Sort::Int => Value::int(0),
             Sort::Array(&element) => Value::fill(Value::zero(element)),
         }
+    }
+
+    pub fn int(value: impl Into<Integer>) -> Value {
+        Value::Int(value.into())
     }
 
     pub fn fill(default: Value) -> Value {
         Value::Array(Arc::new(Table { default, cells: BTreeMap::new() }))
     }
 
+    /// Nothing for a number past `i128`, too.
     pub fn as_int(&self) -> Option<i128> {
+        self.as_integer()?.to_i128()
+    }
+
+    pub fn as_integer(&self) -> Option<Integer> {
         if let Value::Int(value) = self { Some(*value) } else { None }
     }
 
@@ -41,18 +50,18 @@ impl Value {
         if let Value::Bool(value) = self { Some(*value) } else { None }
     }
 
-    pub fn select(&self, index: i128) -> Option<&Value> {
+    pub fn select(&self, index: impl Into<Integer>) -> Option<&Value> {
         let Value::Array(table) = self else { return None };
-        Some(table.cells.get(&index).unwrap_or(&table.default))
+        Some(table.cells.get(&index.into()).unwrap_or(&table.default))
     }
 
-    pub fn store(mut self, index: i128, value: Value) -> Option<Value> {
+    pub fn store(mut self, index: impl Into<Integer>, value: Value) -> Option<Value> {
         let Value::Array(table) = &mut self else { return None };
         let table = Arc::make_mut(table);
         if value == table.default {
-            table.cells.remove(&index);
+            table.cells.remove(&index.into());
         } else {
-            table.cells.insert(index, value);
+            table.cells.insert(index.into(), value);
         }
         Some(self)
     }
@@ -96,11 +105,16 @@ impl Model {
         self.0.keys().copied()
     }
 
-    /// Nothing if the term divides by zero or a number leaves `i128`.
+    /// Nothing if the term divides by zero, or is too costly to work out.
     pub fn eval(&self, term: Term) -> Option<Value> {
         self.evaluator().eval(term)
     }
 
+    pub fn integer(&self, term: Term) -> Option<Integer> {
+        self.evaluator().integer(term)
+    }
+
+    /// Nothing for a number past `i128`, too.
     pub fn int(&self, term: Term) -> Option<i128> {
         self.evaluator().int(term)
     }
@@ -118,16 +132,22 @@ impl Model {
 pub struct Evaluator<'a> {
     model: &'a Model,
     known: FxHashMap<Term, Option<Value>>,
-    bound: Vec<i128>,
+    bound: Vec<Integer>,
     cell: i128,
 }
 
 impl Evaluator<'_> {
     /// Gives `Bound(i)` the value `values[i]`, in place of the model's.
-    pub fn bind(&mut self, values: &[i128]) {
-        values.clone_into(&mut self.bound);
+    pub fn bind(&mut self, values: &[impl Into<Integer> + Copy]) {
+        self.bound.clear();
+        self.bound.extend(values.iter().map(|&value| value.into()));
     }
 
+    pub fn integer(&mut self, term: Term) -> Option<Integer> {
+        self.eval(term)?.as_integer()
+    }
+
+    /// Nothing for a number past `i128`, too.
     pub fn int(&mut self, term: Term) -> Option<i128> {
         self.eval(term)?.as_int()
     }
@@ -157,27 +177,34 @@ impl Evaluator<'_> {
             Node::Int(value) => Int(value),
             Node::Bound(i) if (i as usize) < self.bound.len() => Int(self.bound[i as usize]),
             Node::Var(..) | Node::Skolem(_) | Node::Bound(_) => self.model.get(term),
-            Node::Cell => Int(self.cell),
-            Node::Sum(ref sum) => Int(sum.parts.iter().try_fold(sum.constant, |total, part| {
-                total.checked_add(self.int(part.0)?.checked_mul(part.1)?)
-            })?),
+            Node::Cell => Value::int(self.cell),
+            Node::Sum(ref sum) => Int(sum
+                .parts
+                .iter()
+                .try_fold(sum.constant, |sum, part| Some(sum + self.integer(part.0)? * part.1))?),
             Node::Product(ref factors) => {
-                Int(factors.iter().try_fold(1i128, |all, &f| all.checked_mul(self.int(f)?))?)
+                Int(factors.iter().try_fold(Integer::ONE, |all, &f| {
+                    Some(
+                        all * self
+                            .integer(f)
+                            .filter(|f| all.bits() + f.bits() <= LONGEST_PRODUCT)?,
+                    )
+                })?)
             }
-            Node::Div(a, b) => self.divide(term, a, b, i128::checked_div_euclid)?,
-            Node::Mod(a, b) => self.divide(term, a, b, i128::checked_rem_euclid)?,
+            Node::Div(a, b) => self.divide(term, a, b, Integer::div_euclid)?,
+            Node::Mod(a, b) => self.divide(term, a, b, Integer::rem_euclid)?,
             Node::Total(summand, n) => chosen().or_else(|| self.total(summand, n).map(Int))?,
             Node::Ite(condition, then, otherwise) => {
                 let branch = if self.truth(condition)? { then } else { otherwise };
                 self.eval(branch)?
             }
-            Node::Select(array, at) => self.eval(array)?.select(self.int(at)?)?.clone(),
+            Node::Select(array, at) => self.eval(array)?.select(self.integer(at)?)?.clone(),
             Node::Store(array, at, new) => {
-                self.eval(array)?.store(self.int(at)?, self.eval(new)?)?
+                self.eval(array)?.store(self.integer(at)?, self.eval(new)?)?
             }
             Node::Fill(value) => Value::fill(self.eval(value)?),
-            Node::AtMostZero(a) => Bool(self.int(a)? <= 0),
-            Node::IsZero(a) => Bool(self.int(a)? == 0),
+            Node::AtMostZero(a) => Bool(self.integer(a)? <= 0),
+            Node::IsZero(a) => Bool(self.integer(a)? == 0),
             Node::Same(a, b) => Bool(self.eval(a)? == self.eval(b)?),
             Node::Not(a) => Bool(!self.truth(a)?),
             Node::And(ref parts) => Bool(!self.any_is(parts, false)?),
@@ -203,16 +230,19 @@ impl Evaluator<'_> {
         term: Term,
         a: Term,
         b: Term,
-        by: fn(i128, i128) -> Option<i128>,
+        by: fn(Integer, Integer) -> Integer,
     ) -> Option<Value> {
-        by(self.int(a)?, self.int(b)?).map(Value::Int).or_else(|| self.model.0.get(&term).cloned())
+        match (self.integer(a)?, self.integer(b)?) {
+            (_, Integer::ZERO) => self.model.0.get(&term).cloned(),
+            (a, b) => Some(Value::Int(by(a, b))),
+        }
     }
 
-    fn total(&mut self, summand: Term, n: Term) -> Option<i128> {
+    fn total(&mut self, summand: Term, n: Term) -> Option<Integer> {
         let n = self.int(n).filter(|n| (-LONGEST_TOTAL..=LONGEST_TOTAL).contains(n))?;
-        (n.min(0)..n.max(0)).try_fold(0i128, |total, cell| {
+        (n.min(0)..n.max(0)).try_fold(Integer::ZERO, |sum, cell| {
             self.cell = cell;
-            total.checked_add(self.int(summand)?.checked_mul(n.signum())?)
+            Some(sum + self.integer(summand)? * n.signum())
         })
     }
 }

@@ -7,6 +7,9 @@ pub type Work = u64;
 
 /// A product of sums is multiplied out only up to this many monomials.
 pub(crate) const MAX_MONOMIALS: usize = 100;
+/// Nor are numbers multiplied past this many bits, since repeated squaring would fill any memory.
+/// Such a product stays a term, and has no value in a model.
+pub(crate) const LONGEST_PRODUCT: u64 = 1 << 14;
 /// Evaluation adds up at most this many cells of a total.
 pub(crate) const LONGEST_TOTAL: i128 = 2_000;
 

@@ -5,9 +5,8 @@
 //! still be spurious, and no proof rests on this module.
 
 use crate::model::Evaluator;
-use crate::term::{Linear, Node, Term};
+use crate::term::{Integer, Linear, Node, Term};
 use crate::tuning::{ENUMERATED_TUPLES, LIMIT_CHAIN, OPEN_RANGE};
-use std::ops::RangeInclusive;
 
 /// Whether a guard holds, with its universal conjuncts tried over their ranges.
 pub(crate) fn holds(guard: Term, state: &mut Evaluator) -> bool {
@@ -16,7 +15,7 @@ pub(crate) fn holds(guard: Term, state: &mut Evaluator) -> bool {
 }
 
 /// The first values of its variables, `most` tuples at most, for which a clause does not hold.
-pub(crate) fn violations(clause: Term, state: &mut Evaluator, most: usize) -> Vec<Vec<i128>> {
+pub(crate) fn violations(clause: Term, state: &mut Evaluator, most: usize) -> Vec<Vec<Integer>> {
     let is_excused = |case: &Term| case.is_ground() && state.truth(*case) == Some(true);
     if clause.disjuncts().iter().any(is_excused) {
         return Vec::new();
@@ -33,22 +32,22 @@ pub(crate) fn ends(clause: Term) -> Vec<Term> {
         let (bound, rest): (Vec<_>, Vec<_>) = limit.parts.iter().partition(|p| !p.0.is_ground());
         let rest = Term::sum(rest) + limit.constant;
         match bound[..] {
-            [(var, 1)] if var.is_var() => Some(Term::int(1) - rest),
-            [(var, ..=-1)] if var.is_var() => Some(rest),
+            [(var, Integer::ONE)] if var.is_var() => Some(Term::int(1) - rest),
+            [(var, factor)] if var.is_var() && factor < 0 => Some(rest),
             _ => None,
         }
     };
     limits(clause).into_iter().filter_map(end).collect()
 }
 
-/// The values of a variable of a clause whose ranges do not depend on the state.
-pub(crate) fn fixed_range(clause: Term, var: usize) -> Option<RangeInclusive<i128>> {
+/// The first and the last value of a variable of a clause whose ranges do not depend on the state.
+pub(crate) fn fixed_range(clause: Term, var: usize) -> Option<(Integer, Integer)> {
     let nothing = crate::model::Model::default();
     let mut state = nothing.evaluator();
     let mut walk = Walk::new(clause, &mut state);
     walk.limits.retain(|limit| limit.parts.iter().all(|p| matches!(p.0.node(), Node::Bound(_))));
     let var = Term::bound(var as u32);
-    Some(walk.limit(var, -1, LIMIT_CHAIN)?..=walk.limit(var, 1, LIMIT_CHAIN)?)
+    walk.limit(var, -1, LIMIT_CHAIN).zip(walk.limit(var, 1, LIMIT_CHAIN))
 }
 
 /// The sums that are positive wherever the clause says something.
@@ -65,8 +64,8 @@ struct Walk<'a, 'b> {
     limits: Vec<Linear>,
     state: &'a mut Evaluator<'b>,
     /// The values of the first variables.
-    tuple: Vec<i128>,
-    found: Vec<Vec<i128>>,
+    tuple: Vec<Integer>,
+    found: Vec<Vec<Integer>>,
     most: usize,
     tried: usize,
 }
@@ -85,8 +84,9 @@ impl<'a, 'b> Walk<'a, 'b> {
         }
         let var = Term::bound(self.tuple.len() as u32);
         let [first, last] = [-1, 1].map(|side| self.limit(var, side, LIMIT_CHAIN));
-        let first = first.unwrap_or(last.unwrap_or(0).min(0).saturating_sub(OPEN_RANGE));
-        for value in first..=last.unwrap_or(first.max(0).saturating_add(OPEN_RANGE)) {
+        let zero = Integer::ZERO;
+        let first = first.unwrap_or(last.unwrap_or(zero).min(zero) - OPEN_RANGE);
+        for value in first.up_to(last.unwrap_or(first.max(zero) + OPEN_RANGE)) {
             self.tried += 1;
             if self.found.len() == self.most || self.tried > ENUMERATED_TUPLES {
                 break;
@@ -99,21 +99,21 @@ impl<'a, 'b> Walk<'a, 'b> {
 
     /// The greatest value of `atom` in the range if `side` is 1, and the least if it is -1. It
     /// looks through `chain` variables that have no value yet, as in `i < j < n`.
-    fn limit(&mut self, atom: Term, side: i128, chain: usize) -> Option<i128> {
+    fn limit(&mut self, atom: Term, side: i128, chain: usize) -> Option<Integer> {
         if atom.arity() <= self.tuple.len() {
-            return self.state.int(atom);
+            return self.state.integer(atom);
         }
         let chain = chain.checked_sub(1).filter(|_| atom.is_var())?;
         let limits = self.limits.clone();
         let scaled = limits.iter().filter_map(|limit| {
-            let factor = Some(-side * limit.coefficient(atom)).filter(|&factor| factor > 0)?;
+            let factor = Some(limit.coefficient(atom) * -side).filter(|&factor| factor > 0)?;
             let mut others = limit.parts.iter().filter(|part| part.0 != atom);
             let room = others.try_fold(limit.constant - 1, |room, &(other, coefficient)| {
                 let extreme = self.limit(other, coefficient.signum(), chain)?;
-                room.checked_add(extreme.checked_mul(coefficient)?)
+                Some(room + extreme * coefficient)
             })?;
             Some(room.div_euclid(factor))
         });
-        scaled.min()?.checked_mul(side)
+        Some(scaled.min()? * side)
     }
 }

@@ -68,7 +68,7 @@ fn reaches_bad(encoding: &Encoding, values: [i128; 2]) -> bool {
         if let Action::Havoc(var, id) = cfg.graph[edge].action
             && cfg.vars[var].rank() == 0
         {
-            state.set(symbols.input(edge, var), Value::Int(input(values, id)));
+            state.set(symbols.input(edge, var), Value::int(input(values, id)));
         }
     }
     let mut pc = Pc::INIT;

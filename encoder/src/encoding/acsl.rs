@@ -1,6 +1,6 @@
 //! Terms as ACSL text.
 
-use engine::{Linear, Node, Term};
+use engine::{Integer, Linear, Node, Term};
 use frontend::DataModel;
 
 use super::Obligation;
@@ -171,7 +171,7 @@ impl<'a> Printer<'a> {
             };
             // Two totals of one summand with opposite signs are one sum over a range.
             let range = total(atom).and_then(|(summand, end)| {
-                let opposite = |&(other, coefficient): &(Term, i128)| {
+                let opposite = |&(other, coefficient): &(Term, Integer)| {
                     coefficient == -factor && total(other).is_some_and(|t| t.0 == summand)
                 };
                 let start = total(parts.remove(parts.iter().position(opposite)?).0)?.1;
@@ -183,9 +183,9 @@ impl<'a> Printer<'a> {
             });
         }
         addends.sort_by(|a, b| (a.1 < 0, &a.0.0).cmp(&(b.1 < 0, &b.0.0)));
-        let signed = |(text, factor): (Text, i128)| match factor {
-            1 => (false, enclosed(Level::Sum, text)),
-            -1 => (true, enclosed(Level::Product, text)),
+        let signed = |(text, factor): (Text, Integer)| match factor {
+            Integer::ONE => (false, enclosed(Level::Sum, text)),
+            Integer::MINUS_ONE => (true, enclosed(Level::Product, text)),
             _ => (factor < 0, format!("{} * {}", factor.abs(), enclosed(Level::Atom, text))),
         };
         let mut addends: Vec<_> = addends.into_iter().map(signed).collect();

@@ -45,7 +45,7 @@ impl Extent {
             return false;
         };
         let terms = self.scalars.iter().map(|&(_, term)| term);
-        let model: Model = terms.zip(values.iter().map(|&value| Value::Int(value))).collect();
+        let model: Model = terms.zip(values.iter().map(|&value| Value::int(value))).collect();
         let landmarks = [&values, cell, &[0]].concat();
         self.reads.iter().filter(|(var, _)| *var == array).any(|(_, indices)| {
             let hits = indices.iter().zip(cell).map(|(&index, &at)| index.equals(Term::int(at)));
@@ -63,7 +63,8 @@ impl Extent {
         let solved = formula.conjuncts().into_iter().find_map(|part| {
             let &engine::Node::IsZero(sum) = part.node() else { return None };
             let (coefficient, rest) = sum.split(bound);
-            (-model.int(Some(rest).filter(|rest| rest.is_ground())?)?).checked_div(coefficient)
+            (-model.int(Some(rest).filter(|rest| rest.is_ground())?)?)
+                .checked_div(coefficient.to_i128()?)
         });
         let near = || landmarks.iter().flat_map(|&mark| mark - 1..=mark + 1).collect();
         let candidates: Vec<i128> = solved.map_or_else(near, |value| vec![value]);

@@ -1,6 +1,6 @@
 //! Comparisons as a person would write them: sides without minus signs, and ranges as chains.
 
-use engine::{Linear, Node, Term};
+use engine::{Integer, Linear, Node, Term};
 
 /// `left < right` or `left <= right`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,8 +24,8 @@ pub(super) fn sides(sum: Term) -> (Term, Term) {
     let subjects: Vec<_> =
         parts.iter().filter(|p| highest.is_some() && rank(p.0) == highest).collect();
     match subjects[..] {
-        [&(subject, 1)] => (subject, subject - sum),
-        [&(subject, -1)] => (sum + subject, subject),
+        [&(subject, Integer::ONE)] => (subject, subject - sum),
+        [&(subject, Integer::MINUS_ONE)] => (sum + subject, subject),
         _ => {
             let left = Term::sum(parts.iter().copied().filter(|part| part.1 > 0));
             let is_bare = left.as_int().is_some();
@@ -50,7 +50,7 @@ impl Inequality {
             let constant = |side: Term| side.linear().constant;
             let is_open = form.right.as_int().is_some() && !form.left.is_ground();
             match (constant(form.left), constant(form.right)) {
-                (0, 0) => (0, false),
+                (Integer::ZERO, Integer::ZERO) => (0, false),
                 (a, b) if (a - b) % 10 == 0 => (1, false),
                 (a, b) if (a - b).abs() == 1 && form.right.as_int().is_none() => (2, false),
                 _ => (3, form.is_strict != is_open),

@@ -4,11 +4,11 @@
 //! guards is one of the system with them.
 
 use super::edge::Edge;
-use engine::{Linear, Node, Pc, System, Term};
+use engine::{Integer, Linear, Node, Pc, System, Term};
 use rustc_hash::FxHashMap;
 
 /// The least value of each variable that has one.
-type Bounds = FxHashMap<Term, i128>;
+type Bounds = FxHashMap<Term, Integer>;
 
 pub(super) fn drop_implied_guards(edges: &mut [Edge], literal: &System) {
     let mut bounds: Vec<Option<Bounds>> = vec![None; literal.locations.len()];
@@ -48,7 +48,7 @@ fn assume(mut bounds: Bounds, guard: Term) -> Bounds {
     for conjunct in guard.conjuncts() {
         if let Node::AtMostZero(term) = conjunct.node()
             && let Linear { parts, constant } = term.linear()
-            && let [(var, -1)] = parts[..]
+            && let [(var, Integer::MINUS_ONE)] = parts[..]
         {
             bounds.entry(var).and_modify(|old| *old = constant.max(*old)).or_insert(constant);
         }
@@ -56,11 +56,11 @@ fn assume(mut bounds: Bounds, guard: Term) -> Bounds {
     bounds
 }
 
-fn least(term: Term, bounds: &Bounds) -> Option<i128> {
+fn least(term: Term, bounds: &Bounds) -> Option<Integer> {
     match term.node() {
         Node::Int(value) => Some(*value),
-        Node::Sum(sum) => sum.parts.iter().try_fold(sum.constant, |total, &(atom, factor)| {
-            total.checked_add(least(atom, bounds).filter(|_| factor > 0)?.checked_mul(factor)?)
+        Node::Sum(sum) => sum.parts.iter().try_fold(sum.constant, |sum, &(atom, factor)| {
+            Some(sum + least(atom, bounds).filter(|_| factor > 0)? * factor)
         }),
         // Looking one conditional deep keeps this linear in the size of the term.
         &Node::Ite(_, a, b) if ![a, b].into_iter().any(is_conditional) => {

@@ -65,7 +65,7 @@ impl Fresh {
     }
 
     pub(super) fn copy(&mut self, var: Term) -> Term {
-        self.var(written_name(var).unwrap_or_default(), var.sort())
+        self.var(written_name(&var).unwrap_or_default(), var.sort())
     }
 }
 
@@ -131,7 +131,7 @@ pub(super) fn inputs(state: &[Term], guard: Term, updates: &[Term]) -> Vec<Term>
 
 /// As much of a variable's name in the file as cannot be mistaken for a generated one: [`Fresh`]
 /// uses `!`, the export a space, and the engine and other solvers the other marks in front.
-pub(super) fn written_name(term: Term) -> Option<&'static str> {
+pub(super) fn written_name(term: &Term) -> Option<&str> {
     let engine::Node::Var(name, _) = term.node() else { return None };
     name.trim_start_matches(['#', '@', '.', '?']).split(['!', ' ']).next()
 }

@@ -6,7 +6,7 @@ use super::operators::{self, Operand};
 use super::quantifier::expand_exists;
 use super::sexp::{Kind, Sexp};
 use super::signature::{Meaning, Signature, THEORIES};
-use engine::{Sort, Substitution, Term};
+use engine::{Integer, Sort, Substitution, Term};
 use frontend::Diagnostic;
 use rustc_hash::FxHashMap;
 
@@ -300,12 +300,9 @@ fn is_numeral(text: &str) -> bool {
 }
 
 fn number(sexp: &Sexp, text: &str) -> Result<Term, Diagnostic> {
-    if !is_numeral(text) {
-        return Err(sexp.error("this is not an integer").note(THEORIES));
-    }
-    if text.len() > MAX_DIGITS {
+    if is_numeral(text) && text.len() > MAX_DIGITS {
         return Err(sexp.error(format!("this number has more than {MAX_DIGITS} digits")));
     }
-    let append = |value: Term, digit: u8| value * 10 + i128::from(digit - b'0');
-    Ok(text.parse().map_or_else(|_| text.bytes().fold(Term::int(0), append), Term::int))
+    let value = is_numeral(text).then(|| text.parse::<Integer>().ok()).flatten();
+    value.map(Term::int).ok_or_else(|| sexp.error("this is not an integer").note(THEORIES))
 }

@@ -121,7 +121,7 @@ fn parameters(read: &Clauses, fresh: &mut Fresh) -> Vec<Vec<Term>> {
     let name_all = |(predicate, example): (&Predicate, Option<&Vec<Term>>)| {
         let mut names = FxHashSet::default();
         let parameter = |(place, &sort)| {
-            let written = example.and_then(|arguments| written_name(arguments[place]));
+            let written = example.and_then(|arguments| written_name(&arguments[place]));
             let mut name = written.map_or_else(|| format!("x{place}"), String::from);
             while !names.insert(name.clone()) {
                 name += &format!("_{place}");

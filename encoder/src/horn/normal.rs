@@ -115,8 +115,8 @@ impl Simplifier<'_> {
                 let parts = difference.linear().parts;
                 let company = |sign: i128| parts.iter().filter(|p| p.1.signum() == sign).count();
                 let inputs = parts.iter().filter(|part| self.is_input(part.0));
-                let solved =
-                    inputs.filter_map(|&(x, sign)| Some((x, difference.solve_for(x)?, sign)));
+                let solved = inputs
+                    .filter_map(|&(x, sign)| Some((x, difference.solve_for(x)?, sign.signum())));
                 solved.min_by_key(|found| company(found.2)).map(|(input, value, _)| (input, value))
             }
             _ => None,

@@ -1,7 +1,7 @@
 //! A quantifier over a range of constants, written out as its instances.
 
 use super::normal::negation_normal;
-use engine::{Linear, Node, Sort, Term};
+use engine::{Integer, Linear, Node, Sort, Term};
 
 /// `∃ vars. formula` without the quantifier; nothing if a variable has no constant bounds, or the
 /// instances would have more subterms than `room`, which this uses up.
@@ -30,10 +30,10 @@ fn values(var: Term, formula: Term) -> Option<Box<dyn Iterator<Item = Term>>> {
         let Node::AtMostZero(term) = conjunct.node() else { continue };
         let Linear { parts, constant } = term.linear();
         match parts[..] {
-            [(only, -1)] if only == var => lower.push(constant),
-            [(only, 1)] if only == var => upper.push(-constant),
+            [(only, Integer::MINUS_ONE)] if only == var => lower.push(constant),
+            [(only, Integer::ONE)] if only == var => upper.push(-constant),
             _ => {}
         }
     }
-    Some(Box::new((lower.into_iter().max()?..=upper.into_iter().min()?).map(Term::int)))
+    Some(Box::new(lower.into_iter().max()?.up_to(upper.into_iter().min()?).map(Term::int)))
 }

@@ -247,7 +247,7 @@ impl Graph<'_> {
 
 /// Each `preferred` variable if its name is free, else the `own` one with primes as needed.
 fn distinct_names(preferred: &[Option<Term>], own: impl Iterator<Item = Term>) -> Vec<Term> {
-    let name = |var: Term| written_name(var).unwrap_or_default().to_owned();
+    let name = |var: Term| written_name(&var).unwrap_or_default().to_owned();
     let mut taken = FxHashSet::default();
     let granted: Vec<_> =
         preferred.iter().map(|p| p.filter(|&var| taken.insert(name(var)))).collect();

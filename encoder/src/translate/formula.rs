@@ -3,7 +3,7 @@
 //! In a path condition a quantifier is a Boolean name, so that paths stay ground. Once a guard is
 //! complete, [`Definitions::unfold`] puts in what the name says in the direction in which it is used.
 
-use engine::{Node, Sort, Substitution, Term};
+use engine::{Integer, Node, Sort, Substitution, Term};
 use rustc_hash::FxHashMap;
 
 use crate::cases::renumbered;
@@ -38,7 +38,7 @@ pub(super) fn sum(summand: Term, low: Term, end: Term) -> Term {
     let cell = Term::cell();
     let reads = summand.reads().into_iter().filter_map(Term::as_read);
     let shifts = reads.flat_map(|read| read.1).filter_map(|index| match index.split(cell) {
-        (1, shift) if !shift.contains(cell) => Some(shift),
+        (Integer::ONE, shift) if !shift.contains(cell) => Some(shift),
         _ => None,
     });
     let key = |shift: &Term| (shift.linear().parts.len(), shift.linear().constant);

@@ -38,7 +38,7 @@ pub(super) fn shift(count: Term, ty: IntType, scale: impl Fn(Term) -> Term) -> T
 /// `a & b`, where that has a short form.
 pub(super) fn simple_and(a: Term, b: Term, ty: IntType) -> Option<Term> {
     let by_cases = |x: Term, y: Term| match *x.node() {
-        Node::Int(mask) => Some(masked(y, mask)),
+        Node::Int(mask) => Some(masked(y, mask.to_i128()?)),
         Node::Ite(condition, then, otherwise) => {
             Some(condition.ite(masked(y, then.as_int()?), masked(y, otherwise.as_int()?)))
         }
@@ -105,7 +105,7 @@ mod tests {
             for _ in 0..100 {
                 let mut draw = || ty.wrap((random.i64(..) >> random.u32(0..64)).into());
                 let (x, y) = (draw(), draw());
-                let model = Model::from_iter([(a, Value::Int(x)), (b, Value::Int(y))]);
+                let model = Model::from_iter([(a, Value::int(x)), (b, Value::int(y))]);
                 assert_eq!(model.int(and), Some(x & y));
                 assert_eq!(model.int(masked(a, y)), Some(x & y));
                 assert_eq!(model.truth(and_bounds(a, b, Term::int(x & y))), Some(true));

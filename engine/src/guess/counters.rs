@@ -48,7 +48,7 @@ fn capacities(site: &Site) -> Vec<Term> {
     let capacity = |test: &Term| {
         let &Node::AtMostZero(difference) = test.node() else { return None };
         let sum = difference.linear();
-        let [(var, sign @ (1 | -1))] = sum.parts[..] else { return None };
+        let (var, sign) = sum.as_signed_atom()?;
         Some(-sum.constant * sign - i128::from(sign < 0))
             .filter(|&most| most > 1 && is_position(var))
     };

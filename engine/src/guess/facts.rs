@@ -10,7 +10,7 @@ use super::transitions::{addends, any_cell, forward, stores, terms};
 use super::tuning::{MAX_ARITY, MAX_TERM_SIZE, SMALL_TYPE_LIMITS};
 use super::{assumed, distinct};
 use crate::system::{Pc, System, Transition};
-use crate::term::{Node, Sort, Substitution, Term};
+use crate::term::{Integer, Node, Sort, Substitution, Term};
 
 /// The comparisons in a transition, before it and restated after it.
 pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
@@ -98,7 +98,11 @@ pub(super) fn variants(fact: Term) -> Vec<Term> {
     match *atom.node() {
         // The solver is slow to refute inequalities between polynomials.
         _ if !atom.find_all(is_product).is_empty() => vec![fact],
-        Node::AtMostZero(d) if SMALL_TYPE_LIMITS.contains(&-d.linear().constant) => vec![fact],
+        Node::AtMostZero(d)
+            if SMALL_TYPE_LIMITS.iter().any(|&most| d.linear().constant == -most) =>
+        {
+            vec![fact]
+        }
         Node::IsZero(d) => vec![
             atom,
             (d + 1).at_most_zero(),
@@ -144,7 +148,7 @@ pub(super) fn unshifted(fact: Term) -> Term {
         .map(Term::linear)
         .filter(|index| index.coefficient(k) == 1)
         .map(|index| index.constant);
-    fact.replace(k, k - shifts.max().unwrap_or(0))
+    fact.replace(k, k - shifts.max().unwrap_or(Integer::ZERO))
 }
 
 /// The variables in the indices of `term`, outermost dimension first.
@@ -221,8 +225,10 @@ fn centred(fact: Term) -> Vec<Term> {
     let unit =
         indices.iter().map(|index| index.split(k)).find(|(coefficient, _)| coefficient.abs() == 1);
     match unit.filter(|_| fact.arity() == 1 && !indices.contains(&k)) {
-        Some((1, offset)) if offset.as_int().is_some() => vec![fact.replace(k, k - offset)],
-        Some((-1, offset)) => vec![fact, fact.replace(k, offset - k)],
+        Some((Integer::ONE, offset)) if offset.as_int().is_some() => {
+            vec![fact.replace(k, k - offset)]
+        }
+        Some((Integer::MINUS_ONE, offset)) => vec![fact, fact.replace(k, offset - k)],
         _ => vec![fact],
     }
 }

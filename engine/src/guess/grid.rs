@@ -4,7 +4,7 @@
 use super::samples::Sample;
 use super::tuning::POINTS_PER_DIMENSION;
 use crate::model::{Evaluator, Value};
-use crate::term::{Node, Term};
+use crate::term::{Integer, Node, Term};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -71,8 +71,8 @@ impl<'a> Grid<'a> {
         }
         let column: Rc<[i128]> = match *term.node() {
             Node::Sum(ref sum) => {
-                let mut total = vec![sum.constant; self.len()];
-                for &(atom, factor) in &sum.parts {
+                let mut total = vec![clamped(sum.constant); self.len()];
+                for (atom, factor) in sum.parts.iter().map(|part| (part.0, clamped(part.1))) {
                     let add = |(total, value): (&mut i128, &i128)| {
                         *total = total.wrapping_add(value.wrapping_mul(factor))
                     };
@@ -96,7 +96,7 @@ impl<'a> Grid<'a> {
                 }
                 state.bind(point);
                 column.push(match state.eval(term) {
-                    Some(Value::Int(value)) => value,
+                    Some(Value::Int(value)) => clamped(value),
                     value => i128::from(value == Some(Value::Bool(true))),
                 });
             }
@@ -112,9 +112,8 @@ impl<'a> Grid<'a> {
                 let sum = difference.linear();
                 let values = self.column(difference - sum.constant);
                 let exact = matches!(formula.node(), Node::IsZero(_));
-                let holds = |&at: &usize| {
-                    values[at] == -sum.constant || !exact && values[at] < -sum.constant
-                };
+                let limit = clamped(-sum.constant);
+                let holds = |&at: &usize| values[at] == limit || !exact && values[at] < limit;
                 points.extend((0..self.len()).filter(holds));
             }
             Node::Not(inner) => {
@@ -139,4 +138,9 @@ impl<'a> Grid<'a> {
     pub(super) fn always(&mut self, formula: Term) -> bool {
         self.truth(formula).is_full()
     }
+}
+
+/// Columns hold machine numbers for speed. One that is off only makes for a worse guess.
+fn clamped(value: Integer) -> i128 {
+    value.to_i128().unwrap_or(i128::MAX * value.signum())
 }

@@ -8,7 +8,7 @@ use crate::instantiate::{Instance, Matcher, Pattern, Search};
 use crate::model::Model;
 use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System, Transition, TransitionId};
-use crate::term::{Node, Substitution, Term};
+use crate::term::{Integer, Node, Substitution, Term};
 use crate::tuning::SEARCH_GENERATIONS;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
@@ -135,7 +135,7 @@ impl<'a> Filter<'a> {
             guesses[target].retain(|guess| !broken.contains(guess));
             self.dropped.extend(broken.iter().map(|&guess| (target, guess)));
             let combined =
-                model.map(|model| combinations(&broken, |term| model.int(effect.apply(term))));
+                model.map(|model| combinations(&broken, |term| model.integer(effect.apply(term))));
             let fresh = combined
                 .into_iter()
                 .flatten()
@@ -253,21 +253,21 @@ impl<'a> Filter<'a> {
 
 /// The combinations of broken equations in which their errors cancel. Repeating this finds the
 /// affine hull of the reachable states, as Karr's analysis does.
-fn combinations(broken: &[Term], mut error: impl FnMut(Term) -> Option<i128>) -> Vec<Term> {
+fn combinations(broken: &[Term], mut error: impl FnMut(Term) -> Option<Integer>) -> Vec<Term> {
     const LARGEST_FACTOR: i128 = 1 << 12;
     let with_error = |guess: &Term| match *guess.node() {
         Node::IsZero(side)
             if guess.is_ground() && !guess.has_total() && guess.reads().is_empty() =>
         {
-            error(side).filter(|&error| error != 0 && error != i128::MIN).map(|error| (side, error))
+            error(side).filter(|&error| error != 0).map(|error| (side, error))
         }
         _ => None,
     };
     let mut equations: Vec<_> = broken.iter().filter_map(with_error).collect();
     equations.sort_by_key(|equation| equation.1.abs());
     let Some((&(pivot, unit), rest)) = equations.split_first() else { return Vec::new() };
-    let combine = |&(side, error): &(Term, i128)| {
-        let divisor = Term::gcd(error, unit);
+    let combine = |&(side, error): &(Term, Integer)| {
+        let divisor = error.gcd(unit);
         let equation = (side * (unit / divisor)).equals(pivot * (error / divisor));
         ((error / divisor).abs() < LARGEST_FACTOR && equation.as_bool().is_none())
             .then_some(equation)

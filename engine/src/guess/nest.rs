@@ -2,7 +2,7 @@
 
 use super::transitions::{assignments, forward, increment};
 use crate::system::{Pc, System, Transition, TransitionId};
-use crate::term::{Node, Sort, Substitution, Term};
+use crate::term::{Integer, Node, Sort, Substitution, Term};
 use std::collections::BTreeSet;
 
 /// Locations that reach each other: a loop with the loops inside it.
@@ -18,7 +18,7 @@ pub(super) struct Nest {
 
 pub(super) struct Counter {
     pub(super) var: Term,
-    pub(super) step: i128,
+    pub(super) step: Integer,
     /// The transition that always adds `step`; none if the counter sometimes stands still.
     pub(super) steady_on: Option<TransitionId>,
     pub(super) start: Option<Term>,
@@ -57,7 +57,7 @@ impl Nest {
             while let &Node::Ite(_, a, b) = branch.node() {
                 branch = if a.as_int() == Some(0) { b } else { a };
             }
-            Some((branch.as_int().filter(|&step| step != 0)?, (branch == change).then_some(id)))
+            Some((branch.as_integer().filter(|&step| step != 0)?, (branch == change).then_some(id)))
         };
         let (step, steady_on) = self.inner.iter().find_map(stepping)?;
         let restarts = self.inner.iter().filter_map(|&id| update(id)).any(|new| !new.contains(var));

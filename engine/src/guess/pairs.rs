@@ -76,8 +76,9 @@ pub(super) fn transitive(lemma: Term) -> Option<Term> {
     let &Node::AtMostZero(difference) = order.node() else { return None };
     let [(a, x), (b, y)] = difference.linear().parts[..] else { return None };
     let (earlier, later) = [(a, b), (b, a)].into_iter().find(|&(a, b)| a.replace(k, k + 1) == b)?;
-    let is_order =
-        x + y == 0 && (0..=1).contains(&difference.linear().constant) && earlier != later;
+    let is_order = x + y == 0
+        && matches!(difference.linear().constant.to_i128(), Some(0 | 1))
+        && earlier != later;
     let outside = Term::or(range);
     let between = order.replace(earlier, earlier.replace(k, j));
     (is_order && lemma.arity() == 1).then(|| outside | outside.replace(k, j) | k.less(j) | between)

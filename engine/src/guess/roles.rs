@@ -86,11 +86,11 @@ pub(super) fn landmarks(system: &System, positions: &BTreeSet<Term>) -> Vec<i128
         term.walk(|part| {
             if let Node::AtMostZero(difference) | Node::IsZero(difference) = part.node()
                 && let sum = difference.linear()
-                && let [(atom, sign @ (1 | -1))] = sum.parts[..]
+                && let Some((atom, sign)) = sum.as_signed_atom()
                 && !positions.contains(&atom)
                 && sum.constant.abs() <= super::tuning::LARGEST_LANDMARK
             {
-                found.insert(-sum.constant * sign);
+                found.extend((-sum.constant * sign).to_i128());
             }
             true
         });

@@ -141,6 +141,10 @@ impl Samples {
         while steps.len() < RUN_STEPS {
             let Some((step, next)) = self.step(shape, pc, state, &mut style) else { break };
             (pc, state) = (shape.system[step.transition].target, next);
+            // Such growth soon makes every step slow, and is of no use to a fit.
+            if shape.scalars(pc).any(|var| state.get(var).as_int().is_none()) {
+                break;
+            }
             steps.push(step);
             self.keep(pc, &state);
         }
@@ -250,14 +254,14 @@ impl Inputs<'_> {
             for read in case.reads() {
                 let (array, at) = read.as_read()?;
                 let at: Vec<_> =
-                    at.iter().map(|&index| values.int(index)).collect::<Option<_>>()?;
+                    at.iter().map(|&index| values.integer(index)).collect::<Option<_>>()?;
                 cells.extend(inputs.contains(&array).then_some((at, array, read, case)));
             }
         }
         self.rng.shuffle(&mut cells);
         let Some((at, array, read, case)) = cells.into_iter().max_by(|a, b| a.0.cmp(&b.0)) else {
             let input = self.rng.choice(inputs).filter(|input| input.sort() == Sort::Int)?;
-            values.set(*input, Value::Int(*self.rng.choice(&tuple)?));
+            values.set(*input, Value::int(*self.rng.choice(&tuple)?));
             return Some(());
         };
         let value = self.mend(case, read, values).unwrap_or_else(|| self.value(read.sort(), 1));
@@ -276,9 +280,9 @@ impl Inputs<'_> {
             }
             _ => return None,
         };
-        let coefficient = difference.linear().coefficient(input);
-        let change = values.int(difference)?.checked_add(slack)?.checked_div(coefficient)?;
-        values.int(input)?.checked_sub(change).map(Value::Int)
+        let coefficient = Some(difference.linear().coefficient(input)).filter(|&own| own != 0)?;
+        let change = (values.integer(difference)? + slack) / coefficient;
+        Some(Value::Int(values.integer(input)? - change))
     }
 
     fn draw(&mut self, input: Term) -> Value {
@@ -293,9 +297,9 @@ impl Inputs<'_> {
                 array
             }
             _ if !self.shape.positions.contains(&input) => self.value(input.sort(), 1),
-            0 => Value::Int(self.rng.i128(-2..=1)),
-            1..6 => Value::Int(self.rng.i128(0..=size)),
-            _ => Value::Int(self.rng.i128((size + 1) / 2..=size)),
+            0 => Value::int(self.rng.i128(-2..=1)),
+            1..6 => Value::int(self.rng.i128(0..=size)),
+            _ => Value::int(self.rng.i128((size + 1) / 2..=size)),
         }
     }
 
@@ -304,13 +308,13 @@ impl Inputs<'_> {
             Sort::Bool => Value::Bool(self.rng.bool()),
             Sort::Int if self.style.climbs => {
                 self.style.last += self.rng.i128(0..3);
-                Value::Int(self.style.last)
+                Value::int(self.style.last)
             }
             Sort::Int if self.style.aims && self.rng.bool() => {
                 let landmark = self.rng.choice(&self.shape.landmarks).unwrap_or(&0);
-                Value::Int(landmark + self.rng.i128(-2..=2) / 2)
+                Value::int(landmark + self.rng.i128(-2..=2) / 2)
             }
-            Sort::Int => Value::Int(self.rng.i128(self.style.low..=self.style.high)),
+            Sort::Int => Value::int(self.rng.i128(self.style.low..=self.style.high)),
             Sort::Array(&element) => {
                 let flat = depth == 1 && !element.is_array();
                 let cells = if flat {

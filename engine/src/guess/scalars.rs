@@ -7,7 +7,7 @@ use super::transitions::{assignments, forward, stores};
 use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
 use super::{Effort, Site, counters, distinct};
 use crate::budget::Stopped;
-use crate::term::{Node, Sort, Term};
+use crate::term::{Integer, Node, Sort, Term};
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let mut grid = Grid::new(site.samples, &[]);
@@ -158,8 +158,8 @@ fn congruences(site: &Site, grid: &mut Grid, condition: Term) -> Vec<Term> {
     let congruence = |var: Term| {
         let values = grid.column(var);
         let first = values[points.minimum()?];
-        let gaps = points.ones().map(|at| values[at].saturating_sub(first) % (1 << 64));
-        let modulus = gaps.fold(0, Term::gcd);
+        let gaps = points.ones().map(|at| (Integer::from(values[at]) - first) % (1 << 64));
+        let modulus = gaps.fold(Integer::ZERO, Integer::gcd);
         (modulus > 1).then(|| (var - first).rem_euclid(Term::int(modulus)).is_zero())
     };
     let vars = site.scalars_stable_first().into_iter().filter(|_| site.has_samples());

@@ -8,7 +8,7 @@ use super::tuning::{
     LARGE_SIZE, MAX_PERIOD, MAX_SIZE_MULTIPLE, MAX_SIZE_OFFSET, MAX_SIZES, TYPE_LIMIT,
 };
 use crate::system::{Pc, System};
-use crate::term::{Node, Sort, Substitution, Term};
+use crate::term::{Integer, Node, Sort, Substitution, Term};
 use crate::universal;
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,7 @@ pub struct Shrunk {
     /// It has the locations and transitions of the original, with the sizes as further variables.
     pub system: System,
     /// Each symbol, with the value at which the two systems are the same.
-    pub sizes: Vec<(Term, i128)>,
+    pub sizes: Vec<(Term, Integer)>,
 }
 
 impl Shrunk {
@@ -29,10 +29,10 @@ impl Shrunk {
         marks.sort_unstable();
         let period = period(&shape);
         // In a deep nest, even twice a small size makes a long run.
-        let multiples = if depth > 2 { period } else { MAX_SIZE_MULTIPLE };
+        let multiples = if depth > 2 { period } else { MAX_SIZE_MULTIPLE.into() };
         let mut symbols = Symbols { sizes: Vec::new(), multiples, seen: FxHashMap::default() };
         for &mark in &marks {
-            if symbols.express(mark).as_int().is_some() && symbols.sizes.len() < MAX_SIZES {
+            if symbols.express(mark).as_integer().is_some() && symbols.sizes.len() < MAX_SIZES {
                 let size = roundest(mark);
                 let unit = if size / period > large { size / period } else { size };
                 symbols
@@ -41,8 +41,10 @@ impl Shrunk {
             }
         }
         let vars: Vec<_> = symbols.sizes.iter().map(|size| size.0).collect();
-        let marks =
-            marks.into_iter().map(|mark| symbols.express(mark)).filter(|m| m.as_int().is_none());
+        let marks = marks
+            .into_iter()
+            .map(|mark| symbols.express(mark))
+            .filter(|m| m.as_integer().is_none());
         let ascending: Vec<_> = [Term::int(1)].into_iter().chain(marks).collect();
         let order = Term::and(ascending.windows(2).map(|pair| pair[0].at_most(pair[1])));
 
@@ -69,7 +71,7 @@ impl Shrunk {
 }
 
 /// The magnitudes at which counters and ranges start, or with which they are compared.
-fn marks(shape: &Shape) -> Vec<i128> {
+fn marks(shape: &Shape) -> Vec<Integer> {
     let mut found = Vec::new();
     for nest in &shape.nests {
         let ends = nest.counters.iter().flat_map(|counter| {
@@ -90,11 +92,11 @@ fn marks(shape: &Shape) -> Vec<i128> {
     let assumed = shape.system.transitions.iter().flat_map(|step| step.guard.universals());
     let ends = assumed.flat_map(universal::ends).map(|end| end.linear().constant);
     found.extend(ends.filter(|end| end.abs() < TYPE_LIMIT));
-    distinct(found.into_iter().map(i128::abs))
+    distinct(found.into_iter().map(Integer::abs))
 }
 
 /// A common multiple of the small strides and divisors. A size keeps its remainder by this.
-fn period(shape: &Shape) -> i128 {
+fn period(shape: &Shape) -> Integer {
     let counters = shape.nests.iter().flat_map(|nest| &nest.counters);
     let strides =
         counters.filter(|counter| !counter.limits.is_empty()).map(|counter| counter.step.abs());
@@ -102,17 +104,17 @@ fn period(shape: &Shape) -> i128 {
         Node::Div(dividend, divisor) | Node::Mod(dividend, divisor)
             if dividend.reads().is_empty() =>
         {
-            divisor.as_int()
+            divisor.as_integer()
         }
         _ => None,
     };
     let all = shape.system.transitions.iter().flat_map(terms);
     let divisors =
         all.flat_map(|term| term.find_all(|part| divisor(part).is_some())).filter_map(divisor);
-    strides.chain(divisors).filter(|step| (2..=MAX_PERIOD).contains(step)).fold(
-        1,
+    strides.chain(divisors).filter(|&step| step > 1 && step <= MAX_PERIOD).fold(
+        Integer::ONE,
         |period, step| {
-            Some(period * step / Term::gcd(period, step))
+            Some(period * step / period.gcd(step))
                 .filter(|&both| both <= MAX_PERIOD)
                 .unwrap_or(period)
         },
@@ -120,25 +122,25 @@ fn period(shape: &Shape) -> i128 {
 }
 
 /// `N`, given `N - 1` or the like: the neighbour with the most factors of two and five.
-fn roundest(mark: i128) -> i128 {
-    let roundness = |value: &i128| Term::gcd(*value, 10i128.pow(18));
+fn roundest(mark: Integer) -> Integer {
+    let roundness = |value: &Integer| value.gcd(10i128.pow(18).into());
     [mark - 2, mark + 2, mark - 1, mark + 1, mark].into_iter().max_by_key(roundness).unwrap_or(mark)
 }
 
 struct Symbols {
-    sizes: Vec<(Term, i128)>,
-    multiples: i128,
+    sizes: Vec<(Term, Integer)>,
+    multiples: Integer,
     seen: FxHashMap<Term, Term>,
 }
 
 impl Symbols {
     /// `value` in terms of a size, if it is close to a small multiple of one.
-    fn express(&self, value: i128) -> Term {
-        let near = |&(var, unit): &(Term, i128)| {
+    fn express(&self, value: Integer) -> Term {
+        let near = |&(var, unit): &(Term, Integer)| {
             let multiple = (value + unit / 2).div_euclid(unit);
             let offset = value - multiple * unit;
-            let close = offset.abs() <= MAX_SIZE_OFFSET.min(unit / 16).max(2);
-            (close && (1..=self.multiples).contains(&multiple.abs()))
+            let close = offset.abs() <= (unit / 16).clamp(2.into(), MAX_SIZE_OFFSET.into());
+            (close && multiple != 0 && multiple.abs() <= self.multiples)
                 .then(|| var * multiple + offset)
         };
         self.sizes.iter().rev().find_map(near).unwrap_or_else(|| Term::int(value))
@@ -156,8 +158,8 @@ impl Symbols {
                 Term::sum(parts) + self.express(sum.constant)
             }
             // Dividing by a symbol would not be linear.
-            Node::Div(a, b) if b.as_int().is_some() => self.rewrite(a).div_euclid(b),
-            Node::Mod(a, b) if b.as_int().is_some() => self.rewrite(a).rem_euclid(b),
+            Node::Div(a, b) if b.as_integer().is_some() => self.rewrite(a).div_euclid(b),
+            Node::Mod(a, b) if b.as_integer().is_some() => self.rewrite(a).rem_euclid(b),
             _ => term.map_children(|child| self.rewrite(child)),
         };
         self.seen.insert(term, image);

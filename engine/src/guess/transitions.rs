@@ -2,7 +2,7 @@
 
 use super::tuning::MAX_TERM_SIZE;
 use crate::system::{System, Transition};
-use crate::term::{Node, Sort, Substitution, Term};
+use crate::term::{Integer, Node, Sort, Substitution, Term};
 use std::collections::BTreeSet;
 
 /// The guard and the updates.
@@ -37,7 +37,7 @@ pub(super) fn written_cells(update: Term) -> Vec<Vec<Term>> {
 /// What `update` adds to `var`, which may depend on a condition.
 pub(super) fn increment(var: Term, update: Term) -> Option<Term> {
     let is_branch =
-        |&&(atom, _): &&(Term, i128)| matches!(atom.node(), Node::Ite(..)) && atom.contains(var);
+        |&&(atom, _): &&(Term, Integer)| matches!(atom.node(), Node::Ite(..)) && atom.contains(var);
     let change =
         match update.linear().parts.iter().find(is_branch).map(|part| (part.0, part.0.node())) {
             Some((atom, &Node::Ite(test, a, b))) if update.size() <= MAX_TERM_SIZE => {
@@ -70,7 +70,7 @@ pub(super) fn forward(
         let sum = update.linear();
         let (known, open): (Vec<_>, Vec<_>) =
             sum.parts.into_iter().partition(|part| is_solved(&part.0));
-        if let [(atom, sign @ (1 | -1))] = open[..] {
+        if let [(atom, sign @ (Integer::ONE | Integer::MINUS_ONE))] = open[..] {
             let rest = Substitution::from_iter(solved.iter().copied()).apply(Term::sum(known));
             solved.push((atom, (var - rest - sum.constant) * sign));
         }

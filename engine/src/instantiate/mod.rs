@@ -12,7 +12,7 @@ use crate::budget::Stopped;
 use crate::induction;
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
-use crate::term::{Node, Summation, Term};
+use crate::term::{Integer, Node, Summation, Term};
 use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES};
 use pattern::{Axis, indices};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -227,17 +227,17 @@ impl Matcher {
     /// The terms worth trying for one variable, one for each value that they have in the model.
     fn candidates(
         &self,
-        triggers: &[(Axis, i128, Term)],
+        triggers: &[(Axis, Integer, Term)],
         seeds: &[Term],
         model: &mut Evaluator,
     ) -> Vec<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
-        let mut offer = |indices: &[Term], coefficient: i128, offset: Term| {
+        let mut offer = |indices: &[Term], coefficient: Integer, offset: Term| {
             for &index in indices {
                 let generation = self.generation.get(&index).copied().unwrap_or(0);
-                let value = (|| model.int(index)?.checked_sub(model.int(offset)?))();
+                let value = (|| Some(model.integer(index)? - model.integer(offset)?))();
                 let Some(value) =
-                    value.filter(|v| v % coefficient == 0 && generation <= self.max_generation)
+                    value.filter(|&v| v % coefficient == 0 && generation <= self.max_generation)
                 else {
                     continue;
                 };
@@ -261,10 +261,10 @@ impl Matcher {
             offer(indices.map_or(&[], Vec::as_slice), coefficient, offset);
         }
         if triggers.is_empty() {
-            offer(&self.all, 1, Term::int(0));
+            offer(&self.all, Integer::ONE, Term::int(0));
         }
-        offer(&self.witnesses, 1, Term::int(0));
-        offer(seeds, 1, Term::int(0));
+        offer(&self.witnesses, Integer::ONE, Term::int(0));
+        offer(seeds, Integer::ONE, Term::int(0));
         found
     }
 
@@ -362,9 +362,9 @@ impl Matcher {
 #[derive(Clone, Copy)]
 struct Candidate {
     index: Term,
-    coefficient: i128,
+    coefficient: Integer,
     offset: Term,
-    value: i128,
+    value: Integer,
     generation: u32,
 }
 

@@ -1,6 +1,6 @@
 //! Where the variables of a universal formula may get their values from.
 
-use crate::term::{Node, Term};
+use crate::term::{Integer, Node, Term};
 use crate::tuning::SEEDED_RANGE;
 use crate::universal::fixed_range;
 
@@ -12,7 +12,7 @@ pub(super) type Axis = (Term, usize);
 pub(crate) struct Pattern {
     pub(crate) lemma: Term,
     /// For each bound variable `v`, the indices `coefficient · v + offset` and their axes.
-    pub(super) triggers: Vec<Vec<(Axis, i128, Term)>>,
+    pub(super) triggers: Vec<Vec<(Axis, Integer, Term)>>,
     /// For each bound variable, terms to try whatever the query reads.
     pub(super) seeds: Vec<Vec<Term>>,
     /// Whether an instance reads at an index that is itself read, as in `a[w[v]]`.
@@ -57,9 +57,10 @@ impl Pattern {
     pub(crate) fn of_assumption(clause: Term) -> Pattern {
         let seeds = |place: usize| {
             let all = fixed_range(clause, place);
-            let all = all.filter(|all| all.end().saturating_sub(*all.start()) < SEEDED_RANGE);
+            let all = all.filter(|&(first, last)| last - first < SEEDED_RANGE);
             let mut seeds = turning_points(clause, Term::bound(place as u32));
-            seeds.extend(all.into_iter().flatten().map(Term::int));
+            seeds
+                .extend(all.into_iter().flat_map(|(first, last)| first.up_to(last)).map(Term::int));
             seeds
         };
         Pattern { seeds: (0..clause.arity()).map(seeds).collect(), ..Pattern::new(clause) }

@@ -2,7 +2,7 @@
 
 use super::Projector;
 use crate::model::Value;
-use crate::term::{Node, Sort, Term};
+use crate::term::{Integer, Node, Sort, Term};
 
 impl Projector {
     pub(super) fn eliminate_arrays(&mut self) -> Option<()> {
@@ -89,9 +89,9 @@ impl Projector {
     }
 }
 
-fn differing_index(a: &Value, b: &Value) -> Option<i128> {
+fn differing_index(a: &Value, b: &Value) -> Option<Integer> {
     let (Value::Array(left), Value::Array(right)) = (a, b) else { return None };
     let listed = left.cells.keys().chain(right.cells.keys()).copied();
-    let unlisted = listed.clone().max().unwrap_or(0).checked_add(1)?;
+    let unlisted = listed.clone().max().unwrap_or(Integer::ZERO) + 1;
     listed.chain([unlisted]).find(|&at| a.select(at) != b.select(at))
 }

@@ -80,7 +80,7 @@ impl Walk<'_> {
         let literal = match as_equation(atom) {
             _ if holds => atom,
             Some(difference) if is_scalar(difference) => {
-                (difference * self.model.int(difference)?.signum()).greater(Term::int(0))
+                (difference * self.model.integer(difference)?.signum()).greater(Term::int(0))
             }
             _ => !atom,
         };
@@ -114,8 +114,8 @@ impl Walk<'_> {
 
     /// Wrap-around is a conditional too: the remainder as a difference, for the model's quotient.
     fn unwrapped(&mut self, dividend: Term, divisor: Term) -> Option<Term> {
-        let divisor = divisor.as_int().filter(|&divisor| divisor > LARGEST_PERIOD)?;
-        let quotient = self.model.int(dividend)?.div_euclid(divisor);
+        let divisor = divisor.as_integer().filter(|&divisor| divisor > LARGEST_PERIOD)?;
+        let quotient = self.model.integer(dividend)?.div_euclid(divisor);
         (quotient.abs() <= MOST_WRAPS).then(|| dividend - quotient * divisor)
     }
 

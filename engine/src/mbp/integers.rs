@@ -3,7 +3,7 @@
 use super::Projector;
 use crate::cube::{self, as_bound, as_equation};
 use crate::model::Value;
-use crate::term::{Node, Term};
+use crate::term::{Integer, Node, Term};
 use crate::tuning::LARGEST_PERIOD;
 
 impl Projector {
@@ -43,25 +43,27 @@ impl Projector {
         let hiding = self.cube().find_all(hides).into_iter().min_by_key(|term| term.size());
         let Some(hiding) = hiding else { return self.eliminate_linear(var) };
         match *hiding.node() {
-            Node::Div(dividend, divisor) | Node::Mod(dividend, divisor) => match divisor.as_int() {
-                Some(period @ 2..=LARGEST_PERIOD) => self.fix_residue(var, period),
-                Some(2..) => self.fix_quotient(hiding, dividend, divisor),
-                _ => self.fix(var),
-            },
+            Node::Div(dividend, divisor) | Node::Mod(dividend, divisor) => {
+                match divisor.as_integer() {
+                    Some(d) if d > LARGEST_PERIOD => self.fix_quotient(hiding, dividend, divisor),
+                    Some(period) if period > 1 => self.fix_residue(var, period),
+                    _ => self.fix(var),
+                }
+            }
             _ => self.fix(var),
         }
     }
 
     /// Writes `var` as `period · var + residue`, which takes it out of divisions by `period`.
-    fn fix_residue(&mut self, var: Term, period: i128) -> Option<()> {
-        let value = self.model.int(var)?;
+    fn fix_residue(&mut self, var: Term, period: Integer) -> Option<()> {
+        let value = self.model.integer(var)?;
         self.model.set(var, Value::Int(value.div_euclid(period)));
         self.substitute(var, var * period + value.rem_euclid(period))
     }
 
     /// For a large divisor, as in wrap-around, there are few quotients and many residues.
     fn fix_quotient(&mut self, division: Term, dividend: Term, divisor: Term) -> Option<()> {
-        let quotient = Term::int(self.model.int(dividend.div_euclid(divisor))?);
+        let quotient = Term::int(self.model.integer(dividend.div_euclid(divisor))?);
         let rest = dividend - quotient * divisor;
         let is_quotient = matches!(division.node(), Node::Div(..));
         self.substitute(division, if is_quotient { quotient } else { rest })?;
@@ -84,7 +86,7 @@ impl Projector {
         let (mut lower, mut upper) = (Vec::new(), Vec::new());
         for literal in own.iter().filter_map(|&literal| as_bound(literal)) {
             match literal.split(var) {
-                (factor @ 1.., rest) => upper.push((-rest).div_euclid(Term::int(factor))),
+                (factor, rest) if factor > 0 => upper.push((-rest).div_euclid(Term::int(factor))),
                 (factor, rest) => lower.push(-(-rest).div_euclid(Term::int(-factor))),
             }
         }
@@ -95,12 +97,12 @@ impl Projector {
         if let Some(&unequal) = own.iter().find(|&&literal| as_bound(literal).is_none()) {
             let difference = as_equation(!unequal)?;
             self.literals.retain(|&literal| literal != unequal);
-            let sign = self.model.int(difference)?.signum();
+            let sign = self.model.integer(difference)?.signum();
             return self.assume((difference * sign).greater(Term::int(0)));
         }
         // With a single bound on the chosen side, nothing is lost.
         let (limits, sign) = if upper.len() < lower.len() { (upper, -1) } else { (lower, 1) };
-        let rank = |limit: Term| Some((self.model.int(limit)?.checked_mul(sign)?, limit));
+        let rank = |limit: Term| Some((self.model.integer(limit)? * sign, limit));
         let tightest =
             limits.into_iter().map(rank).collect::<Option<Vec<_>>>()?.into_iter().max()?;
         self.substitute(var, tightest.1)
@@ -109,7 +111,7 @@ impl Projector {
 
 /// `factor · term`, given that `factor · var` is `multiple`. For an equation under a negation,
 /// the same of its left side.
-fn scaled_at(term: Term, var: Term, factor: i128, multiple: Term) -> Term {
+fn scaled_at(term: Term, var: Term, factor: Integer, multiple: Term) -> Term {
     if let Some(inner) = as_equation(term) {
         return scaled_at(inner, var, factor, multiple).is_zero();
     }

@@ -23,7 +23,7 @@ pub(crate) struct Projection {
     pub(crate) origins: Vec<Term>,
 }
 
-/// Eliminates `vars` from `formula`, which `model` satisfies. Nothing if evaluation overflows.
+/// Eliminates `vars` from `formula`, which `model` satisfies. Nothing if a term has no value.
 pub(crate) fn project(vars: &[Term], formula: Term, model: &Model) -> Option<Projection> {
     let literals = implicant::implicant(formula, model)?;
     let mut projector =

@@ -12,7 +12,7 @@ use crate::budget::Stopped;
 use crate::cube;
 use crate::event::Event;
 use crate::system::{Pc, TransitionId};
-use crate::term::{Linear, Term};
+use crate::term::{Integer, Linear, Term};
 use crate::tuning::{CONJECTURE_STEPS, FEW_TURNS, MOST_SUMS};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -136,7 +136,7 @@ impl Quic3<'_> {
 }
 
 /// The parts of `sign · counter + constant <= 0`, if the constant is more than a few turns from 0.
-fn as_far_bound(literal: Term) -> Option<(Term, i128, i128)> {
+fn as_far_bound(literal: Term) -> Option<(Term, Integer, Integer)> {
     let Linear { parts, constant } = cube::as_bound(literal)?.linear();
     let [(counter, sign)] = parts[..] else { return None };
     (constant.abs() > FEW_TURNS).then_some((counter, sign, constant))
@@ -150,7 +150,7 @@ fn just_past_a_cell(literal: Term, cube: &[Term]) -> Vec<Term> {
         let Linear { parts, constant: offset } = index.linear();
         let cell = Term::sum(parts.into_iter().filter(|part| !part.0.is_ground())) + offset;
         // The literal implies the result if the cell lies before the literal's own limit.
-        let before = Term::int(1 - constant) - cell * sign;
+        let before = Term::int(-constant + 1) - cell * sign;
         let is_before = |bound| cube::distance(before, bound).is_some_and(|gap| gap <= 0);
         let holds = bounds.iter().copied().chain([Term::int(0)]).any(is_before);
         holds.then(|| ((counter - cell) * sign + 1).at_most_zero())

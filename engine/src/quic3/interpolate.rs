@@ -9,7 +9,7 @@ use super::{Obligation, Quic3};
 use crate::budget::Stopped;
 use crate::cube::{self, as_bound, as_equation, is_scalar};
 use crate::system::Pc;
-use crate::term::Term;
+use crate::term::{Integer, Term};
 use crate::tuning::{LARGEST_MULTIPLIER, MOST_SUMS};
 
 impl Quic3<'_> {
@@ -124,7 +124,7 @@ impl Quic3<'_> {
     }
 
     /// What each way round the loop at `pc` adds to `term`, where that is a number.
-    fn changes(&self, pc: Pc, term: Term) -> impl Iterator<Item = Option<i128>> {
+    fn changes(&self, pc: Pc, term: Term) -> impl Iterator<Item = Option<Integer>> {
         let turns = self.system.incoming(pc).filter(move |turn| turn.1.source == pc);
         turns.map(move |(_, turn)| cube::distance(self.system.effect(turn).apply(term), term))
     }
@@ -161,9 +161,9 @@ impl Quic3<'_> {
 }
 
 /// The positive combination of `a` and `b` in which their weights, of opposite signs, cancel.
-fn balanced(a: Term, weight_a: i128, b: Term, weight_b: i128) -> Option<Term> {
+fn balanced(a: Term, weight_a: Integer, b: Term, weight_b: Integer) -> Option<Term> {
     let opposite = weight_a.signum() * weight_b.signum() < 0;
-    let common = opposite.then(|| Term::gcd(weight_a, weight_b))?;
+    let common = opposite.then(|| weight_a.gcd(weight_b))?;
     let (times_a, times_b) = (weight_b.abs() / common, weight_a.abs() / common);
     (times_a.max(times_b) <= LARGEST_MULTIPLIER).then(|| a * times_a + b * times_b)
 }

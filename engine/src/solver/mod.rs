@@ -126,7 +126,7 @@ impl Solver {
         count.saturating_sub(COUNTED.replace(count))
     }
 
-    /// After `Sat`: the model, unless it holds a number past `i128`.
+    /// After `Sat`: the model, unless Z3 gives an array in a form that is no table.
     pub fn model(&self) -> Option<Model> {
         self.translator.model(&self.z3.get_model()?)
     }

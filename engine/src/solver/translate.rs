@@ -1,10 +1,10 @@
 //! Our terms to Z3's, and Z3's models to ours.
 
 use crate::model::{Model, Value};
-use crate::term::{Node, Sort, Summation, Term};
+use crate::term::{Integer, Node, Sort, Summation, Term};
 use rustc_hash::FxHashMap;
 use z3::ast::{Array, Ast, Bool, Dynamic, Int};
-use z3::{DeclKind, FuncDecl};
+use z3::{AstKind, DeclKind, FuncDecl};
 
 #[derive(Default)]
 pub(super) struct Translator {
@@ -27,8 +27,20 @@ fn sort(sort: Sort) -> z3::Sort {
     }
 }
 
-fn number(value: i128) -> Int {
-    i64::try_from(value).map_or_else(|_| Int::from_i128(value), Int::from_i64)
+fn number(value: Integer) -> Int {
+    match value.to_i128().and_then(|value| i64::try_from(value).ok()) {
+        Some(value) => Int::from_i64(value),
+        None => value.to_string().parse().expect("Z3 reads decimal numbers"),
+    }
+}
+
+fn integer(ast: &Dynamic) -> Option<Integer> {
+    if let Some(value) = ast.as_int()?.as_i64() {
+        return Some(i128::from(value).into());
+    }
+    // Z3 prints a negative number as `(- 7)`.
+    let text = (ast.kind() == AstKind::Numeral).then(|| ast.to_string())?;
+    text.replace(|c: char| c.is_whitespace() || "()".contains(c), "").parse().ok()
 }
 
 impl Translator {
@@ -69,7 +81,7 @@ impl Translator {
         let ast = self.build(term);
         let free = match term.node() {
             Node::Div(_, divisor) | Node::Mod(_, divisor) => {
-                divisor.as_int().is_none_or(|d| d == 0)
+                divisor.as_integer().is_none_or(|d| d == 0)
             }
             Node::Total(..) => true,
             _ => term.is_var(),
@@ -96,7 +108,7 @@ impl Translator {
                 Int::mul(&factors.iter().map(|&f| self.int(f)).collect::<Vec<_>>()).into()
             }
             Node::Div(a, b) => self.int(a).div(self.int(b)).into(),
-            Node::Mod(a, b) if b.as_int().is_some() => self.int(a).modulo(self.int(b)).into(),
+            Node::Mod(a, b) if b.as_integer().is_some() => self.int(a).modulo(self.int(b)).into(),
             // An index that wraps around once needs no non-linear reasoning.
             Node::Mod(a, b) => {
                 let within = |value: Term| Term::int(0).at_most(value) & value.less(b);
@@ -112,14 +124,16 @@ impl Translator {
             Node::Fill(value) => Array::const_array(&z3::Sort::int(), &self.term(value)).into(),
             Node::AtMostZero(difference) => {
                 let sum = difference.linear();
-                self.sum(&sum.parts, 0).le(number(-sum.constant)).into()
+                self.sum(&sum.parts, Integer::ZERO).le(number(-sum.constant)).into()
             }
             Node::IsZero(difference) => {
                 let sum = difference.linear();
                 match sum.parts[..] {
                     // A plain equality is one that congruence closure can use.
-                    [(a, 1), (b, -1)] if sum.constant == 0 => self.int(a).eq(self.int(b)).into(),
-                    _ => self.sum(&sum.parts, 0).eq(number(-sum.constant)).into(),
+                    [(a, Integer::ONE), (b, Integer::MINUS_ONE)] if sum.constant == 0 => {
+                        self.int(a).eq(self.int(b)).into()
+                    }
+                    _ => self.sum(&sum.parts, Integer::ZERO).eq(number(-sum.constant)).into(),
                 }
             }
             Node::Same(a, b) => self.term(a).eq(self.term(b)).into(),
@@ -134,9 +148,9 @@ impl Translator {
         parts.iter().map(|&part| self.formula(part)).collect()
     }
 
-    fn sum(&mut self, parts: &[(Term, i128)], constant: i128) -> Int {
-        let part = |&(atom, coefficient): &(Term, i128)| match coefficient {
-            1 => self.int(atom),
+    fn sum(&mut self, parts: &[(Term, Integer)], constant: Integer) -> Int {
+        let part = |&(atom, coefficient): &(Term, Integer)| match coefficient {
+            Integer::ONE => self.int(atom),
             _ => Int::mul(&[number(coefficient), self.int(atom)]),
         };
         let mut parts: Vec<_> = parts.iter().map(part).collect();
@@ -165,25 +179,21 @@ impl Translator {
 }
 
 fn value(model: &z3::Model, ast: &Dynamic, sort: Sort) -> Option<Value> {
-    let int = |ast: &Dynamic| {
-        let ast = ast.as_int()?;
-        ast.as_i64().map(i128::from).or_else(|| ast.as_i128())
-    };
     let element = match sort {
         Sort::Bool => return ast.as_bool()?.as_bool().map(Value::Bool),
-        Sort::Int => return int(ast).map(Value::Int),
+        Sort::Int => return integer(ast).map(Value::Int),
         Sort::Array(&element) => element,
     };
     let child = |index, sort| value(model, &ast.nth_child(index)?, sort);
     match ast.safe_decl().ok()?.kind() {
         DeclKind::ConstArray => child(0, element).map(Value::fill),
-        DeclKind::Store => child(0, sort)?.store(int(&ast.nth_child(1)?)?, child(2, element)?),
+        DeclKind::Store => child(0, sort)?.store(integer(&ast.nth_child(1)?)?, child(2, element)?),
         DeclKind::AsArray => {
             let table = model.get_func_interp(&ast.as_array()?.as_array_func_decl()?)?;
             let default = Value::fill(value(model, &table.get_else()?, element)?);
             table.get_entries().iter().try_fold(default, |array, entry| {
                 array.store(
-                    int(entry.get_args().first()?)?,
+                    integer(entry.get_args().first()?)?,
                     value(model, &entry.get_value(), element)?,
                 )
             })

@@ -1,30 +1,12 @@
 //! Constructors of integer terms and comparisons.
 
-use super::linear::LARGEST;
-use super::{Linear, Node, Sort, Term};
-use crate::tuning::MAX_MONOMIALS;
+use super::{Integer, Linear, Node, Sort, Term};
+use crate::tuning::{LONGEST_PRODUCT, MAX_MONOMIALS};
 use std::ops::{Add, Mul, Neg, Sub};
 
 impl Term {
-    pub fn int(value: i128) -> Term {
-        if value.unsigned_abs() <= LARGEST.unsigned_abs() {
-            return Term::intern(Node::Int(value), Sort::Int);
-        }
-        const BASE: i128 = 1 << 64;
-        Term::unexpanded(Term::int(value / BASE), Term::int(BASE)) + value % BASE
-    }
-
-    /// `Σ factor · term`.
-    pub fn sum(terms: impl IntoIterator<Item = (Term, i128)>) -> Term {
-        let terms: Vec<_> = terms.into_iter().collect();
-        match Linear::combine(&terms) {
-            Some(sum) => sum.into_term(),
-            // Numbers past our range stay unevaluated, which is still exact.
-            None => {
-                let product = |&(term, factor)| (Term::unexpanded(term, Term::int(factor)), 1);
-                Term::sum(terms.iter().map(product).collect::<Vec<_>>())
-            }
-        }
+    pub fn int(value: impl Into<Integer>) -> Term {
+        Term::intern(Node::Int(value.into()), Sort::Int)
     }
 
     fn unexpanded(a: Term, b: Term) -> Term {
@@ -41,11 +23,11 @@ impl Term {
     /// Euclidean division, as SMT-LIB's `div`: rounds down for a positive divisor.
     pub fn div_euclid(self, divisor: Term) -> Term {
         let plain = |dividend| Term::intern(Node::Div(dividend, divisor), Sort::Int);
-        match divisor.as_int() {
-            None | Some(0) => plain(self),
+        match divisor.as_integer() {
+            None | Some(Integer::ZERO) => plain(self),
             Some(d) if d < 0 => -self.div_euclid(-divisor),
             Some(d) => match self.divide(d) {
-                (quotient, rest) if rest.as_int().is_some() => quotient,
+                (quotient, rest) if rest.as_integer().is_some() => quotient,
                 (quotient, rest) => quotient + plain(rest),
             },
         }
@@ -53,29 +35,29 @@ impl Term {
 
     /// SMT-LIB's `mod`: never negative.
     pub fn rem_euclid(self, divisor: Term) -> Term {
-        let Some(d) = divisor.as_int().filter(|&d| d != 0).map(i128::abs) else {
+        let Some(d) = divisor.as_integer().filter(|&d| d != 0).map(Integer::abs) else {
             return Term::intern(Node::Mod(self, divisor), Sort::Int);
         };
         // Reducing modulo a multiple of `d` first changes nothing.
-        let unreduced = |(atom, coefficient): (Term, i128)| match atom.node() {
-            Node::Mod(inner, m) if m.as_int().is_some_and(|m| m != 0 && m % d == 0) => {
+        let unreduced = |(atom, coefficient): (Term, Integer)| match atom.node() {
+            Node::Mod(inner, m) if m.as_integer().is_some_and(|m| m != 0 && m % d == 0) => {
                 (*inner, coefficient)
             }
             _ => (atom, coefficient),
         };
         let Linear { parts, constant } = self.linear();
         let rest = (Term::sum(parts.into_iter().map(unreduced)) + constant).divide(d).1;
-        match rest.as_int() {
+        match rest.as_integer() {
             Some(_) => rest,
             None => Term::intern(Node::Mod(rest, Term::int(d)), Sort::Int),
         }
     }
 
     /// Writes this term as `d · quotient + rest`, with the rest's constant in `0..d`.
-    fn divide(self, d: i128) -> (Term, Term) {
+    fn divide(self, d: Integer) -> (Term, Term) {
         let Linear { parts, constant } = self.linear();
         let (mut multiples, parts): (Vec<_>, _) = parts.into_iter().partition(|p| p.1 % d == 0);
-        multiples.iter_mut().for_each(|part| part.1 /= d);
+        multiples.iter_mut().for_each(|part| part.1 = part.1 / d);
         let quotient = Linear { parts: multiples, constant: constant.div_euclid(d) };
         (quotient.into_term(), Linear { parts, constant: constant.rem_euclid(d) }.into_term())
     }
@@ -102,7 +84,7 @@ impl Term {
         if content == 0 {
             return Term::bool(sum.constant <= 0);
         }
-        sum.parts.iter_mut().for_each(|part| part.1 /= content);
+        sum.parts.iter_mut().for_each(|part| part.1 = part.1 / content);
         sum.constant = -(-sum.constant).div_euclid(content);
         Term::by_cases(&sum, Term::at_most_zero)
             .unwrap_or_else(|| Term::intern(Node::AtMostZero(sum.into_term()), Sort::Bool))
@@ -115,8 +97,8 @@ impl Term {
         if sum.constant % content != 0 {
             return Term::bool(false);
         }
-        sum.parts.iter_mut().for_each(|part| part.1 /= content);
-        sum.constant /= content;
+        sum.parts.iter_mut().for_each(|part| part.1 = part.1 / content);
+        sum.constant = sum.constant / content;
         Term::by_cases(&sum, Term::is_zero)
             .unwrap_or_else(|| Term::intern(Node::IsZero(sum.into_term()), Sort::Bool))
     }
@@ -125,7 +107,7 @@ impl Term {
     fn by_cases(sum: &Linear, compare: fn(Term) -> Term) -> Option<Term> {
         let [(atom, coefficient)] = sum.parts[..] else { return None };
         let &Node::Ite(condition, then, otherwise) = atom.node() else { return None };
-        then.as_int().or(otherwise.as_int())?;
+        then.as_integer().or(otherwise.as_integer())?;
         let case = |value: Term| compare(value * coefficient + sum.constant);
         Some(condition.ite(case(then), case(otherwise)))
     }
@@ -138,9 +120,9 @@ impl Add for Term {
     }
 }
 
-impl Add<i128> for Term {
+impl<T: Into<Integer>> Add<T> for Term {
     type Output = Term;
-    fn add(self, other: i128) -> Term {
+    fn add(self, other: T) -> Term {
         self + Term::int(other)
     }
 }
@@ -152,9 +134,9 @@ impl Sub for Term {
     }
 }
 
-impl Sub<i128> for Term {
+impl<T: Into<Integer>> Sub<T> for Term {
     type Output = Term;
-    fn sub(self, other: i128) -> Term {
+    fn sub(self, other: T) -> Term {
         self - Term::int(other)
     }
 }
@@ -166,9 +148,9 @@ impl Neg for Term {
     }
 }
 
-impl Mul<i128> for Term {
+impl<T: Into<Integer>> Mul<T> for Term {
     type Output = Term;
-    fn mul(self, factor: i128) -> Term {
+    fn mul(self, factor: T) -> Term {
         Term::sum([(self, factor)])
     }
 }
@@ -176,17 +158,19 @@ impl Mul<i128> for Term {
 impl Mul for Term {
     type Output = Term;
     fn mul(self, other: Term) -> Term {
-        if let Some(factor) = other.as_int() {
-            return self * factor;
-        }
-        if let Some(factor) = self.as_int() {
-            return other * factor;
-        }
         let (left, right) = (self.linear(), other.linear());
-        if left.parts.len() * right.parts.len() > MAX_MONOMIALS {
+        if left.parts.len() * right.parts.len() > MAX_MONOMIALS
+            || left.bits() + right.bits() > LONGEST_PRODUCT
+        {
             return Term::unexpanded(self, other);
         }
-        let row = |&(a, coefficient): &(Term, i128)| {
+        if right.parts.is_empty() {
+            return self * right.constant;
+        }
+        if left.parts.is_empty() {
+            return other * left.constant;
+        }
+        let row = |&(a, coefficient): &(Term, Integer)| {
             let products = right.parts.iter().map(|&(b, factor)| (Term::unexpanded(a, b), factor));
             (Term::sum(products.chain([(a, right.constant)])), coefficient)
         };

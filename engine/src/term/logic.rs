@@ -1,15 +1,13 @@
 //! Constructors of formulas, conditionals and array terms.
 
-use super::{Node, Sort, Term};
+use super::{Arena, Node, Sort, Term};
 use rustc_hash::FxHashMap;
 use std::ops::{BitAnd, BitOr, Not};
-use std::sync::LazyLock;
 
 impl Term {
     pub fn bool(value: bool) -> Term {
-        static BOTH: LazyLock<[Term; 2]> =
-            LazyLock::new(|| [false, true].map(|b| Term::intern(Node::Bool(b), Sort::Bool)));
-        BOTH[usize::from(value)]
+        let both = || [false, true].map(|value| Term::intern(Node::Bool(value), Sort::Bool));
+        Arena::with_current(|arena| arena.truths.get_or_init(both)[usize::from(value)])
     }
 
     pub fn and(parts: impl IntoIterator<Item = Term>) -> Term {
@@ -113,7 +111,7 @@ impl Term {
         // Unrolled loops leave long chains of stores at constant indices.
         while let &Node::Store(array, at, _) = self.node()
             && at != index
-            && at.as_int().and(index.as_int()).is_some()
+            && at.as_integer().and(index.as_integer()).is_some()
         {
             self = array;
         }

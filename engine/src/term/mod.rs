@@ -3,7 +3,9 @@
 //! Equal terms are one pointer. The constructors keep sums linear and sorted, multiply products
 //! out, and resolve every read over a write, so that a read's array is a variable or a row of one.
 
+mod arena;
 mod arith;
+mod integer;
 mod linear;
 mod logic;
 mod print;
@@ -12,12 +14,16 @@ mod tests;
 mod total;
 mod walk;
 
+pub(crate) use arena::Arena;
+pub use arena::with_own_terms;
+pub use integer::Integer;
 pub use linear::Linear;
 pub use print::{TotalNames, symbol};
 pub(crate) use total::Summation;
 pub use walk::Substitution;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use arena::Handle;
+use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -33,6 +39,7 @@ pub enum Sort {
 
 impl Sort {
     pub fn array_of(element: Sort) -> Sort {
+        // It has two entries for each number of dimensions, however many verifications there are.
         static SORTS: LazyLock<Mutex<FxHashMap<Sort, &Sort>>> = LazyLock::new(Mutex::default);
         let mut sorts = SORTS.lock().unwrap_or_else(PoisonError::into_inner);
         Sort::Array(sorts.entry(element).or_insert_with(|| Box::leak(Box::new(element))))
@@ -47,7 +54,7 @@ impl Sort {
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Node {
     Bool(bool),
-    Int(i128),
+    Int(Integer),
     /// A state variable or an input: what the paper calls a constant.
     Var(Box<str>, Sort),
     /// The paper's `v_i`: universal in a lemma or a guard, existential in an obligation.
@@ -83,14 +90,14 @@ pub enum Node {
 struct Interned {
     node: Node,
     sort: Sort,
-    /// Depends on the structure alone, so that the order of terms is the same in every run.
+    /// No other term's. It comes from the structure, so the order of terms is the same in every run.
     hash: u64,
     /// One bit for each leaf below, to skip subterms quickly.
     leaves: u64,
 }
 
-#[derive(Clone, Copy)]
-pub struct Term(&'static Interned);
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Term(Handle<Interned>);
 
 const BOUND_BIT: u64 = 1;
 const CELL_BIT: u64 = 2;
@@ -106,28 +113,23 @@ pub(crate) fn newly_built() -> u64 {
 
 impl Term {
     fn intern(node: Node, sort: Sort) -> Term {
-        static TERMS: LazyLock<Mutex<FxHashMap<&Node, Term>>> = LazyLock::new(Mutex::default);
         BUILT.set(BUILT.get() + 1);
-        let mut terms = TERMS.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&term) = terms.get(&node) {
-            return term;
-        }
-        let mut hasher = FxHasher::default();
-        node.hash(&mut hasher);
-        let hash = hasher.finish();
-        let mut leaves = match node {
-            Node::Bound(_) => BOUND_BIT,
-            Node::Cell => CELL_BIT,
-            Node::Var(..) | Node::Skolem(_) => 1 << (RESERVED_BITS + hash % (64 - RESERVED_BITS)),
-            _ => 0,
+        let make = |node: Node, hash: u64| {
+            let mut leaves = match node {
+                Node::Bound(_) => BOUND_BIT,
+                Node::Cell => CELL_BIT,
+                Node::Var(..) | Node::Skolem(_) => {
+                    1 << (RESERVED_BITS + hash % (64 - RESERVED_BITS))
+                }
+                _ => 0,
+            };
+            node.for_each_child(|child| leaves |= child.leaves());
+            if let Node::Total(..) = node {
+                leaves = leaves & !CELL_BIT | TOTAL_BIT;
+            }
+            Interned { node, sort, hash, leaves }
         };
-        node.for_each_child(|child| leaves |= child.0.leaves);
-        if let Node::Total(..) = node {
-            leaves = leaves & !CELL_BIT | TOTAL_BIT;
-        }
-        let term = Term(Box::leak(Box::new(Interned { node, sort, hash, leaves })));
-        terms.insert(term.node(), term);
-        term
+        Term(Arena::with_current(|arena| arena.terms.intern(node, |known| &known.node, make)))
     }
 
     /// The variable of this name and sort.
@@ -143,15 +145,26 @@ impl Term {
         Term::intern(Node::Skolem(index), Sort::Int)
     }
 
-    pub fn node(self) -> &'static Node {
-        &self.0.node
+    #[inline]
+    pub fn node(&self) -> &Node {
+        &self.0.get().node
+    }
+
+    fn leaves(self) -> u64 {
+        self.0.get().leaves
     }
 
     pub fn sort(self) -> Sort {
-        self.0.sort
+        self.0.get().sort
     }
 
+    /// The value of a number that is small enough to be added to another. So nothing does not mean
+    /// that this is no number.
     pub fn as_int(self) -> Option<i128> {
+        self.as_integer()?.to_i128().filter(|value| value.unsigned_abs() <= 1 << 125)
+    }
+
+    pub fn as_integer(self) -> Option<Integer> {
         if let Node::Int(value) = self.node() { Some(*value) } else { None }
     }
 
@@ -166,11 +179,11 @@ impl Term {
 
     /// Whether no `Bound` variable occurs.
     pub fn is_ground(self) -> bool {
-        self.0.leaves & BOUND_BIT == 0
+        self.leaves() & BOUND_BIT == 0
     }
 
     pub fn has_total(self) -> bool {
-        self.0.leaves & TOTAL_BIT != 0
+        self.leaves() & TOTAL_BIT != 0
     }
 
     /// Whether the solver knows all of its meaning: it has no quantifier and no total.
@@ -179,28 +192,19 @@ impl Term {
     }
 
     pub(crate) fn has_cell(self) -> bool {
-        self.0.leaves & CELL_BIT != 0
+        self.leaves() & CELL_BIT != 0
     }
 }
-
-impl PartialEq for Term {
-    fn eq(&self, other: &Term) -> bool {
-        std::ptr::eq(self.0, other.0)
-    }
-}
-
-impl Eq for Term {}
 
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.hash);
+        state.write_u64(self.0.get().hash);
     }
 }
 
 impl Ord for Term {
     fn cmp(&self, other: &Term) -> Ordering {
-        let key = |term: &Term| (term.0.hash, std::ptr::from_ref(term.0));
-        key(self).cmp(&key(other))
+        self.0.get().hash.cmp(&other.0.get().hash)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Terms as SMT-LIB text.
 
-use super::{Node, Sort, Summation, Term};
+use super::{Integer, Node, Sort, Summation, Term};
 use rustc_hash::FxHashMap;
 use std::fmt::{self, Debug, Display, Formatter};
 
@@ -196,14 +196,14 @@ impl Printer<'_, '_> {
         let (left, mut right): (Vec<_>, Vec<_>) =
             sum.parts.into_iter().partition(|part| part.1 > 0);
         right.iter_mut().for_each(|part| part.1 = -part.1);
-        let on_left = if left.is_empty() { sum.constant } else { 0 };
+        let on_left = if left.is_empty() { sum.constant } else { Integer::ZERO };
         let (left, right) = (self.sum(&left, on_left), self.sum(&right, on_left - sum.constant));
         format!("({operator} {left} {right})")
     }
 
-    fn sum(&mut self, parts: &[(Term, i128)], constant: i128) -> String {
-        let part = |&(atom, coefficient): &(Term, i128)| match coefficient {
-            1 => self.text(atom),
+    fn sum(&mut self, parts: &[(Term, Integer)], constant: Integer) -> String {
+        let part = |&(atom, coefficient): &(Term, Integer)| match coefficient {
+            Integer::ONE => self.text(atom),
             _ => format!("(* {} {})", number(coefficient), self.text(atom)),
         };
         let mut texts: Vec<_> = parts.iter().map(part).collect();
@@ -214,6 +214,6 @@ impl Printer<'_, '_> {
     }
 }
 
-fn number(value: i128) -> String {
-    if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
+fn number(value: Integer) -> String {
+    if value < 0 { format!("(- {})", -value) } else { value.to_string() }
 }

@@ -1,8 +1,13 @@
 //! The constructors normalise, and must not change a value in doing so.
 
-use super::{Sort, Term};
+use super::{Arena, Integer, Sort, Term, with_own_terms};
+use crate::budget::Contender;
+use crate::check::tests::budget;
 use crate::model::{Model, Value};
+use crate::solver::{Answer, Solver};
 use fastrand::Rng;
+use num_bigint::BigInt;
+use std::sync::Arc;
 
 const SCALARS: [(&str, i128); 3] = [("x", 3), ("y", -2), ("z", 0)];
 
@@ -16,8 +21,8 @@ fn cell(cells: &Cells, at: i128) -> i128 {
 }
 
 fn model() -> Model {
-    let scalars = SCALARS.map(|(name, value)| (Term::var(name, Sort::Int), Value::Int(value)));
-    let array = Value::fill(Value::Int(7)).store(1, Value::Int(-4)).unwrap();
+    let scalars = SCALARS.map(|(name, value)| (Term::var(name, Sort::Int), Value::int(value)));
+    let array = Value::fill(Value::int(7)).store(1, Value::int(-4)).unwrap();
     scalars.into_iter().chain([(Term::var("a", Sort::array_of(Sort::Int)), array)]).collect()
 }
 
@@ -98,7 +103,7 @@ fn substitution_agrees_with_assignment() {
         let mut builder = Builder(Rng::with_seed(seed));
         let ((term, _), (image, value)) = (builder.int(3), builder.int(1));
         let mut assigned = model();
-        assigned.set(x, Value::Int(value));
+        assigned.set(x, Value::int(value));
         if let (Some(expected), Some(found)) =
             (assigned.int(term), model().int(term.replace(x, image)))
         {
@@ -115,8 +120,63 @@ fn equal_polynomials_are_one_term() {
 }
 
 #[test]
-fn huge_numbers_do_not_wrap() {
-    let huge = Term::int(i128::MAX / 8);
-    assert_eq!((huge * huge * huge).as_int(), None);
-    assert_eq!((huge * 64).at_most_zero().as_bool(), None);
+fn integers_compute_exactly_on_both_sides_of_the_machine_range() {
+    let mut random = Rng::with_seed(0);
+    let mut draw = || {
+        let power = BigInt::from(1) << random.choice([0, 3, 63, 64, 126, 127, 128, 300]).unwrap();
+        let value: BigInt = (power + random.i8(-1..=1)) * random.choice([1, -1]).unwrap();
+        (value.to_string().parse::<Integer>().unwrap(), value)
+    };
+    for _ in 0..2_000 {
+        let ((a, x), (b, y)) = (draw(), draw());
+        let mut results = vec![(a + b, &x + &y), (a - b, &x - &y), (a * b, &x * &y), (-a, -&x)];
+        if b != 0 {
+            results.extend([(a / b, &x / &y), (a % b, &x % &y)]);
+            let (quotient, rest) = (a.div_euclid(b), a.rem_euclid(b));
+            assert!(quotient * b + rest == a && rest >= 0 && rest < b.abs(), "{a} and {b}");
+            assert_eq!((a / a.gcd(b)).gcd(b / a.gcd(b)), 1, "{a} and {b}");
+        }
+        for (found, expected) in results {
+            assert_eq!(Ok(found), expected.to_string().parse::<Integer>(), "{a} and {b}");
+        }
+        assert_eq!(a.cmp(&b), x.cmp(&y));
+    }
+}
+
+#[test]
+fn large_numbers_go_to_the_solver_and_back() {
+    let (x, a) = (Term::var("x", Sort::Int), Term::var("a", Sort::array_of(Sort::Int)));
+    let large = Integer::from(i128::MIN) * i128::MAX * 3;
+    let mut solver = Solver::new(&budget());
+    solver.assert((x * large + x).equals(Term::int(large) * Term::int(large + 1)));
+    solver.assert(a.select(x).equals(-x) & a.select(x + 1).equals(x));
+    assert_eq!(solver.check(&[]), Ok(Answer::Sat));
+    let model = solver.model().unwrap();
+    assert_eq!(model.integer(x), Some(large));
+    assert_eq!(model.integer(a.select(x)), Some(-large));
+    assert_eq!((model.int(x), Term::int(large).as_int()), (None, None));
+}
+
+#[test]
+fn repeated_squaring_stops_short_of_filling_the_memory() {
+    let power = (0..10).fold(Term::int(i128::MAX), |power, _| power * power);
+    assert_eq!((power.as_integer(), Model::default().eval(power)), (None, None));
+}
+
+#[test]
+fn terms_are_freed_with_their_verification() {
+    let arena = with_own_terms(|| {
+        let x = Term::var("x", Sort::Int);
+        let lose = Contender::new(1, |_| None);
+        let other_thread = Contender::new(1, |_| Some(Term::var("x", Sort::Int) + 1));
+        assert_eq!(budget().race(vec![lose, other_thread]), Some(x + 1));
+        Arena::with_current(Arc::downgrade)
+    });
+    assert!(arena.upgrade().is_none());
+}
+
+#[test]
+#[should_panic = "outside its verification"]
+fn a_term_that_outlives_its_verification_is_caught() {
+    with_own_terms(|| Term::int(1)).sort();
 }

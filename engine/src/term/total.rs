@@ -73,7 +73,7 @@ impl Summation {
     /// For a count, whose summand is one of two constants: how far two totals can be apart.
     pub(crate) fn spread(summand: Term, m: Term, n: Term) -> Option<Term> {
         let &Node::Ite(_, a, b) = summand.node() else { return None };
-        let (a, b) = (a.as_int()?, b.as_int()?);
+        let (a, b) = (a.as_integer()?, b.as_integer()?);
         let between = Term::total(summand, n) - Term::total(summand, m);
         let within = ((n - m) * a.min(b)).at_most(between) & between.at_most((n - m) * a.max(b));
         Some(m.at_most(n).implies(within))

@@ -1,6 +1,6 @@
 //! Traversal and substitution. Every walk visits a shared subterm once.
 
-use super::{Node, Term};
+use super::{Integer, Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Node {
@@ -27,7 +27,7 @@ impl Term {
             Bool(_) | Int(_) | Var(..) | Bound(_) | Skolem(_) | Cell => self,
             Sum(sum) => {
                 let parts = sum.parts.iter().map(|&(atom, coefficient)| (f(atom), coefficient));
-                Term::sum(parts.chain([(Term::int(sum.constant), 1)]))
+                Term::sum(parts.chain([(Term::int(sum.constant), Integer::ONE)]))
             }
             Product(parts) => parts.iter().fold(Term::int(1), |product, &part| product * f(part)),
             And(parts) => Term::and(parts.iter().copied().map(f)),
@@ -81,7 +81,7 @@ impl Term {
         let mut found = false;
         self.walk(|term| {
             found |= term == part;
-            !found && part.0.leaves & !term.0.leaves == 0
+            !found && part.leaves() & !term.leaves() == 0
         });
         found
     }
@@ -131,14 +131,14 @@ impl FromIterator<(Term, Term)> for Substitution {
         let images: FxHashMap<_, _> = pairs.into_iter().filter(|(from, to)| from != to).collect();
         let leaves = images
             .keys()
-            .try_fold(0, |all, from| (from.0.leaves != 0).then_some(all | from.0.leaves));
+            .try_fold(0, |all, from| (from.leaves() != 0).then_some(all | from.leaves()));
         Substitution { images, leaves }
     }
 }
 
 impl Substitution {
     pub fn apply(&mut self, term: Term) -> Term {
-        if self.leaves.is_some_and(|leaves| leaves & term.0.leaves == 0) {
+        if self.leaves.is_some_and(|leaves| leaves & term.leaves() == 0) {
             return term;
         }
         if let Some(&image) = self.images.get(&term) {

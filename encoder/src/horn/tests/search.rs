@@ -165,3 +165,21 @@ fn a_certificate_has_an_obligation_for_each_clause() {
     let solution = problem.solution(&Invariant::default(), &super::budget(u64::MAX)).unwrap();
     assert_eq!(solution.certificate.lines().filter(|&line| line == "(check-sat)").count(), 3);
 }
+
+#[test]
+fn numbers_of_any_size_are_exact() {
+    let counter = |comparison: &str| {
+        let limit = format!("1{}", "0".repeat(60));
+        format!(
+            "(declare-fun P (Int) Bool) (assert (P (- {limit})))
+             (assert (forall ((x Int) (d Int))
+               (=> (and (P x) (> d 0) ({comparison} (+ x d) {limit})) (P (+ x d)))))
+             (assert (forall ((x Int)) (=> (and (P x) (>= (* {limit} x) (* {limit} {limit}))) false)))"
+        )
+    };
+    for strategy in [Strategy::Auto, Strategy::Quic3] {
+        let answer = |text: String| search(&text, strategy, QGen::All, 30_000_000).0;
+        assert!(matches!(answer(counter("<")), Answer::Safe(_)));
+        assert!(matches!(answer(counter("<=")), Answer::Unsafe(_)));
+    }
+}

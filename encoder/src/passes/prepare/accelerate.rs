@@ -157,11 +157,11 @@ impl Finder<'_> {
     fn expr(&self, term: Term) -> Option<Expr> {
         let zero = Expr::Const(0);
         Some(match *term.node() {
-            Node::Int(value) => Expr::Const(value),
+            Node::Int(value) => Expr::Const(value.to_i128()?),
             Node::Var(..) => self.symbols.var(term)?.into(),
             Node::Sum(ref sum) => {
-                sum.parts.iter().try_fold(Expr::Const(sum.constant), |all, p| {
-                    Some(all.plus(self.expr(p.0)?.times(Expr::Const(p.1))))
+                sum.parts.iter().try_fold(Expr::Const(sum.constant.to_i128()?), |all, p| {
+                    Some(all.plus(self.expr(p.0)?.times(Expr::Const(p.1.to_i128()?))))
                 })?
             }
             Node::Mod(dividend, divisor) => {

@@ -6,7 +6,7 @@
 use super::{Seed, Slide};
 use crate::cube::{self, distance};
 use crate::event::QGenKind;
-use crate::term::{Node, Substitution, Term};
+use crate::term::{Integer, Node, Substitution, Term};
 use crate::tuning::MOST_LINES;
 
 /// The other points come from the lemma's own premises, and from `siblings`.
@@ -37,9 +37,9 @@ pub(super) fn slides(seed: &Seed, siblings: &[Term]) -> Vec<Slide> {
 /// Literals that are one point at `step = 0`, and another at `step = -length`.
 struct Line {
     cells: Term,
-    length: i128,
+    length: Integer,
     /// How far the indices move with each step.
-    strides: Vec<i128>,
+    strides: Vec<Integer>,
 }
 
 impl Line {
@@ -61,21 +61,21 @@ impl Line {
         let gaps: Vec<_> = here.conjuncts().into_iter().map(gap).collect::<Option<_>>()?;
 
         let strides = moves.concat();
-        let common = |all: &[i128]| all.iter().fold(0, |divisor, &gap| Term::gcd(divisor, gap));
-        let length = Term::gcd(Some(common(&strides)).filter(|&d| d != 0)?, common(&gaps));
-        let moved = |(read, gaps): (&Read, &Vec<i128>)| {
-            let indices = read.indices.iter().zip(gaps).map(|(&i, gap)| i + step * (gap / length));
+        let common = |all: &[Integer]| all.iter().copied().fold(Integer::ZERO, Integer::gcd);
+        let length = Some(common(&strides)).filter(|&d| d != 0)?.gcd(common(&gaps));
+        let moved = |(read, gaps): (&Read, &Vec<Integer>)| {
+            let indices = read.indices.iter().zip(gaps).map(|(&i, &gap)| i + step * (gap / length));
             (read.term(), read.array.select_at(&indices.collect::<Vec<_>>()))
         };
         let mut moved: Substitution = reads.iter().zip(&moves).map(moved).collect();
         let literals = here.conjuncts().into_iter().zip(gaps);
         let cells = Term::and(literals.map(|(literal, gap)| add(literal, step * (gap / length))));
-        let strides = strides.iter().map(|stride| (stride / length).abs()).collect();
+        let strides = strides.iter().map(|&stride| (stride / length).abs()).collect();
         Some(Line { cells: moved.apply(cells), length, strides })
     }
 
     fn slide(&self, seed: &Seed) -> Slide {
-        let mut strides = [&[1, self.length][..], &self.strides].concat();
+        let mut strides = [&[Integer::ONE, self.length][..], &self.strides].concat();
         strides.retain(|&stride| stride != 0);
         strides.sort_unstable();
         strides.dedup();
@@ -111,13 +111,13 @@ fn innermost_reads(cells: Term) -> Vec<Read> {
 }
 
 /// The difference between the constants of two literals that are otherwise the same.
-fn constant_gap(here: Term, there: Term) -> Option<i128> {
+fn constant_gap(here: Term, there: Term) -> Option<Integer> {
     match (here.node(), there.node()) {
         (&Node::Not(a), &Node::Not(b)) => constant_gap(a, b),
         (&Node::IsZero(a), &Node::IsZero(b)) | (&Node::AtMostZero(a), &Node::AtMostZero(b)) => {
             distance(a, b)
         }
-        _ => (here == there).then_some(0),
+        _ => (here == there).then_some(Integer::ZERO),
     }
 }
 

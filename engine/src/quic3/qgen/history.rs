@@ -2,7 +2,7 @@
 
 use crate::cube::as_bound;
 use crate::system::{Pc, System};
-use crate::term::{Linear, Term};
+use crate::term::{Integer, Linear, Term};
 use crate::tuning::{LOOP_ENDS, MOST_LOOP_ENDS, SIBLINGS};
 
 pub(in crate::quic3) struct History {
@@ -22,8 +22,8 @@ impl History {
             let bounds = step.guard.ground_part().conjuncts().into_iter().filter_map(as_bound);
             let limits = bounds.filter_map(|bound| {
                 let Linear { parts, constant } = bound.linear();
-                let [(var, 1)] = parts[..] else { return None };
-                counters[step.source.0].contains(&var).then_some(-constant)
+                let [(var, Integer::ONE)] = parts[..] else { return None };
+                counters[step.source.0].contains(&var).then_some(-constant)?.to_i128()
             });
             let assignments = system[step.target].vars.iter().zip(&step.updates);
             let counted = assignments.filter(|pair| counters[step.target.0].contains(pair.0));

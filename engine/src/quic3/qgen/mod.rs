@@ -21,7 +21,7 @@ use crate::cube::{self, as_bound, is_scalar};
 use crate::event::{Event, QGenKind};
 use crate::quic3::QGen;
 use crate::system::Pc;
-use crate::term::Term;
+use crate::term::{Integer, Term};
 use crate::tuning::{MOST_CANDIDATES, MOST_GENERALISATIONS, MOST_QUANTIFIERS};
 
 /// Array literals, moved by the distance `step`. At `step = 0` they are those of the lemma.
@@ -30,7 +30,7 @@ struct Slide {
     kind: QGenKind,
     cells: Term,
     /// The least value of `step`.
-    start: i128,
+    start: Integer,
     /// Upper bounds on `step` that hold at 0. Each is tried on its own.
     limits: Vec<Term>,
 }

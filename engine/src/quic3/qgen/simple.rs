@@ -3,7 +3,7 @@
 use super::{Seed, Slide};
 use crate::cube;
 use crate::event::QGenKind;
-use crate::term::{Node, Sort, Substitution, Term};
+use crate::term::{Integer, Node, Sort, Substitution, Term};
 
 pub(super) fn slides(seed: &Seed) -> Vec<Slide> {
     let mut indices = cube::indices(seed.cells);
@@ -36,25 +36,30 @@ fn of_variable(seed: &Seed, var: Term, sign: i128) -> Vec<Slide> {
     let limits = seed.bounds.iter().filter(|bound| bound.split(var).0 * sign > 0);
     let limits: Vec<_> = limits.map(|bound| bound.replace(var, moved).at_most_zero()).collect();
     let in_indices = move_indices(seed.cells, |index| index.replace(var, moved));
-    let slide = |cells| Slide { kind: QGenKind::Simple, cells, start: 0, limits: limits.clone() };
+    let slide = |cells| Slide {
+        kind: QGenKind::Simple,
+        cells,
+        start: Integer::ZERO,
+        limits: limits.clone(),
+    };
     [seed.cells.replace(var, moved), in_indices].map(slide).into()
 }
 
 /// Moves the constant of some indices. A constant hides in every bound, so any may limit it.
 fn of_constant(seed: &Seed, indices: &[Term]) -> Vec<Slide> {
     // `a[n - 1]` is the end of a range, and `a[0]` its beginning.
-    let is_end = |constant: i128| constant < 0 || seed.ends.contains(&constant);
+    let is_end = |constant: Integer| constant < 0 || seed.ends.iter().any(|&end| constant == end);
     let inwards = |index: Term| if is_end(index.linear().constant) { -1 } else { 1 };
     let slide = |sign: &dyn Fn(Term) -> i128| {
         let moved = |i: Term| if indices.contains(&i) { i + seed.step * sign(i) } else { i };
         let cells = move_indices(seed.cells, moved);
         // Where the size is a number, that the index is within it has left no literal.
         let start = indices[0].linear().constant;
-        let room = |&end: &i128| if sign(indices[0]) > 0 { end - start } else { start };
+        let room = |&end: &i128| if sign(indices[0]) > 0 { -start + end } else { start };
         let rooms = seed.ends.iter().map(room).filter(|&room| room > 0);
         let bounds = seed.bounds.iter().copied().chain(rooms.map(|room| Term::int(-room)));
         let limits = bounds.map(|bound| (bound + seed.step).at_most_zero()).collect();
-        Slide { kind: QGenKind::Simple, cells, start: 0, limits }
+        Slide { kind: QGenKind::Simple, cells, start: Integer::ZERO, limits }
     };
     vec![slide(&inwards), slide(&|_| 1)]
 }
