@@ -44,7 +44,7 @@ fn parts(lemma: Term, splits: bool) -> Option<Vec<Term>> {
         Node::Ite(_, a, b) => a.as_int().and(b.as_int()).is_none() && !(divides(a) && divides(b)),
         _ => false,
     });
-    let choice = *choices.first().filter(|_| splits && !lemma.has_total())?;
+    let choice = *choices.first().filter(|_| splits && !lemma.has_summation())?;
     let &Node::Ite(test, a, b) = choice.node() else { return None };
     Some(vec![!test | lemma.replace(choice, a), test | lemma.replace(choice, b)])
 }

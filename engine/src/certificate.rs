@@ -3,7 +3,7 @@
 use crate::check::{Discharged, Proof, goals};
 use crate::induction;
 use crate::system::{Pc, System};
-use crate::term::{Node, Term, TotalNames};
+use crate::term::{Node, SumNames, Term};
 use std::collections::BTreeSet;
 
 const PREAMBLE: &str = "\
@@ -17,7 +17,7 @@ const ASSUMPTIONS: &str = "\
 ; A guard may include assumptions for all values of their parameters, which are used alike.
 ";
 
-const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `of a total`";
+const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `of a summation`";
 
 const CHAINS: &str = "that an order between neighbouring cells extends to any two, in each ?chain";
 
@@ -34,13 +34,13 @@ impl Proof {
     /// The opening comment lists `trusted`, the steps that led to `system`, and those of our own.
     pub fn certificate_trusting(&self, system: &System, trusted: &[String]) -> String {
         let mut script =
-            Script { system, proof: self, totals: TotalNames::default(), has_chains: false };
+            Script { system, proof: self, summations: SumNames::default(), has_chains: false };
         let mut body: String = system.pcs().map(|pc| script.definitions(pc)).collect();
         body.extend(self.obligations.iter().map(|obligation| script.obligation(obligation)));
         if self.obligations.is_empty() {
             body += "\n; safety: no transition leads to a failure\n(assert false)\n(check-sat)\n";
         }
-        let declarations = script.totals.declarations();
+        let declarations = script.summations.declarations();
 
         let mut opening = PREAMBLE.to_owned();
         if system.transitions.iter().any(|step| !step.guard.is_ground()) {
@@ -62,13 +62,13 @@ impl Proof {
 struct Script<'a> {
     system: &'a System,
     proof: &'a Proof,
-    totals: TotalNames,
+    summations: SumNames,
     has_chains: bool,
 }
 
 impl Script<'_> {
     fn text(&mut self, term: Term) -> String {
-        self.totals.text(term)
+        self.summations.text(term)
     }
 
     fn call(&mut self, function: String, arguments: impl IntoIterator<Item = Term>) -> String {
@@ -118,7 +118,7 @@ impl Script<'_> {
             let own = done.assumed.iter().filter(|instance| instance.lemma == place);
             for values in own.map(|instance| &instance.values).collect::<BTreeSet<_>>() {
                 text += &format!("(assert {})\n", self.call(name.clone(), values.clone()));
-                text += &self.rewritten_totals(clause, |term| term.instantiate(values));
+                text += &self.rewritten_summations(clause, |term| term.instantiate(values));
             }
         }
         text
@@ -159,15 +159,16 @@ impl Script<'_> {
         }
         text += &self.guard(done);
         for &law in done.laws.iter().collect::<BTreeSet<_>>() {
-            text += &format!("(assert {}) ; law of a total\n", self.text(law));
+            text += &format!("(assert {}) ; law of a summation\n", self.text(law));
         }
         for instance in &done.instances {
             let renamed = |term: Term| term.instantiate(&instance.values);
-            text += &self.rewritten_totals(invariant[source][instance.lemma], renamed);
+            text += &self.rewritten_summations(invariant[source][instance.lemma], renamed);
         }
         let mut effect = system.effect(transition);
         for &goal in &goals {
-            text += &self.rewritten_totals(goal, |term| effect.apply(term).instantiate(&skolems));
+            text +=
+                &self.rewritten_summations(goal, |term| effect.apply(term).instantiate(&skolems));
         }
         if target != Pc::BAD {
             let goal = |(place, lemma): (usize, &Term)| {
@@ -182,21 +183,21 @@ impl Script<'_> {
         text + "(check-sat)\n(pop 1)\n"
     }
 
-    /// States what the totals of `lemma` come to under a substitution, which to the solver are
+    /// States what the summations of `lemma` come to under a substitution, which to the solver are
     /// unrelated applications.
-    fn rewritten_totals(
+    fn rewritten_summations(
         &mut self,
         lemma: Term,
         mut substitute: impl FnMut(Term) -> Term,
     ) -> String {
         let mut text = String::new();
-        for total in lemma.find_all(Term::has_total) {
-            let &Node::Total(summand, n) = total.node() else { continue };
-            let (function, arguments) = self.totals.function(summand);
+        for summation in lemma.find_all(Term::has_summation) {
+            let &Node::Summation(summand, n) = summation.node() else { continue };
+            let (function, arguments) = self.summations.function(summand);
             let before = self.call(function, arguments.into_iter().chain([n]).map(&mut substitute));
-            let after = self.text(substitute(total));
+            let after = self.text(substitute(summation));
             if before != after {
-                text += &format!("(assert (= {before} {after})) ; update of a total\n");
+                text += &format!("(assert (= {before} {after})) ; update of a summation\n");
             }
         }
         text

@@ -23,7 +23,7 @@ pub enum Entailment {
 
 pub struct Prover {
     solver: Solver,
-    witnesses: Vec<Term>,
+    instantiation_terms: Vec<Term>,
     /// Each lemma's triggers and activation literal.
     prepared: FxHashMap<Term, (Pattern, Term)>,
     /// What is asserted in the solver's one open scope, which serves a run of questions.
@@ -34,14 +34,14 @@ pub struct Prover {
 }
 
 impl Prover {
-    /// `witnesses` are those of the invariant that the lemmas come from.
-    pub fn new(witnesses: &[Term], budget: &Budget) -> Prover {
+    /// `instantiation_terms` are those of the invariant that the lemmas come from.
+    pub fn new(instantiation_terms: &[Term], budget: &Budget) -> Prover {
         let mut solver = Solver::new(budget).with_patience(ENTAILMENT_PATIENCE);
         solver.push();
-        let (witnesses, prepared) = (witnesses.to_vec(), FxHashMap::default());
+        let (instantiation_terms, prepared) = (instantiation_terms.to_vec(), FxHashMap::default());
         Prover {
             solver,
-            witnesses,
+            instantiation_terms,
             prepared,
             guard: Term::bool(true),
             loaded: Vec::new(),
@@ -75,8 +75,8 @@ impl Prover {
         }
         let (mut lemmas, goal) = (lemmas.to_vec(), goal.skolemise());
         let mut matcher = Matcher::new(CHECK_GENERATIONS);
-        matcher.add_witnesses(&self.witnesses);
-        lemmas.iter().chain(spares).for_each(|&fact| matcher.observe(fact));
+        matcher.add_instantiation_terms(&self.instantiation_terms);
+        lemmas.iter().chain(spares).for_each(|&lemma| matcher.observe(lemma));
         matcher.assume(guard);
         matcher.observe(goal);
         loop {
@@ -109,9 +109,9 @@ impl Prover {
             let used = self.indices.get(&system[transition].guard)?.iter().copied();
             let mut more: Vec<_> =
                 used.chain((0..).map(Term::skolem).take(lemma.arity())).collect();
-            more.retain(|index| !invariant.witnesses.contains(index));
+            more.retain(|index| !invariant.instantiation_terms.contains(index));
             more.first()?;
-            invariant.witnesses.extend(more);
+            invariant.instantiation_terms.extend(more);
         }
     }
 

@@ -36,41 +36,44 @@ fn chained(clause: Term) -> Option<Term> {
     Some(outside | outside.replace(k, j - 1) | j.at_most(k) | step.map_children(|_| whole))
 }
 
-/// A total rises from `low` to `end` by more than `rate` a cell only if some cell is greater, and by
-/// less only if one is less. Each of those cells is a new constant, named after its law.
+/// A summation rises from `low` to `end` by more than `rate` a cell only if some cell is greater,
+/// and by less only if one is less. Each of those cells is a new constant, named after its law.
 fn mean_value(summand: Term, low: Term, end: Term, rate: Integer) -> [Term; 2] {
     [(1, '>'), (-1, '<')].map(|(sign, side)| {
         let at = Term::var(&format!("#where {summand} {side} {rate} in {low}..{end}"), Sort::Int);
         let exceeds = |value: Term, limit: Term| (value * sign).greater(limit * sign);
-        let change = Term::total(summand, end) - Term::total(summand, low);
+        let change = Term::summation(summand, end) - Term::summation(summand, low);
         let cell = exceeds(summand.replace(Term::cell(), at), Term::int(rate));
         let premise = low.at_most(end) & exceeds(change, (end - low) * rate);
         premise.implies(low.at_most(at) & at.less(end) & cell)
     })
 }
 
-/// [`mean_value`] between any two ends of a guard's totals, at the rates that it compares them with.
+/// [`mean_value`] between any two ends of a guard's summations, at the rates that it compares them
+/// with.
 pub(crate) fn mean_values(guard: Term) -> Vec<Term> {
-    let (mut totals, mut rates) = (Vec::new(), vec![Integer::ZERO]);
+    let (mut summations, mut rates) = (Vec::new(), vec![Integer::ZERO]);
     guard.walk(|part| {
         match *part.node() {
-            Node::Total(summand, end) if part.is_ground() && summand.size() <= AVERAGED_SUMMAND => {
-                totals.push((summand, end));
+            Node::Summation(summand, end)
+                if part.is_ground() && summand.size() <= AVERAGED_SUMMAND =>
+            {
+                summations.push((summand, end));
             }
-            Node::Sum(ref sum) if part.has_total() => {
-                let others = sum.parts.iter().filter(|other| !other.0.has_total());
+            Node::Sum(ref sum) if part.has_summation() => {
+                let others = sum.parts.iter().filter(|other| !other.0.has_summation());
                 rates.extend(others.map(|other| other.1.abs()));
             }
             _ => {}
         }
-        part.has_total()
+        part.has_summation()
     });
     rates.sort_unstable();
     rates.dedup();
     rates.truncate(MOST_RATES);
     let mut laws = Vec::new();
-    for &(summand, end) in &totals {
-        let others = totals.iter().filter(|own| own.0 == summand && own.1 != end);
+    for &(summand, end) in &summations {
+        let others = summations.iter().filter(|own| own.0 == summand && own.1 != end);
         for low in others.map(|own| own.1).chain([Term::int(0)]) {
             laws.extend(rates.iter().flat_map(|&rate| mean_value(summand, low, end, rate)));
         }

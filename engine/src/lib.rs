@@ -38,8 +38,6 @@ pub use quic3::QGen;
 pub use solve::{Options, Strategy, solve, solve_with};
 pub use solver::{Answer, Solver, z3_version};
 pub use system::{Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
-pub use term::{
-    Integer, Linear, Node, Sort, Substitution, Term, TotalNames, symbol, with_own_terms,
-};
+pub use term::{Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol, with_own_terms};
 pub use tuning::Work;
 pub use words::{Assignment, Word};

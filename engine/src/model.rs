@@ -1,7 +1,7 @@
 //! Values, and the evaluation of terms under an assignment of them.
 
 use crate::term::{Integer, Node, Sort, Term};
-use crate::tuning::{LONGEST_PRODUCT, LONGEST_TOTAL};
+use crate::tuning::{LONGEST_PRODUCT, LONGEST_SUMMATION};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -81,7 +81,7 @@ impl Value {
 }
 
 /// Values for variables; one that has none counts as zero. A solver's model also holds the
-/// values that it chose for totals and for divisions by zero.
+/// values that it chose for summations and for divisions by zero.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Model(FxHashMap<Term, Value>);
 
@@ -193,7 +193,9 @@ impl Evaluator<'_> {
             }
             Node::Div(a, b) => self.divide(term, a, b, Integer::div_euclid)?,
             Node::Mod(a, b) => self.divide(term, a, b, Integer::rem_euclid)?,
-            Node::Total(summand, n) => chosen().or_else(|| self.total(summand, n).map(Int))?,
+            Node::Summation(summand, n) => {
+                chosen().or_else(|| self.summation(summand, n).map(Int))?
+            }
             Node::Ite(condition, then, otherwise) => {
                 let branch = if self.truth(condition)? { then } else { otherwise };
                 self.eval(branch)?
@@ -238,8 +240,8 @@ impl Evaluator<'_> {
         }
     }
 
-    fn total(&mut self, summand: Term, n: Term) -> Option<Integer> {
-        let n = self.int(n).filter(|n| (-LONGEST_TOTAL..=LONGEST_TOTAL).contains(n))?;
+    fn summation(&mut self, summand: Term, n: Term) -> Option<Integer> {
+        let n = self.int(n).filter(|n| (-LONGEST_SUMMATION..=LONGEST_SUMMATION).contains(n))?;
         (n.min(0)..n.max(0)).try_fold(Integer::ZERO, |sum, cell| {
             self.cell = cell;
             Some(sum + self.integer(summand)? * n.signum())

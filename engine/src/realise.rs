@@ -1,17 +1,17 @@
-//! Models that satisfy universal assumptions over their whole ranges, and give totals their true
-//! values. Matching alone looks only at the cells that a query mentions.
+//! Models that satisfy universal assumptions over their whole ranges, and give summations their
+//! true values. Matching alone looks only at the cells that a query mentions.
 
 use crate::budget::Stopped;
 use crate::instantiate::Search;
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
-use crate::term::{Node, Summation, Term};
+use crate::term::{Node, SumFunction, Term};
 use crate::tuning::{INSTANCES_OVER_RANGE, MAX_ROUNDS, SMALL_RANGES};
 use crate::universal::{ends, violations};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Checks `goal`, and asserts the instances of `universals` and the laws of totals that a model
+/// Checks `goal`, and asserts the instances of `universals` and the laws of summations that a model
 /// violates until none is left. Ranges are kept as short as they can be, so that this ends.
 pub(crate) fn realise(
     solver: &mut Solver,
@@ -40,14 +40,14 @@ pub(crate) fn realise(
         };
         let Some(model) = model else { break };
         let known = tiers.len();
-        totals(&model).for_each(|(_, end)| _ = tiers.entry(end).or_insert(0));
+        summations(&model).for_each(|(_, end)| _ = tiers.entry(end).or_insert(0));
         if tiers.len() == known {
-            let mut missing = missing_facts(&model, universals);
-            missing.retain(|&fact| added.insert(fact));
+            let mut missing = missing_instances(&model, universals);
+            missing.retain(|&formula| added.insert(formula));
             if missing.is_empty() {
                 return Ok(Search::Model(model));
             }
-            missing.into_iter().for_each(|fact| solver.assert(fact));
+            missing.into_iter().for_each(|formula| solver.assert(formula));
         }
     }
     Ok(Search::Unknown)
@@ -58,30 +58,30 @@ fn wish(end: Term, tier: usize) -> Term {
     SMALL_RANGES.get(tier).filter(|_| end.as_int().is_none()).map_or(Term::bool(true), within)
 }
 
-/// The summand and the end of each total that the solver has chosen a value for.
-fn totals(model: &Model) -> impl Iterator<Item = (Term, Term)> {
+/// The summand and the end of each summation that the solver has chosen a value for.
+fn summations(model: &Model) -> impl Iterator<Item = (Term, Term)> {
     model.terms().filter_map(|term| match *term.node() {
-        Node::Total(summand, end) => Some((summand, end)),
+        Node::Summation(summand, end) => Some((summand, end)),
         _ => None,
     })
 }
 
-fn missing_facts(model: &Model, universals: &[Term]) -> Vec<Term> {
-    let (mut state, mut facts) = (model.evaluator(), Vec::new());
+fn missing_instances(model: &Model, universals: &[Term]) -> Vec<Term> {
+    let (mut state, mut formulas) = (model.evaluator(), Vec::new());
     for &clause in universals {
         for tuple in violations(clause, &mut state, INSTANCES_OVER_RANGE) {
-            facts.push(clause.instantiate(&Vec::from_iter(tuple.into_iter().map(Term::int))));
+            formulas.push(clause.instantiate(&Vec::from_iter(tuple.into_iter().map(Term::int))));
         }
     }
     let mut spans = BTreeMap::new();
-    for (summand, end) in BTreeSet::from_iter(totals(model)) {
-        facts.push(Summation::laws(summand, end)[0]);
+    for (summand, end) in BTreeSet::from_iter(summations(model)) {
+        formulas.push(SumFunction::laws(summand, end)[0]);
         let (most, span) = (INSTANCES_OVER_RANGE as i128, spans.entry(summand).or_insert(0..0));
         let end = state.int(end).filter(|end| (-most..=most).contains(end)).unwrap_or(0);
         *span = end.min(span.start)..end.max(span.end);
     }
     for (summand, span) in spans {
-        facts.extend(span.map(|cell| Summation::laws(summand, Term::int(cell))[1]));
+        formulas.extend(span.map(|cell| SumFunction::laws(summand, Term::int(cell))[1]));
     }
-    facts
+    formulas
 }

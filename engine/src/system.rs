@@ -84,8 +84,8 @@ impl System {
         self.steps().filter(move |(_, transition)| transition.source == pc)
     }
 
-    /// Whether some transition has a quantifier or a total. A solver's model of it then need not
-    /// be a real step.
+    /// Whether some transition has a quantifier or a summation. A solver's model of it then need
+    /// not be a real step.
     pub(crate) fn has_formulas(&self) -> bool {
         let mut terms = self.transitions.iter().flat_map(|t| t.updates.iter().chain([&t.guard]));
         terms.any(|term| !term.is_plain())
@@ -131,7 +131,7 @@ impl Index<TransitionId> for System {
 pub struct Invariant {
     lemmas: Vec<Vec<Term>>,
     /// Ground terms at which the search found it useful to instantiate lemmas.
-    pub witnesses: Vec<Term>,
+    pub instantiation_terms: Vec<Term>,
 }
 
 impl Invariant {

@@ -10,8 +10,8 @@ pub(crate) const MAX_MONOMIALS: usize = 100;
 /// Nor are numbers multiplied past this many bits, since repeated squaring would fill any memory.
 /// Such a product stays a term, and has no value in a model.
 pub(crate) const LONGEST_PRODUCT: u64 = 1 << 14;
-/// Evaluation adds up at most this many cells of a total.
-pub(crate) const LONGEST_TOTAL: i128 = 2_000;
+/// Evaluation adds up at most this many cells of a summation.
+pub(crate) const LONGEST_SUMMATION: i128 = 2_000;
 
 /// The shares of time in the race, and the work that the guesser does before each rival starts.
 pub(crate) const GUESS_SHARE: u64 = 6;
@@ -63,7 +63,7 @@ pub(crate) const OPEN_RANGE: i128 = 8;
 pub(crate) const LIMIT_CHAIN: usize = 3;
 /// How far from zero the ranges of a trace may end, in order of preference.
 pub(crate) const SMALL_RANGES: [i128; 5] = [3, 8, 32, 128, 1_024];
-/// The most instances of one assumption, or of the law of one total, that a trace's model adds.
+/// The most instances of one assumption, or of the law of one summation, that a trace's model adds.
 pub(crate) const INSTANCES_OVER_RANGE: usize = 2_000;
 
 /// Projection splits on the residue modulo a divisor up to this, and on the quotient past it.

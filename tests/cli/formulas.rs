@@ -114,7 +114,7 @@ fn the_system_is_emitted_with_its_formulas() {
     for form in ["system", "chc"] {
         let answer = folder.run(&["p.c", "--emit", form]);
         answer.expect(0, "(forall ((?v0 Int))");
-        answer.expect(0, "(define-fun-rec ?total0");
+        answer.expect(0, "(define-fun-rec ?sum0");
     }
 }
 

@@ -75,7 +75,7 @@ fn broken(
         _ if goals.len() == 1 => vec![goals[0].0],
         Entailment::Fails(state) => {
             let fails =
-                |goal: Term| !goal.has_total() && state.truth(goal.skolemise()) == Some(false);
+                |goal: Term| !goal.has_summation() && state.truth(goal.skolemise()) == Some(false);
             goals.iter().filter(|goal| fails(goal.1)).map(|goal| goal.0).collect()
         }
         Entailment::Unknown => Vec::new(),

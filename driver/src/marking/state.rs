@@ -24,7 +24,7 @@ pub(super) fn example(
     let mut solver = Solver::new(budget);
     solver.assert(facts);
     facts
-        .find_all(|part| part.has_total())
+        .find_all(|part| part.has_summation())
         .into_iter()
         .flat_map(written_out)
         .for_each(|law| solver.assert(law));
@@ -76,7 +76,7 @@ fn instances(lemma: Term) -> Vec<Term> {
 
 /// The value of a sum for each small number of cells, of which the solver knows nothing else.
 fn written_out(term: Term) -> Vec<Term> {
-    let &Node::Total(summand, end) = term.node() else { return Vec::new() };
+    let &Node::Summation(summand, end) = term.node() else { return Vec::new() };
     let sum =
         |count| Term::sum((0..count).map(|at| (summand.replace(Term::cell(), Term::int(at)), 1)));
     (0..=EXAMPLE_CELLS)

@@ -26,14 +26,14 @@ impl<'a> Argument<'a> {
     pub(super) fn new(system: &'a System, proved: &Invariant, budget: &Budget) -> Self {
         let parts = |(pc, lemma)| clauses(lemma, false).into_iter().map(move |part| (pc, part));
         let mut invariant: Invariant = proved.iter().flat_map(parts).collect();
-        invariant.witnesses.clone_from(&proved.witnesses);
+        invariant.instantiation_terms.clone_from(&proved.instantiation_terms);
         let mut incoming = vec![Vec::new(); system.locations.len()];
         let mut outgoing = incoming.clone();
         for (id, transition) in system.steps() {
             incoming[transition.target.0].push(id);
             outgoing[transition.source.0].push(id);
         }
-        let prover = Prover::new(&proved.witnesses, budget);
+        let prover = Prover::new(&proved.instantiation_terms, budget);
         Argument { system, prover, invariant, incoming, outgoing, supports: FxHashMap::default() }
     }
 

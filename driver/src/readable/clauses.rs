@@ -60,7 +60,7 @@ fn ends(lemma: Term) -> Option<(Term, Term)> {
         let signed = parts.iter().map(|&(atom, factor)| (atom, factor * sign));
         Term::sum(signed.filter(|part| part.1 > 0))
     };
-    (lemma.is_ground() && !lemma.has_total()).then(|| (with_sign(1), with_sign(-1)))
+    (lemma.is_ground() && !lemma.has_summation()).then(|| (with_sign(1), with_sign(-1)))
 }
 
 /// Joins `0 <= i` and `i <= n`, each chain as long as it can be.
@@ -94,6 +94,6 @@ fn chain_from(first: Term, bounds: &[Term]) -> Vec<Term> {
 pub(super) fn is_limit(literal: Term) -> bool {
     matches!(literal.node(), Node::AtMostZero(_))
         && !literal.is_ground()
-        && !literal.has_total()
+        && !literal.has_summation()
         && literal.reads().iter().all(|read| read.is_ground())
 }

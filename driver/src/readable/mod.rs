@@ -166,7 +166,7 @@ fn cost(lemma: Term, named: &dyn Fn(Term) -> bool) -> usize {
 /// The same invariant with its lemmas joined into clauses, in the order for reading.
 fn grouped(system: &System, invariant: &Invariant) -> Invariant {
     let mut grouped = Invariant::default();
-    grouped.witnesses.clone_from(&invariant.witnesses);
+    grouped.instantiation_terms.clone_from(&invariant.instantiation_terms);
     for pc in system.pcs() {
         grouped[pc] = clauses::group(&invariant[pc]);
         grouped[pc].sort_by_cached_key(|&clause| {

@@ -120,7 +120,7 @@ impl<'a> Printer<'a> {
                 atom(format!("{{{array} \\with [{index}] = {value}}}"))
             }
             Node::Fill(value) => atom(format!("{{[..] = {}}}", self.text(value).0)),
-            Node::Total(summand, end) => self.total(summand, Term::int(0), end),
+            Node::Summation(summand, end) => self.summation(summand, Term::int(0), end),
             Node::AtMostZero(sum) => (self.chain(&[Inequality::of(sum)]), Level::Comparison),
             Node::IsZero(sum) => self.equation(sum, "=="),
             Node::Same(a, b) => self.infix(a, "==", b, Level::Comparison, Level::Sum),
@@ -155,7 +155,7 @@ impl<'a> Printer<'a> {
     }
 
     /// The sum over `start <= Cell < end`.
-    fn total(&mut self, summand: Term, start: Term, end: Term) -> Text {
+    fn summation(&mut self, summand: Term, start: Term, end: Term) -> Text {
         let [start, last, index, summand] =
             [start, end - 1, Term::cell(), summand].map(|term| self.text(term).0);
         (format!("\\sum({start}, {last}, \\lambda integer {index}; {summand})"), Level::Atom)
@@ -165,20 +165,20 @@ impl<'a> Printer<'a> {
         let mut parts = sum.parts.clone();
         let mut addends = Vec::new();
         while let Some((atom, factor)) = parts.pop() {
-            let total = |term: Term| match *term.node() {
-                Node::Total(summand, end) => Some((summand, end)),
+            let summation = |term: Term| match *term.node() {
+                Node::Summation(summand, end) => Some((summand, end)),
                 _ => None,
             };
-            // Two totals of one summand with opposite signs are one sum over a range.
-            let range = total(atom).and_then(|(summand, end)| {
+            // Two summations of one summand with opposite signs are one sum over a range.
+            let range = summation(atom).and_then(|(summand, end)| {
                 let opposite = |&(other, coefficient): &(Term, Integer)| {
-                    coefficient == -factor && total(other).is_some_and(|t| t.0 == summand)
+                    coefficient == -factor && summation(other).is_some_and(|t| t.0 == summand)
                 };
-                let start = total(parts.remove(parts.iter().position(opposite)?).0)?.1;
+                let start = summation(parts.remove(parts.iter().position(opposite)?).0)?.1;
                 Some(if factor > 0 { (summand, start, end) } else { (summand, end, start) })
             });
             addends.push(match range {
-                Some((summand, start, end)) => (self.total(summand, start, end), factor.abs()),
+                Some((summand, start, end)) => (self.summation(summand, start, end), factor.abs()),
                 None => (self.text(atom), factor),
             });
         }

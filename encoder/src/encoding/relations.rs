@@ -10,14 +10,14 @@ pub(super) struct Inequality {
     pub(super) right: Term,
 }
 
-/// Writes `sum` as `left - right`. A cell, a bound variable or the holder of a total stands alone
-/// if it can.
+/// Writes `sum` as `left - right`. A cell, a bound variable or the holder of a summation stands
+/// alone if it can.
 pub(super) fn sides(sum: Term) -> (Term, Term) {
     let Linear { parts, constant } = sum.linear();
     let rank = |atom: Term| match atom.node() {
         Node::Bound(index) => Some(*index + 1),
         Node::Select(..) => Some(u32::MAX),
-        Node::Var(..) if sum.has_total() => Some(0),
+        Node::Var(..) if sum.has_summation() => Some(0),
         _ => None,
     };
     let highest = parts.iter().filter_map(|part| rank(part.0)).max();
@@ -95,7 +95,7 @@ pub(super) fn implication(disjuncts: &[Term]) -> (Vec<Term>, Vec<Term>) {
     let interest = |part: Term| {
         let is_equality = matches!(part.node(), Node::IsZero(_) | Node::And(_));
         let is_denial = matches!(part.node(), Node::Not(_));
-        (!part.reads().is_empty() || part.has_total(), is_equality, !is_denial)
+        (!part.reads().is_empty() || part.has_summation(), is_equality, !is_denial)
     };
     let best = disjuncts.iter().map(|&part| interest(part)).max();
     let (mut conclusions, mut denied): (Vec<Term>, Vec<Term>) =

@@ -1,6 +1,6 @@
 //! Systems and solutions as SMT-LIB text.
 
-use engine::{Pc, System, Term, TotalNames, Transition};
+use engine::{Pc, SumNames, System, Term, Transition};
 
 /// A larger guard is listed on one line, since its conjuncts would each repeat what they share.
 const SPLIT_GUARD: usize = 400;
@@ -9,7 +9,7 @@ const SPLIT_GUARD: usize = 400;
 /// specification takes them beyond it, to a `forall` in a body or a recursive function.
 pub fn clauses(system: &System) -> String {
     let name = |pc: Pc| format!("|pc={}|", pc.0);
-    let (mut text, mut totals) = (String::new(), TotalNames::default());
+    let (mut text, mut summations) = (String::new(), SumNames::default());
     for pc in system.pcs().filter(|&pc| pc > Pc::BAD) {
         let sorts: Vec<_> = system[pc].vars.iter().map(|var| var.sort().to_string()).collect();
         text += &format!("; {}\n", system[pc].name.replace(char::is_control, " "));
@@ -25,27 +25,29 @@ pub fn clauses(system: &System) -> String {
         let premise = (*source != Pc::INIT).then(|| application(&name(*source), state.clone()));
         let mut body = Vec::from_iter(premise);
         let parts = [guard.ground_part()].into_iter().chain(guard.universals());
-        body.extend(parts.map(|part| closed(part, &mut totals)));
+        body.extend(parts.map(|part| closed(part, &mut summations)));
         body.extend(
-            next.iter().zip(updates).map(|(var, new)| format!("(= {var} {})", totals.text(*new))),
+            next.iter()
+                .zip(updates)
+                .map(|(var, new)| format!("(= {var} {})", summations.text(*new))),
         );
         let head = application(&name(*target), next.iter().copied());
         text += &clause(&[state, inputs, &next].map(|vars| &vars[..]).concat(), &body, &head);
     }
     let query = clause(&[], &[name(Pc::BAD)], "false");
-    format!("(set-logic HORN)\n\n{}{text}{query}\n(check-sat)\n", totals.definitions())
+    format!("(set-logic HORN)\n\n{}{text}{query}\n(check-sat)\n", summations.definitions())
 }
 
 /// A conjunct of a guard, for all values of its bound variables.
-fn closed(conjunct: Term, totals: &mut TotalNames) -> String {
+fn closed(conjunct: Term, summations: &mut SumNames) -> String {
     let vars: Vec<_> = (0..).map(Term::bound).take(conjunct.arity()).collect();
-    let text = totals.text(conjunct);
+    let text = summations.text(conjunct);
     if vars.is_empty() { text } else { format!("(forall {} {text})", binders(&vars)) }
 }
 
 /// The system as an explicit Init, Tr and Bad over `pc`. A variable that is not assigned is kept.
 pub fn listing(system: &System) -> String {
-    let (mut text, mut totals) = (String::new(), TotalNames::default());
+    let (mut text, mut summations) = (String::new(), SumNames::default());
     for pc in system.pcs() {
         text += &format!("pc {}: {} {}\n", pc.0, system[pc].name, binders(&system[pc].vars));
     }
@@ -56,11 +58,13 @@ pub fn listing(system: &System) -> String {
         let conjuncts =
             if ground.size() <= SPLIT_GUARD { ground.conjuncts() } else { vec![ground] };
         let conjuncts = conjuncts.into_iter().chain(guard.universals());
-        text.extend(conjuncts.map(|conjunct| format!("    {}\n", closed(conjunct, &mut totals))));
+        text.extend(
+            conjuncts.map(|conjunct| format!("    {}\n", closed(conjunct, &mut summations))),
+        );
         let changes = system[*target].vars.iter().zip(updates).filter(|(var, new)| var != new);
-        text.extend(changes.map(|(var, new)| format!("    {var}' = {}\n", totals.text(*new))));
+        text.extend(changes.map(|(var, new)| format!("    {var}' = {}\n", summations.text(*new))));
     }
-    totals.definitions() + &text
+    summations.definitions() + &text
 }
 
 fn clause(vars: &[Term], body: &[String], head: &str) -> String {

@@ -66,7 +66,9 @@ impl Reduced {
             let mut names: Substitution =
                 self.system[pc].vars.iter().copied().zip(parameters).collect();
             invariant.extend(found[pc].iter().map(|&lemma| (*original, names.apply(lemma))));
-            invariant.witnesses.extend(found.witnesses.iter().map(|&term| names.apply(term)));
+            invariant
+                .instantiation_terms
+                .extend(found.instantiation_terms.iter().map(|&term| names.apply(term)));
         }
         invariant.extend(self.unreachable.iter().map(|&pc| (pc, Term::bool(false))));
         invariant[Pc::BAD] = vec![Term::bool(false)];
@@ -81,12 +83,12 @@ impl Reduced {
                     let mut bind = Substitution::from_iter(inputs.iter().copied().zip(quantified));
                     invariant.extend([(*pc, bind.apply(before))]);
                 }
-                invariant.witnesses.extend(inputs);
+                invariant.instantiation_terms.extend(inputs);
             }
         }
         invariant[Pc::BAD].clear();
-        invariant.witnesses.sort_unstable();
-        invariant.witnesses.dedup();
+        invariant.instantiation_terms.sort_unstable();
+        invariant.instantiation_terms.dedup();
         invariant
     }
 }

@@ -27,7 +27,7 @@ fn formulas_read_as_on_the_board() {
     let encoding = snippet.encode(&Precision::default());
     let (i, n, s, zero) = (int("i"), int("n"), int("s"), Term::int(0));
     let (k, l) = (Term::bound(0), Term::bound(1));
-    let total = |end| Term::total(cell(Term::cell()), end);
+    let summation = |end| Term::summation(cell(Term::cell()), end);
     let cases = [
         (zero.at_most(i) & i.at_most(n), "0 <= i <= n"),
         (s.equals(i * 2 + 1), "s == 2 * i + 1"),
@@ -45,8 +45,8 @@ fn formulas_read_as_on_the_board() {
             (between(zero, k, l) & l.less(i)).implies(cell(k).at_most(cell(l))),
             r"\forall integer j, k; 0 <= j < k < i ==> a[j] <= a[k]",
         ),
-        (s.equals(total(i)), r"s == \sum(0, i - 1, \lambda integer k; a[k])"),
-        (s.equals(total(n) - total(i)), r"s == \sum(i, n - 1, \lambda integer k; a[k])"),
+        (s.equals(summation(i)), r"s == \sum(0, i - 1, \lambda integer k; a[k])"),
+        (s.equals(summation(n) - summation(i)), r"s == \sum(i, n - 1, \lambda integer k; a[k])"),
     ];
     let printed = cases.map(|(formula, _)| encoding.describe(LOOP, formula));
     assert_eq!(printed, cases.map(|case| case.1));

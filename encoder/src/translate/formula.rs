@@ -33,7 +33,7 @@ pub(super) fn compact(guard: Term) -> Term {
 }
 
 /// The sum of `summand` over `low <= Cell < end`, if `low <= end`. The cells are counted as an array
-/// is indexed, so that `a[k - 1]` from 1 and `a[k]` from 0 make the same total.
+/// is indexed, so that `a[k - 1]` from 1 and `a[k]` from 0 make the same summation.
 pub(super) fn sum(summand: Term, low: Term, end: Term) -> Term {
     let cell = Term::cell();
     let reads = summand.reads().into_iter().filter_map(Term::as_read);
@@ -44,7 +44,7 @@ pub(super) fn sum(summand: Term, low: Term, end: Term) -> Term {
     let key = |shift: &Term| (shift.linear().parts.len(), shift.linear().constant);
     let shift = shifts.min_by_key(key).unwrap_or(Term::int(0));
     let summand = summand.replace(cell, cell - shift);
-    Term::total(summand, end + shift) - Term::total(summand, low + shift)
+    Term::summation(summand, end + shift) - Term::summation(summand, low + shift)
 }
 
 /// For the name of each quantifier: a guard for its being false, and one for its being true.

@@ -29,7 +29,7 @@ pub(crate) struct Discharged {
     pub(crate) instances: Vec<Instance>,
     /// Instances of what the guard assumes of all values.
     pub(crate) assumed: Vec<Instance>,
-    /// Instances of the laws of totals.
+    /// Instances of the laws of summations.
     pub(crate) laws: Vec<Term>,
 }
 
@@ -93,11 +93,11 @@ fn discharge(
     let transition = &system[id];
     let premises = premises(invariant, transition.source);
     let mut given = Matcher::new(CHECK_GENERATIONS);
-    given.add_witnesses(&invariant.witnesses);
-    for &fact in premises {
-        given.observe(fact);
-        if fact.is_ground() {
-            solver.assert(fact);
+    given.add_instantiation_terms(&invariant.instantiation_terms);
+    for &premise in premises {
+        given.observe(premise);
+        if premise.is_ground() {
+            solver.assert(premise);
         }
     }
     given.assume(transition.guard);
@@ -105,10 +105,10 @@ fn discharge(
     let patterns: Vec<_> = premises.iter().map(|&lemma| Pattern::new(lemma)).collect();
     let patterns: Vec<_> = patterns.iter().collect();
     let mut effect = system.effect(transition);
-    // What one total unfolds to may be what another goal needs.
-    let about_totals =
-        goals(invariant, transition.target).into_iter().filter(|lemma| lemma.has_total());
-    about_totals.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
+    // What one summation unfolds to may be what another goal needs.
+    let about_summations =
+        goals(invariant, transition.target).into_iter().filter(|lemma| lemma.has_summation());
+    about_summations.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
     let (instances, assumed, laws) = Default::default();
     let mut done = Discharged { transition: id, instances, assumed, laws };
     for lemma in goals(invariant, transition.target) {

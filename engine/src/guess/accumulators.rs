@@ -6,7 +6,7 @@ use crate::system::{System, TransitionId};
 use crate::term::{Node, Sort, Term};
 
 /// A variable that gets a function of a finished sum, such as an average or a narrowed value.
-/// Samples remember the sum in `ghost`, since only that is linear in the totals.
+/// Samples remember the sum in `ghost`, since only that is linear in the summations.
 pub(super) struct Derived {
     pub(super) var: Term,
     pub(super) transition: TransitionId,
@@ -41,14 +41,14 @@ pub(super) fn results(system: &System, nest: &Nest) -> Vec<Derived> {
     exits.filter_map(|(id, pair)| result(id, pair)).collect()
 }
 
-/// The summand and the end of each total in a guard.
+/// The summand and the end of each summation in a guard.
 pub(super) fn stated(system: &System) -> Vec<(Term, Term)> {
-    let guards = system.transitions.iter().map(|step| step.guard).filter(|g| g.has_total());
-    let parts = |total: Term| match *total.node() {
-        Node::Total(summand, end) if total.is_ground() => Some((summand, end)),
+    let guards = system.transitions.iter().map(|step| step.guard).filter(|g| g.has_summation());
+    let parts = |summation: Term| match *summation.node() {
+        Node::Summation(summand, end) if summation.is_ground() => Some((summand, end)),
         _ => None,
     };
-    guards.flat_map(|guard| guard.find_all(Term::has_total)).filter_map(parts).collect()
+    guards.flat_map(|guard| guard.find_all(Term::has_summation)).filter_map(parts).collect()
 }
 
 /// What the loops of `nest` add up, over `Cell` in place of their counter.

@@ -14,17 +14,17 @@ pub(super) fn after(system: &System, nest: &Nest, transition: &Transition) -> Ve
 }
 
 /// A clause without its ranges.
-pub(super) fn fact(clause: Term) -> Term {
+pub(super) fn candidate(clause: Term) -> Term {
     Term::or(clause.disjuncts().into_iter().filter(|case| !case.reads().is_empty()))
 }
 
 /// A guard without the cases for sums whose ends are the wrong way round.
 fn inhabited(guard: Term) -> Term {
     let usual = |part: Term| match *part.node() {
-        Node::Ite(_, sum, zero) if sum.has_total() && zero == Term::int(0) => Some((part, sum)),
+        Node::Ite(_, sum, zero) if sum.has_summation() && zero == Term::int(0) => Some((part, sum)),
         _ => None,
     };
-    let parts = guard.find_all(Term::has_total).into_iter();
+    let parts = guard.find_all(Term::has_summation).into_iter();
     Substitution::from_iter(parts.filter_map(usual)).apply(guard)
 }
 

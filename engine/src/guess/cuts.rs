@@ -79,7 +79,7 @@ pub(super) fn of_nest(shape: &Shape, nest: &Nest) -> Vec<Cut> {
     }
     for test in nest
         .outgoing()
-        .flat_map(|id| super::facts::comparisons(shape.system, nest, &shape.system[id]))
+        .flat_map(|id| super::candidates::comparisons(shape.system, nest, &shape.system[id]))
     {
         let (Node::AtMostZero(difference) | Node::IsZero(difference)) = *test.node() else {
             continue;

@@ -3,7 +3,7 @@
 //! A goal is a rough weakest precondition. It forgets the ranges of its bound variables, which
 //! `regions` finds again, and it takes each loop in one stride.
 
-use super::facts::{abstractions, bind, index_vars};
+use super::candidates::{abstractions, bind, index_vars};
 use super::failures::cases;
 use super::nest::{Counter, Nest};
 use super::shape::Shape;
@@ -50,7 +50,7 @@ pub(super) fn goals(shape: &Shape) -> Invariant {
 fn select(goals: impl Iterator<Item = Term>) -> Vec<Term> {
     let goals = goals.flat_map(Term::conjuncts).filter(|goal| {
         goal.as_bool().is_none()
-            && goal.size() <= if goal.has_total() { MAX_SUM_GOAL_SIZE } else { MAX_TERM_SIZE }
+            && goal.size() <= if goal.has_summation() { MAX_SUM_GOAL_SIZE } else { MAX_TERM_SIZE }
     });
     distinct(goals).into_iter().take(MAX_GOALS).collect()
 }
@@ -217,5 +217,5 @@ fn final_sum(var: Term, update: Term, counter: &Counter, nest: &Nest) -> Option<
         return None;
     }
     let (lo, hi) = counter.range(counter.var, *counter.limits.first()?);
-    Some(var + Term::total(summand, hi) - Term::total(summand, lo))
+    Some(var + Term::summation(summand, hi) - Term::summation(summand, lo))
 }

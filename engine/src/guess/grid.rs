@@ -71,14 +71,14 @@ impl<'a> Grid<'a> {
         }
         let column: Rc<[i128]> = match *term.node() {
             Node::Sum(ref sum) => {
-                let mut total = vec![clamped(sum.constant); self.len()];
+                let mut sums = vec![clamped(sum.constant); self.len()];
                 for (atom, factor) in sum.parts.iter().map(|part| (part.0, clamped(part.1))) {
-                    let add = |(total, value): (&mut i128, &i128)| {
-                        *total = total.wrapping_add(value.wrapping_mul(factor))
+                    let add = |(sums, value): (&mut i128, &i128)| {
+                        *sums = sums.wrapping_add(value.wrapping_mul(factor))
                     };
-                    total.iter_mut().zip(self.column(atom).iter()).for_each(add);
+                    sums.iter_mut().zip(self.column(atom).iter()).for_each(add);
                 }
-                total.into()
+                sums.into()
             }
             _ => self.pointwise(term).into(),
         };

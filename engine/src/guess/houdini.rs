@@ -257,7 +257,7 @@ fn combinations(broken: &[Term], mut error: impl FnMut(Term) -> Option<Integer>)
     const LARGEST_FACTOR: i128 = 1 << 12;
     let with_error = |guess: &Term| match *guess.node() {
         Node::IsZero(side)
-            if guess.is_ground() && !guess.has_total() && guess.reads().is_empty() =>
+            if guess.is_ground() && !guess.has_summation() && guess.reads().is_empty() =>
         {
             error(side).filter(|&error| error != 0).map(|error| (side, error))
         }

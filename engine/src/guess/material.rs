@@ -1,9 +1,10 @@
-//! What the text of a system offers to each location: comparisons, facts, cut points and goals.
+//! What the text of a system offers to each location: comparisons, candidates, cut points and
+//! goals.
 
 use super::cuts::{self, Cut};
 use super::shape::Shape;
 use super::tuning::{LARGE_SIZE, NEIGHBOURS, OWN_CUTS};
-use super::{Effort, distinct, facts, goals, roles};
+use super::{Effort, candidates, distinct, goals, roles};
 use crate::system::{Invariant, Pc};
 use crate::term::Term;
 use rustc_hash::FxHashMap;
@@ -12,7 +13,7 @@ use std::cell::OnceCell;
 #[derive(Default)]
 pub(super) struct Pool {
     pub(super) comparisons: Vec<Term>,
-    pub(super) facts: Vec<Term>,
+    pub(super) candidates: Vec<Term>,
     pub(super) cuts: Vec<Cut>,
 }
 
@@ -53,16 +54,23 @@ impl Material {
         material
     }
 
-    fn is_timely(&self, fact: Term, place: usize) -> bool {
-        fact.vars().iter().all(|var| self.first_use.get(var).is_none_or(|&first| first <= place))
+    fn is_timely(&self, candidate: Term, place: usize) -> bool {
+        candidate
+            .vars()
+            .iter()
+            .all(|var| self.first_use.get(var).is_none_or(|&first| first <= place))
     }
 
     fn pool(&self, shape: &Shape, place: usize) -> &Pool {
         let (system, nest) = (shape.system, &shape.nests[place]);
         let transitions = || nest.outgoing().map(|id| &system[id]);
         self.pools[place].get_or_init(|| Pool {
-            comparisons: transitions().flat_map(|t| facts::comparisons(system, nest, t)).collect(),
-            facts: transitions().flat_map(|t| facts::of_transition(system, nest, t)).collect(),
+            comparisons: transitions()
+                .flat_map(|t| candidates::comparisons(system, nest, t))
+                .collect(),
+            candidates: transitions()
+                .flat_map(|t| candidates::of_transition(system, nest, t))
+                .collect(),
             cuts: cuts::of_nest(shape, nest),
         })
     }
@@ -92,7 +100,7 @@ impl Material {
             );
             for pool in near.iter().map(|&place| self.pool(shape, place)) {
                 all.comparisons.extend(&pool.comparisons);
-                all.facts.extend(&pool.facts);
+                all.candidates.extend(&pool.candidates);
                 all.cuts.extend(&pool.cuts);
             }
         }
@@ -100,13 +108,14 @@ impl Material {
         let is_far =
             |cut: &Cut| cut.0.as_int().is_some_and(|at| !(0..=LARGE_SIZE[0] + 1).contains(&at));
         all.cuts.retain(|cut| !is_far(cut));
-        all.facts.retain(|&fact| shape.knows(pc, fact) && self.is_timely(fact, place));
+        all.candidates
+            .retain(|&candidate| shape.knows(pc, candidate) && self.is_timely(candidate, place));
         all.cuts.retain(|cut| {
             shape.knows(pc, cut.0) && shape.bases.iter().all(|&base| !cut.0.contains(base))
         });
         Pool {
             comparisons: distinct(all.comparisons),
-            facts: distinct(all.facts),
+            candidates: distinct(all.candidates),
             cuts: distinct(all.cuts),
         }
     }

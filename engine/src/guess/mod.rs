@@ -6,9 +6,9 @@
 
 mod accumulators;
 mod assumed;
+mod candidates;
 mod counters;
 mod cuts;
-mod facts;
 mod failures;
 mod fit;
 mod frontier;
@@ -117,7 +117,7 @@ pub(crate) fn guess(
                     samples: samples.at(pc),
                     goals: &material.goals[pc],
                     comparisons: &local.comparisons,
-                    facts: &local.facts,
+                    candidates: &local.candidates,
                     cuts: &local.cuts,
                     conditions: &conditions(
                         &shape,

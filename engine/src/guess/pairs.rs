@@ -1,23 +1,24 @@
-//! Facts over two indices: order between cells, and the halves of a matrix.
+//! Candidates over two indices: order between cells, and the halves of a matrix.
 
+use super::candidates::unshifted;
 use super::distinct;
-use super::facts::unshifted;
 use super::shape::Shape;
 use crate::term::{Node, Sort, Term};
 
-/// Whether `fact` has more variables than any one of its cells needs.
-pub(super) fn is_of_pairs(fact: Term) -> bool {
-    let vars = || (0..).map(Term::bound).take(fact.arity());
-    !fact.reads().iter().any(|read| vars().all(|var| read.contains(var)))
+/// Whether `candidate` has more variables than any one of its cells needs.
+pub(super) fn is_of_pairs(candidate: Term) -> bool {
+    let vars = || (0..).map(Term::bound).take(candidate.arity());
+    !candidate.reads().iter().any(|read| vars().all(|var| read.contains(var)))
 }
 
-/// Whether `fact` compares two cells of one array.
-pub(super) fn is_order(fact: Term) -> bool {
-    let reads: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
+/// Whether `candidate` compares two cells of one array.
+pub(super) fn is_order(candidate: Term) -> bool {
+    let reads: Vec<_> = candidate.reads().into_iter().filter(|read| !read.is_ground()).collect();
     let array = |read: Term| read.as_read().map(|read| read.0);
     let compares =
         |part: &Term| matches!(part.node(), Node::AtMostZero(_)) && part.reads().len() == 2;
-    matches!(reads[..], [a, b] if array(a) == array(b)) && fact.disjuncts().iter().any(compares)
+    matches!(reads[..], [a, b] if array(a) == array(b))
+        && candidate.disjuncts().iter().any(compares)
 }
 
 /// Order between two cells, for the arrays whose cells the program compares with each other.
@@ -33,7 +34,7 @@ pub(super) fn orderings(shape: &Shape, known: &[Term]) -> Vec<Term> {
     let rows = distinct(
         known
             .iter()
-            .flat_map(|fact| fact.reads())
+            .flat_map(|candidate| candidate.reads())
             .filter(|r| r.as_read().is_some_and(|(_, at)| at[0].linear().coefficient(j) == 1))
             .filter_map(row),
     );
@@ -84,28 +85,30 @@ pub(super) fn transitive(lemma: Term) -> Option<Term> {
     (is_order && lemma.arity() == 1).then(|| outside | outside.replace(k, j) | k.less(j) | between)
 }
 
-/// A fact about two cells of one array, for either order of the two.
-pub(super) fn triangles(fact: Term) -> Vec<Term> {
+/// A candidate about two cells of one array, for either order of the two.
+pub(super) fn triangles(candidate: Term) -> Vec<Term> {
     let (j, k) = (Term::bound(0), Term::bound(1));
-    let is_unordered = fact.arity() == 2
-        && fact
+    let is_unordered = candidate.arity() == 2
+        && candidate
             .disjuncts()
             .iter()
             .all(|part| !part.reads().is_empty() || !part.contains(j) || !part.contains(k));
-    let is_pair =
-        fact.reads().iter().any(|read| read.contains(j) && fact.contains(read.replace(j, k)));
+    let is_pair = candidate
+        .reads()
+        .iter()
+        .any(|read| read.contains(j) && candidate.contains(read.replace(j, k)));
     if is_unordered && is_pair {
-        vec![j.less(k).implies(fact), k.less(j).implies(fact)]
+        vec![j.less(k).implies(candidate), k.less(j).implies(candidate)]
     } else {
         Vec::new()
     }
 }
 
-/// A fact about the cells of a matrix, on either side of its diagonal.
-pub(super) fn halves(fact: Term) -> Vec<Term> {
+/// A candidate about the cells of a matrix, on either side of its diagonal.
+pub(super) fn halves(candidate: Term) -> Vec<Term> {
     let (row, column) = (Term::bound(0), Term::bound(1));
     let is_cell = |read: &Term| read.as_read().is_some_and(|(_, at)| at == [row, column]);
     let sides = [column.at_most(row), row.at_most(column), column.less(row), row.less(column)];
-    let is_of_matrix = fact.arity() == 2 && fact.reads().iter().any(is_cell);
-    sides.into_iter().filter(|_| is_of_matrix).map(|side| side.implies(fact)).collect()
+    let is_of_matrix = candidate.arity() == 2 && candidate.reads().iter().any(is_cell);
+    sides.into_iter().filter(|_| is_of_matrix).map(|side| side.implies(candidate)).collect()
 }

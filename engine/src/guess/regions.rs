@@ -1,6 +1,6 @@
-//! Quantified guesses: each fact over the largest regions of cells on which the samples agree.
+//! Quantified guesses: each candidate over the largest regions of cells on which the samples agree.
 
-use super::facts::{self, bind};
+use super::candidates::{self, bind};
 use super::fit::{monomials, relations};
 use super::space::{Range, Spaces};
 use super::transitions::stores;
@@ -11,13 +11,13 @@ use crate::term::{Node, Sort, Term};
 use rustc_hash::FxHashSet;
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
-    let facts = given(site);
+    let candidates = given(site);
     let mut spaces = Spaces::new(site);
-    let is_likely = |fact: &Term| {
-        let is_matrix_value = fact.arity() > 1 && matches!(fact.node(), Node::IsZero(_));
-        site.goals.contains(fact) || is_matrix_value || !site.has_samples()
+    let is_likely = |candidate: &Term| {
+        let is_matrix_value = candidate.arity() > 1 && matches!(candidate.node(), Node::IsZero(_));
+        site.goals.contains(candidate) || is_matrix_value || !site.has_samples()
     };
-    let likely: Vec<_> = facts.iter().copied().filter(is_likely).collect();
+    let likely: Vec<_> = candidates.iter().copied().filter(is_likely).collect();
     let mut guesses = visited::by_shape(site, &likely);
     guesses.retain(|&guess| {
         guess.arity() <= MAX_ARITY
@@ -28,14 +28,15 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     if !site.has_samples() {
         return Ok(guesses);
     }
-    for fact in worth_trying(site, facts, &mut spaces) {
+    for candidate in worth_trying(site, candidates, &mut spaces) {
         let is_flag = |test: Term| site.shape.flags.iter().any(|&flag| test.contains(flag));
-        let suits = |&test: &Term| fact.arity() == 1 || fact.arity() == 2 && is_flag(test);
-        let space = spaces.of(fact);
+        let suits =
+            |&test: &Term| candidate.arity() == 1 || candidate.arity() == 2 && is_flag(test);
+        let space = spaces.of(candidate);
         for condition in
             [Term::bool(true)].into_iter().chain(site.conditions.iter().copied().filter(suits))
         {
-            guesses.extend(space.cover(site, fact, condition));
+            guesses.extend(space.cover(site, candidate, condition));
         }
         site.budget.spend(std::mem::take(&mut space.work))?;
         if guesses.len() >= MAX_CELL_GUESSES {
@@ -53,50 +54,63 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     Ok(guesses)
 }
 
-/// The facts that the assertions ask for, and then those that the program states.
+/// The candidates that the assertions ask for, and then those that the program states.
 fn given(site: &Site) -> Vec<Term> {
-    let mut facts: Vec<_> = site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
-    facts.extend(site.goals.iter().flat_map(|&goal| pairs::triangles(goal)));
-    facts.extend(site.facts);
+    let mut candidates: Vec<_> =
+        site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
+    candidates.extend(site.goals.iter().flat_map(|&goal| pairs::triangles(goal)));
+    candidates.extend(site.candidates);
     if site.shape.is_triangular() {
-        facts.extend(facts.iter().flat_map(|&fact| pairs::halves(fact)).collect::<Vec<_>>());
+        candidates.extend(
+            candidates.iter().flat_map(|&candidate| pairs::halves(candidate)).collect::<Vec<_>>(),
+        );
     }
-    facts
+    candidates
 }
 
-/// The facts of this round, in order. What an earlier one covers is not said again by a weaker one.
-fn worth_trying(site: &Site, mut facts: Vec<Term>, spaces: &mut Spaces) -> Vec<Term> {
+/// The candidates of this round, in order. What an earlier one covers is not said again by a weaker
+/// one.
+fn worth_trying(site: &Site, mut candidates: Vec<Term>, spaces: &mut Spaces) -> Vec<Term> {
     let (effort, wants_order) = (site.effort, site.wants_order());
-    let fitted = if effort > Effort::Direct { fitted(site, &facts, spaces) } else { Vec::new() };
+    let fitted =
+        if effort > Effort::Direct { fitted(site, &candidates, spaces) } else { Vec::new() };
     let mut orderings = Vec::new();
     if effort > Effort::Plain || effort == Effort::Plain && wants_order {
-        orderings = pairs::orderings(site.shape, &facts);
-        orderings.retain(|&fact| site.knows(fact));
+        orderings = pairs::orderings(site.shape, &candidates);
+        orderings.retain(|&candidate| site.knows(candidate));
     }
-    let place = if wants_order { 0 } else { facts.len() };
+    let place = if wants_order { 0 } else { candidates.len() };
     if effort > Effort::Plain {
-        facts.extend(facts::templates(site.shape, site.pc, &facts));
+        candidates.extend(candidates::templates(site.shape, site.pc, &candidates));
     }
-    facts.splice(place..place, orderings);
+    candidates.splice(place..place, orderings);
     // Of an array whose values are known outright, nothing else need be said.
-    let closed = fitted.iter().filter(|fact| effort <= Effort::Plain && fact.reads().len() == 1);
-    let closed: Vec<_> = closed.flat_map(|fact| fact.vars()).collect();
+    let closed =
+        fitted.iter().filter(|candidate| effort <= Effort::Plain && candidate.reads().len() == 1);
+    let closed: Vec<_> = closed.flat_map(|candidate| candidate.vars()).collect();
     let is_open = |var: &Term| var.sort().is_array() && !closed.contains(var);
-    let is_due = |fact: Term| effort != Effort::Single || !pairs::is_of_pairs(fact);
-    facts.retain(|&fact| {
-        site.goals.contains(&fact) || fact.vars().iter().any(is_open) && is_due(fact)
+    let is_due = |candidate: Term| effort != Effort::Single || !pairs::is_of_pairs(candidate);
+    candidates.retain(|&candidate| {
+        site.goals.contains(&candidate) || candidate.vars().iter().any(is_open) && is_due(candidate)
     });
     let mut seen = FxHashSet::default();
-    let all = fitted.into_iter().chain(facts).filter(|&fact| seen.insert(facts::unshifted(fact)));
-    all.filter(|fact| (1..=MAX_ARITY).contains(&fact.arity())).collect()
+    let all = fitted
+        .into_iter()
+        .chain(candidates)
+        .filter(|&candidate| seen.insert(candidates::unshifted(candidate)));
+    all.filter(|candidate| (1..=MAX_ARITY).contains(&candidate.arity())).collect()
 }
 
 /// The value of each cell that a loop has written, as a polynomial in its index, the scalars
 /// and other cells.
-fn fitted(site: &Site, facts: &[Term], spaces: &mut Spaces) -> Vec<Term> {
+fn fitted(site: &Site, candidates: &[Term], spaces: &mut Spaces) -> Vec<Term> {
     let k = Term::bound(0);
-    let cells =
-        distinct(facts.iter().filter(|fact| fact.arity() == 1).flat_map(|fact| fact.reads()));
+    let cells = distinct(
+        candidates
+            .iter()
+            .filter(|candidate| candidate.arity() == 1)
+            .flat_map(|candidate| candidate.reads()),
+    );
     let scalars = site.scalars_stable_first();
     let fixed = |var: &Term| site.shape.is_constant(*var);
     let constants: Vec<_> = [k].into_iter().chain(scalars.iter().copied().filter(fixed)).collect();
@@ -131,7 +145,7 @@ fn written(site: &Site) -> Vec<(Term, Range)> {
     for nest in &site.shape.nests {
         let here = std::ptr::eq(nest, site.nest);
         for (cell, _) in nest.inner.iter().flat_map(|&id| stores(system, &system[id])) {
-            let vars = facts::index_vars(cell);
+            let vars = candidates::index_vars(cell);
             let Some(counter) = vars.iter().find_map(|&var| nest.counter_of(var)) else {
                 // A cell chosen freely may be any of the array's.
                 let free: Vec<_> = vars.into_iter().filter(|&var| !site.knows(var)).collect();

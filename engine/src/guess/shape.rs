@@ -55,7 +55,7 @@ impl<'a> Shape<'a> {
         positions.retain(|var| !bases.contains(var));
         let ghosts = ghosts(system);
         positions.extend(&ghosts);
-        let stated = accumulators::stated(system).into_iter().map(|total| total.0);
+        let stated = accumulators::stated(system).into_iter().map(|summation| summation.0);
         Shape {
             system,
             summands: super::distinct(

@@ -23,7 +23,7 @@ pub(super) struct Site<'a> {
     pub(super) samples: &'a [Sample],
     pub(super) goals: &'a [Term],
     pub(super) comparisons: &'a [Term],
-    pub(super) facts: &'a [Term],
+    pub(super) candidates: &'a [Term],
     pub(super) cuts: &'a [cuts::Cut],
     pub(super) conditions: &'a [Term],
 }

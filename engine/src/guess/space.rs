@@ -1,23 +1,25 @@
-//! The search for the regions of cells, between cut points, on which the samples bear out a fact.
+//! The search for the regions of cells, between cut points, on which the samples bear out a
+//! candidate.
 
 use super::grid::{Grid, Points};
-use super::tuning::{LEAST_SUPPORT, MAX_ARITY, MAX_CUTS, REGIONS_PER_FACT, SURPRISE};
-use super::{Effort, Site, facts, pairs};
+use super::tuning::{LEAST_SUPPORT, MAX_ARITY, MAX_CUTS, REGIONS_PER_CANDIDATE, SURPRISE};
+use super::{Effort, Site, candidates, pairs};
 use crate::term::{Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `lo <= v < hi`.
 pub(super) type Range = (Term, Term);
 
-/// `fact` for the cells in `region`. A variable with a single value is put in, the rest renumbered.
-pub(super) fn lemma(fact: Term, region: &[Range]) -> Term {
+/// `candidate` for the cells in `region`. A variable with a single value is put in, the rest
+/// renumbered.
+pub(super) fn lemma(candidate: Term, region: &[Range]) -> Term {
     let (mut values, mut tests) = (Vec::new(), Vec::new());
     for &(lo, hi) in region {
         let var = Term::bound(tests.len() as u32);
         values.push(if hi == lo + 1 { lo } else { var });
         tests.extend((hi != lo + 1).then(|| lo.at_most(var) & var.less(hi)));
     }
-    Term::and(tests).implies(fact.instantiate(&values))
+    Term::and(tests).implies(candidate.instantiate(&values))
 }
 
 /// The spaces made so far, by the cut points of their variables.
@@ -31,20 +33,21 @@ impl<'a> Spaces<'a> {
         Spaces { site, made: Vec::new() }
     }
 
-    /// The work that evaluating facts has taken.
+    /// The work that evaluating candidates has taken.
     pub(super) fn work(&self) -> u64 {
         self.made.iter().map(|space| space.1.grid.work()).sum()
     }
 
-    pub(super) fn of(&mut self, fact: Term) -> &mut Space<'a> {
-        let reads: Vec<_> = fact.reads().into_iter().filter_map(Term::as_read).collect();
+    pub(super) fn of(&mut self, candidate: Term) -> &mut Space<'a> {
+        let reads: Vec<_> = candidate.reads().into_iter().filter_map(Term::as_read).collect();
         let dimensions = |var| {
             let used = |d: &usize| {
                 reads.iter().any(|read| read.1.get(*d).is_some_and(|at| at.contains(var)))
             };
             (0..MAX_ARITY).filter(used).collect()
         };
-        let key: Vec<Vec<_>> = (0..).map(Term::bound).take(fact.arity()).map(dimensions).collect();
+        let key: Vec<Vec<_>> =
+            (0..).map(Term::bound).take(candidate.arity()).map(dimensions).collect();
         let place = self.made.iter().position(|space| space.0 == key).unwrap_or_else(|| {
             self.made.push((key.clone(), Space::new(self.site, &key)));
             self.made.len() - 1
@@ -53,12 +56,13 @@ impl<'a> Spaces<'a> {
     }
 }
 
-/// The candidate regions for facts with a given number of variables.
+/// The candidate regions for candidates with a given number of variables.
 pub(super) struct Space<'a> {
     pub(super) grid: Grid<'a>,
     /// For each variable, its ranges and the points in them.
     ranges: Vec<Vec<(Range, Points)>>,
-    /// By the atoms of a fact: where each accepted fact is true, and where it was claimed.
+    /// By the atoms of a candidate: where each accepted candidate is true, and where it was
+    /// claimed.
     claimed: FxHashMap<Vec<Term>, Vec<(Points, Points)>>,
     /// Where a cell's value is known exactly, so that nothing else need be said of it.
     determined: FxHashMap<Term, Points>,
@@ -104,21 +108,22 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// Lemmas that say `fact` under `condition` of as many cells as the samples allow, leaving out
-    /// what stronger facts have said already.
-    pub(super) fn cover(&mut self, site: &Site, fact: Term, condition: Term) -> Vec<Term> {
-        let truth = self.grid.truth(fact);
-        let cells: Vec<_> = fact.reads().into_iter().filter(|read| !read.is_ground()).collect();
-        let subject = subject(fact);
+    /// Lemmas that say `candidate` under `condition` of as many cells as the samples allow, leaving
+    /// out what stronger candidates have said already.
+    pub(super) fn cover(&mut self, site: &Site, candidate: Term, condition: Term) -> Vec<Term> {
+        let truth = self.grid.truth(candidate);
+        let cells: Vec<_> =
+            candidate.reads().into_iter().filter(|read| !read.is_ground()).collect();
+        let subject = subject(candidate);
         let mut open = truth.clone();
-        let vacuous = self.grid.truth(facts::vacuous(fact));
+        let vacuous = self.grid.truth(candidates::vacuous(candidate));
         open.difference_with(&vacuous);
         for (_, claimed) in
             self.claimed.get(&subject).into_iter().flatten().filter(|c| c.0.is_subset(&truth))
         {
             open.difference_with(claimed);
         }
-        if let ([cell], true) = (&cells[..], !site.goals.contains(&fact)) {
+        if let ([cell], true) = (&cells[..], !site.goals.contains(&candidate)) {
             self.determined.get(cell).inspect(|known| open.difference_with(known));
         }
         let within = self.grid.truth(condition);
@@ -130,7 +135,7 @@ impl<'a> Space<'a> {
         let mut lemmas = Vec::new();
         let all_runs = self.grid.runs(within.ones());
         let is_wanted = site.effort == Effort::Direct
-            || site.wants_order() && pairs::is_order(fact) && fact.disjuncts().len() > 1;
+            || site.wants_order() && pairs::is_order(candidate) && candidate.disjuncts().len() > 1;
         for (region, points) in regions {
             let runs = self.grid.runs(points.intersection(&open));
             let idle = &points | &vacuous;
@@ -140,8 +145,8 @@ impl<'a> Space<'a> {
             let credible = is_wanted && 5 * runs >= all_runs
                 || 3 * runs >= all_runs
                 || runs as f64 * -by_chance.log2() >= SURPRISE;
-            if lemmas.len() < REGIONS_PER_FACT && runs >= LEAST_SUPPORT && credible {
-                let lemma = condition.implies(lemma(fact, &region));
+            if lemmas.len() < REGIONS_PER_CANDIDATE && runs >= LEAST_SUPPORT && credible {
+                let lemma = condition.implies(lemma(candidate, &region));
                 // One that the filter dropped is offered again, but so is the next best that it has not seen.
                 if !site.was_dropped(lemma) {
                     open.difference_with(&points);
@@ -154,7 +159,7 @@ impl<'a> Space<'a> {
                 );
             }
         }
-        if let ([cell], Node::IsZero(_)) = (&fact.reads()[..], fact.node()) {
+        if let ([cell], Node::IsZero(_)) = (&candidate.reads()[..], candidate.node()) {
             self.determined.entry(*cell).or_default().union_with(&claimed);
         }
         if !claimed.is_clear() {
@@ -185,7 +190,7 @@ impl<'a> Space<'a> {
                 self.search(&points, truth, open, region, found);
             } else if points.is_subset(truth)
                 && !points.is_disjoint(open)
-                && (found.len() - first < 2 * REGIONS_PER_FACT || axis == 0)
+                && (found.len() - first < 2 * REGIONS_PER_CANDIDATE || axis == 0)
             {
                 found.push((region.clone(), points.clone()));
             }
@@ -194,9 +199,10 @@ impl<'a> Space<'a> {
     }
 }
 
-/// What a fact is about: its integer atoms. Only facts on one subject are compared for strength.
-fn subject(fact: Term) -> Vec<Term> {
-    let mut atoms = fact.find_all(|part| part.is_var() || part.as_read().is_some());
+/// What a candidate is about: its integer atoms. Only candidates on one subject are compared for
+/// strength.
+fn subject(candidate: Term) -> Vec<Term> {
+    let mut atoms = candidate.find_all(|part| part.is_var() || part.as_read().is_some());
     atoms.sort_unstable();
     atoms
 }

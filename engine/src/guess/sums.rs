@@ -1,10 +1,10 @@
-//! Guesses about sums and counts: linear relations among the scalars and the totals of what the
+//! Guesses about sums and counts: linear relations among the scalars and the summations of what the
 //! program adds up.
 
 use super::accumulators::stated;
 use super::fit::relations;
 use super::grid::Grid;
-use super::tuning::{MAX_SUMMANDS, MAX_TOTALS};
+use super::tuning::{MAX_SUMMANDS, MAX_SUMMATIONS};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
@@ -27,14 +27,15 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         .filter(|counter| counter.steady_on.is_some());
     let ends = counters
         .filter_map(|counter| Some(counter.range(counter.start?, *counter.limits.first()?)));
-    let stated = stated(site.shape.system).into_iter().map(|total| total.1);
+    let stated = stated(site.shape.system).into_iter().map(|summation| summation.1);
     let mut ends = distinct(ends.map(|range| range.1).chain(here.iter().copied()).chain(stated));
     let all = ends.clone();
-    // Totals one cell apart are related by definition.
+    // Summations one cell apart are related by definition.
     ends.retain(|&end| site.knows(end) && (here.contains(&end) || !all.contains(&(end + 1))));
 
-    let total = |&end: &Term| summands.iter().map(move |&summand| Term::total(summand, end));
-    let totals: Vec<_> = ends.iter().flat_map(total).take(MAX_TOTALS).collect();
+    let summation =
+        |&end: &Term| summands.iter().map(move |&summand| Term::summation(summand, end));
+    let summations: Vec<_> = ends.iter().flat_map(summation).take(MAX_SUMMATIONS).collect();
     let arrays = site.shape.system[site.pc]
         .vars
         .iter()
@@ -52,16 +53,16 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         here.iter().map(|&at| summand.replace(Term::cell(), at)).chain(aside).collect::<Vec<_>>()
     };
     let singles: Vec<_> =
-        counted.flat_map(single).filter(|single| !single.has_cell()).take(MAX_TOTALS).collect();
+        counted.flat_map(single).filter(|single| !single.has_cell()).take(MAX_SUMMATIONS).collect();
     let results: Vec<_> =
         site.shape.results.iter().filter(|result| site.knows(result.var)).collect();
     let plain =
         values.iter().copied().filter(|&var| results.iter().all(|result| result.var != var));
     let features = positions
         .into_iter()
-        .chain(totals)
+        .chain(summations)
         .chain(plain)
-        .chain(cells.take(MAX_TOTALS))
+        .chain(cells.take(MAX_SUMMATIONS))
         .chain(singles);
     let features = distinct(features.chain(results.iter().map(|result| result.ghost)));
 
@@ -77,7 +78,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         _ => Some(equation),
     };
     let guesses = relations(&mut grid, &all, &features).into_iter().filter_map(guess);
-    let guesses = guesses.filter(|guess| guess.has_total()).collect();
+    let guesses = guesses.filter(|guess| guess.has_summation()).collect();
     site.budget.spend(8 * grid.work())?;
     Ok(guesses)
 }

@@ -22,12 +22,12 @@ pub(super) const KEPT_SAMPLES: usize = 160;
 /// A grid takes no further sample once it has this many points for each dimension.
 pub(super) const POINTS_PER_DIMENSION: usize = 1_200;
 
-/// The most bound variables in a fact.
+/// The most bound variables in a candidate.
 pub(super) const MAX_ARITY: usize = 4;
 /// The most cut points on an axis, by the number of axes.
 pub(super) const MAX_CUTS: [usize; MAX_ARITY + 1] = [0, 24, 13, 6, 5];
-/// The most regions for one fact, and the fewest runs to which a region must add cells.
-pub(super) const REGIONS_PER_FACT: usize = 5;
+/// The most regions for one candidate, and the fewest runs to which a region must add cells.
+pub(super) const REGIONS_PER_CANDIDATE: usize = 5;
 pub(super) const LEAST_SUPPORT: usize = 2;
 /// The most scalar and quantified guesses at one location in one round.
 pub(super) const MAX_SCALAR_GUESSES: usize = 300;
@@ -70,16 +70,16 @@ pub(super) const OWN_CUTS: usize = 12;
 pub(super) const SURPRISE: f64 = 12.0;
 /// A larger constant is taken for the limit of a type, and is no value to sample around.
 pub(super) const LARGEST_LANDMARK: i128 = 30_000;
-/// The most different things that are added up, and the most totals and cells in one fit.
+/// The most different things that are added up, and the most summations and cells in one fit.
 pub(super) const MAX_SUMMANDS: usize = 4;
-pub(super) const MAX_TOTALS: usize = 12;
+pub(super) const MAX_SUMMATIONS: usize = 12;
 /// The most flags whose values guesses are tried under early.
 pub(super) const MAX_FLAGS: usize = 2;
 /// A bound this far out is the limit of a type.
 pub(super) const TYPE_LIMIT: i128 = 1 << 30;
 /// So are these, and nothing next to them is worth a guess.
 pub(super) const SMALL_TYPE_LIMITS: [i128; 6] = [127, 128, 255, 32_767, 32_768, 65_535];
-/// Goals about totals grow with every store that they pass, and fitting does better by then.
+/// Goals about summations grow with every store that they pass, and fitting does better by then.
 pub(super) const MAX_SUM_GOAL_SIZE: usize = 16;
 /// The most constants that are tried as the rate of a sum, or as the bound of an index.
 pub(super) const MAX_CONSTANTS: usize = 6;

@@ -6,8 +6,9 @@ use super::{Site, cuts, distinct, pairs};
 use crate::term::Term;
 use std::cell::LazyCell;
 
-/// What needs no evidence: what was known before, and each fact on the visited and unvisited cells.
-pub(super) fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
+/// What needs no evidence: what was known before, and each candidate on the visited and unvisited
+/// cells.
+pub(super) fn by_shape(site: &Site, candidates: &[Term]) -> Vec<Term> {
     let mut ranges = Vec::new();
     for counter in
         site.nest.counters.iter().filter(|counter| site.cuts.iter().any(|cut| cut.0 == counter.var))
@@ -22,14 +23,16 @@ pub(super) fn by_shape(site: &Site, facts: &[Term]) -> Vec<Term> {
     ranges.extend(site.shape.spans());
     ranges.retain(|&(lo, hi)| site.knows(lo) && site.knows(hi) && lo != hi);
     let ranges = distinct(ranges);
-    let fresh = facts
+    let fresh = candidates
         .iter()
-        .filter(|fact| fact.arity() == 1)
-        .flat_map(|&fact| ranges.iter().map(move |&range| lemma(fact, &[range])));
+        .filter(|candidate| candidate.arity() == 1)
+        .flat_map(|&candidate| ranges.iter().map(move |&range| lemma(candidate, &[range])));
     let axes = LazyCell::new(|| cuts::axes(site.shape, site.nest));
-    let of_matrices = facts.iter().filter(|&&fact| fact.arity() > 1 && !pairs::is_of_pairs(fact));
-    let swept = of_matrices.flat_map(|&fact| {
-        swept(&axes, fact.arity()).into_iter().map(move |region| lemma(fact, &region))
+    let of_matrices = candidates
+        .iter()
+        .filter(|&&candidate| candidate.arity() > 1 && !pairs::is_of_pairs(candidate));
+    let swept = of_matrices.flat_map(|&candidate| {
+        swept(&axes, candidate.arity()).into_iter().map(move |region| lemma(candidate, &region))
     });
     let all = site.inherited().filter(|lemma| !lemma.is_ground()).chain(fresh).chain(swept);
     all.filter(|&lemma| site.knows(lemma)).collect()

@@ -12,7 +12,7 @@ use crate::budget::Stopped;
 use crate::induction;
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
-use crate::term::{Integer, Node, Summation, Term};
+use crate::term::{Integer, Node, SumFunction, Term};
 use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES};
 use pattern::{Axis, indices};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,16 +42,16 @@ pub(crate) struct Matcher {
     all: Vec<Term>,
     generation: FxHashMap<Term, u32>,
     /// Tried for every variable, whatever it indexes.
-    witnesses: Vec<Term>,
+    instantiation_terms: Vec<Term>,
     /// With an equality of arrays about, a read of one may be a read of any.
     arrays_alias: bool,
-    totals: Vec<(Term, Term)>,
-    /// The instances of the laws of totals that were handed out.
+    summations: Vec<(Term, Term)>,
+    /// The instances of the laws of summations that were handed out.
     pub(crate) laws: Vec<Term>,
     /// The universal conjuncts of the query's guard, and their instances that were asserted.
     assumptions: Vec<Pattern>,
     pub(crate) assumed: Vec<Instance>,
-    /// That guard, until the laws of the means of its totals are handed out.
+    /// That guard, until the laws of the means of its summations are handed out.
     guard: Option<Term>,
     /// Whether indirect patterns are instantiated even where the model satisfies them. The index
     /// that such an instance names may be the one that refutes an assumption.
@@ -85,10 +85,10 @@ impl Matcher {
         self.guard = Some(guard);
     }
 
-    pub(crate) fn add_witnesses(&mut self, witnesses: &[Term]) {
-        for &witness in witnesses {
-            self.generation.entry(witness).or_insert(0);
-            self.witnesses.push(witness);
+    pub(crate) fn add_instantiation_terms(&mut self, terms: &[Term]) {
+        for &term in terms {
+            self.generation.entry(term).or_insert(0);
+            self.instantiation_terms.push(term);
         }
     }
 
@@ -99,7 +99,7 @@ impl Matcher {
             if !known.contains(&index) {
                 known.push(index);
                 if axis.0.has_cell() && axis.0.is_ground() {
-                    self.totals.push((axis.0, index));
+                    self.summations.push((axis.0, index));
                 }
             }
         }
@@ -190,8 +190,8 @@ impl Matcher {
         mut report: impl FnMut(&[Candidate]) -> bool,
     ) {
         self.for_each_tuple(pattern, model, |tuple, model| {
-            // A total's value in a model is the solver's choice, which only it can judge.
-            let is_due = pattern.lemma.has_total() || self.is_eager && pattern.is_indirect;
+            // A summation's value in a model is the solver's choice, which only it can judge.
+            let is_due = pattern.lemma.has_summation() || self.is_eager && pattern.is_indirect;
             !is_due && model.truth(pattern.lemma) == Some(true) || report(tuple)
         });
     }
@@ -263,15 +263,15 @@ impl Matcher {
         if triggers.is_empty() {
             offer(&self.all, Integer::ONE, Term::int(0));
         }
-        offer(&self.witnesses, Integer::ONE, Term::int(0));
+        offer(&self.instantiation_terms, Integer::ONE, Term::int(0));
         offer(seeds, Integer::ONE, Term::int(0));
         found
     }
 
-    /// The laws of totals, at the bounds met so far, that have not been handed out yet.
+    /// The laws of summations, at the bounds met so far, that have not been handed out yet.
     fn new_laws(&mut self) -> Vec<Term> {
         let mut laws = Vec::new();
-        for (summand, n) in self.totals.clone() {
+        for (summand, n) in self.summations.clone() {
             let generation = self.generation[&n];
             if generation < self.max_generation {
                 let others =
@@ -281,10 +281,10 @@ impl Matcher {
                     .flat_map(|m| [(m, n), (n, m)])
                     .filter(|_| generation == 0);
                 let spreads: Vec<_> =
-                    pairs.filter_map(|(m, n)| Summation::spread(summand, m, n)).collect();
+                    pairs.filter_map(|(m, n)| SumFunction::spread(summand, m, n)).collect();
                 for law in [n, n - 1]
                     .into_iter()
-                    .flat_map(|at| Summation::laws(summand, at))
+                    .flat_map(|at| SumFunction::laws(summand, at))
                     .chain(spreads)
                 {
                     if law.as_bool().is_none() && self.added.insert(law) {
@@ -305,7 +305,7 @@ impl Matcher {
         laws
     }
 
-    /// What to assert against a model, the likeliest kind of fact first. Nothing if it stands.
+    /// What to assert against a model, the likeliest kind of formula first. Nothing if it stands.
     fn against(
         &mut self,
         model: &Model,
@@ -352,7 +352,7 @@ impl Matcher {
             if new.is_empty() {
                 return Ok(Search::Model(model));
             }
-            new.into_iter().for_each(|fact| solver.assert(fact));
+            new.into_iter().for_each(|formula| solver.assert(formula));
         }
         Ok(Search::Unknown)
     }

@@ -4,7 +4,7 @@ use crate::term::{Integer, Node, Term};
 use crate::tuning::SEEDED_RANGE;
 use crate::universal::fixed_range;
 
-/// A dimension of an array variable; the bound of a total counts as dimension 0 of its summand.
+/// A dimension of an array variable; the bound of a summation counts as dimension 0 of its summand.
 pub(super) type Axis = (Term, usize);
 
 /// A lemma together with the places where its variables occur as indices.
@@ -28,7 +28,7 @@ pub(super) fn indices(formula: Term) -> Vec<(Axis, Term)> {
                 let axis = array.as_read().map_or((array, 0), |(root, outer)| (root, outer.len()));
                 found.push((axis, index));
             }
-            Node::Total(summand, n) => found.push(((summand, 0), n)),
+            Node::Summation(summand, n) => found.push(((summand, 0), n)),
             _ => {}
         }
         true

@@ -226,7 +226,7 @@ impl<'a> Quic3<'a> {
         // This instance keeps the same predecessor from coming up again.
         if let Some(id) = blocking.filter(|&id| !self.frames[id].formula().is_ground()) {
             self.frames[id].instances.push(!cube.instantiate(&obligation.sigma));
-            self.oracle.witnesses.extend(&obligation.sigma);
+            self.oracle.instantiation_terms.extend(&obligation.sigma);
         }
         Ok(())
     }
@@ -301,7 +301,7 @@ impl<'a> Quic3<'a> {
         let Some(known) = self.known.newer_than(&self.given) else { return };
         let before = std::mem::replace(&mut self.given, known.clone());
         for (pc, lemma) in known.iter() {
-            if !lemma.has_total() && !before[pc].contains(&lemma) {
+            if !lemma.has_summation() && !before[pc].contains(&lemma) {
                 let id = self.frames.insert(Lemma::new(pc, lemma, Level(0), Support::Given));
                 self.settle(id, Level::INDUCTIVE);
             }
@@ -312,7 +312,7 @@ impl<'a> Quic3<'a> {
     fn conclude(&self, safety: LemmaId) -> Option<Outcome> {
         let mut invariant = self.frames.invariant(safety, &self.given);
         Outcome::of_claim(check(self.system, &invariant, self.budget)).or_else(|| {
-            invariant.witnesses.extend(&self.oracle.witnesses);
+            invariant.instantiation_terms.extend(&self.oracle.instantiation_terms);
             Outcome::of_claim(check(self.system, &invariant, self.budget))
         })
     }

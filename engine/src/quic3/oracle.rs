@@ -66,7 +66,7 @@ pub(super) struct Oracle<'a> {
     edges: Vec<Edge>,
     solvers: FxHashMap<Pc, FrameSolver>,
     /// Every term at which a lemma was instantiated.
-    pub(super) witnesses: FxHashSet<Term>,
+    pub(super) instantiation_terms: FxHashSet<Term>,
 }
 
 impl<'a> Oracle<'a> {
@@ -86,8 +86,8 @@ impl<'a> Oracle<'a> {
         for ways in &mut incoming {
             ways.sort_by_key(|&id| system[id].source == system[id].target);
         }
-        let (solvers, witnesses) = Default::default();
-        Oracle { system, budget, incoming, edges, solvers, witnesses }
+        let (solvers, instantiation_terms) = Default::default();
+        Oracle { system, budget, incoming, edges, solvers, instantiation_terms }
     }
 
     /// The paper's `m'_sk`, over the state before `transition`.
@@ -96,7 +96,7 @@ impl<'a> Oracle<'a> {
     }
 
     /// A ground formula for the step of an entry into `target`, which the entry's model satisfies.
-    /// It has the instances of the guard that matching suggests, and leaves totals out.
+    /// It has the instances of the guard that matching suggests, and leaves summations out.
     pub(super) fn step(&mut self, entry: &Entry, target: Term) -> Term {
         let after = self.primed(entry.transition, target);
         let Edge { guard, assumptions, .. } = &self.edges[entry.transition.0];
@@ -107,7 +107,7 @@ impl<'a> Oracle<'a> {
             parts.extend(assumptions.iter().flat_map(|own| matcher.suggested(own, &mut model)));
             parts.retain(|&part| model.truth(part) == Some(true));
         }
-        Term::and(parts.into_iter().filter(|part| !part.has_total()))
+        Term::and(parts.into_iter().filter(|part| !part.has_summation()))
     }
 
     /// Whether a step from the frame below `level` can enter `cube` at `pc` from outside it.
@@ -171,7 +171,7 @@ impl<'a> Oracle<'a> {
         } else {
             let solver = self.solvers.entry(transition.source);
             let solver = solver.or_insert_with(|| FrameSolver::new(self.budget));
-            let reply = solver.solve(id, &query, &mut self.witnesses)?;
+            let reply = solver.solve(id, &query, &mut self.instantiation_terms)?;
             if let Reply::Entered(entry) = &reply {
                 edge.recent.truncate(RECENT_MODELS - 1);
                 edge.recent.push_front(entry.model.clone());
@@ -239,8 +239,8 @@ impl Query<'_> {
     fn holds_in(&self, model: &Model) -> bool {
         let mut model = model.evaluator();
         let ground = self.patterns().map(|p| p.lemma).filter(|lemma| lemma.is_ground());
-        let mut facts = self.goal.iter().copied().chain([self.guard]).chain(ground);
-        if !facts.all(|fact| model.truth(fact) == Some(true)) {
+        let mut formulas = self.goal.iter().copied().chain([self.guard]).chain(ground);
+        if !formulas.all(|formula| model.truth(formula) == Some(true)) {
             return false;
         }
         let mut quantified = self.patterns().filter(|p| !p.lemma.is_ground()).peekable();
@@ -296,7 +296,7 @@ impl FrameSolver {
         &mut self,
         transition: TransitionId,
         query: &Query,
-        witnesses: &mut FxHashSet<Term>,
+        instantiation_terms: &mut FxHashSet<Term>,
     ) -> Result<Reply, Stopped> {
         let switches = self.activate(query);
         let mut premises = vec![query.guard];
@@ -313,7 +313,7 @@ impl FrameSolver {
             let mut violated = Vec::new();
             let known = premises.len();
             for instance in matcher.violated(query.patterns(), &model) {
-                witnesses.extend(instance.values);
+                instantiation_terms.extend(instance.values);
                 match query.lemmas.get(instance.lemma) {
                     Some(&id) => violated.push((id, instance.formula)),
                     None => premises.push(instance.formula),

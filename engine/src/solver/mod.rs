@@ -86,15 +86,15 @@ impl Solver {
         self.budget.spend(QUERY_OVERHEAD)?;
         self.assumed = assumptions.iter().map(|&a| (a, self.translator.formula(a))).collect();
         let mut attempt = FIRST_ATTEMPT.min(self.patience);
-        let mut total: Work = 0;
+        let mut spent: Work = 0;
         loop {
             let (result, work) = self.run(attempt);
             self.budget.spend(work)?;
-            total += work;
+            spent += work;
             match result {
                 SatResult::Sat => return Ok(Answer::Sat),
                 SatResult::Unsat => return Ok(Answer::Unsat),
-                SatResult::Unknown if work >= attempt && total < self.patience => attempt *= 2,
+                SatResult::Unknown if work >= attempt && spent < self.patience => attempt *= 2,
                 SatResult::Unknown => return Ok(Answer::Unknown),
             }
         }

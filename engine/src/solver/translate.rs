@@ -1,7 +1,7 @@
 //! Our terms to Z3's, and Z3's models to ours.
 
 use crate::model::{Model, Value};
-use crate::term::{Integer, Node, Sort, Summation, Term};
+use crate::term::{Integer, Node, Sort, SumFunction, Term};
 use rustc_hash::FxHashMap;
 use z3::ast::{Array, Ast, Bool, Dynamic, Int};
 use z3::{AstKind, DeclKind, FuncDecl};
@@ -16,7 +16,7 @@ pub(super) struct Translator {
     free: Vec<(usize, Term)>,
     switches: FxHashMap<Term, Dynamic>,
     constants: FxHashMap<Term, Dynamic>,
-    totals: FxHashMap<Term, FuncDecl>,
+    summations: FxHashMap<Term, FuncDecl>,
 }
 
 fn sort(sort: Sort) -> z3::Sort {
@@ -83,7 +83,7 @@ impl Translator {
             Node::Div(_, divisor) | Node::Mod(_, divisor) => {
                 divisor.as_integer().is_none_or(|d| d == 0)
             }
-            Node::Total(..) => true,
+            Node::Summation(..) => true,
             _ => term.is_var(),
         };
         self.free.extend(free.then_some((self.order.len(), term)));
@@ -140,7 +140,7 @@ impl Translator {
             Node::Not(a) => self.formula(a).not().into(),
             Node::And(ref parts) => Bool::and(&self.formulas(parts)).into(),
             Node::Or(ref parts) => Bool::or(&self.formulas(parts)).into(),
-            Node::Total(summand, n) => self.total(summand, n),
+            Node::Summation(summand, n) => self.summation(summand, n),
         }
     }
 
@@ -158,12 +158,12 @@ impl Translator {
         if parts.len() == 1 { parts.remove(0) } else { Int::add(&parts) }
     }
 
-    fn total(&mut self, summand: Term, n: Term) -> Dynamic {
-        let Summation { shape, mut arguments, .. } = Summation::of(summand);
+    fn summation(&mut self, summand: Term, n: Term) -> Dynamic {
+        let SumFunction { shape, mut arguments, .. } = SumFunction::of(summand);
         arguments.push(n);
         let values: Vec<_> = arguments.iter().map(|&argument| self.term(argument)).collect();
-        let name = format!("?total{}", self.totals.len());
-        let function = self.totals.entry(shape).or_insert_with(|| {
+        let name = format!("?sum{}", self.summations.len());
+        let function = self.summations.entry(shape).or_insert_with(|| {
             let domain: Vec<_> = values.iter().map(Ast::get_sort).collect();
             FuncDecl::new(name, &domain.iter().collect::<Vec<_>>(), &z3::Sort::int())
         });

@@ -9,17 +9,17 @@ mod integer;
 mod linear;
 mod logic;
 mod print;
+mod summation;
 #[cfg(test)]
 mod tests;
-mod total;
 mod walk;
 
 pub(crate) use arena::Arena;
 pub use arena::with_own_terms;
 pub use integer::Integer;
 pub use linear::Linear;
-pub use print::{TotalNames, symbol};
-pub(crate) use total::Summation;
+pub use print::{SumNames, symbol};
+pub(crate) use summation::SumFunction;
 pub use walk::Substitution;
 
 use arena::Handle;
@@ -82,8 +82,8 @@ pub enum Node {
     And(Box<[Term]>),
     Or(Box<[Term]>),
     /// A summand over `Cell`, added up for `0 <= Cell < n`.
-    Total(Term, Term),
-    /// The index that a `Total` runs over.
+    Summation(Term, Term),
+    /// The index that a `Summation` runs over.
     Cell,
 }
 
@@ -101,7 +101,7 @@ pub struct Term(Handle<Interned>);
 
 const BOUND_BIT: u64 = 1;
 const CELL_BIT: u64 = 2;
-const TOTAL_BIT: u64 = 4;
+const SUMMATION_BIT: u64 = 4;
 const RESERVED_BITS: u64 = 3;
 
 thread_local!(static BUILT: Cell<u64> = const { Cell::new(0) });
@@ -124,8 +124,8 @@ impl Term {
                 _ => 0,
             };
             node.for_each_child(|child| leaves |= child.leaves());
-            if let Node::Total(..) = node {
-                leaves = leaves & !CELL_BIT | TOTAL_BIT;
+            if let Node::Summation(..) = node {
+                leaves = leaves & !CELL_BIT | SUMMATION_BIT;
             }
             Interned { node, sort, hash, leaves }
         };
@@ -182,13 +182,13 @@ impl Term {
         self.leaves() & BOUND_BIT == 0
     }
 
-    pub fn has_total(self) -> bool {
-        self.leaves() & TOTAL_BIT != 0
+    pub fn has_summation(self) -> bool {
+        self.leaves() & SUMMATION_BIT != 0
     }
 
-    /// Whether the solver knows all of its meaning: it has no quantifier and no total.
+    /// Whether the solver knows all of its meaning: it has no quantifier and no summation.
     pub(crate) fn is_plain(self) -> bool {
-        self.is_ground() && !self.has_total()
+        self.is_ground() && !self.has_summation()
     }
 
     pub(crate) fn has_cell(self) -> bool {

@@ -1,6 +1,6 @@
 //! Terms as SMT-LIB text.
 
-use super::{Integer, Node, Sort, Summation, Term};
+use super::{Integer, Node, Sort, SumFunction, Term};
 use rustc_hash::FxHashMap;
 use std::fmt::{self, Debug, Display, Formatter};
 
@@ -46,7 +46,7 @@ impl Display for Sort {
 /// SMT-LIB, with a `let` for each large shared subterm. `Bound(i)` is `?vi`, `Skolem(i)` is `?ski`.
 impl Display for Term {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(&self.to_smtlib(&mut |_, summand| format!("total {summand}")))
+        f.write_str(&self.to_smtlib(&mut |_, summand| format!("summation {summand}")))
     }
 }
 
@@ -56,11 +56,12 @@ impl Debug for Term {
     }
 }
 
-/// The functions that stand for totals in a script: `?total0` and on, one for each shape of summand.
+/// The functions that stand for summations in a script: `?sum0` and on, one for each shape of
+/// summand.
 #[derive(Default)]
-pub struct TotalNames(Vec<Summation>);
+pub struct SumNames(Vec<SumFunction>);
 
-impl TotalNames {
+impl SumNames {
     /// A term as SMT-LIB.
     pub fn text(&mut self, term: Term) -> String {
         term.to_smtlib(&mut |_, summand| {
@@ -69,26 +70,26 @@ impl TotalNames {
         })
     }
 
-    /// The function that stands for totals of `summand`, and its arguments before the bound.
+    /// The function that stands for summations of `summand`, and its arguments before the bound.
     pub(crate) fn function(&mut self, summand: Term) -> (String, Vec<Term>) {
-        let own = Summation::of(summand);
+        let own = SumFunction::of(summand);
         let arguments = own.arguments.clone();
         let number =
             self.0.iter().position(|known| known.shape == own.shape).unwrap_or_else(|| {
                 self.0.push(own);
                 self.0.len() - 1
             });
-        (format!("?total{number}"), arguments)
+        (format!("?sum{number}"), arguments)
     }
 
     /// The functions met so far, uninterpreted.
     pub(crate) fn declarations(&self) -> String {
-        let declare = |(number, Summation { shape, parameters, .. }): (usize, &Summation)| {
+        let declare = |(number, SumFunction { shape, parameters, .. }): (usize, &SumFunction)| {
             let names: String = parameters.iter().map(|p| format!("{p} ")).collect();
             let sorts: String = parameters.iter().map(|p| format!("{} ", p.sort())).collect();
             format!(
-                "\n; (?total{number} {names}n) adds up {shape} for 0 <= ?k < n\n\
-                 (declare-fun ?total{number} ({sorts}Int) Int)\n"
+                "\n; (?sum{number} {names}n) adds up {shape} for 0 <= ?k < n\n\
+                 (declare-fun ?sum{number} ({sorts}Int) Int)\n"
             )
         };
         self.0.iter().enumerate().map(declare).collect()
@@ -96,13 +97,13 @@ impl TotalNames {
 
     /// The functions met so far, defined by recursion.
     pub fn definitions(&self) -> String {
-        let define = |(number, Summation { shape, parameters, .. }): (usize, &Summation)| {
+        let define = |(number, SumFunction { shape, parameters, .. }): (usize, &SumFunction)| {
             let names: String = parameters.iter().map(|p| format!(" {p}")).collect();
             let binders: String =
                 parameters.iter().map(|p| format!("({p} {}) ", p.sort())).collect();
-            let call = format!("?total{number}{names}");
+            let call = format!("?sum{number}{names}");
             format!(
-                "(define-fun-rec ?total{number} ({binders}(?n Int)) Int\n  \
+                "(define-fun-rec ?sum{number} ({binders}(?n Int)) Int\n  \
                  (ite (= ?n 0) 0 (ite (> ?n 0)\n    \
                  (let ((?k (- ?n 1))) (+ ({call} ?k) {shape}))\n    \
                  (let ((?k ?n)) (- ({call} (+ ?k 1)) {shape})))))\n"
@@ -112,13 +113,13 @@ impl TotalNames {
     }
 }
 
-/// Given a total and its summand, gives its function and the arguments before the last.
-type TotalHead<'a> = dyn FnMut(Term, Term) -> String + 'a;
+/// Given a summation and its summand, gives its function and the arguments before the last.
+type SumHead<'a> = dyn FnMut(Term, Term) -> String + 'a;
 
 impl Term {
-    fn to_smtlib(self, total: &mut TotalHead) -> String {
+    fn to_smtlib(self, summation: &mut SumHead) -> String {
         let mut printer = Printer {
-            total,
+            summation,
             uses: FxHashMap::default(),
             texts: FxHashMap::default(),
             lets: Vec::new(),
@@ -136,7 +137,7 @@ impl Term {
 const LONGEST_REPEATED: usize = 40;
 
 struct Printer<'a, 'b> {
-    total: &'a mut TotalHead<'b>,
+    summation: &'a mut SumHead<'b>,
     uses: FxHashMap<Term, usize>,
     texts: FxHashMap<Term, String>,
     lets: Vec<String>,
@@ -170,8 +171,8 @@ impl Printer<'_, '_> {
             Node::Sum(sum) => return self.sum(&sum.parts, sum.constant),
             Node::AtMostZero(difference) => return self.comparison("<=", *difference),
             Node::IsZero(difference) => return self.comparison("=", *difference),
-            &Node::Total(summand, n) => {
-                return format!("({} {})", (self.total)(term, summand), self.text(n));
+            &Node::Summation(summand, n) => {
+                return format!("({} {})", (self.summation)(term, summand), self.text(n));
             }
             Node::Fill(_) => &format!("(as const {})", term.sort()),
             Node::Product(_) => "*",

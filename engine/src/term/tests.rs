@@ -54,8 +54,8 @@ impl Builder {
             }
             6 if x.abs() < 20 => {
                 let (array, cells) = self.array(lower);
-                let total = (x.min(0)..x.max(0)).map(|at| cell(&cells, at) + y).sum::<i128>();
-                (Term::total(array.select(Term::cell()) + b, a), total * x.signum())
+                let summation = (x.min(0)..x.max(0)).map(|at| cell(&cells, at) + y).sum::<i128>();
+                (Term::summation(array.select(Term::cell()) + b, a), summation * x.signum())
             }
             _ => (a + b, x + y),
         }

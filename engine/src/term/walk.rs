@@ -11,7 +11,7 @@ impl Node {
             Sum(sum) => sum.parts.iter().for_each(|part| visit(part.0)),
             Product(parts) | And(parts) | Or(parts) => parts.iter().copied().for_each(visit),
             Fill(a) | AtMostZero(a) | IsZero(a) | Not(a) => visit(*a),
-            Div(a, b) | Mod(a, b) | Select(a, b) | Same(a, b) | Total(a, b) => {
+            Div(a, b) | Mod(a, b) | Select(a, b) | Same(a, b) | Summation(a, b) => {
                 [*a, *b].into_iter().for_each(visit);
             }
             Ite(a, b, c) | Store(a, b, c) => [*a, *b, *c].into_iter().for_each(visit),
@@ -42,7 +42,7 @@ impl Term {
             &IsZero(a) => f(a).is_zero(),
             &Same(a, b) => f(a).equals(f(b)),
             &Not(a) => !f(a),
-            &Total(summand, n) => Term::total(f(summand), f(n)),
+            &Summation(summand, n) => Term::summation(f(summand), f(n)),
         }
     }
 

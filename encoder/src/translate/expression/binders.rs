@@ -83,7 +83,7 @@ impl Translator<'_> {
             };
             return Term::sum((0..count).map(term).collect::<Vec<_>>());
         }
-        // A total has one variable, so it cannot lie in another.
+        // A summation has one variable, so it cannot lie in another.
         if self.bound.iter().any(|&(_, value)| value == Term::cell()) {
             return self.unknown(fold, Sort::Int);
         }

@@ -27,15 +27,15 @@ fn filled(slope: i128) -> Term {
     (Term::int(0).at_most(v) & v.less(size())).implies(array().select(v).equals(v * slope + 42))
 }
 
-/// What QGen makes of `lemma`, one step after a location where `fact` is known.
-fn generalise(lemma: Term, fact: Term, qgen: QGen) -> Vec<Term> {
+/// What QGen makes of `lemma`, one step after a location where `premise` is known.
+fn generalise(lemma: Term, premise: Term, qgen: QGen) -> Vec<Term> {
     let (mut system, vars) = (System::default(), vec![array(), size()]);
     let [source, pc] =
         ["before", "after"].map(|name| system.add_location(name.into(), vars.clone()));
     let (inputs, guard) = (Vec::new(), Term::bool(true));
     system.add_transition(Transition { source, target: pc, inputs, guard, updates: vars });
     let known = Established::default();
-    known.add(&Invariant::from_iter([(source, fact)]), &|_| ());
+    known.add(&Invariant::from_iter([(source, premise)]), &|_| ());
     let budget = budget();
     let mut quic3 = Quic3::new(&system, qgen, &known, &budget, &|_| ());
     quic3.adopt_known();

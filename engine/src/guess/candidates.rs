@@ -1,7 +1,7 @@
 //! What a program says about its scalars and its cells: the raw material of guesses.
 //!
-//! A fact is a formula about the cells at bound variables, such as `a[v0] <= a[best]`. Where it
-//! holds is for `regions` to find.
+//! A candidate is a formula about the cells at bound variables, such as `a[v0] <= a[best]`. Where
+//! it holds is for `regions` to find.
 
 use super::nest::Nest;
 use super::roles::is_type_range;
@@ -29,7 +29,7 @@ pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition)
     distinct(found.iter().copied().chain(found.iter().map(|&atom| after.apply(atom))))
 }
 
-/// The facts that one transition suggests.
+/// The candidates that one transition suggests.
 pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
     let mut tests = comparisons(system, nest, transition);
     let whole = transition.guard.ground_part().conjuncts().into_iter();
@@ -72,18 +72,20 @@ pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transitio
         }
         assigned.extend(simple);
     }
-    let general = |fact: Term| abstractions(fact, nest, &transition.inputs);
+    let general = |candidate: Term| abstractions(candidate, nest, &transition.inputs);
     let varied = |test: Term| {
         general(test).into_iter().chain(cell_abstractions(test, nest)).flat_map(variants)
     };
     // That a cell differs from some value is true by chance on most samples.
-    let is_likely = |fact: &Term| !matches!(fact.node(), Node::Not(_));
+    let is_likely = |candidate: &Term| !matches!(candidate.node(), Node::Not(_));
     let assigned = assigned.into_iter().flat_map(varied).filter(is_likely);
     let tests = tests.into_iter().flat_map(varied);
     let stated =
         assumed::after(system, nest, transition).into_iter().chain(transition.guard.universals());
-    let stated =
-        stated.map(assumed::fact).filter(|fact| fact.size() <= MAX_TERM_SIZE).flat_map(variants);
+    let stated = stated
+        .map(assumed::candidate)
+        .filter(|candidate| candidate.size() <= MAX_TERM_SIZE)
+        .flat_map(variants);
     distinct(stated.chain(definitions.into_iter().flat_map(general)).chain(tests).chain(assigned))
 }
 
@@ -92,16 +94,16 @@ fn branches(value: Term) -> Vec<Term> {
 }
 
 /// A comparison turned every way: strongest first.
-pub(super) fn variants(fact: Term) -> Vec<Term> {
-    let atom = if let Node::Not(atom) = fact.node() { *atom } else { fact };
+pub(super) fn variants(candidate: Term) -> Vec<Term> {
+    let atom = if let Node::Not(atom) = candidate.node() { *atom } else { candidate };
     let is_product = |part: Term| matches!(part.node(), Node::Product(_));
     match *atom.node() {
         // The solver is slow to refute inequalities between polynomials.
-        _ if !atom.find_all(is_product).is_empty() => vec![fact],
+        _ if !atom.find_all(is_product).is_empty() => vec![candidate],
         Node::AtMostZero(d)
             if SMALL_TYPE_LIMITS.iter().any(|&most| d.linear().constant == -most) =>
         {
-            vec![fact]
+            vec![candidate]
         }
         Node::IsZero(d) => vec![
             atom,
@@ -123,15 +125,15 @@ pub(super) fn variants(fact: Term) -> Vec<Term> {
             (d - 1).at_most_zero(),
             (-d).at_most_zero(),
         ],
-        _ => vec![fact],
+        _ => vec![candidate],
     }
 }
 
-/// Where `fact` holds whatever its cells hold, and so is no evidence of anything.
-pub(super) fn vacuous(fact: Term) -> Term {
+/// Where `candidate` holds whatever its cells hold, and so is no evidence of anything.
+pub(super) fn vacuous(candidate: Term) -> Term {
     let mut cases: Vec<_> =
-        fact.disjuncts().into_iter().filter(|part| part.reads().is_empty()).collect();
-    let reads: Vec<_> = fact.reads().into_iter().filter_map(Term::as_read).collect();
+        candidate.disjuncts().into_iter().filter(|part| part.reads().is_empty()).collect();
+    let reads: Vec<_> = candidate.reads().into_iter().filter_map(Term::as_read).collect();
     if let [(a, here), (b, there)] = &reads[..]
         && a == b
     {
@@ -140,15 +142,15 @@ pub(super) fn vacuous(fact: Term) -> Term {
     Term::or(cases)
 }
 
-/// One form for all the facts that differ only by a constant shift of their variable.
-pub(super) fn unshifted(fact: Term) -> Term {
+/// One form for all the candidates that differ only by a constant shift of their variable.
+pub(super) fn unshifted(candidate: Term) -> Term {
     let k = Term::bound(0);
-    let indices = fact.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
+    let indices = candidate.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
     let shifts = indices
         .map(Term::linear)
         .filter(|index| index.coefficient(k) == 1)
         .map(|index| index.constant);
-    fact.replace(k, k - shifts.max().unwrap_or(Integer::ZERO))
+    candidate.replace(k, k - shifts.max().unwrap_or(Integer::ZERO))
 }
 
 /// The variables in the indices of `term`, outermost dimension first.
@@ -164,17 +166,18 @@ pub(super) fn bind(term: Term, vars: &[Term]) -> Term {
     Substitution::from_iter(vars.iter().copied().zip(fresh)).apply(term)
 }
 
-/// The ways of reading `fact`, which is about the cells of one turn, as about those of any turn.
-pub(super) fn abstractions(fact: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term> {
-    if !fact.is_ground() {
-        return vec![fact];
+/// The ways of reading `candidate`, which is about the cells of one turn, as about those of any
+/// turn.
+pub(super) fn abstractions(candidate: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term> {
+    if !candidate.is_ground() {
+        return vec![candidate];
     }
     let mut found = Vec::new();
     for var in
-        index_vars(fact).into_iter().filter(|v| nest.moving.contains(v) || inputs.contains(v))
+        index_vars(candidate).into_iter().filter(|v| nest.moving.contains(v) || inputs.contains(v))
     {
         let counter = nest.counter_of(var);
-        let aligned = counter.map_or(fact, |counter| nest.lockstep(counter).apply(fact));
+        let aligned = counter.map_or(candidate, |counter| nest.lockstep(counter).apply(candidate));
         let mut all = index_vars(aligned);
         all.retain(|v| {
             inputs.contains(v) || nest.counter_of(*v).is_some_and(|c| c.steady_on.is_some())
@@ -189,13 +192,15 @@ pub(super) fn abstractions(fact: Term, nest: &Nest, inputs: &[Term]) -> Vec<Term
             ));
         }
     }
-    found.retain(|&fact| (1..=MAX_ARITY).contains(&fact.arity()) && has_plain_indices(fact));
+    found.retain(|&candidate| {
+        (1..=MAX_ARITY).contains(&candidate.arity()) && has_plain_indices(candidate)
+    });
     distinct(found.into_iter().flat_map(centred))
 }
 
 /// False for the likes of `a[(k + hi) / 2]`, whose instances lead to ever new indices.
-fn has_plain_indices(fact: Term) -> bool {
-    let indices = fact.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
+fn has_plain_indices(candidate: Term) -> bool {
+    let indices = candidate.reads().into_iter().filter_map(Term::as_read).flat_map(|read| read.1);
     let mut atoms = indices.flat_map(|index| index.linear().parts).map(|part| part.0);
     atoms.all(|atom| {
         atom.is_ground()
@@ -205,37 +210,43 @@ fn has_plain_indices(fact: Term) -> bool {
 }
 
 /// One cell alone may stand for any: `a[0] == x`, or `a[i + j] < x`.
-pub(super) fn cell_abstractions(fact: Term, nest: &Nest) -> impl Iterator<Item = Term> {
+pub(super) fn cell_abstractions(candidate: Term, nest: &Nest) -> impl Iterator<Item = Term> {
     let general = move |read: Term| {
         let (array, at) = read.as_read()?;
         let is_simple =
             at.iter().all(|&index| index.as_int().is_some() || addends(index).len() == 1);
         let moving = index_vars(read).into_iter().filter(|var| nest.moving.contains(var)).count();
-        (is_simple || at.len() == 1 && moving > 1).then(|| fact.replace(read, any_cell(array)))
+        (is_simple || at.len() == 1 && moving > 1).then(|| candidate.replace(read, any_cell(array)))
     };
-    fact.reads().into_iter().take(3).filter_map(general).filter(|fact| !fact.is_ground())
+    candidate
+        .reads()
+        .into_iter()
+        .take(3)
+        .filter_map(general)
+        .filter(|candidate| !candidate.is_ground())
 }
 
-/// Shifts or mirrors a fact's one variable, so that it is an index by itself.
-fn centred(fact: Term) -> Vec<Term> {
+/// Shifts or mirrors a candidate's one variable, so that it is an index by itself.
+fn centred(candidate: Term) -> Vec<Term> {
     let k = Term::bound(0);
     let mut indices: Vec<_> =
-        fact.reads().into_iter().filter_map(|read| read.as_read()?.1.pop()).collect();
+        candidate.reads().into_iter().filter_map(|read| read.as_read()?.1.pop()).collect();
     indices.sort_unstable();
     let unit =
         indices.iter().map(|index| index.split(k)).find(|(coefficient, _)| coefficient.abs() == 1);
-    match unit.filter(|_| fact.arity() == 1 && !indices.contains(&k)) {
+    match unit.filter(|_| candidate.arity() == 1 && !indices.contains(&k)) {
         Some((Integer::ONE, offset)) if offset.as_int().is_some() => {
-            vec![fact.replace(k, k - offset)]
+            vec![candidate.replace(k, k - offset)]
         }
-        Some((Integer::MINUS_ONE, offset)) => vec![fact, fact.replace(k, offset - k)],
-        _ => vec![fact],
+        Some((Integer::MINUS_ONE, offset)) => vec![candidate, candidate.replace(k, offset - k)],
+        _ => vec![candidate],
     }
 }
 
-/// Facts that the program does not spell out: a cell against a scalar, its index or another cell.
+/// Candidates that the program does not spell out: a cell against a scalar, its index or another
+/// cell.
 pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
-    let reads = distinct(known.iter().flat_map(|fact| fact.reads()));
+    let reads = distinct(known.iter().flat_map(|candidate| candidate.reads()));
     let (fixed, cells): (Vec<_>, Vec<_>) =
         reads.into_iter().filter(|r| r.sort() == Sort::Int).partition(|r| r.is_ground());
     let simple = |cell: &Term| {
