@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use driver::{Analysis, Diagnosis, Safe};
+use driver::{Analysis, Diagnosis, Proved};
 use encoder::Annotation;
 use frontend::cfg::{Cfg, ExternalKind};
 use frontend::read::{FileId, Unit};
@@ -14,13 +14,13 @@ type Insertion = (usize, String);
 /// The text, and a warning for each loop whose invariant is not all in it.
 pub(crate) fn write(
     analysis: &Analysis,
-    safe: &Safe,
+    proved: &Proved,
     unit: &Unit,
     sources: &Sources,
 ) -> (String, Vec<Diagnostic>) {
     let (cfg, text) = (&analysis.cfg, sources.text(FileId::default()));
     let (mut insertions, mut warnings) = (assumption_contracts(cfg, text, unit), Vec::new());
-    for mut annotation in safe.annotations(cfg) {
+    for mut annotation in proved.encoding.annotations(proved.proof.invariant(), cfg) {
         let span = annotation.span;
         let mut reviews = analysis.reviews.iter().filter(|own| cfg.loops[own.id].site.span == span);
         if reviews.any(|review| review.diagnosis == Diagnosis::Enough) {

@@ -4,7 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
+use engine::{QGen, Strategy};
 use frontend::DataModel;
 use frontend::cfg::{CheckKind, Checks};
 
@@ -25,6 +27,10 @@ Exit status:
    5  unknown
    2  bad usage or input
    6  a fault of verify itself";
+
+const ENGINES: &[(&str, Strategy)] =
+    &[("auto", Strategy::Auto), ("quic3", Strategy::Quic3), ("bmc", Strategy::Bmc)];
+const QGENS: &[(&str, QGen)] = &[("off", QGen::Off), ("simple", QGen::Simple), ("all", QGen::All)];
 
 /// Proves the assertions of array-manipulating C programs, or shows a failing run.
 #[derive(Clone, Debug, Parser)]
@@ -75,10 +81,16 @@ pub(crate) struct Args {
     jobs: Option<NonZeroUsize>,
     /// auto uses every method; quic3 is the paper's algorithm alone; bmc unrolls loops
     #[arg(long, default_value = "auto", help_heading = "Search")]
-    pub engine: Engine,
+    #[arg(value_parser = one_of(ENGINES))]
+    pub engine: Strategy,
     /// The quantified generalisations that Quic3 uses
     #[arg(long, default_value = "all", help_heading = "Search")]
-    pub qgen: Qgen,
+    #[arg(value_parser = one_of(QGENS))]
+    pub qgen: QGen,
+    /// Leaves strategies out, to measure what they win.
+    #[arg(long, hide = true, value_name = "NAME", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(driver::strategy_names()))]
+    pub without: Vec<String>,
 
     /// The report's format; chc is a bare sat, unsat or unknown
     #[arg(long, default_value = "text", help_heading = "Output")]
@@ -105,7 +117,7 @@ pub(crate) struct Args {
     /// Narrate Quic3's rules as they fire, in the terms of the paper
     #[arg(long, conflicts_with = "emit", help_heading = "Output")]
     pub explain: bool,
-    /// Print depth, lemmas, queries and time by phase
+    /// Print the winning strategy, depth, lemmas, queries and time by phase
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
 
@@ -121,20 +133,6 @@ pub(crate) struct Args {
 pub(crate) enum Model {
     Lp64,
     Ilp32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Engine {
-    Auto,
-    Quic3,
-    Bmc,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Qgen {
-    Off,
-    Simple,
-    All,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -197,6 +195,14 @@ impl From<Model> for DataModel {
             Model::Ilp32 => DataModel::Ilp32,
         }
     }
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    choices: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let value =
+        |name: String| choices.iter().find(|own| own.0 == name).map(|own| own.1).ok_or("unknown");
+    PossibleValuesParser::new(choices.iter().map(|own| own.0)).try_map(value)
 }
 
 fn checks(list: &str) -> Result<Checks, String> {

@@ -3,7 +3,7 @@
 mod annotate;
 mod args;
 mod batch;
-mod chronicle;
+mod explain;
 mod files;
 mod harness;
 mod html;
@@ -12,11 +12,11 @@ mod output;
 mod phrases;
 mod pipeline;
 mod report;
-mod story;
 mod svcomp;
 mod system;
 mod task;
 mod terminal;
+mod trace;
 mod watchdog;
 
 use std::io::{self, Write};
@@ -24,12 +24,12 @@ use std::path::Path;
 use std::time::Instant;
 
 use clap::FromArgMatches;
+use driver::Verdict;
 use frontend::Diagnostic;
 
 use args::{Args, Format};
 use manual::dotted;
-use pipeline::Limit;
-use report::{Report, Status, Verdict};
+use report::{Limit, Report, Status};
 use system::LastWords;
 
 /// The oldest Z3 that the bindings work with.
@@ -68,18 +68,16 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
             Err(refusal) => refusal,
         }
     };
-    let report = Report::bare(&first, Verdict::Error(refusal));
-    terminal::print(&report.render(&args)).map(|()| report.verdict.status())
+    let report = Report::bare(&first, Verdict::Refused(refusal));
+    terminal::print(&report.render(&args)).map(|()| report.status())
 }
 
 fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
-    let last_words = |verdict: Verdict| LastWords {
-        status: verdict.status().code(),
-        report: Report::bare(file, verdict).render(&args),
-    };
+    let last_words =
+        |report: Report| LastWords { status: report.status().code(), report: report.render(&args) };
     system::prepare_for_the_worst(
-        last_words(Verdict::Fault("verify crashed".into())),
-        last_words(Verdict::Unknown(Limit::Memory.report(&args))),
+        last_words(Report::bare(file, Verdict::Fault("verify crashed".into()))),
+        last_words(Report::stopped(file, Limit::Memory(args.memory.get()))),
     );
 
     let (mut report, files) = match watchdog::supervise(file, &args, start) {
@@ -89,12 +87,12 @@ fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
         pipeline::Product::Report { report, files } => (report, files),
     };
     if let Err(error) = files.iter().try_for_each(|(path, text)| output::write(path, text)) {
-        report.verdict = Verdict::Error(error);
+        report.withdraw(error);
     }
     report.elapsed = start.elapsed();
-    if args.format == Format::Chc && report.verdict.status() >= Status::Error {
+    if args.format == Format::Chc && report.status() >= Status::Error {
         let aside = args.clone().for_standard_error();
         _ = io::stderr().write_all(&report.render(&aside));
     }
-    terminal::print(&report.render(&args)).map(|()| report.verdict.status())
+    terminal::print(&report.render(&args)).map(|()| report.status())
 }

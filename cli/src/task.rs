@@ -5,8 +5,9 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use frontend::cfg::{CheckKind, Checks};
-use frontend::{DataModel, Diagnostic};
+use driver::{Settings, Solo};
+use frontend::Diagnostic;
+use frontend::cfg::CheckKind;
 
 use crate::args::Args;
 use crate::files::{name, read, unreadable};
@@ -23,10 +24,7 @@ pub(crate) enum Language {
 pub(crate) struct Task {
     pub program: PathBuf,
     pub language: Language,
-    pub checks: Checks,
-    pub entry: Option<String>,
-    pub data_model: DataModel,
-    pub property: Option<frontend::Property>,
+    pub settings: Settings,
 }
 
 impl Task {
@@ -52,8 +50,8 @@ impl Task {
             Some(Property { checks, entry, rules }) => (checks, Some(entry), rules),
             None => (args.check.unwrap_or_default(), None, None),
         };
-        Ok(Task {
-            language,
+        let page = args.html.as_ref().map(|_| Solo::Last);
+        let settings = Settings {
             checks,
             property,
             entry: args.entry.clone().or(entry),
@@ -62,8 +60,14 @@ impl Task {
                 .or(definition.data_model)
                 .map(Into::into)
                 .unwrap_or_default(),
-            program: definition.program,
-        })
+            engine: args.engine,
+            qgen: args.qgen,
+            keep_going: args.keep_going,
+            given_only: args.given_only,
+            without: args.without.clone(),
+            solo: args.explain.then_some(Solo::First).or(page),
+        };
+        Ok(Task { program: definition.program, language, settings })
     }
 }
 

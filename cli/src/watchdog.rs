@@ -6,9 +6,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
+use driver::Verdict;
+
 use crate::args::Args;
-use crate::pipeline::{self, Limit, Product, Session};
-use crate::report::{Report, Verdict};
+use crate::pipeline::{self, Product, Session};
+use crate::report::{Limit, Report};
 use crate::system;
 use crate::terminal::ProgressLine;
 
@@ -33,7 +35,7 @@ pub(crate) fn supervise(file: &Path, args: &Args, start: Instant) -> Product {
         move || _ = sender.send(pipeline::run(&session))
     });
     if worker.is_err() {
-        session.stop(Limit::Memory);
+        session.stop(Limit::Memory(args.memory.get()));
         return session.abandon().into();
     }
 
@@ -71,8 +73,8 @@ fn exceeded(args: &Args, elapsed: Duration) -> Option<Limit> {
     if system::interrupted() {
         Some(Limit::Interrupt)
     } else if memory.resident > args.memory.get() || cramped {
-        Some(Limit::Memory)
+        Some(Limit::Memory(args.memory.get()))
     } else {
-        (elapsed >= args.timeout).then_some(Limit::Time)
+        (elapsed >= args.timeout).then_some(Limit::Time(args.timeout))
     }
 }

@@ -19,12 +19,5 @@ pub(crate) enum Finding {
     Fault(String),
 }
 
-impl Finding {
-    pub(crate) fn is_proof(&self) -> bool {
-        matches!(self, Finding::Proof(..))
-    }
-
-    pub(crate) fn is_failure(&self) -> bool {
-        matches!(self, Finding::Failure(_))
-    }
-}
+/// A finding, and the name of the strategy that made it.
+pub(crate) type Found = (Finding, &'static str);

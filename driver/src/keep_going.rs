@@ -34,10 +34,11 @@ pub(crate) fn decide_rest(
         let is_cutoff = |id| cfg.checks[id].kind.is_cutoff();
         let asked = goals.only(|id| is_cutoff(id) || group.contains(&place(cfg, id)));
         let part = budget.limited(allowance);
-        let finding = match search.decide(&asked, &part) {
+        let decide = |goals: &Goals| Some(search.decide(goals, &part)?.0);
+        let finding = match decide(&asked) {
             // Nothing can be proved past a cutoff, but other runs may still fail.
             Some(Finding::Cut(_) | Finding::Unmodelled(_)) => {
-                match search.decide(&asked.without_cutoffs(cfg), &part) {
+                match decide(&asked.without_cutoffs(cfg)) {
                     Some(Finding::Failure(failure)) => Some(Finding::Failure(failure)),
                     _ => continue,
                 }

@@ -1,28 +1,91 @@
-//! From an input and options to a verdict: what to try, refinement, replay and marking. Nothing here
-//! renders. This crate is not a public API.
+//! From an input and settings to one verdict: what to try, refinement, replay and marking. Nothing
+//! here renders. This crate is not a public API.
 
 mod bugs;
+mod clauses;
 mod finding;
 mod keep_going;
 mod marking;
+mod methods;
+mod observer;
 mod places;
+mod program;
 mod progress;
-mod question;
 mod readable;
 mod refine;
 mod review;
-mod script;
 mod search;
+mod settings;
+mod strategies;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod vacuity;
+mod vector;
 mod verdict;
 
+use std::sync::Arc;
+
+use encoder::horn::Script;
+use engine::{Budget, System};
+use frontend::cfg::Cfg;
+use frontend::read::Unit;
+use frontend::{Diagnostic, Sources};
+
 pub use marking::{Diagnosis, Example, Goal, Review};
-pub use question::{encode, lower, verify};
-pub use refine::Observer;
-pub use script::{Choice, Script};
+pub use observer::{Observer, Origin};
+pub use settings::{Settings, Solo};
+pub use strategies::strategy_names;
+pub use vector::{Choice, TestVector};
 pub use verdict::{
-    Analysis, Caveat, CheckStatus, Failure, Reason, Safe, Settings, Status, Unknown, Verdict,
+    Analysis, Caveat, CheckStatus, Derivation, Failure, Proved, RESET, Reason, Safe, Status,
+    Unknown, Unsafe, Verdict,
 };
+
+/// A file as it was read.
+pub enum Input {
+    Program(Unit),
+    Clauses(Script),
+}
+
+pub fn verify(
+    input: &Input,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+    observer: &dyn Observer,
+) -> Analysis {
+    match input {
+        Input::Program(unit) => program::verify(unit, sources, settings, budget, observer),
+        Input::Clauses(script) => clauses::verify(script, settings, budget, observer),
+    }
+}
+
+/// The graph of a program, as [`verify`] first sees it.
+pub fn lower(
+    input: &Input,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Arc<Cfg>, Diagnostic> {
+    match input {
+        Input::Program(unit) => program::graph(unit, sources, settings, budget),
+        Input::Clauses(_) => Err(Diagnostic::new("Horn clauses have no control-flow graph")
+            .note("use --emit system or --emit chc")),
+    }
+}
+
+/// A system for each question of the input. All are safe exactly if the input is.
+pub fn encode(
+    input: &Input,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Vec<System>, Diagnostic> {
+    match input {
+        Input::Program(unit) => Ok(vec![program::system(unit, sources, settings, budget)?]),
+        Input::Clauses(script) => {
+            Ok(script.problems.iter().map(|problem| problem.system().clone()).collect())
+        }
+    }
+}

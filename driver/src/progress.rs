@@ -11,10 +11,10 @@ use crate::readable::digest;
 use crate::{Reason, Unknown};
 
 #[derive(Default)]
-pub(crate) struct Progress(Mutex<Facts>);
+pub(crate) struct Progress(Mutex<Known>);
 
 #[derive(Default)]
-struct Facts {
+struct Known {
     encoding: Option<Arc<Encoding>>,
     /// No trace of this many steps fails.
     cleared: usize,
@@ -27,38 +27,38 @@ struct Facts {
 }
 
 impl Progress {
-    fn facts(&self) -> MutexGuard<'_, Facts> {
+    fn known(&self) -> MutexGuard<'_, Known> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The events from now on speak of this encoding.
     pub(crate) fn begin(&self, encoding: &Arc<Encoding>) {
         let effort = vec![0; encoding.system.locations.len()];
-        *self.facts() = Facts { encoding: Some(encoding.clone()), effort, ..Facts::default() };
+        *self.known() = Known { encoding: Some(encoding.clone()), effort, ..Known::default() };
     }
 
     pub(crate) fn hear(&self, event: &Event) {
-        let mut facts = self.facts();
+        let mut known = self.known();
         match *event {
-            Event::Cleared { steps } => facts.cleared = facts.cleared.max(steps),
-            Event::Established { pc, lemma } => facts.established.extend([(pc, lemma)]),
-            Event::NewLemma { pc, .. } => facts.effort[pc.0] += 1,
-            Event::Predecessor { pc, successor: (Pc::BAD, _), .. } => facts.threatened = Some(pc),
+            Event::Cleared { steps } => known.cleared = known.cleared.max(steps),
+            Event::Established { pc, lemma } => known.established.extend([(pc, lemma)]),
+            Event::NewLemma { pc, .. } => known.effort[pc.0] += 1,
+            Event::Predecessor { pc, successor: (Pc::BAD, _), .. } => known.threatened = Some(pc),
             _ => {}
         }
     }
 
     pub(crate) fn established(&self) -> Vec<(LoopId, Term)> {
-        let facts = self.facts();
-        facts.encoding.as_ref().map(|own| own.by_loop(&facts.established)).unwrap_or_default()
+        let known = self.known();
+        known.encoding.as_ref().map(|own| own.by_loop(&known.established)).unwrap_or_default()
     }
 
     pub(crate) fn note_imprecision(&self) {
-        self.facts().is_imprecise = true;
+        self.known().is_imprecise = true;
     }
 
     pub(crate) fn reason(&self, budget: &Budget) -> Reason {
-        match (budget.is_stopped(), self.facts().is_imprecise) {
+        match (budget.is_stopped(), self.known().is_imprecise) {
             (true, _) => Reason::Stopped,
             (false, true) => Reason::Imprecise,
             (false, false) => Reason::GaveUp,
@@ -66,20 +66,20 @@ impl Progress {
     }
 
     pub(crate) fn unknown(&self, reason: Reason) -> Unknown {
-        let facts = self.facts();
-        let encoding = facts.encoding.as_deref();
+        let known = self.known();
+        let encoding = known.encoding.as_deref();
         // The system leaves out the runs past a call that was not inlined, and its lemmas need not
         // hold once a value has wrapped around.
         let whole = encoding.filter(|encoding| !encoding.cfg.is_cut());
         let exact = whole.filter(|encoding| encoding.overflows.iter().all(Vec::is_empty));
         Unknown {
             reason,
-            cleared: whole.and_then(|encoding| turns_within(encoding, facts.cleared)),
+            cleared: whole.and_then(|encoding| turns_within(encoding, known.cleared)),
             established: exact
-                .map(|e| e.invariants(&digest(&e.system, &facts.established)))
+                .map(|e| e.invariants(&digest(&e.system, &known.established)))
                 .unwrap_or_default(),
-            resisting_loop: encoding.and_then(|encoding| facts.resisting_loop(encoding)),
-            resisting_check: encoding.and_then(|encoding| facts.resisting_check(encoding)),
+            resisting_loop: encoding.and_then(|encoding| known.resisting_loop(encoding)),
+            resisting_check: encoding.and_then(|encoding| known.resisting_check(encoding)),
         }
     }
 }
@@ -103,7 +103,7 @@ fn turns_within(encoding: &Encoding, steps: usize) -> Option<usize> {
     fewest.into_values().min()?.checked_sub(1)
 }
 
-impl Facts {
+impl Known {
     fn resisting_loop(&self, encoding: &Encoding) -> Option<LoopId> {
         let loops = encoding.system.pcs().filter_map(|pc| Some((pc, encoding.loop_at(pc)?)));
         let written = loops.filter(|&(_, id)| encoding.cfg.loops[id].kind != LoopKind::Hidden);

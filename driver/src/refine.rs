@@ -8,26 +8,23 @@ use engine::{Budget, Event, Options, Outcome, Pc, QGen, Stopped, Strategy, Term,
 use frontend::cfg::EdgeId;
 use frontend::interpret;
 
-use crate::Script;
 use crate::bugs::replay;
 use crate::finding::Finding;
+use crate::observer::Listener;
 use crate::progress::Progress;
-
-/// Hears each event of the engine, with the encoding that it speaks of. Searches may run at the
-/// same time, so an observer takes care of its own locking.
-pub type Observer<'a> = &'a (dyn Fn(&Arc<Encoding>, Event) + Sync);
+use crate::{Origin, TestVector};
 
 pub(crate) enum End {
     Settled(Finding),
     /// The inputs with which the prepared program fails a goal.
-    Run(Script),
+    Run(TestVector),
     Open,
 }
 
 pub(crate) struct Refiner<'a> {
-    pub(crate) strategy: Strategy,
+    pub(crate) engine: Strategy,
     pub(crate) qgen: QGen,
-    pub(crate) observer: Observer<'a>,
+    pub(crate) listener: Listener<'a>,
     /// Where the main search keeps what it has found.
     pub(crate) progress: Option<&'a Progress>,
 }
@@ -37,16 +34,27 @@ impl Refiner<'_> {
         &self,
         program: &Arc<Prepared>,
         goals: &Goals,
+        precision: Precision,
+        budget: &Budget,
+    ) -> Result<End, Stopped> {
+        let encoding = translate(program, goals, &precision, &[], budget)?;
+        self.resume(Arc::new(encoding), goals, precision, budget)
+    }
+
+    /// Likewise, from an encoding that has been made for these goals at this precision.
+    pub(crate) fn resume(
+        &self,
+        mut encoding: Arc<Encoding>,
+        goals: &Goals,
         mut precision: Precision,
         budget: &Budget,
     ) -> Result<End, Stopped> {
-        let Refiner { strategy, qgen, progress, .. } = *self;
+        let Refiner { engine: strategy, qgen, progress, .. } = *self;
         loop {
-            let encoding = Arc::new(translate(program, goals, &precision, &[], budget)?);
             progress.inspect(|progress| progress.begin(&encoding));
             let observer = |event: Event| {
                 progress.inspect(|progress| progress.hear(&event));
-                (self.observer)(&encoding, event);
+                (self.listener)(Origin::Program(&encoding), &event);
             };
             let mut options = Options { strategy, qgen, hints: hints(&encoding) };
             options.hints.extend(headroom(&encoding));
@@ -62,9 +70,9 @@ impl Refiner<'_> {
                 }
             };
             let replay = replay(&encoding, &trace, goals.enabled, budget)?;
-            let outcome = replay.witness.run.outcome;
+            let outcome = replay.recording.run.outcome;
             if goals.is_settled_by(&outcome) {
-                return Ok(End::Run(replay.witness.script));
+                return Ok(End::Run(replay.recording.vector));
             }
             let before = precision.clone();
             precision.ranges |= replay.is_out_of_range;
@@ -77,6 +85,7 @@ impl Refiner<'_> {
                 progress.inspect(|progress| progress.note_imprecision());
                 return Ok(End::Open);
             }
+            encoding = Arc::new(translate(&encoding.program, goals, &precision, &[], budget)?);
         }
     }
 }

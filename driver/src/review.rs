@@ -6,16 +6,17 @@ use encoder::{Goals, Precision, translate};
 use engine::Budget;
 use frontend::cfg::LoopKind;
 
-use crate::finding::Finding;
+use crate::finding::{Finding, Found};
 use crate::marking::{Marks, Review, mark};
 use crate::search::Search;
+use crate::strategies::GIVEN;
 use crate::tuning::{MARKING, SEARCH_BEFORE_MARKING};
 
 impl Search<'_> {
     /// Like [`Search::decide`], but marks the given invariants too: at once, in case they are enough;
     /// after a short search, so that there is something to say if the long one runs out of time;
     /// and with all the background that a proof provides.
-    pub(crate) fn review(&self, goals: &Goals, budget: &Budget) -> (Option<Finding>, Vec<Review>) {
+    pub(crate) fn review(&self, goals: &Goals, budget: &Budget) -> (Option<Found>, Vec<Review>) {
         let is_strict = self.settings.given_only;
         if !is_strict && self.cfg.loops.values().all(|own| own.given.is_empty()) {
             return (self.decide(goals, budget), Vec::new());
@@ -31,7 +32,7 @@ impl Search<'_> {
         let short = budget.limited(SEARCH_BEFORE_MARKING);
         for allowance in [&short, budget] {
             let finding = self.decide(goals, allowance);
-            if !matches!(finding, None | Some(Finding::Proof(..))) {
+            if !matches!(finding, None | Some((Finding::Proof(..), _))) {
                 return (finding, Vec::new());
             }
             let mut marked = None;
@@ -52,12 +53,12 @@ impl Search<'_> {
     fn marks(
         &self,
         goals: &Goals,
-        finding: Option<&Finding>,
+        finding: Option<&Found>,
         budget: &Budget,
-    ) -> Option<(Option<Finding>, Vec<Review>)> {
+    ) -> Option<(Option<Found>, Vec<Review>)> {
         let budget = budget.limited(MARKING);
         let mut found = self.progress.established();
-        if let Some(Finding::Proof(encoding, proof)) = finding {
+        if let Some((Finding::Proof(encoding, proof), _)) = finding {
             found.extend(encoding.by_loop(proof.invariant()));
         }
         let exact =
@@ -65,6 +66,6 @@ impl Search<'_> {
         let Marks { mut reviews, proof } =
             mark(&exact, &found, self.settings.given_only, &budget).ok()?;
         reviews.iter_mut().for_each(|review| review.is_true = finding.is_some() || proof.is_some());
-        Some((proof.map(|proof| Finding::Proof(Arc::new(exact), proof)), reviews))
+        Some((proof.map(|proof| (Finding::Proof(Arc::new(exact), proof), GIVEN)), reviews))
     }
 }

@@ -21,7 +21,6 @@ pub(crate) const RUNS_PER_REACH: u64 = 12;
 pub(crate) const CARRIED_STEPS: u64 = 30_000_000;
 /// The work on making the inputs of a failure small.
 pub(crate) const SHRINKING: Work = 60_000;
-
 /// A failing run is told without shortcuts if that takes no more steps than this.
 pub(crate) const UNABRIDGED_STEPS: u64 = 2_000_000;
 /// The least values of the symbols, tried in turn while the small bugs are not real ones.
@@ -49,23 +48,10 @@ pub(crate) const MAX_SYMBOLIC_STEPS: u64 = 6_000_000;
 pub(crate) const SYMBOLIC_STEPS_PER_WORK: u64 = 12;
 pub(crate) const SYMBOLIC_OPERATION_WORK: Work = 10;
 
-// The race
+// Allowances. The shares and delays of the race are in `strategies.rs`.
 
-/// For each search beside the main one: its share of the time, and the work that the main one does
-/// before it starts.
-pub(crate) const RUNS_LANE: (u64, Work) = (2, 21_000);
-pub(crate) const LONG_RUNS_LANE: (u64, Work) = (6, 3_000);
-pub(crate) const WRAPPING_LANE: (u64, Work) = (4, 104_000);
-pub(crate) const WITNESSES_LANE: (u64, Work) = (3, 140_000);
-pub(crate) const UNROLLED_LANE: (u64, Work) = (4, 104_000);
-pub(crate) const SMALL_SIZES_LANE: (u64, Work) = (2, 52_000);
-pub(crate) const CLOSED_FORMS_LANE: (u64, Work) = (6, 75_000);
-pub(crate) const SHALLOW_LANE: (u64, Work) = (48, 45_000);
-pub(crate) const DEEP_LANE: (u64, Work) = (2, 250_000);
-/// The deep one, for a program that mixes bits.
-pub(crate) const BITWISE_LANE: (u64, Work) = (8, 0);
-/// The share of the main search.
-pub(crate) const MAIN_SHARE: u64 = 8;
+/// How long Quic3 runs by itself for an observer.
+pub(crate) const SOLO: Work = 700_000;
 /// The work on bounded model checking of a program with shortcuts or small sizes.
 pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 /// The work on finding a failure among the runs that stay clear of a cutoff.
@@ -79,8 +65,8 @@ pub(crate) const REACHABILITY_DIVISOR: Work = 4;
 pub(crate) const LONG_COVERAGE_DIVISOR: Work = 8;
 /// With `--keep-going`, the first allowance for all remaining checks together or for one.
 pub(crate) const FIRST_ROUND: Work = 2_000_000;
-/// The work of lowering, for each edge of the result.
-pub(crate) const LOWERING_WORK: Work = 20;
+/// The work of inlining and the passes after it, for each edge of the result.
+pub(crate) const INLINING_WORK: Work = 20;
 /// Recursion is not deepened once it is this deep, or the graph has this many edges.
 pub(crate) const MAX_DEEPENED_CALLS: u32 = 1_024;
 pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;

@@ -1,56 +1,75 @@
-//! What is asked about a C program, and the answer in the terms of its source.
+//! The answer about a C program or Horn clauses, in the terms of the source.
 
 use std::sync::Arc;
 
-use encoder::{Annotation, Encoding, LoopInvariant};
-use engine::{Proof, QGen, Strategy};
-use frontend::cfg::{Cfg, CheckId, CheckKind, Checks, LoopId};
-use frontend::{DataModel, Diagnostic, Property, Span};
+use encoder::horn::{Inference, Solution, Syntax};
+use encoder::{Encoding, LoopInvariant};
+use engine::Proof;
+use frontend::cfg::{Cfg, CheckId, CheckKind, LoopId};
+use frontend::{Diagnostic, Span};
 
-use crate::{Review, Script};
+use crate::{Review, TestVector};
 
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub checks: Checks,
-    pub property: Option<Property>,
-    pub entry: Option<String>,
-    pub data_model: DataModel,
-    pub strategy: Strategy,
-    pub qgen: QGen,
-    /// Whether to decide every check, not only up to the first failure.
-    pub keep_going: bool,
-    /// Whether a proof may use no invariants but those that the user gave.
-    pub given_only: bool,
-}
+/// What stands between the SMT-LIB scripts of two questions.
+pub const RESET: &str = "\n(reset)\n";
 
-/// All that was found out about a program.
+/// All that was found out about an input.
 #[derive(Clone, Debug)]
 pub struct Analysis {
-    /// The graph that the ids below refer to.
-    pub cfg: Arc<Cfg>,
     pub verdict: Verdict,
+    /// The name of the strategy that settled it.
+    pub strategy: Option<&'static str>,
+    /// That of the last question, if the input is Horn clauses.
+    pub syntax: Option<Syntax>,
+    /// The graph that the ids refer to, with what the verdict assumes. Empty if there is none.
+    pub cfg: Arc<Cfg>,
     /// Every enabled check, in source order. The inlined copies of one count once.
     pub checks: Vec<CheckStatus>,
     /// Why a safe verdict says less than it seems to.
     pub caveats: Vec<Caveat>,
-    /// What the verdict takes for granted, each as a phrase that follows "assuming". The kinds of
-    /// check that are not enabled come on top of these.
-    pub assumptions: Vec<String>,
     pub warnings: Vec<Diagnostic>,
     /// What became of the loop invariants that the user gave.
     pub reviews: Vec<Review>,
 }
 
+impl From<Verdict> for Analysis {
+    fn from(verdict: Verdict) -> Self {
+        let (strategy, syntax, cfg, checks, caveats, warnings, reviews) = Default::default();
+        Analysis { verdict, strategy, syntax, cfg, checks, caveats, warnings, reviews }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Verdict {
     Safe(Safe),
-    /// At least one failure, and only one unless [`Settings::keep_going`] is set.
-    Unsafe(Vec<Failure>),
+    Unsafe(Unsafe),
     Unknown(Unknown),
-    /// A check depends on a construct that is not modelled.
+    /// The input is wrong or too large, or a check depends on a construct that is not modelled.
     Refused(Diagnostic),
     /// A fault of ours, such as a proof that fails its own check.
     Fault(String),
+}
+
+impl Verdict {
+    /// Those of a program's proof, or those established so far.
+    pub fn invariants(&self) -> &[LoopInvariant] {
+        match self {
+            Verdict::Safe(Safe::Program(proved)) => &proved.invariants,
+            Verdict::Unknown(unknown) => &unknown.established,
+            _ => &[],
+        }
+    }
+
+    /// The failing runs of a program.
+    pub fn failures(&self) -> &[Failure] {
+        if let Verdict::Unsafe(Unsafe::Program(failures)) = self { failures } else { &[] }
+    }
+}
+
+impl From<Reason> for Verdict {
+    fn from(reason: Reason) -> Self {
+        Verdict::Unknown(reason.into())
+    }
 }
 
 /// A reason why a safe verdict is empty, or covers only part of what the source asks for.
@@ -69,9 +88,16 @@ pub enum Caveat {
     AssertionsRemoved(Span),
 }
 
-/// A checked proof.
+/// What the checker has accepted.
 #[derive(Clone, Debug)]
-pub struct Safe {
+pub enum Safe {
+    Program(Proved),
+    /// A solution for each question, with the command that asks it if there are several.
+    Clauses(Vec<(Option<Span>, Solution)>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Proved {
     /// In source order. A loop that the proof needs no invariant for is left out.
     pub invariants: Vec<LoopInvariant>,
     pub encoding: Arc<Encoding>,
@@ -81,13 +107,31 @@ pub struct Safe {
 impl Safe {
     /// An SMT-LIB script with which another solver can confirm the proof.
     pub fn certificate(&self) -> String {
-        self.proof.certificate_trusting(&self.encoding.system, &self.encoding.trusted_steps())
+        match self {
+            Safe::Program(Proved { encoding, proof, .. }) => {
+                proof.certificate_trusting(&encoding.system, &encoding.trusted_steps())
+            }
+            Safe::Clauses(solutions) => {
+                let parts: Vec<_> = solutions.iter().map(|(_, own)| &*own.certificate).collect();
+                parts.join(RESET)
+            }
+        }
     }
+}
 
-    /// What to write above each loop. `cfg` is that of the analysis.
-    pub fn annotations(&self, cfg: &Cfg) -> Vec<Annotation> {
-        self.encoding.annotations(self.proof.invariant(), cfg)
-    }
+#[derive(Clone, Debug)]
+pub enum Unsafe {
+    /// At least one failure, and only one without `keep_going`.
+    Program(Vec<Failure>),
+    Clauses(Derivation),
+}
+
+/// Inferences that end in a query, each evaluated on the clauses as read.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    pub inferences: Vec<Inference>,
+    /// The command that asks the question, if the file has several.
+    pub question: Option<Span>,
 }
 
 /// A run that the interpreter has followed into a failing check.
@@ -97,7 +141,7 @@ pub struct Failure {
     /// Such as `2 <= 1 is false, with k = 0 and best = 2`.
     pub explanation: String,
     /// The inputs that the run consumed. The interpreter repeats the run from `inputs.player()`.
-    pub inputs: Script,
+    pub inputs: TestVector,
     /// The number of edges that the run takes before it fails.
     pub steps: u64,
     /// False if the run rests on a value that no harness can set, such as an uninitialised one.
@@ -109,7 +153,7 @@ pub struct Failure {
 #[derive(Clone, Debug)]
 pub struct Unknown {
     pub reason: Reason,
-    /// No run fails within this many loop turns.
+    /// No run fails within this many loop turns, or no derivation within this many steps.
     pub cleared: Option<usize>,
     /// The invariants found so far.
     pub established: Vec<LoopInvariant>,
@@ -117,6 +161,13 @@ pub struct Unknown {
     pub resisting_loop: Option<LoopId>,
     /// A check that was not proved.
     pub resisting_check: Option<CheckId>,
+}
+
+impl From<Reason> for Unknown {
+    fn from(reason: Reason) -> Self {
+        let (cleared, established, resisting_loop, resisting_check) = Default::default();
+        Unknown { reason, cleared, established, resisting_loop, resisting_check }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -133,6 +184,10 @@ pub enum Reason {
     Leaks(Span),
     /// The only failing runs found are ones that the real program cannot take.
     Imprecise,
+    /// The engine's invariant could not be confirmed on the clauses as read.
+    UnconfirmedSolution,
+    /// Nor could its trace.
+    UnconfirmedDerivation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -76,6 +76,33 @@ fn stats_count_queries_and_time_phases() {
     assert!(stats["seconds"]["read"].is_number() && stats["depth"].is_number(), "{stats}");
 }
 
+#[test]
+fn stats_name_the_strategy_and_any_can_be_left_out() {
+    let clauses = "(declare-fun p (Int) Bool) (assert (p 0)) (assert (=> (p 1) false))";
+    let rare =
+        "int main(void) { unsigned x = __VERIFIER_nondet_uint(); assert(x * x != 152399025); }";
+    let folder = Folder::with(&[
+        ("safe.c", SAFE),
+        ("easy.c", "int main(void) { assert(nd() != 1); }"),
+        ("rare.c", rare),
+        ("safe.smt2", clauses),
+    ]);
+    for (file, without, verdict, strategy) in [
+        ("safe.c", "symbolic", "safe", Some("main")),
+        ("easy.c", "symbolic", "unsafe", Some("first-runs")),
+        ("easy.c", "first-runs,symbolic", "unsafe", Some("main")),
+        ("rare.c", "main", "unsafe", Some("shallow-symbolic")),
+        ("rare.c", "main,shallow-symbolic,runs,wrapping", "unsafe", Some("symbolic")),
+        ("safe.smt2", "runs", "safe", Some("main")),
+        ("safe.smt2", "main", "unknown", None),
+    ] {
+        let report = folder.json(&[file, "--stats", "--jobs", "1", "--without", without]);
+        let found = (report["verdict"].as_str(), report["stats"]["strategy"].as_str());
+        assert_eq!(found, (Some(verdict), strategy), "{file} without {without}");
+    }
+    assert_eq!(folder.run(&["safe.c", "--without", "luck"]).status, Some(2));
+}
+
 fn main_with(body: &str) -> Folder {
     Folder::with(&[("a.c", &format!("int main(void) {{\n{body}\n}}\n"))])
 }

@@ -10,12 +10,13 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
+use driver::Verdict;
 use frontend::Diagnostic;
 use serde_json::Value;
 
 use crate::args::{Args, Format};
 use crate::files;
-use crate::report::{Report, Status, Unknown, Verdict, counted, one_line, sarif};
+use crate::report::{Limit, Report, Status, counted, one_line, sarif};
 use crate::terminal::{self, ProgressLine, Screen, printable};
 use crate::{system, task};
 use definitions::Definitions;
@@ -43,11 +44,11 @@ pub(crate) fn run(files: &[PathBuf], args: &Args, start: Instant) -> io::Result<
     let mut running: Vec<(usize, Worker)> = Vec::new();
     let mut started = 0;
     while printer.statuses.len() < files.len() {
-        let stand_in = |index: usize, verdict| Answer::of(&files[index], verdict, &worker_args);
+        let stand_in = |index: usize, why| Answer::of(&files[index], why, &worker_args);
         while running.len() < jobs && started < files.len() {
             match Worker::start(&files[started]) {
                 Ok(worker) => running.push((started, worker)),
-                Err(verdict) => answers[started] = Some(stand_in(started, verdict)),
+                Err(why) => answers[started] = Some(stand_in(started, why)),
             }
             started += 1;
         }
@@ -73,10 +74,20 @@ struct Answer {
     output: Vec<u8>,
 }
 
+/// Why a worker gave no answer.
+enum Silence {
+    Stopped(Limit),
+    Fault(String),
+}
+
 impl Answer {
     /// In place of a worker that gave none.
-    fn of(file: &Path, verdict: Verdict, worker_args: &Args) -> Answer {
-        Answer { status: verdict.status(), output: Report::bare(file, verdict).render(worker_args) }
+    fn of(file: &Path, why: Silence, worker_args: &Args) -> Answer {
+        let report = match why {
+            Silence::Stopped(limit) => Report::stopped(file, limit),
+            Silence::Fault(fault) => Report::bare(file, Verdict::Fault(fault)),
+        };
+        Answer { status: report.status(), output: report.render(worker_args) }
     }
 }
 
@@ -88,9 +99,9 @@ struct Worker {
 
 impl Worker {
     /// Runs our own command line again, for one file.
-    fn start(file: &Path) -> Result<Worker, Verdict> {
+    fn start(file: &Path) -> Result<Worker, Silence> {
         if system::interrupted() {
-            return Err(unknown("interrupted"));
+            return Err(Silence::Stopped(Limit::Interrupt));
         }
         let mut only = OsString::from("--worker=");
         only.push(file);
@@ -101,25 +112,25 @@ impl Worker {
             let child = command.stdout(output.try_clone()?).stderr(Stdio::null()).spawn()?;
             Ok(Worker { child, output, start: Instant::now() })
         };
-        spawn().map_err(|error: io::Error| Verdict::Fault(format!("no process starts: {error}")))
+        spawn().map_err(|error: io::Error| Silence::Fault(format!("no process starts: {error}")))
     }
 
     /// `None` while the worker runs.
-    fn poll(&mut self, timeout: Duration) -> Option<Result<Answer, Verdict>> {
+    fn poll(&mut self, timeout: Duration) -> Option<Result<Answer, Silence>> {
         let Some(exit) = self.child.try_wait().ok().flatten() else {
             if system::interrupted() {
                 system::interrupt(&self.child);
             }
             let overran = self.start.elapsed() > timeout + OVERRUN;
-            return overran.then(|| Err(unknown("the time limit was reached")));
+            return overran.then_some(Err(Silence::Stopped(Limit::Overrun)));
         };
         let mut output = Vec::new();
         let read = self.output.rewind().and_then(|()| self.output.read_to_end(&mut output));
         let status = Status::ALL.into_iter().find(|own| exit.code() == Some(own.code().into()));
         Some(match (status, read) {
             (Some(status), Ok(1..)) => Ok(Answer { status, output }),
-            _ if system::interrupted() => Err(unknown("interrupted")),
-            _ => Err(Verdict::Fault(format!("the process ended with {exit}"))),
+            _ if system::interrupted() => Err(Silence::Stopped(Limit::Interrupt)),
+            _ => Err(Silence::Fault(format!("the process ended with {exit}"))),
         })
     }
 }
@@ -129,10 +140,6 @@ impl Drop for Worker {
         _ = self.child.kill();
         _ = self.child.wait();
     }
-}
-
-fn unknown(reason: &str) -> Verdict {
-    Verdict::Unknown(Unknown { reason: reason.into(), ..Unknown::default() })
 }
 
 /// Merges the workers' answers into the format that was asked for.

@@ -2,16 +2,16 @@
 
 use std::fmt::Write;
 
-use driver::Script;
+use driver::TestVector;
 use frontend::cfg::{Cfg, InputId, InputKind, IntType, Step, VarId};
 use frontend::interpret::State;
 
 use super::literal;
-use crate::story::{length, parameters};
+use crate::trace::{length, parameters};
 
 /// `None` if a parameter is more than an integer or an array of integers. `end` is the state in
 /// which the run fails; `has_main` says that the program may define `main` itself.
-pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> Option<String> {
+pub(super) fn call(cfg: &Cfg, vector: &TestVector, end: &State, has_main: bool) -> Option<String> {
     let inputs: Vec<_> =
         cfg.inputs.iter().filter(|(_, i)| i.kind == InputKind::Parameter).collect();
     if inputs.windows(2).any(|pair| pair[0].1.span == pair[1].1.span) {
@@ -22,7 +22,7 @@ pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> O
     for (id, input) in inputs {
         let ty = c_type(input.ty);
         let value = || {
-            let choice = script.0.iter().find(|choice| choice.input == id);
+            let choice = vector.0.iter().find(|choice| choice.input == id);
             literal(choice.map_or(0, |choice| choice.value))
         };
         let var = *variables.get(&id)?;
@@ -35,7 +35,7 @@ pub(super) fn call(cfg: &Cfg, script: &Script, end: &State, has_main: bool) -> O
             }
             [Step::Deref] => format!("[1] = {{{}}}", value()),
             _ if path.iter().all(|step| *step == Step::Index) => {
-                format!("{} = {{{}}}", extents(cfg, var, end)?, cells(script, id))
+                format!("{} = {{{}}}", extents(cfg, var, end)?, cells(vector, id))
             }
             _ => return None,
         };
@@ -76,8 +76,8 @@ fn extents(cfg: &Cfg, var: VarId, end: &State) -> Option<String> {
 }
 
 /// Designated initialisers for the cells that the run reads.
-fn cells(script: &Script, input: InputId) -> String {
-    let mut own: Vec<_> = script.0.iter().filter(|choice| choice.input == input).collect();
+fn cells(vector: &TestVector, input: InputId) -> String {
+    let mut own: Vec<_> = vector.0.iter().filter(|choice| choice.input == input).collect();
     own.sort_by_key(|choice| &choice.indices);
     let cell = |choice: &driver::Choice| {
         let designator: String = choice.indices.iter().map(|index| format!("[{index}]")).collect();

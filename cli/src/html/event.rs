@@ -6,7 +6,7 @@ use frontend::interpret::{Observer, State, Step};
 
 use super::graph::exits;
 use crate::report::excerpt;
-use crate::story::{Turns, is_told, spell_value};
+use crate::trace::{Turns, is_told, spell_value};
 
 /// A step of the interpreter that the page shows.
 pub(super) struct Event<'a> {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
 use crate::report::excerpt;
-use crate::story::is_shown;
+use crate::trace::is_shown;
 
 /// A larger graph is not drawn, since no one could follow it.
 const MAX_BLOCKS: usize = 300;

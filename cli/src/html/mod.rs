@@ -8,14 +8,14 @@ mod state;
 mod trace;
 mod window;
 
-use driver::{Analysis, Status};
+use driver::{Status, Verdict};
 use engine::Budget;
+use frontend::Diagnostic;
 use frontend::cfg::Checks;
 use frontend::read::FileId;
-use frontend::{Diagnostic, Sources};
 use serde_json::{Value, json};
 
-use crate::report::{Report, Subject, Verdict, excerpt, status_name, wording};
+use crate::report::{Report, excerpt, status_name, wording};
 use place::place;
 
 /// The longest run that the page shows, and the longest once the time is up.
@@ -33,32 +33,14 @@ const SCRIPT: &str = concat!(
     include_str!("assets/main.js"),
 );
 
-/// What the page shows beyond the report. Each is null where there is none.
-#[derive(Default)]
-pub(crate) struct Views {
-    run: Value,
-    graph: Value,
-}
-
-impl Views {
-    pub(crate) fn of(
-        analysis: &Analysis,
-        checks: Checks,
-        sources: &Sources,
-        budget: &Budget,
-    ) -> Views {
-        let patience = if budget.is_stopped() { HURRIED_STEPS } else { MAX_STEPS };
-        let blocks = graph::Blocks::new(&analysis.cfg);
-        Views {
-            run: trace::record(analysis, checks, &blocks, sources, patience).unwrap_or_default(),
-            graph: blocks.draw(sources).unwrap_or_default(),
-        }
-    }
-}
-
-pub(crate) fn page(report: &Report, views: Views, frames: Value) -> String {
-    let sources = &report.sources;
-    let checks = report.checks.iter().map(|check| {
+pub(crate) fn page(report: &Report, enabled: Checks, frames: Value, budget: &Budget) -> String {
+    let Report { analysis, sources, .. } = report;
+    let patience = if budget.is_stopped() { HURRIED_STEPS } else { MAX_STEPS };
+    let blocks = (analysis.cfg.graph.node_count() > 0).then(|| graph::Blocks::new(&analysis.cfg));
+    let run =
+        blocks.as_ref().and_then(|own| trace::record(analysis, enabled, own, sources, patience));
+    let graph = blocks.and_then(|own| own.draw(sources));
+    let checks = report.analysis.checks.iter().map(|check| {
         json!({
             "place": place(sources, check.span),
             "what": wording(check.kind).one,
@@ -68,16 +50,16 @@ pub(crate) fn page(report: &Report, views: Views, frames: Value) -> String {
     });
     let data = json!({
         "file": report.file,
-        "verdict": report.verdict.status().name(),
-        "clauses": report.subject != Subject::Program,
+        "verdict": report.status().name(),
+        "clauses": !report.is_program(),
         "summary": report.summary(),
         "source": sources.text(FileId::default()),
         "checks": checks.collect::<Value>(),
         "insets": insets(report),
-        "assumptions": if report.verdict.failures().is_empty() { report.all_assumptions() } else { Vec::new() },
+        "assumptions": if report.failures.is_empty() { report.all_assumptions() } else { Vec::new() },
         "notes": notes(report),
-        "run": views.run,
-        "graph": views.graph,
+        "run": run,
+        "graph": graph,
         "frames": frames,
     });
     // Without `<`, no text can end the element that holds the data.
@@ -93,18 +75,19 @@ fn insets(report: &Report) -> Vec<Value> {
         let text = if label.text.is_empty() { &diagnostic.message } else { &label.text };
         Some(inset(label.span, kind, std::slice::from_ref(text)))
     };
-    let kind = if report.subject == Subject::Program { "invariant" } else { "holds" };
-    let invariants = report.verdict.invariants().iter();
+    let kind = if report.is_program() { "invariant" } else { "holds" };
+    let invariants = report.invariants.iter();
     let mut insets: Vec<_> = invariants.map(|own| inset(own.span, kind, &own.clauses)).collect();
-    insets.extend(report.verdict.failures().iter().filter_map(|f| message("fails", &f.diagnostic)));
-    insets.extend(report.warnings.iter().filter_map(|warning| message("warning", warning)));
+    insets.extend(report.failures.iter().filter_map(|f| message("fails", &f.diagnostic)));
+    insets
+        .extend(report.analysis.warnings.iter().filter_map(|warning| message("warning", warning)));
     insets.extend(report.marks.iter().map(|mark| {
         let lines =
             [std::slice::from_ref(&mark.diagnostic.message), &mark.diagnostic.notes].concat();
         inset(mark.span, if mark.is_enough() { "holds" } else { "warning" }, &lines)
     }));
-    if let Verdict::Unknown(unknown) = &report.verdict {
-        let obstacles = unknown.obstacles.iter();
+    if let Verdict::Unknown(unknown) = &report.analysis.verdict {
+        let obstacles = report.obstacles(unknown).into_iter();
         insets.extend(
             obstacles.map(|own| inset(own.span, "unknown", std::slice::from_ref(&own.text))),
         );
@@ -114,14 +97,14 @@ fn insets(report: &Report) -> Vec<Value> {
 
 fn notes(report: &Report) -> Vec<String> {
     let mut notes = report.outlook();
-    notes.extend(report.warnings.iter().map(|warning| warning.message.clone()));
-    let is_undecided = report.checks.iter().any(|check| check.status == Status::Undecided);
-    if is_undecided && !report.verdict.failures().is_empty() {
+    notes.extend(report.analysis.warnings.iter().map(|warning| warning.message.clone()));
+    let is_undecided = report.analysis.checks.iter().any(|check| check.status == Status::Undecided);
+    if is_undecided && !report.failures.is_empty() {
         notes
             .push("--keep-going goes on past the first failure, to decide the other checks".into());
     }
-    if report.subject != Subject::Program {
-        let derivation = report.verdict.failures().iter().flat_map(|failure| &failure.steps);
+    if !report.is_program() {
+        let derivation = report.failures.iter().flat_map(|failure| &failure.steps);
         notes.extend(derivation.map(|step| step.text.clone()));
     }
     notes

@@ -1,13 +1,13 @@
 //! Inputs for a run that is worth watching: small numbers, a few turns of each loop, every branch.
 
-use driver::{Choice, Script};
+use driver::{Choice, TestVector};
 use fastrand::Rng;
 use frontend::Table;
 use frontend::cfg::{Cfg, InputId, LoopId};
 use frontend::interpret::{Interpreter, Observer, Outcome, Request, State, Step};
 use rustc_hash::FxHashSet;
 
-use crate::story::Turns;
+use crate::trace::Turns;
 
 const TRIALS: usize = 400;
 /// How many turns of a loop are best to watch, and how many where there is a matrix to draw.
@@ -36,7 +36,7 @@ const STYLES: [Style; 8] = [
 ];
 
 /// The trials end once they have taken `max_steps` together.
-pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter, max_steps: u64) -> Script {
+pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter, max_steps: u64) -> TestVector {
     let mut random = Rng::with_seed(0);
     let (mut best, mut steps) = (None, 0);
     for _ in 0..TRIALS {
@@ -56,20 +56,20 @@ pub(super) fn choose(cfg: &Cfg, interpreter: &Interpreter, max_steps: u64) -> Sc
         let mut trial = Trial::new(cfg);
         let run = interpreter.run(&mut inputs, max_steps, &mut trial);
         let merit = (run.outcome == Outcome::Finished, trial.merit());
-        let is_only_run = trial.script.0.is_empty();
+        let is_only_run = trial.vector.0.is_empty();
         if best.as_ref().is_none_or(|(highest, _)| merit > *highest) {
-            best = Some((merit, trial.script));
+            best = Some((merit, trial.vector));
         }
         steps += run.steps;
         if is_only_run || steps >= max_steps {
             break;
         }
     }
-    best.map(|(_, script)| script).unwrap_or_default()
+    best.map(|(_, vector)| vector).unwrap_or_default()
 }
 
 struct Trial<'a> {
-    script: Script,
+    vector: TestVector,
     turns: Turns<'a>,
     /// The most turns of each loop in one stay.
     longest: Table<LoopId, u64>,
@@ -80,7 +80,7 @@ struct Trial<'a> {
 impl<'a> Trial<'a> {
     fn new(cfg: &'a Cfg) -> Self {
         Trial {
-            script: Script::default(),
+            vector: TestVector::default(),
             turns: Turns::new(cfg),
             longest: cfg.loops.map(|_| 0),
             ideal: if cfg.vars.values().any(|var| var.rank() > 1) { MATRIX_TURNS } else { TURNS },
@@ -91,17 +91,17 @@ impl<'a> Trial<'a> {
     /// Code that is reached counts most, then loops of a good length, then variety in the values.
     fn merit(&self) -> (usize, u64, usize) {
         let length = |&turns: &u64| self.ideal.saturating_sub(turns.abs_diff(self.ideal));
-        let values: FxHashSet<i128> = self.script.0.iter().map(|choice| choice.value).collect();
+        let values: FxHashSet<i128> = self.vector.0.iter().map(|choice| choice.value).collect();
         let in_order = |pair: &[Choice]| pair[0].value < pair[1].value;
-        let zigzags = self.script.0.windows(3).filter(|own| in_order(own) != in_order(&own[1..]));
+        let zigzags = self.vector.0.windows(3).filter(|own| in_order(own) != in_order(&own[1..]));
         let reached = self.taken.iter().filter(|&&taken| taken).count();
         (reached, self.longest.values().map(length).sum(), values.len() + zigzags.count())
     }
 }
 
 impl Observer for Trial<'_> {
-    fn input(&mut self, Request { input, occurrence, indices }: Request<'_>, value: i128) {
-        self.script.0.push(Choice { input, occurrence, indices: indices.to_vec(), value });
+    fn input(&mut self, request: Request<'_>, value: i128) {
+        self.vector.0.push(Choice::new(request, value));
     }
 
     fn step(&mut self, step: Step<'_>, _: &State) {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use driver::Script;
+use driver::TestVector;
+use encoder::given::enclosing;
 use encoder::{Extent, LoopInvariant};
 use frontend::cfg::{Cfg, LoopId, Name, Site, VarId};
 use frontend::interpret::State;
@@ -12,7 +13,7 @@ use serde_json::{Value, json};
 
 use super::event::{Event, EventKind};
 use super::window;
-use crate::story::{enclosing, is_shown, length, parameters, spell_value};
+use crate::trace::{is_shown, length, parameters, spell_value};
 
 const MAX_SCALARS: usize = 16;
 const MAX_ARRAYS: usize = 6;
@@ -35,7 +36,7 @@ impl<'a> StateView<'a> {
     pub(super) fn new(
         cfg: &'a Cfg,
         invariants: &'a [LoopInvariant],
-        script: &Script,
+        vector: &TestVector,
         end: &State,
     ) -> Self {
         let mut homes: FxHashMap<VarId, Option<LoopId>> = FxHashMap::default();
@@ -53,7 +54,7 @@ impl<'a> StateView<'a> {
             let header = cfg.loops.iter().find(declares).map(|(header, _)| header);
             Some((id, header.or(*homes.get(&id)?)))
         });
-        let arguments = script.0.iter().filter_map(|choice| {
+        let arguments = vector.0.iter().filter_map(|choice| {
             Some(((*parameters.get(&choice.input)?, choice.indices.clone()), choice.value))
         });
         let reach = cfg.vars.iter().map(|(id, var)| {

@@ -1,6 +1,6 @@
 //! The trace that the page steps through: the counterexample, or else a sample.
 
-use driver::{Analysis, Script, Verdict};
+use driver::{Analysis, TestVector, Verdict};
 use frontend::Sources;
 use frontend::cfg::Checks;
 use frontend::interpret::{Interpreter, Outcome, State};
@@ -25,14 +25,13 @@ pub(super) fn record(
     max_steps: u64,
 ) -> Option<Value> {
     let cfg = &*analysis.cfg;
-    let (failure, invariants) = match &analysis.verdict {
-        Verdict::Unsafe(failures) => (failures.first(), &[][..]),
-        Verdict::Safe(safe) => (None, &safe.invariants[..]),
-        Verdict::Unknown(unknown) => (None, &unknown.established[..]),
-        Verdict::Refused(_) | Verdict::Fault(_) => return None,
-    };
+    if let Verdict::Refused(_) | Verdict::Fault(_) = analysis.verdict {
+        return None;
+    }
+    let (failure, invariants) =
+        (analysis.verdict.failures().first(), analysis.verdict.invariants());
     let interpreter = Interpreter::new(cfg, checks);
-    let (script, max_steps): (Script, u64) = match failure {
+    let (vector, max_steps): (TestVector, u64) = match failure {
         Some(failure) if failure.steps > max_steps => return None,
         Some(failure) => (failure.inputs.clone(), failure.steps + 1),
         None if cfg.is_summarised => return None,
@@ -44,10 +43,10 @@ pub(super) fn record(
 
     // A dry run counts the steps, and shows how large the arrays become.
     let mut dry_run = Selector::new(cfg, |_: Event, _: &State| {});
-    let ending = interpreter.run(&mut script.player(), max_steps, &mut dry_run);
+    let ending = interpreter.run(&mut vector.player(), max_steps, &mut dry_run);
     let left_out = STEPS_AT_EACH_END..dry_run.count.saturating_sub(STEPS_AT_EACH_END);
 
-    let mut view = StateView::new(cfg, invariants, &script, &ending.state);
+    let mut view = StateView::new(cfg, invariants, &vector, &ending.state);
     let mut steps = Vec::new();
     let mut emit = |event: Event, state: &State| {
         if !left_out.contains(&event.number) {
@@ -62,7 +61,7 @@ pub(super) fn record(
             steps.push(step);
         }
     };
-    let run = interpreter.run(&mut script.player(), max_steps, &mut Selector::new(cfg, &mut emit));
+    let run = interpreter.run(&mut vector.player(), max_steps, &mut Selector::new(cfg, &mut emit));
     if let (Some(failure), Outcome::Failed(check)) = (failure, run.outcome) {
         let (site, kind) = (cfg.checks[check].site, EventKind::Fails(&failure.explanation));
         emit(Event { number: usize::MAX, node: run.node, site, kind }, &run.state);

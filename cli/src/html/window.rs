@@ -53,7 +53,7 @@ pub(super) fn index_variables(cfg: &Cfg) -> FxHashMap<(VarId, usize), BTreeSet<V
                 if let Some(source) = sole_scalar(value).filter(|_| cell.indices.is_empty()) {
                     linked[source].push(cell.var);
                     // A temporary holds the old value in `a[i++]`.
-                    if !crate::story::is_shown(&cfg.vars[cell.var]) {
+                    if !crate::trace::is_shown(&cfg.vars[cell.var]) {
                         linked[cell.var].push(source);
                     }
                 }

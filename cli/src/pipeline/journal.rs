@@ -7,55 +7,38 @@ use engine::Event;
 
 use crate::report::Stats;
 
-pub(crate) struct Journal(Mutex<Entries>);
-
-struct Entries {
-    cleared: Option<usize>,
-    lemmas: usize,
-    phases: Vec<(&'static str, Duration)>,
-    phase_start: Instant,
+pub(crate) struct Journal {
+    start: Instant,
+    stats: Mutex<Stats>,
 }
 
 impl Journal {
     pub(super) fn new(start: Instant) -> Journal {
-        let entries = Entries { cleared: None, lemmas: 0, phases: Vec::new(), phase_start: start };
-        Journal(Mutex::new(entries))
+        Journal { start, stats: Mutex::default() }
     }
 
     pub(super) fn hear(&self, event: &Event) {
-        let mut entries = self.entries();
+        let mut stats = self.stats();
         match *event {
-            Event::Cleared { steps } => entries.cleared = entries.cleared.max(Some(steps)),
-            Event::Established { .. } | Event::NewLemma { .. } => entries.lemmas += 1,
+            Event::Cleared { steps } => stats.depth = stats.depth.max(steps),
+            Event::Established { .. } | Event::NewLemma { .. } => stats.lemmas += 1,
             _ => {}
         }
     }
 
     /// Books the time since the last call.
     pub(super) fn finish_phase(&self, name: &'static str) {
-        let mut entries = self.entries();
-        let start = std::mem::replace(&mut entries.phase_start, Instant::now());
-        entries.phases.push((name, start.elapsed()));
-    }
-
-    pub(super) fn cleared(&self) -> Option<usize> {
-        self.entries().cleared
+        let phases = &mut self.stats().phases;
+        let booked: Duration = phases.iter().map(|phase| phase.1).sum();
+        phases.push((name, self.start.elapsed() - booked));
     }
 
     pub(crate) fn progress(&self) -> String {
-        let entries = self.entries();
-        if entries.phases.is_empty() {
-            return "reading".into();
-        }
-        format!("depth {}, {} lemmas", entries.cleared.unwrap_or(0), entries.lemmas)
+        let Stats { depth, lemmas, phases, .. } = &*self.stats();
+        if phases.is_empty() { "reading".into() } else { format!("depth {depth}, {lemmas} lemmas") }
     }
 
-    pub(super) fn stats(&self, queries: u64) -> Stats {
-        let Entries { cleared, lemmas, phases, .. } = &*self.entries();
-        Stats { depth: cleared.unwrap_or(0), lemmas: *lemmas, queries, phases: phases.clone() }
-    }
-
-    fn entries(&self) -> MutexGuard<'_, Entries> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn stats(&self) -> MutexGuard<'_, Stats> {
+        self.stats.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

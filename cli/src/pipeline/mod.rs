@@ -1,26 +1,22 @@
 //! One file, from its bytes to its report and output files.
 
-mod c;
-mod horn;
 mod journal;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Instant;
 
-use engine::{Budget, Event, QGen, Strategy, Work};
-use frontend::{Diagnostic, Sources};
+use driver::{Input, Observer, Origin, RESET, Safe, Settings, Verdict};
+use encoder::horn::{self, Script};
+use engine::{Budget, Event, Strategy, System};
+use frontend::{Diagnostic, Sources, read};
 
-use crate::args::{Args, Engine, Qgen};
-use crate::chronicle::{Chronicle, Vocabulary};
-use crate::files;
-use crate::report::{Report, Unknown, Verdict};
+use crate::args::{Args, Emit};
+use crate::explain::Explainer;
+use crate::report::{Limit, Report, Stats, replay};
 use crate::task::{Language, Task};
-use crate::{html, output};
-pub(crate) use journal::Journal;
-
-/// How long Quic3 runs by itself for `--explain` and the page.
-const SOLO: Work = 700_000;
+use crate::{annotate, files, harness, html, output};
+use journal::Journal;
 
 pub(crate) enum Product {
     /// What `--emit` prints.
@@ -38,59 +34,43 @@ impl From<Report> for Product {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Limit {
-    Time,
-    Memory,
-    Interrupt,
-}
-
-impl Limit {
-    /// Names the limit, and says how to raise it.
-    pub(crate) fn report(self, args: &Args) -> Unknown {
-        let (seconds, megabytes) = (args.timeout.as_secs_f64(), args.memory.get());
-        let (reason, advice) = match self {
-            Limit::Time => (
-                format!("the time limit of {seconds} s was reached"),
-                Some(format!("allow more time, as with --timeout {}", (seconds * 5.0).ceil())),
-            ),
-            Limit::Memory => (
-                "the memory limit was reached".into(),
-                Some(format!("allow more than --memory {megabytes}, or raise `ulimit -v`")),
-            ),
-            Limit::Interrupt => ("interrupted".into(), None),
-        };
-        Unknown { reason, advice: advice.into_iter().collect(), ..Unknown::default() }
-    }
-}
-
 /// What the pipeline shares with its watchdog.
 pub(crate) struct Session {
     file: PathBuf,
     args: Args,
-    start: Instant,
     budget: Budget,
     limit: OnceLock<Limit>,
     pub journal: Journal,
-    chronicle: Chronicle,
+    explainer: Explainer,
 }
 
-type Listener<'a> = &'a (dyn Fn(&dyn Vocabulary, Event) + Sync);
+/// Passes on what the driver tells of a file.
+struct Listener<'a>(&'a Session, &'a Sources);
 
-/// What either language's half of the pipeline finds.
-struct Findings {
-    report: Report,
-    /// The text for each output option that applies to the verdict.
-    outputs: Vec<(&'static str, String)>,
-    views: html::Views,
+impl Observer for Listener<'_> {
+    fn event(&self, event: &Event) {
+        self.0.journal.hear(event);
+    }
+
+    fn rule(&self, origin: Origin, event: &Event) {
+        self.0.explainer.hear(origin, self.1, event);
+    }
+
+    fn rules_end(&self, others_follow: bool) {
+        self.0.explainer.close(others_follow);
+    }
+
+    fn phase(&self, name: &'static str) {
+        self.0.journal.finish_phase(name);
+    }
 }
 
 impl Session {
     pub(crate) fn new(file: &Path, args: &Args, start: Instant) -> Session {
         let budget = Budget::new(start + args.timeout, args.jobs());
-        let (limit, journal, chronicle) =
-            (OnceLock::new(), Journal::new(start), Chronicle::new(args));
-        Session { file: file.into(), args: args.clone(), start, budget, limit, journal, chronicle }
+        let (limit, journal, explainer) =
+            (OnceLock::new(), Journal::new(start), Explainer::new(args));
+        Session { file: file.into(), args: args.clone(), budget, limit, journal, explainer }
     }
 
     pub(crate) fn stop(&self, limit: Limit) {
@@ -100,54 +80,12 @@ impl Session {
 
     /// The report of a pipeline that was stopped before it had one.
     pub(crate) fn abandon(&self) -> Report {
-        // The journal counts the steps of any system that was searched, which are no loop turns.
-        Report::bare(&self.file, Verdict::Unknown(Unknown { cleared: None, ..self.stopped() }))
+        Report::stopped(&self.file, self.limit())
     }
 
-    fn stopped(&self) -> Unknown {
-        let limit = self.limit.get().unwrap_or(&Limit::Time);
-        Unknown { cleared: self.journal.cleared(), ..limit.report(&self.args) }
-    }
-
-    /// Runs `search` with the strategy that was asked for. The chronicle is about Quic3, which other
-    /// methods would often overtake, so for its sake Quic3 also has a short run by itself: first if
-    /// it is narrated, and otherwise in the time that is left.
-    fn solve<T>(&self, search: impl Fn(Strategy, &Budget, Listener) -> T) -> T {
-        let (strategy, _) = self.search();
-        let solo = || {
-            let listener = |words: &dyn Vocabulary, event| self.chronicle.hear(words, &event);
-            search(Strategy::Quic3, &self.budget.limited(SOLO), &listener);
-            self.chronicle.close(true);
-        };
-        if strategy == Strategy::Auto && self.args.explain {
-            solo();
-        }
-        let result = search(strategy, &self.budget, &|words, event| {
-            self.journal.hear(&event);
-            if strategy == Strategy::Quic3 {
-                self.chronicle.hear(words, &event);
-            }
-        });
-        self.chronicle.close(false);
-        self.journal.finish_phase("solve");
-        if strategy == Strategy::Auto && self.args.html.is_some() && !self.args.explain {
-            solo();
-        }
-        result
-    }
-
-    fn search(&self) -> (Strategy, QGen) {
-        let strategy = match self.args.engine {
-            Engine::Auto => Strategy::Auto,
-            Engine::Quic3 => Strategy::Quic3,
-            Engine::Bmc => Strategy::Bmc,
-        };
-        let qgen = match self.args.qgen {
-            Qgen::Off => QGen::Off,
-            Qgen::Simple => QGen::Simple,
-            Qgen::All => QGen::All,
-        };
-        (strategy, qgen)
+    /// The budget may see the deadline before the watchdog does.
+    fn limit(&self) -> Limit {
+        self.limit.get().copied().unwrap_or(Limit::Time(self.args.timeout))
     }
 
     /// Refuses outputs that would replace anything that has been read.
@@ -163,57 +101,105 @@ pub(crate) fn run(session: &Session) -> Product {
         Ok(product) => product,
         Err(_) if session.budget.is_stopped() => session.abandon().into(),
         Err(error) => {
-            Report { sources, ..Report::bare(&session.file, Verdict::Error(error)) }.into()
+            Report { sources, ..Report::bare(&session.file, Verdict::Refused(error)) }.into()
         }
     }
 }
 
 fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnostic> {
-    let task = Task::new(&session.file, &session.args)?;
-    let file = sources.add(files::name(&task.program), files::read(&task.program)?);
-    match task.language {
-        Language::C => {
-            let program = c::Program::read(session, &task, file, sources)?;
-            session.protect(sources)?;
-            match session.args.emit {
-                Some(what) => program.emit(what, sources).map(Product::Listing),
-                None => Ok(conclude(session, program.verify(sources)?)),
-            }
-        }
-        Language::Horn => {
-            let clauses = horn::Clauses::read(session, file, sources)?;
-            session.protect(sources)?;
-            match session.args.emit {
-                Some(what) => clauses.emit(what).map(Product::Listing),
-                None => Ok(conclude(session, clauses.verify(sources))),
-            }
-        }
+    let Session { file, args, budget, journal, .. } = session;
+    let task = Task::new(file, args)?;
+    let input = read(session, &task, sources)?;
+    journal.finish_phase("read");
+    session.protect(sources)?;
+    let settings = &task.settings;
+    if let Some(what) = args.emit {
+        return emit(what, &input, sources, settings, budget).map(Product::Listing);
     }
+    let analysis = driver::verify(&input, sources, settings, budget, &Listener(session, sources));
+    if let Verdict::Refused(refusal) = analysis.verdict {
+        return Err(refusal);
+    }
+    let mut report = Report::new(file, sources, analysis, settings, budget);
+    report.limit = session.limit();
+    let files = outputs(session, &input, settings, &mut report);
+    journal.finish_phase("report");
+    report.stats =
+        args.stats.then(|| Stats { queries: budget.queries(), ..journal.stats().clone() });
+    Ok(Product::Report { report: report.into(), files })
 }
 
-/// Adds the statistics and the page, and says which requested files there are none of.
-fn conclude(session: &Session, findings: Findings) -> Product {
-    let Findings { mut report, mut outputs, views } = findings;
-    report.elapsed = session.start.elapsed();
-    if session.args.html.is_some() {
-        outputs.push(("--html", html::page(&report, views, session.chronicle.frames())));
+fn read(session: &Session, task: &Task, sources: &mut Sources) -> Result<Input, Diagnostic> {
+    let Session { args, budget, .. } = session;
+    let file = sources.add(files::name(&task.program), files::read(&task.program)?);
+    if task.language == Language::Horn {
+        return Script::read(sources, file, budget).map(Input::Clauses);
     }
-    if session.args.explain && session.args.engine == Engine::Bmc {
-        report
-            .warnings
-            .push(Diagnostic::new("--explain narrates Quic3, which --engine bmc leaves out"));
+    let options = read::Options {
+        data_model: task.settings.data_model,
+        folder: task.program.parent().unwrap_or(Path::new("")).into(),
+        include_folders: args.include_folders.clone(),
+        defines: args.defines.clone(),
+    };
+    read::parse(sources, file, &options, &|| budget.is_stopped()).map(Input::Program)
+}
+
+fn emit(
+    what: Emit,
+    input: &Input,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<String, Diagnostic> {
+    let (print, separator): (fn(&System) -> String, _) = match what {
+        Emit::Cfg => return Ok(driver::lower(input, sources, settings, budget)?.to_dot(sources)),
+        Emit::System => (horn::listing, "\n"),
+        Emit::Chc => (horn::emit, RESET),
+    };
+    let systems = driver::encode(input, sources, settings, budget)?;
+    Ok(systems.iter().map(print).collect::<Vec<_>>().join(separator))
+}
+
+/// The files that were asked for. The report gets a warning for what is missing from them.
+fn outputs(
+    session: &Session,
+    input: &Input,
+    settings: &Settings,
+    report: &mut Report,
+) -> Vec<(PathBuf, String)> {
+    let args = &session.args;
+    let (mut files, mut missing) = (Vec::new(), Vec::new());
+    for (option, path) in args.outputs().filter(|(option, _)| *option != "--html") {
+        let Report { analysis, sources, .. } = &*report;
+        let (text, lacks) = match (option, &analysis.verdict, input) {
+            ("--certificate", Verdict::Safe(safe), _) => (safe.certificate(), Vec::new()),
+            ("--annotate", Verdict::Safe(Safe::Program(proved)), Input::Program(unit)) => {
+                annotate::write(analysis, proved, unit, sources)
+            }
+            ("--harness", Verdict::Unsafe(_), Input::Program(_)) => {
+                let (cfg, failure) = (&analysis.cfg, &analysis.verdict.failures()[0]);
+                let end = || replay(cfg, settings.checks, failure, &mut ()).state;
+                let harness = harness::write(cfg, failure, end, args.entry.is_some());
+                (harness.text, harness.warnings)
+            }
+            _ => {
+                missing.push(Diagnostic::new(format!(
+                    "`{}` was not written, since {option} does not apply to this result",
+                    path.display()
+                )));
+                continue;
+            }
+        };
+        files.push((path.into(), text));
+        report.analysis.warnings.extend(lacks);
     }
-    let mut files = Vec::new();
-    for (option, path) in session.args.outputs() {
-        match outputs.iter_mut().find(|(own, _)| *own == option) {
-            Some((_, text)) => files.push((path.into(), std::mem::take(text))),
-            None => report.warnings.push(Diagnostic::new(format!(
-                "`{}` was not written, since {option} does not apply to this result",
-                path.display()
-            ))),
-        }
+    // The page shows the warnings so far.
+    if let Some(path) = &args.html {
+        let page = html::page(report, settings.checks, session.explainer.frames(), &session.budget);
+        files.insert(0, (path.clone(), page));
     }
-    session.journal.finish_phase("report");
-    report.stats = session.args.stats.then(|| session.journal.stats(session.budget.queries()));
-    Product::Report { report: report.into(), files }
+    let is_mute = args.explain && args.engine == Strategy::Bmc;
+    let mute = || Diagnostic::new("--explain narrates Quic3, which --engine bmc leaves out");
+    report.analysis.warnings.extend(is_mute.then(mute).into_iter().chain(missing));
+    files
 }

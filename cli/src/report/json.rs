@@ -2,23 +2,24 @@
 
 use std::time::Duration;
 
+use driver::Verdict;
 use frontend::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
 use super::given::Mark;
 use super::wording::status_name;
-use super::{Failure, Proved, Report, Stats, Verdict};
+use super::{Failure, Proved, Report, Stats};
 use crate::terminal::is_unsafe;
 
 const SCHEMA: u32 = 1;
 
 pub(super) fn report(report: &Report) -> Value {
     let sources = &report.sources;
-    let checks = report.checks.iter().map(|check| {
+    let checks = report.analysis.checks.iter().map(|check| {
         let fields = json!({ "check": check.kind.name(), "status": status_name(check.status) });
         placed(fields, Some(check.span), sources)
     });
-    let invariants = report.verdict.invariants().iter().flat_map(|invariant| {
+    let invariants = report.invariants.iter().flat_map(|invariant| {
         let clause = |text| placed(json!({ "text": text }), Some(invariant.span), sources);
         invariant.clauses.iter().map(clause)
     });
@@ -26,36 +27,37 @@ pub(super) fn report(report: &Report) -> Value {
     let common = json!({
         "schema": SCHEMA,
         "file": report.file,
-        "verdict": report.verdict.status().name(),
+        "verdict": report.status().name(),
         "seconds": seconds(report.elapsed),
         "assumptions": report.all_assumptions(),
-        "warnings": report.warnings.iter().map(|w| warning(w, sources)).collect::<Value>(),
+        "warnings": report.analysis.warnings.iter().map(|w| warning(w, sources)).collect::<Value>(),
         "given": report.marks.iter().map(|each| mark(each, sources)).collect::<Value>(),
         "checks": checks.collect::<Value>(),
     });
-    let specific = match &report.verdict {
+    let specific = match &report.analysis.verdict {
         Verdict::Safe(_) => merged(extent(report), json!({ "invariants": invariants })),
-        Verdict::Unsafe(failures) => json!({
-            "failures": failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
-            "replayable": failures.iter().all(|failure| failure.replayable),
+        Verdict::Unsafe(_) => json!({
+            "failures": report.failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
+            "replayable": report.failures.iter().all(|failure| failure.replayable),
         }),
         Verdict::Unknown(unknown) => {
-            json!({ "reason": unknown.reason, "notes": report.outlook(), "invariants": invariants })
+            json!({ "reason": report.reason(unknown), "notes": report.outlook(), "invariants": invariants })
         }
-        Verdict::Error(error) => placed(
+        Verdict::Refused(error) => placed(
             json!({ "reason": error.message, "notes": details(error) }),
             error.span(),
             sources,
         ),
         Verdict::Fault(_) => json!({ "reason": report.summary(), "notes": [] }),
     };
-    let stats = report.stats.as_ref().map(|own| json!({ "stats": stats(own) }));
+    let stats =
+        report.stats.as_ref().map(|own| json!({ "stats": stats(own, report.analysis.strategy) }));
     merged(merged(common, specific), stats.unwrap_or_default())
 }
 
 /// For a safe verdict with caveats: how much it says, and why not more.
 fn extent(report: &Report) -> Value {
-    let caveats = report.caveats.iter().map(|&caveat| {
+    let caveats = report.analysis.caveats.iter().map(|&caveat| {
         let (cause, message, span) = report.caveat(caveat);
         placed(json!({ "cause": cause, "message": message }), span, &report.sources)
     });
@@ -105,9 +107,15 @@ pub(super) fn details(diagnostic: &Diagnostic) -> Vec<&str> {
     label.into_iter().chain(&diagnostic.notes).map(String::as_str).collect()
 }
 
-fn stats(stats: &Stats) -> Value {
+fn stats(stats: &Stats, strategy: Option<&str>) -> Value {
     let phases: Value = stats.phases.iter().map(|&(phase, time)| (phase, seconds(time))).collect();
-    json!({ "depth": stats.depth, "lemmas": stats.lemmas, "queries": stats.queries, "seconds": phases })
+    json!({
+        "strategy": strategy,
+        "depth": stats.depth,
+        "lemmas": stats.lemmas,
+        "queries": stats.queries,
+        "seconds": phases,
+    })
 }
 
 fn seconds(time: Duration) -> f64 {

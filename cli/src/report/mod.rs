@@ -1,16 +1,21 @@
 //! What is said about one file, as data, and the formats that it is said in.
 
+mod clauses;
 mod given;
 mod json;
+mod program;
 pub(crate) mod sarif;
 mod snippet;
 mod text;
+mod unknown;
 mod wording;
 
 use std::path::Path;
 use std::time::Duration;
 
-use driver::{Caveat, CheckStatus};
+use driver::{Analysis, CheckStatus, Reason, Safe, Settings, Unsafe, Verdict};
+use encoder::horn::Syntax;
+use engine::{Budget, Strategy};
 use frontend::cfg::CheckKind;
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources, Span};
@@ -18,48 +23,32 @@ use frontend::{Diagnostic, Sources, Span};
 use crate::args::{Args, Format};
 use crate::files;
 pub(crate) use crate::phrases::{counted, excerpt};
-use crate::story::Step;
-pub(crate) use given::{Mark, stray_cells, subject};
+use crate::trace::Step;
+use given::Mark;
 pub(crate) use json::one_line;
+pub(crate) use program::replay;
+pub(crate) use unknown::Limit;
 pub(crate) use wording::{status_name, wording};
 
-#[derive(Debug)]
+/// The driver's analysis, with those parts of it put into words that every format shows.
 pub(crate) struct Report {
     /// As the user named it.
     pub file: String,
     pub sources: Sources,
-    pub subject: Subject,
-    pub verdict: Verdict,
-    pub checks: Vec<CheckStatus>,
-    /// Why a safe verdict says less than it seems to.
-    pub caveats: Vec<Caveat>,
-    /// The kinds of failure that the program might have and that were not looked for.
-    pub unchecked: Vec<CheckKind>,
-    /// Phrases that follow "assuming".
-    pub assumptions: Vec<String>,
-    pub warnings: Vec<Diagnostic>,
+    pub analysis: Analysis,
+    /// Those of the proof, or those established so far.
+    pub invariants: Vec<Invariant>,
+    pub failures: Vec<Failure>,
     /// Of the loop invariants that the user gave.
     pub marks: Vec<Mark>,
+    /// The kinds of failure that the program might have and that were not looked for.
+    pub unchecked: Vec<CheckKind>,
+    /// Whether `--engine` kept the other methods from a program.
+    pub is_one_engine: bool,
+    /// What stopped the search, if the verdict says that something did.
+    pub limit: Limit,
     pub elapsed: Duration,
     pub stats: Option<Stats>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subject {
-    Program,
-    /// Horn clauses as in CHC-COMP, where `sat` means safe.
-    Clauses,
-    /// Horn clauses in Z3's rule syntax, where `sat` means that the query can be derived.
-    Rules,
-}
-
-#[derive(Debug)]
-pub(crate) enum Verdict {
-    Safe(Vec<Invariant>),
-    Unsafe(Vec<Failure>),
-    Unknown(Unknown),
-    Error(Diagnostic),
-    Fault(String),
 }
 
 /// How much of what the source asks for a safe verdict covers.
@@ -88,18 +77,7 @@ pub(crate) struct Failure {
     pub replayable: bool,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct Unknown {
-    pub reason: String,
-    /// No run fails within this many steps.
-    pub cleared: Option<usize>,
-    pub established: Vec<Invariant>,
-    /// The check and the loop that resisted.
-    pub obstacles: Vec<Label>,
-    pub advice: Vec<String>,
-}
-
-#[derive(Debug)]
+#[derive(Clone, Default)]
 pub(crate) struct Stats {
     pub depth: usize,
     pub lemmas: usize,
@@ -141,49 +119,73 @@ impl Status {
     }
 }
 
-impl Verdict {
-    pub(crate) fn status(&self) -> Status {
-        match self {
-            Self::Safe(_) => Status::Safe,
-            Self::Unsafe(_) => Status::Unsafe,
-            Self::Unknown(_) => Status::Unknown,
-            Self::Error(_) => Status::Error,
-            Self::Fault(_) => Status::Fault,
-        }
-    }
-
-    /// Those of the proof, or those established so far.
-    pub(crate) fn invariants(&self) -> &[Invariant] {
-        match self {
-            Self::Safe(invariants) | Self::Unknown(Unknown { established: invariants, .. }) => {
-                invariants
-            }
-            _ => &[],
-        }
-    }
-
-    pub(crate) fn failures(&self) -> &[Failure] {
-        if let Self::Unsafe(failures) = self { failures } else { &[] }
-    }
-}
-
 impl Report {
-    /// A verdict with nothing else known.
-    pub(crate) fn bare(file: &Path, verdict: Verdict) -> Report {
+    pub(crate) fn new(
+        file: &Path,
+        sources: &Sources,
+        analysis: Analysis,
+        settings: &Settings,
+        budget: &Budget,
+    ) -> Report {
+        let Analysis { cfg, verdict, reviews, syntax, .. } = &analysis;
+        let marks: Vec<_> = reviews.iter().map(|review| Mark::new(cfg, review)).collect();
+        let invariants = match verdict {
+            Verdict::Safe(Safe::Clauses(solutions)) => clauses::definitions(solutions, sources),
+            _ => program::invariants(cfg, verdict.invariants()),
+        };
+        let traced = |own| program::failure(cfg, settings.checks, own, &marks, sources, budget);
+        let failures = match verdict {
+            Verdict::Unsafe(Unsafe::Clauses(derivation)) => vec![clauses::failure(derivation)],
+            _ => verdict.failures().iter().map(traced).collect(),
+        };
+        let mut unchecked = CheckKind::SELECTABLE.to_vec();
+        let occurs = |kind| cfg.checks.values().any(|check| check.kind == kind);
+        unchecked.retain(|&kind| !settings.checks.contains(kind) && occurs(kind));
+        let is_one_engine = syntax.is_none() && settings.engine != Strategy::Auto;
+        let (sources, bare) = (sources.clone(), Report::bare(file, analysis));
+        Report { sources, invariants, failures, marks, unchecked, is_one_engine, ..bare }
+    }
+
+    /// With nothing put into words, as suits a verdict that has no proof and no run.
+    pub(crate) fn bare(file: &Path, analysis: impl Into<Analysis>) -> Report {
         Report {
             file: files::name(file),
             sources: Sources::default(),
-            subject: Subject::Program,
-            verdict,
-            checks: Vec::new(),
-            caveats: Vec::new(),
-            unchecked: Vec::new(),
-            assumptions: Vec::new(),
-            warnings: Vec::new(),
+            analysis: analysis.into(),
+            invariants: Vec::new(),
+            failures: Vec::new(),
             marks: Vec::new(),
+            unchecked: Vec::new(),
+            is_one_engine: false,
+            limit: Limit::Overrun,
             elapsed: Duration::ZERO,
             stats: None,
         }
+    }
+
+    /// For a file that was stopped before it had an analysis.
+    pub(crate) fn stopped(file: &Path, limit: Limit) -> Report {
+        Report { limit, ..Report::bare(file, Verdict::from(Reason::Stopped)) }
+    }
+
+    /// Puts an error in the place of the verdict.
+    pub(crate) fn withdraw(&mut self, error: Diagnostic) {
+        self.analysis.verdict = Verdict::Refused(error);
+        (self.invariants, self.failures) = Default::default();
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        match self.analysis.verdict {
+            Verdict::Safe(_) => Status::Safe,
+            Verdict::Unsafe(_) => Status::Unsafe,
+            Verdict::Unknown(_) => Status::Unknown,
+            Verdict::Refused(_) => Status::Error,
+            Verdict::Fault(_) => Status::Fault,
+        }
+    }
+
+    pub(crate) fn is_program(&self) -> bool {
+        self.analysis.syntax.is_none()
     }
 
     pub(crate) fn render(&self, args: &Args) -> Vec<u8> {
@@ -197,17 +199,18 @@ impl Report {
 
     fn proved(&self) -> Proved {
         let holds = |check: &CheckStatus| check.status == driver::Status::Holds;
-        match (self.caveats.is_empty(), self.checks.iter().any(holds)) {
+        match (self.analysis.caveats.is_empty(), self.analysis.checks.iter().any(holds)) {
             (true, _) => Proved::All,
             (false, true) => Proved::Part,
             (false, false) => Proved::Nothing,
         }
     }
 
+    /// In CHC-COMP's format `sat` means safe, and in Z3's rule syntax that the query can be derived.
     fn bare_answer(&self) -> &'static str {
-        match (&self.verdict, self.subject == Subject::Rules) {
-            (Verdict::Safe(_), false) | (Verdict::Unsafe(_), true) => "sat",
-            (Verdict::Safe(_), true) | (Verdict::Unsafe(_), false) => "unsat",
+        match (self.status(), self.analysis.syntax == Some(Syntax::Rules)) {
+            (Status::Safe, false) | (Status::Unsafe, true) => "sat",
+            (Status::Safe, true) | (Status::Unsafe, false) => "unsat",
             _ => "unknown",
         }
     }

@@ -1,11 +1,12 @@
 //! The report for editors and code-scanning services: SARIF 2.1.0.
 
+use driver::Verdict;
 use frontend::cfg::CheckKind;
 use frontend::{Diagnostic, Span};
 use serde_json::{Value, json};
 
 use super::json::details;
-use super::{Failure, Report, Verdict, wording};
+use super::{Failure, Report, wording};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -51,17 +52,19 @@ pub(crate) fn add_note(result: &mut Value, note: &str) {
 
 pub(super) fn results(report: &Report) -> Vec<Value> {
     let summary = Diagnostic { notes: report.outlook(), ..Diagnostic::new(report.summary()) };
-    let mut results = match &report.verdict {
+    let mut results = match &report.analysis.verdict {
         Verdict::Safe(_) => Vec::new(),
-        Verdict::Unsafe(failures) => failures.iter().map(|each| failure(report, each)).collect(),
+        Verdict::Unsafe(_) => report.failures.iter().map(|each| failure(report, each)).collect(),
         Verdict::Unknown(unknown) => {
-            let labels = unknown.obstacles.clone();
+            let labels = report.obstacles(unknown);
             vec![result(report, "unknown", "warning", &Diagnostic { labels, ..summary })]
         }
-        Verdict::Error(error) => vec![result(report, "error", "error", error)],
+        Verdict::Refused(error) => vec![result(report, "error", "error", error)],
         Verdict::Fault(_) => vec![result(report, "error", "error", &summary)],
     };
-    results.extend(report.warnings.iter().map(|each| result(report, "warning", "warning", each)));
+    results.extend(
+        report.analysis.warnings.iter().map(|each| result(report, "warning", "warning", each)),
+    );
     results
 }
 

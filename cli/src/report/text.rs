@@ -1,16 +1,17 @@
 //! The report for people.
 
 use codespan_reporting::diagnostic::Severity;
+use driver::Verdict;
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources};
 
 use super::snippet::{place, show};
 use super::wording::{status_name, wording};
-use super::{Failure, Invariant, Proved, Report, Stats, Status, Subject, Verdict};
+use super::{Failure, Invariant, Proved, Report, Stats, Status};
 use crate::args::Args;
 use crate::phrases::{counted, excerpt};
-use crate::story::Step;
 use crate::terminal::Screen;
+use crate::trace::Step;
 
 /// A lone clause goes beside its carets if that takes no more columns than this.
 const WIDTH: usize = 96;
@@ -25,9 +26,9 @@ pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
         write_checks(&mut screen, report);
     }
     if let Some(stats) = &report.stats {
-        write_stats(&mut screen, stats);
+        write_stats(&mut screen, stats, report.analysis.strategy);
     }
-    if !matches!(report.verdict, Verdict::Error(_) | Verdict::Fault(_)) {
+    if !matches!(report.analysis.verdict, Verdict::Refused(_) | Verdict::Fault(_)) {
         write_verdict(&mut screen, report, args);
     }
     screen.into_bytes()
@@ -35,29 +36,29 @@ pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
 
 fn write_findings(screen: &mut Screen, report: &Report) {
     let sources = &report.sources;
-    for warning in &report.warnings {
+    for warning in &report.analysis.warnings {
         show(screen, sources, Severity::Warning, warning);
     }
     // A false invariant is told as the failure that it is.
-    for mark in report.marks.iter().filter(|_| report.verdict.failures().is_empty()) {
+    for mark in report.marks.iter().filter(|_| report.failures.is_empty()) {
         let severity = if mark.is_enough() { Severity::Note } else { Severity::Warning };
         show(screen, sources, severity, &mark.diagnostic);
     }
-    for invariant in report.verdict.invariants() {
+    for invariant in &report.invariants {
         if !report.marks.iter().any(|mark| mark.is_enough() && mark.span == invariant.span) {
             write_invariant(screen, report, invariant);
         }
     }
-    match &report.verdict {
-        Verdict::Unsafe(failures) => {
-            failures.iter().for_each(|failure| write_failure(screen, sources, failure));
+    match &report.analysis.verdict {
+        Verdict::Unsafe(_) => {
+            report.failures.iter().for_each(|failure| write_failure(screen, sources, failure));
         }
-        Verdict::Unknown(unknown) if !unknown.obstacles.is_empty() => {
-            let labels = unknown.obstacles.clone();
+        Verdict::Unknown(unknown) if !report.obstacles(unknown).is_empty() => {
+            let labels = report.obstacles(unknown);
             let obstacles = Diagnostic { labels, ..Diagnostic::new("neither proved nor refuted") };
             show(screen, sources, Severity::Warning, &obstacles);
         }
-        Verdict::Error(error) => show(screen, sources, Severity::Error, error),
+        Verdict::Refused(error) => show(screen, sources, Severity::Error, error),
         Verdict::Fault(_) => {
             let note =
                 "this is a bug in verify, not in your program; please report it with the file";
@@ -69,11 +70,11 @@ fn write_findings(screen: &mut Screen, report: &Report) {
 
 fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) {
     let Invariant { span, clauses, calls } = invariant;
-    if report.subject != Subject::Program {
+    if !report.is_program() {
         clauses.iter().for_each(|definition| screen.line(definition));
         return screen.line("");
     }
-    let proved = matches!(report.verdict, Verdict::Safe(_));
+    let proved = matches!(report.analysis.verdict, Verdict::Safe(_));
     let mut note = Diagnostic::new(if proved { "loop invariant" } else { "established so far" });
     let (beside, below) = match clauses.as_slice() {
         [only] if report.sources.position(span.after()).column + only.len() <= WIDTH => {
@@ -111,9 +112,9 @@ fn write_failure(screen: &mut Screen, sources: &Sources, failure: &Failure) {
 
 fn write_checks(screen: &mut Screen, report: &Report) {
     let places: Vec<_> =
-        report.checks.iter().map(|check| place(&report.sources, check.span)).collect();
+        report.analysis.checks.iter().map(|check| place(&report.sources, check.span)).collect();
     let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
-    for (check, place) in report.checks.iter().zip(places) {
+    for (check, place) in report.analysis.checks.iter().zip(places) {
         let like = match check.status {
             driver::Status::Holds => Status::Safe,
             driver::Status::Fails => Status::Unsafe,
@@ -126,8 +127,9 @@ fn write_checks(screen: &mut Screen, report: &Report) {
     screen.line("");
 }
 
-fn write_stats(screen: &mut Screen, stats: &Stats) {
+fn write_stats(screen: &mut Screen, stats: &Stats, strategy: Option<&str>) {
     let Stats { depth, lemmas, queries, phases } = stats;
+    screen.line(&format!("  strategy {:>7}", strategy.unwrap_or("none")));
     screen.line(&format!("  depth    {depth:>7}\n  lemmas   {lemmas:>7}\n  queries  {queries:>7}"));
     for (phase, time) in phases {
         screen.line(&format!("  {phase:9}{:7.3} s", time.as_secs_f64()));
@@ -136,7 +138,7 @@ fn write_stats(screen: &mut Screen, stats: &Stats) {
 }
 
 fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
-    let status = report.verdict.status();
+    let status = report.status();
     let time = format!("({:.2} s)", report.elapsed.as_secs_f64());
     let (like, headline) = match report.proved() {
         Proved::All => (status, status.name().to_uppercase()),
@@ -144,24 +146,26 @@ fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
         Proved::Nothing => (Status::Unknown, "SAFE BUT EMPTY".into()),
     };
     screen.verdict(like, &headline);
-    match report.verdict.failures() {
+    match report.failures[..] {
         [_] => screen.line(&format!("  {time}")),
         _ => screen.line(&format!("  {} {time}", report.summary())),
     }
 
     let mut remarks = report.outlook();
-    if matches!(report.verdict, Verdict::Safe(_)) {
-        remarks.extend(report.assumptions.iter().map(|phrase| format!("assuming {phrase}")));
+    if matches!(report.analysis.verdict, Verdict::Safe(_)) {
+        remarks.extend(
+            report.analysis.cfg.assumptions.iter().map(|phrase| format!("assuming {phrase}")),
+        );
         let unchecked = report.unchecked_phrase();
         remarks.extend(
             unchecked.map(|no| format!("assuming {no}; add --check all to prove that too")),
         );
     }
-    if report.subject == Subject::Program && report.verdict.failures().iter().any(|f| !f.replayable)
-    {
+    if report.is_program() && report.failures.iter().any(|f| !f.replayable) {
         remarks.push("the run rests on a value that no input sets, so a real one may pass".into());
     }
-    let undecided = report.checks.iter().filter(|own| own.status == driver::Status::Undecided);
+    let undecided =
+        report.analysis.checks.iter().filter(|own| own.status == driver::Status::Undecided);
     if let (Status::Unsafe, false, count @ 1..) = (status, args.keep_going, undecided.count()) {
         let others = counted(count, "other check", "other checks");
         remarks.push(format!("{others} may fail too; add --keep-going to find out"));

@@ -1,10 +1,10 @@
 //! The phrases that every format shares.
 
-use driver::{Caveat, Status};
+use driver::{Caveat, Status, Verdict};
 use frontend::Span;
 use frontend::cfg::CheckKind;
 
-use super::{Proved, Report, Subject, Verdict};
+use super::{Proved, Report};
 use crate::phrases::{counted, listed};
 
 pub(crate) struct Wording {
@@ -53,12 +53,11 @@ pub(crate) fn status_name(status: Status) -> &'static str {
 impl Report {
     /// The verdict's reason, in one phrase.
     pub(crate) fn summary(&self) -> String {
-        match &self.verdict {
-            Verdict::Safe(_) if self.subject != Subject::Program => {
-                "no query can be derived".into()
-            }
+        match &self.analysis.verdict {
+            Verdict::Safe(_) if !self.is_program() => "no query can be derived".into(),
             Verdict::Safe(_) => {
-                let caveats: Vec<_> = self.caveats.iter().map(|&own| self.caveat(own).1).collect();
+                let caveats: Vec<_> =
+                    self.analysis.caveats.iter().map(|&own| self.caveat(own).1).collect();
                 let caveats = listed(&caveats, "and");
                 match self.proved() {
                     Proved::Nothing => format!("nothing was proved: {caveats}"),
@@ -66,12 +65,12 @@ impl Report {
                     Proved::All => self.tally(),
                 }
             }
-            Verdict::Unsafe(failures) => match failures.as_slice() {
+            Verdict::Unsafe(_) => match &self.failures[..] {
                 [only] => only.diagnostic.message.clone(),
-                _ => format!("{} checks can fail", failures.len()),
+                failures => format!("{} checks can fail", failures.len()),
             },
-            Verdict::Unknown(unknown) => unknown.reason.clone(),
-            Verdict::Error(error) => error.message.clone(),
+            Verdict::Unknown(unknown) => self.reason(unknown),
+            Verdict::Refused(error) => error.message.clone(),
             Verdict::Fault(fault) => format!("internal fault: {fault}"),
         }
     }
@@ -79,7 +78,7 @@ impl Report {
     /// How many checks of a safe program hold, and how many are out of reach.
     fn tally(&self) -> String {
         let with = |status| {
-            let checks = self.checks.iter().filter(move |check| check.status == status);
+            let checks = self.analysis.checks.iter().filter(move |check| check.status == status);
             let kinds = CheckKind::SELECTABLE.into_iter().filter_map(|kind| {
                 let count = checks.clone().filter(|check| check.kind == kind).count();
                 (count > 0).then(|| counted(count, wording(kind).one, wording(kind).many))
@@ -124,26 +123,15 @@ impl Report {
     }
 
     pub(crate) fn all_assumptions(&self) -> Vec<String> {
-        self.assumptions.iter().cloned().chain(self.unchecked_phrase()).collect()
+        self.analysis.cfg.assumptions.iter().cloned().chain(self.unchecked_phrase()).collect()
     }
 
     /// For an unknown verdict, how far the search got and what to try. For a partial proof, its tally.
     pub(crate) fn outlook(&self) -> Vec<String> {
-        let unknown = match &self.verdict {
-            Verdict::Unknown(unknown) => unknown,
-            Verdict::Safe(_) if self.proved() == Proved::Part => return vec![self.tally()],
-            _ => return Vec::new(),
-        };
-        let (one, many) = match self.subject {
-            Subject::Program => ("loop turn", "loop turns"),
-            Subject::Clauses | Subject::Rules => ("step", "steps"),
-        };
-        let cleared = unknown.cleared.filter(|&steps| steps > 0);
-        let cleared =
-            cleared.map(|n| format!("known: nothing fails within {}", counted(n, one, many)));
-        cleared
-            .into_iter()
-            .chain(unknown.advice.iter().map(|text| format!("try: {text}")))
-            .collect()
+        match &self.analysis.verdict {
+            Verdict::Unknown(unknown) => self.prospects(unknown),
+            Verdict::Safe(_) if self.proved() == Proved::Part => vec![self.tally()],
+            _ => Vec::new(),
+        }
     }
 }

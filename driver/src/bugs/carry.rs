@@ -8,8 +8,8 @@ use frontend::cfg::InputId;
 use frontend::interpret::{Outcome, Request};
 use rustc_hash::FxHashMap;
 
-use super::runner::{Runner, Witness};
-use crate::Script;
+use super::runner::{Recording, Runner};
+use crate::TestVector;
 use crate::tuning::CARRIED_STEPS;
 
 /// How a short series of values becomes a long one.
@@ -28,11 +28,11 @@ enum Padding {
 /// A run of the real program that `is_wanted` accepts, with inputs like those of `small`.
 pub(crate) fn carry(
     runner: &Runner,
-    small: &Script,
+    small: &TestVector,
     sizes: &[Size],
     is_wanted: impl Fn(&Outcome) -> bool,
     budget: &Budget,
-) -> Result<Option<Witness>, Stopped> {
+) -> Result<Option<Recording>, Stopped> {
     let mut series: FxHashMap<InputId, BTreeMap<i128, i128>> = FxHashMap::default();
     for choice in &small.0 {
         let position = choice.indices.last().copied().unwrap_or(choice.occurrence.into());
@@ -60,7 +60,7 @@ pub(crate) fn carry(
             if is_wanted(&found.run.outcome) {
                 return Ok(Some(found));
             }
-            if found.script.0.is_empty() {
+            if found.vector.0.is_empty() {
                 return Ok(None);
             }
         }

@@ -8,7 +8,7 @@ use frontend::interpret::{Inputs, Outcome, Request, Step};
 use petgraph::visit::EdgeRef;
 
 use super::runner::{Plan, Runner};
-use crate::Script;
+use crate::TestVector;
 use crate::tuning::RUN_LENGTHS;
 
 pub(crate) struct Coverage {
@@ -70,7 +70,7 @@ impl Coverage {
     pub(crate) fn repeat(
         &mut self,
         runner: &Runner,
-        inputs: &Script,
+        inputs: &TestVector,
         budget: &Budget,
     ) -> Result<(), Stopped> {
         self.run(runner, Plan::of(inputs), RUN_LENGTHS[0], budget).map(drop)

@@ -9,7 +9,7 @@ use frontend::cfg::{Action, Cfg, EdgeId, Expr, InputId, IntType};
 use frontend::interpret::{Outcome, Request};
 
 use super::coverage::{Coverage, Summary};
-use super::runner::{Runner, Witness};
+use super::runner::{Recording, Runner};
 use crate::tuning::{ALL_RUNS, RUN_LENGTHS, RUNS_PER_REACH, STEPS_PER_WORK};
 
 /// How the values of one input are chosen during one run.
@@ -87,7 +87,7 @@ impl<'a> Tester<'a> {
         &mut self,
         is_wanted: impl Fn(&Outcome) -> bool,
         budget: &Budget,
-    ) -> Result<Option<Witness>, Stopped> {
+    ) -> Result<Option<Recording>, Stopped> {
         while self.wanted.is_none() && !self.is_exhausted {
             let start = (self.random.clone(), self.next_first_input(), self.next_length());
             self.wanted = is_wanted(&self.next(budget)?).then_some(start);

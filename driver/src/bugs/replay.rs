@@ -9,7 +9,7 @@ use frontend::cfg::{Action, Checks, EdgeId, InputId, NodeId};
 use frontend::interpret::{Request, Step};
 use petgraph::visit::EdgeRef;
 
-use super::{Runner, Witness};
+use super::{Recording, Runner};
 
 /// The steps that a replay may spend on the ranges of quantifiers and sums.
 const FOLD_STEPS: u64 = 1 << 23;
@@ -17,7 +17,7 @@ const FOLD_STEPS: u64 = 1 << 23;
 /// What came of a trace's inputs.
 pub(crate) struct Replay {
     /// A run of the encoded graph.
-    pub(crate) witness: Witness,
+    pub(crate) recording: Recording,
     /// Whether the trace has a value that its type does not hold.
     pub(crate) is_out_of_range: bool,
 }
@@ -78,6 +78,6 @@ pub(crate) fn replay(
     // No transition takes an edge twice.
     let max_steps = (trace.steps.len() as u64 + 1) * cfg.graph.edge_count() as u64;
     let max_steps = max_steps + if cfg.binders.is_empty() { 0 } else { FOLD_STEPS };
-    let witness = Runner::new(cfg, enabled).record(&mut inputs, max_steps, budget, follow)?;
-    Ok(Replay { witness, is_out_of_range })
+    let recording = Runner::new(cfg, enabled).record(&mut inputs, max_steps, budget, follow)?;
+    Ok(Replay { recording, is_out_of_range })
 }

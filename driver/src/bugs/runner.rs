@@ -6,7 +6,7 @@ use frontend::interpret::{Inputs, Interpreter, Observer, Request, Run, State, St
 use rustc_hash::FxHashMap;
 
 use crate::tuning::{MAX_CELLS, STEPS_PER_WORK};
-use crate::{Choice, Failure, Script};
+use crate::{Choice, Failure, TestVector};
 
 /// Runs a graph within a budget.
 pub(crate) struct Runner<'a> {
@@ -15,9 +15,9 @@ pub(crate) struct Runner<'a> {
 }
 
 /// A run with the inputs that it consumed.
-pub(crate) struct Witness {
+pub(crate) struct Recording {
     pub(crate) run: Run,
-    pub(crate) script: Script,
+    pub(crate) vector: TestVector,
 }
 
 impl<'a> Runner<'a> {
@@ -25,16 +25,16 @@ impl<'a> Runner<'a> {
         Runner { cfg, interpreter: Interpreter::new(cfg, enabled) }
     }
 
-    /// `watch` sees each step. The inputs go to `script`, if there is one.
+    /// `watch` sees each step. The inputs go to `vector`, if there is one.
     pub(super) fn watch(
         &self,
         inputs: &mut dyn Inputs,
         max_steps: u64,
         budget: &Budget,
-        script: Option<&mut Script>,
+        vector: Option<&mut TestVector>,
         watch: impl FnMut(Step),
     ) -> Result<Run, Stopped> {
-        let mut meter = Meter { budget, watch, script, unpaid: 0, cells: 0 };
+        let mut meter = Meter { budget, watch, vector, unpaid: 0, cells: 0 };
         let run = self.interpreter.run(inputs, max_steps, &mut meter);
         budget.spend(1 + (meter.unpaid + self.cfg.vars.len() as u64) / STEPS_PER_WORK)?;
         Ok(run)
@@ -47,10 +47,10 @@ impl<'a> Runner<'a> {
         max_steps: u64,
         budget: &Budget,
         watch: impl FnMut(Step),
-    ) -> Result<Witness, Stopped> {
-        let mut script = Script::default();
-        let run = self.watch(inputs, max_steps, budget, Some(&mut script), watch)?;
-        Ok(Witness { run, script })
+    ) -> Result<Recording, Stopped> {
+        let mut vector = TestVector::default();
+        let run = self.watch(inputs, max_steps, budget, Some(&mut vector), watch)?;
+        Ok(Recording { run, vector })
     }
 
     pub(crate) fn run(
@@ -58,36 +58,32 @@ impl<'a> Runner<'a> {
         inputs: &mut dyn Inputs,
         max_steps: u64,
         budget: &Budget,
-    ) -> Result<Witness, Stopped> {
+    ) -> Result<Recording, Stopped> {
         self.record(inputs, max_steps, budget, |_| {})
     }
 
     /// Runs with the values that a run of this or of a prepared graph consumed.
     pub(crate) fn repeat(
         &self,
-        script: &Script,
+        vector: &TestVector,
         max_steps: u64,
         budget: &Budget,
-    ) -> Result<Witness, Stopped> {
-        self.run(&mut Plan::of(script), max_steps, budget)
+    ) -> Result<Recording, Stopped> {
+        self.run(&mut Plan::of(vector), max_steps, budget)
     }
 
     /// Makes a failure in another graph of the same program one in this graph.
     pub(crate) fn adopt(&self, failure: &mut Failure) {
-        let mut script = Script::default();
+        let mut vector = TestVector::default();
         let mut plan = Plan::of(&failure.inputs);
         let mut inputs = |request: Request| {
             let value = self.cfg.inputs[request.input].ty.wrap(plan.value(request));
-            script.0.push(choice(request, value));
+            vector.0.push(Choice::new(request, value));
             value
         };
         failure.steps = self.interpreter.run(&mut inputs, u64::MAX, &mut ()).steps;
-        failure.inputs = script;
+        failure.inputs = vector;
     }
-}
-
-fn choice(Request { input, occurrence, indices }: Request, value: i128) -> Choice {
-    Choice { input, occurrence, indices: indices.to_vec(), value }
 }
 
 /// Values by the request that they answer, so that they keep their meaning when a run takes
@@ -95,9 +91,9 @@ fn choice(Request { input, occurrence, indices }: Request, value: i128) -> Choic
 pub(super) struct Plan(FxHashMap<(InputId, u64, Vec<i128>), i128>);
 
 impl Plan {
-    pub(super) fn of(script: &Script) -> Plan {
+    pub(super) fn of(vector: &TestVector) -> Plan {
         let entry = |c: &Choice| ((c.input, c.occurrence, c.indices.clone()), c.value);
-        Plan(script.0.iter().filter(|choice| choice.value != 0).map(entry).collect())
+        Plan(vector.0.iter().filter(|choice| choice.value != 0).map(entry).collect())
     }
 }
 
@@ -112,7 +108,7 @@ impl Inputs for Plan {
 struct Meter<'a, W> {
     budget: &'a Budget,
     watch: W,
-    script: Option<&'a mut Script>,
+    vector: Option<&'a mut TestVector>,
     /// Steps that the budget has not been told of.
     unpaid: u64,
     cells: u64,
@@ -123,7 +119,7 @@ const INPUT_WEIGHT: u64 = 4;
 
 impl<W: FnMut(Step)> Observer for Meter<'_, W> {
     fn input(&mut self, request: Request<'_>, value: i128) {
-        self.script.iter_mut().for_each(|script| script.0.push(choice(request, value)));
+        self.vector.iter_mut().for_each(|vector| vector.0.push(Choice::new(request, value)));
         self.unpaid += INPUT_WEIGHT;
         self.cells += INPUT_WEIGHT;
     }

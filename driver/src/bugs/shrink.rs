@@ -6,7 +6,7 @@ use engine::{Budget, Stopped};
 use frontend::cfg::{CheckId, InputId};
 use frontend::interpret::Outcome;
 
-use super::runner::{Plan, Runner, Witness};
+use super::runner::{Plan, Recording, Runner};
 use crate::tuning::SHRINKING;
 use crate::{Choice, Failure};
 
@@ -14,18 +14,18 @@ use crate::{Choice, Failure};
 /// inputs and is no longer.
 pub(crate) fn smallest_failure(
     runner: &Runner,
-    best: Witness,
+    best: Recording,
     check: CheckId,
     budget: &Budget,
 ) -> Failure {
     let mut shrinker = Shrinker { runner, best, budget: budget.limited(SHRINKING) };
     while shrinker.round() == Ok(true) {}
-    let Witness { run, script } = shrinker.best;
+    let Recording { run, vector } = shrinker.best;
     let check = if let Outcome::Failed(check) = run.outcome { check } else { check };
     Failure {
         check,
         explanation: run.explain(runner.cfg, check),
-        inputs: script,
+        inputs: vector,
         steps: run.steps,
         replayable: run.uninitialised.is_none(),
         is_abridged: false,
@@ -34,7 +34,7 @@ pub(crate) fn smallest_failure(
 
 struct Shrinker<'a> {
     runner: &'a Runner<'a>,
-    best: Witness,
+    best: Recording,
     budget: Budget,
 }
 
@@ -47,12 +47,12 @@ impl Shrinker<'_> {
     /// Whether anything became simpler.
     fn round(&mut self) -> Result<bool, Stopped> {
         let mut has_shrunk = false;
-        let inputs: BTreeSet<_> = self.best.script.0.iter().map(|choice| choice.input).collect();
+        let inputs: BTreeSet<_> = self.best.vector.0.iter().map(|choice| choice.input).collect();
         for input in inputs.into_iter().map(Some).chain([None]) {
             has_shrunk |= self.compress(input)?;
         }
         let mut position = 0;
-        while position < self.best.script.0.len() {
+        while position < self.best.vector.0.len() {
             has_shrunk |= self.lower(position)?;
             position += 1;
         }
@@ -62,7 +62,7 @@ impl Shrinker<'_> {
     /// Replaces the values of one input, or of all, by small ones in the same order.
     fn compress(&mut self, input: Option<InputId>) -> Result<bool, Stopped> {
         let applies = |choice: &Choice| input.is_none_or(|input| choice.input == input);
-        let choices = self.best.script.0.iter().filter(|choice| applies(choice));
+        let choices = self.best.vector.0.iter().filter(|choice| applies(choice));
         let values = Vec::from_iter(choices.map(|choice| choice.value).collect::<BTreeSet<_>>());
         let rank = |value: i128| values.partition_point(|&other| other < value) as i128;
         let around_zero = -rank(0) + i128::from(!values.contains(&0) && rank(0) == 0);
@@ -77,7 +77,7 @@ impl Shrinker<'_> {
 
     /// Moves one value towards zero: to a tiny one if it can, and otherwise by bisection.
     fn lower(&mut self, position: usize) -> Result<bool, Stopped> {
-        let value = self.best.script.0[position].value;
+        let value = self.best.vector.0[position].value;
         let mut attempt = |new: i128| {
             self.attempt(|place, choice| if place == position { new } else { choice.value })
         };
@@ -99,22 +99,22 @@ impl Shrinker<'_> {
         let total = |choices: &[Choice]| {
             choices.iter().fold(0u128, |sum, choice| sum.saturating_add(complexity(choice.value)))
         };
-        let mut script = self.best.script.clone();
-        script.0.iter_mut().enumerate().for_each(|(place, c)| c.value = new(place, c));
-        self.budget.spend(script.0.len() as u64 / 8)?;
-        if total(&script.0) >= total(&self.best.script.0) {
+        let mut vector = self.best.vector.clone();
+        vector.0.iter_mut().enumerate().for_each(|(place, c)| c.value = new(place, c));
+        self.budget.spend(vector.0.len() as u64 / 8)?;
+        if total(&vector.0) >= total(&self.best.vector.0) {
             return Ok(false);
         }
         let next =
-            self.runner.run(&mut Plan::of(&script), self.best.run.steps + 1, &self.budget)?;
-        let place = |found: &Witness| match found.run.outcome {
+            self.runner.run(&mut Plan::of(&vector), self.best.run.steps + 1, &self.budget)?;
+        let place = |found: &Recording| match found.run.outcome {
             Outcome::Failed(id) => {
                 let check = &self.runner.cfg.checks[id];
                 Some((check.kind, check.site.span))
             }
             _ => None,
         };
-        let is_replayable = |found: &Witness| found.run.uninitialised.is_none();
+        let is_replayable = |found: &Recording| found.run.uninitialised.is_none();
         let is_better =
             place(&next) == place(&self.best) && is_replayable(&next) >= is_replayable(&self.best);
         if is_better {

@@ -6,21 +6,22 @@ use encoder::Goals;
 use engine::{Budget, Work};
 use frontend::Sources;
 use frontend::interpret::Outcome;
-use frontend::read::{self, Unit};
+use frontend::read;
 
 use super::{Runner, solve_for_inputs};
 use crate::tuning::{DEEP, SHALLOW};
-use crate::{Settings, Verdict};
+use crate::{Input, Settings, Verdict};
 
 fn budget(work: Work) -> Budget {
     Budget::new(Instant::now() + Duration::from_secs(3600), 1).limited(work)
 }
 
-fn parse(body: &str) -> (Unit, Sources) {
+fn parse(body: &str) -> (Input, Sources) {
     let inputs = "#define U __VERIFIER_nondet_uint()\n#define L __VERIFIER_nondet_ulong()";
     let mut sources = Sources::default();
     let file = sources.add("test.c", format!("{inputs}\nint main(void) {{ {body} }}"));
-    (read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap(), sources)
+    let unit = read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap();
+    (Input::Program(unit), sources)
 }
 
 #[test]
@@ -46,9 +47,9 @@ fn symbolic_execution_finds_the_one_value() {
         "unsigned x = U, y = x, n = 0; while (y) { y &= y - 1; n++; } assert(n != 7 || x * 5 != 0x184c5000);",
     ];
     for body in bodies {
-        let ((unit, sources), settings, ample) =
+        let ((input, sources), settings, ample) =
             (parse(body), Settings::default(), budget(Work::MAX));
-        let cfg = crate::lower(&unit, &sources, &settings, &ample).unwrap();
+        let cfg = crate::lower(&input, &sources, &settings, &ample).unwrap();
         let goals = Goals::new(&cfg, settings.checks);
         let solve = |(depths, work)| solve_for_inputs(&cfg, &goals, depths, &budget(work)).ok()?;
         let inputs = solve(SHALLOW).or_else(|| solve(DEEP)).expect(body);
@@ -71,9 +72,9 @@ fn the_race_finds_a_rare_value_with_little_work() {
          unsigned k = U; assume(k < 100000); assert(a[k] != 155555);",
     ];
     for body in bodies {
-        let ((unit, sources), budget) = (parse(body), budget(1_500_000));
-        let analysis = crate::verify(&unit, &sources, &Settings::default(), &budget, &|_, _| {});
-        let verdict = analysis.unwrap().verdict;
+        let ((input, sources), budget) = (parse(body), budget(1_500_000));
+        let analysis = crate::verify(&input, &sources, &Settings::default(), &budget, &());
+        let verdict = analysis.verdict;
         assert!(matches!(verdict, Verdict::Unsafe(_)), "{body}: {verdict:?}");
     }
 }

@@ -12,10 +12,10 @@ use std::time::{Duration, Instant};
 use encoder::{Encoding, Goals, Precision, Prepared, translate};
 use engine::{Budget, Strategy};
 use frontend::cfg::Cfg;
-use frontend::read::{self, Unit};
+use frontend::read;
 use frontend::{Sources, Span};
 
-use crate::{Analysis, Failure, Settings, Verdict};
+use crate::{Analysis, Failure, Input, Settings, Unsafe, Verdict};
 
 /// Tests are bounded by counted work, so that a slow machine cannot fail them.
 fn budget() -> Budget {
@@ -24,7 +24,7 @@ fn budget() -> Budget {
 
 struct Snippet {
     sources: Sources,
-    unit: Unit,
+    input: Input,
     settings: Settings,
 }
 
@@ -33,7 +33,7 @@ impl Snippet {
         let mut sources = Sources::default();
         let file = sources.add("test.c", text);
         let unit = read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap();
-        Snippet { sources, unit, settings: Settings::default() }
+        Snippet { sources, input: Input::Program(unit), settings: Settings::default() }
     }
 
     fn main(body: &str) -> Snippet {
@@ -41,12 +41,12 @@ impl Snippet {
     }
 
     fn by(mut self, strategy: Strategy) -> Snippet {
-        self.settings.strategy = strategy;
+        self.settings.engine = strategy;
         self
     }
 
     fn cfg(&self) -> Arc<Cfg> {
-        crate::lower(&self.unit, &self.sources, &self.settings, &budget()).unwrap()
+        crate::lower(&self.input, &self.sources, &self.settings, &budget()).unwrap()
     }
 
     fn encode(&self, precision: &Precision) -> Encoding {
@@ -57,12 +57,10 @@ impl Snippet {
     }
 
     fn analyse_within(&self, budget: &Budget) -> Analysis {
-        let run = || crate::verify(&self.unit, &self.sources, &self.settings, budget, &|_, _| {});
+        let run = || crate::verify(&self.input, &self.sources, &self.settings, budget, &());
         // Lowering recurses as deeply as the program does.
         let thread = std::thread::Builder::new().stack_size(1 << 28);
-        std::thread::scope(|scope| {
-            thread.spawn_scoped(scope, run).unwrap().join().unwrap().unwrap()
-        })
+        std::thread::scope(|scope| thread.spawn_scoped(scope, run).unwrap().join().unwrap())
     }
 
     fn analyse(&self) -> Analysis {
@@ -82,7 +80,7 @@ impl Snippet {
     #[track_caller]
     fn failure(&self) -> Failure {
         match self.analyse().verdict {
-            Verdict::Unsafe(mut failures) => failures.remove(0),
+            Verdict::Unsafe(Unsafe::Program(mut failures)) => failures.remove(0),
             verdict => panic!("{verdict:?}"),
         }
     }

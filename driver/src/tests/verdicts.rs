@@ -99,7 +99,7 @@ fn billions_of_turns_are_taken_at_once() {
         "long x = 0; while (x < 9000000000) if (x < 1000) x++; else x += 2; assert(x != 9000000000);",
     );
     let analysis = snippet.analyse();
-    let Verdict::Unsafe(failures) = &analysis.verdict else { panic!("{analysis:?}") };
+    let failures = analysis.verdict.failures();
     let interpreter = Interpreter::new(&analysis.cfg, Checks::default());
     let run = interpreter.run(&mut failures[0].inputs.player(), 100, &mut ());
     assert_eq!((run.outcome, run.steps), (Outcome::Failed(failures[0].check), failures[0].steps));

@@ -10,6 +10,7 @@ use frontend::interpret::Outcome;
 use petgraph::visit::EdgeRef;
 
 use crate::bugs::{Coverage, Runner, Tester};
+use crate::finding::Finding;
 use crate::refine::{End, Refiner};
 use crate::search::Search;
 use crate::tuning::{FIRST_RUNS, LONG_COVERAGE_DIVISOR, REACHABILITY, REACHABILITY_DIVISOR};
@@ -48,9 +49,9 @@ impl<'a> Probe<'a> {
         let goals = Goals::new(&cfg, self.enabled()).only(|id| self.trapped(id, edges).is_some());
         let goals = goals.without_cutoffs(&cfg);
         let program = Arc::new(Prepared::new(cfg, &self.budget)?);
-        let refiner = Refiner { observer: &|_, _| {}, ..self.search.refiner() };
+        let refiner = Refiner { listener: &|_, _| {}, ..self.search.refiner() };
         match refiner.refine(&program, &goals, Precision::default(), &self.budget)? {
-            End::Settled(finding) => return Ok(finding.is_proof()),
+            End::Settled(finding) => return Ok(matches!(finding, Finding::Proof(..))),
             End::Run(inputs) => self.coverage.repeat(runner, &inputs, &self.budget)?,
             End::Open => {}
         }
@@ -78,8 +79,8 @@ impl<'a> Probe<'a> {
         let budget = self.budget.limited(FIRST_RUNS);
         let found = Tester::new(&lenient).find(|end| trapped(end).is_some(), &budget).ok()??;
         let edge = trapped(&found.run.outcome)?;
-        self.coverage.repeat(runner, &found.script, &self.budget).ok()?;
-        let real = runner.repeat(&found.script, found.run.steps, &self.budget).ok()?.run;
+        self.coverage.repeat(runner, &found.vector, &self.budget).ok()?;
+        let real = runner.repeat(&found.vector, found.run.steps, &self.budget).ok()?.run;
         let barrier = cfg.graph.edges(real.node).next()?.id();
         matches!(real.outcome, Outcome::Undefined(_)).then_some((edge, barrier))
     }

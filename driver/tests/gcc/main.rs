@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use driver::{Settings, Verdict};
+use driver::{Input, Settings, Verdict};
 use engine::{Budget, Strategy};
 use frontend::cfg::{CheckKind, Checks};
 use frontend::interpret::{Interpreter, Outcome, Request};
@@ -165,15 +165,15 @@ fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), Strin
         let settings = Settings {
             checks: Checks::all(),
             data_model: program.model,
-            strategy: Strategy::Quic3,
+            engine: Strategy::Quic3,
             ..Default::default()
         };
         let budget = Budget::new(Instant::now() + Duration::from_secs(60), 1).limited(ALLOWANCE);
-        let analysis = driver::verify(&unit, &sources, &settings, &budget, &|_, _| {});
-        let found = match analysis.map(|analysis| analysis.verdict) {
-            Ok(Verdict::Safe(_)) => "safe",
-            Ok(Verdict::Unsafe(_)) => "unsafe",
-            Ok(Verdict::Unknown(_)) => "unknown",
+        let analysis = driver::verify(&Input::Program(unit), &sources, &settings, &budget, &());
+        let found = match analysis.verdict {
+            Verdict::Safe(_) => "safe",
+            Verdict::Unsafe(_) => "unsafe",
+            Verdict::Unknown(_) => "unknown",
             other => return Err(format!("{other:?}\n{text}")),
         };
         if found != expected && found != "unknown" {

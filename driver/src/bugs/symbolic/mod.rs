@@ -16,7 +16,7 @@ use engine::{Assignment, Budget, Stopped, Word};
 use frontend::cfg::{Action, ArithOp, Cfg, Expr, NodeId};
 use petgraph::visit::EdgeRef;
 
-use crate::Script;
+use crate::TestVector;
 use crate::tuning::{Depth, MAX_SYMBOLIC_STEPS, SYMBOLIC_OPERATION_WORK, SYMBOLIC_STEPS_PER_WORK};
 use memory::{Havoc, Map};
 use state::{Evaluator, State, wrapped};
@@ -27,7 +27,7 @@ pub(crate) fn solve_for_inputs(
     goals: &Goals,
     depths: &[Depth],
     budget: &Budget,
-) -> Result<Option<Script>, Stopped> {
+) -> Result<Option<TestVector>, Stopped> {
     Word::apart(|| deepen(cfg, goals, depths, budget))
 }
 
@@ -36,7 +36,7 @@ fn deepen(
     goals: &Goals,
     depths: &[Depth],
     budget: &Budget,
-) -> Result<Option<Script>, Stopped> {
+) -> Result<Option<TestVector>, Stopped> {
     let schedule = Schedule::of(cfg);
     for depth in depths {
         let mut execution = Execution {
@@ -246,13 +246,13 @@ impl Execution<'_> {
         Some(true)
     }
 
-    fn inputs(&self, assignment: &Assignment) -> Script {
+    fn inputs(&self, assignment: &Assignment) -> TestVector {
         let mut occurrences = self.cfg.inputs.map(|_| 0);
         let mut choices = Vec::new();
         for havoc in self.havocs.iter().filter(|own| assignment.value(&own.is_passed) == Some(1)) {
             choices.extend(havoc.choices(occurrences[havoc.input], assignment));
             occurrences[havoc.input] += 1;
         }
-        Script(choices)
+        TestVector(choices)
     }
 }

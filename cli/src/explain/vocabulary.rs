@@ -5,7 +5,7 @@ use engine::{Pc, System, Term};
 use frontend::Sources;
 use frontend::cfg::LoopKind;
 
-pub(crate) trait Vocabulary {
+pub(super) trait Vocabulary {
     /// What may fail: the subject of "can ... within 3 transitions".
     fn failure(&self) -> &'static str;
     fn transition(&self) -> &'static str;
@@ -15,7 +15,7 @@ pub(crate) trait Vocabulary {
 }
 
 /// Of a C program.
-pub(crate) struct Loops<'a> {
+pub(super) struct Loops<'a> {
     pub encoding: &'a Encoding,
     pub sources: &'a Sources,
 }
@@ -49,7 +49,7 @@ impl Vocabulary for Loops<'_> {
 }
 
 /// Of Horn clauses.
-pub(crate) struct Predicates<'a>(pub &'a System);
+pub(super) struct Predicates<'a>(pub &'a System);
 
 impl Vocabulary for Predicates<'_> {
     fn failure(&self) -> &'static str {

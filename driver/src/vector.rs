@@ -14,9 +14,15 @@ pub struct Choice {
 
 /// The values that a run consumed, in the order in which it asked for them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Script(pub Vec<Choice>);
+pub struct TestVector(pub Vec<Choice>);
 
-impl Script {
+impl Choice {
+    pub fn new(Request { input, occurrence, indices }: Request, value: i128) -> Choice {
+        Choice { input, occurrence, indices: indices.to_vec(), value }
+    }
+}
+
+impl TestVector {
     /// Inputs with which the interpreter repeats the run.
     pub fn player(&self) -> impl Inputs {
         let mut choices = self.0.iter();

@@ -1,122 +1,132 @@
-//! The entry points for C programs: from the syntax tree to the analysis.
+//! From the syntax tree of a C program to its analysis.
 
 mod recursion;
 
 use std::sync::Arc;
 
-use encoder::{Encoding, Goals, Precision, Prepared, translate};
-use engine::{Budget, Stopped};
+use encoder::{Goals, Precision, Prepared, translate};
+use engine::{Budget, Stopped, System};
 use frontend::cfg::Cfg;
 use frontend::graph::Program;
 use frontend::read::Unit;
 use frontend::{Diagnostic, Error, Property, Sources};
 
 use crate::bugs::Runner;
-use crate::finding::Finding;
+use crate::finding::{Finding, Found};
 use crate::marking::refuted;
+use crate::observer::{Listener, observed};
 use crate::places::{Place, Statuses, place};
-use crate::progress::Progress;
 use crate::readable::readable;
 use crate::search::Search;
-use crate::vacuity::Vacuity;
+use crate::vacuity::{self, Vacuity};
 use crate::{
-    Analysis, Caveat, CheckStatus, Observer, Reason, Safe, Settings, Status, Verdict, keep_going,
-    vacuity,
+    Analysis, Caveat, CheckStatus, Observer, Proved, Reason, Safe, Settings, Status, Unsafe,
+    Verdict, keep_going,
 };
-use recursion::Inlining;
+use recursion::{FIRST_DEPTH, Inlining};
 
 /// A program and what is asked about it.
 struct Question<'a> {
     unit: &'a Unit,
-    program: Program,
+    program: &'a Program,
     settings: &'a Settings,
     budget: &'a Budget,
+    listener: Listener<'a>,
 }
 
-/// The graph of a program, as `verify` first sees it.
-pub fn lower(
+pub(crate) fn verify(
+    unit: &Unit,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+    observer: &dyn Observer,
+) -> Analysis {
+    match lower(unit, sources, settings, budget) {
+        Ok((program, cfg)) => observed(settings, budget, observer, |settings, budget, listener| {
+            let question = Question { unit, program: &program, settings, budget, listener };
+            question.deepen(Inlining::first(cfg.clone()))
+        }),
+        Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Verdict::Refused(refusal).into(),
+        Err(Error::Stopped) => {
+            observer.phase("solve");
+            Verdict::from(Reason::Stopped).into()
+        }
+    }
+}
+
+pub(crate) fn graph(
     unit: &Unit,
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
-    let question = Question::new(unit, sources, settings, budget);
-    question.and_then(|question| question.flatten(Inlining::FIRST_DEPTH, false)).map_err(|error| {
-        match error {
-            Error::Refused(refusal) | Error::TooLarge(refusal) => refusal,
-            Error::Stopped => out_of_time(Stopped),
-        }
-    })
+    match lower(unit, sources, settings, budget) {
+        Ok((_, cfg)) => Ok(cfg),
+        Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
+        Err(Error::Stopped) => Err(out_of_time(Stopped)),
+    }
 }
 
 /// The system that is safe exactly if the program is.
-pub fn encode(
-    cfg: &Arc<Cfg>,
+pub(crate) fn system(
+    unit: &Unit,
+    sources: &Sources,
     settings: &Settings,
     budget: &Budget,
-) -> Result<Encoding, Diagnostic> {
-    let program = Prepared::new(Cfg::clone(cfg), budget).map_err(out_of_time)?;
-    let goals = Goals::new(cfg, settings.checks);
-    translate(&Arc::new(program), &goals, &Precision::exact(), &[], budget).map_err(out_of_time)
+) -> Result<System, Diagnostic> {
+    let cfg = graph(unit, sources, settings, budget)?;
+    let goals = Goals::new(&cfg, settings.checks);
+    let program = Arc::new(Prepared::new(Arc::unwrap_or_clone(cfg), budget).map_err(out_of_time)?);
+    Ok(translate(&program, &goals, &Precision::exact(), &[], budget).map_err(out_of_time)?.system)
 }
 
 fn out_of_time(_: Stopped) -> Diagnostic {
     Diagnostic::new("a limit was reached before the program was encoded")
 }
 
-/// Decides a program. The error is a refusal to lower it.
-pub fn verify(
+/// A graph for each function, and the first graph of the whole.
+fn lower(
     unit: &Unit,
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
-    observer: Observer,
-) -> Result<Analysis, Diagnostic> {
-    let analysis = Question::new(unit, sources, settings, budget).and_then(|question| {
-        let cfg = question.flatten(Inlining::FIRST_DEPTH, false)?;
-        Ok(question.deepen(Inlining::first(cfg), observer))
-    });
-    match analysis {
-        Ok(analysis) => Ok(analysis),
-        Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
-        Err(Error::Stopped) => Ok(unexamined(settings, Arc::default(), Reason::Stopped)),
-    }
+) -> Result<(Program, Arc<Cfg>), Error> {
+    let Settings { property, data_model, .. } = settings.clone();
+    let lowering = frontend::Options { data_model, property };
+    let program = frontend::lower(unit, sources, &lowering, &|| budget.is_stopped())?;
+    let cfg = flatten(&program, options(settings, FIRST_DEPTH), budget)?;
+    Ok((program, cfg))
 }
 
-impl<'a> Question<'a> {
-    fn new(
-        unit: &'a Unit,
-        sources: &Sources,
-        settings: &'a Settings,
-        budget: &'a Budget,
-    ) -> Result<Self, Error> {
-        let Settings { property, data_model, .. } = settings.clone();
-        let options = frontend::Options { data_model, property };
-        let program = frontend::lower(unit, sources, &options, &|| budget.is_stopped())?;
-        Ok(Question { unit, program, settings, budget })
-    }
+fn options(settings: &Settings, recursion_depth: u32) -> encoder::Options {
+    let Settings { property, entry, .. } = settings.clone();
+    encoder::Options { entry, recursion_depth, summarises_recursion: false, property }
+}
 
-    fn flatten(&self, recursion_depth: u32, summarises_recursion: bool) -> Result<Arc<Cfg>, Error> {
-        let Settings { property, entry, .. } = self.settings.clone();
-        let options = encoder::Options { entry, recursion_depth, summarises_recursion, property };
-        encoder::flatten(&self.program, &options, &|| self.budget.is_stopped()).map(Arc::new)
-    }
+fn flatten(
+    program: &Program,
+    options: encoder::Options,
+    budget: &Budget,
+) -> Result<Arc<Cfg>, Error> {
+    encoder::flatten(program, &options, &|| budget.is_stopped()).map(Arc::new)
+}
 
-    fn conclude(&self, search: &Search, goals: &Goals, finding: Option<Finding>) -> Analysis {
+impl Question<'_> {
+    fn conclude(&self, search: &Search, goals: &Goals, found: Option<Found>) -> Analysis {
+        let (finding, strategy) = found.unzip();
         let (mut statuses, mut vacuity) = (Statuses::new(), Vacuity::default());
         let mut cfg = search.cfg;
         let tracks =
             matches!(self.settings.property, Some(Property::MemorySafety { tracks: true, .. }));
         let verdict = match finding {
             Some(Finding::Proof(..)) if tracks && cfg.allocation.is_some() => {
-                let reason = Reason::Leaks(cfg.allocation.unwrap_or_default());
-                Verdict::Unknown(Progress::default().unknown(reason))
+                Reason::Leaks(cfg.allocation.unwrap_or_default()).into()
             }
             Some(Finding::Proof(encoding, proof)) => {
                 let proof = readable(&encoding.system, proof, &*encoding, self.budget);
                 vacuity = vacuity::examine(search, |_| true, self.budget);
                 let invariants = encoding.invariants(proof.invariant());
-                Verdict::Safe(Safe { invariants, encoding, proof })
+                Verdict::Safe(Safe::Program(Proved { invariants, encoding, proof }))
             }
             Some(Finding::Failure(failure)) => {
                 let mut failures = vec![failure];
@@ -133,12 +143,12 @@ impl<'a> Question<'a> {
                 failures.sort_by_key(|failure| place(search.cfg, failure.check));
                 statuses
                     .extend(failures.iter().map(|f| (place(search.cfg, f.check), Status::Fails)));
-                Verdict::Unsafe(failures)
+                Verdict::Unsafe(Unsafe::Program(failures))
             }
             Some(Finding::Unmodelled(refusal)) => Verdict::Refused(refusal),
             Some(Finding::Fault(fault)) => Verdict::Fault(fault),
             None if self.settings.given_only && !self.budget.is_stopped() => {
-                Verdict::Unknown(Progress::default().unknown(Reason::NotGiven))
+                Reason::NotGiven.into()
             }
             Some(Finding::Cut(_)) | None => {
                 Verdict::Unknown(search.progress.unknown(search.progress.reason(self.budget)))
@@ -153,13 +163,13 @@ impl<'a> Question<'a> {
             analysis.caveats.splice(0..0, removed.map(Caveat::AssertionsRemoved));
         }
         analysis.warnings.splice(0..0, vacuity.warnings);
-        analysis
+        if analysis.caveats.contains(&Caveat::NothingToCheck) {
+            let idle = Diagnostic::new(format!("`{}` has nothing to check", cfg.function));
+            analysis.warnings.push(idle.note("state what should hold with `assert(...)`"));
+        }
+        let strategy = strategy.filter(|_| !matches!(analysis.verdict, Verdict::Unknown(_)));
+        Analysis { strategy, ..analysis }
     }
-}
-
-fn unexamined(settings: &Settings, cfg: Arc<Cfg>, reason: Reason) -> Analysis {
-    let unknown = Progress::default().unknown(reason);
-    analysis(settings, cfg, Verdict::Unknown(unknown), Statuses::new())
 }
 
 fn analysis(
@@ -176,8 +186,7 @@ fn analysis(
     }
     let status = |((span, kind), status)| CheckStatus { kind, span, status };
     let checks: Vec<_> = statuses.into_iter().map(status).collect();
-    let (assumptions, warnings) = (cfg.assumptions.clone(), cfg.warnings.clone());
-    let failures = if let Verdict::Unsafe(failures) = &verdict { &failures[..] } else { &[] };
-    let reviews = failures.iter().filter_map(|f| refuted(&cfg, settings.checks, f)).collect();
-    Analysis { assumptions, cfg, verdict, checks, caveats: Vec::new(), warnings, reviews }
+    let refuted = |failure| refuted(&cfg, settings.checks, failure);
+    let reviews = verdict.failures().iter().filter_map(refuted).collect();
+    Analysis { warnings: cfg.warnings.clone(), cfg, checks, reviews, ..verdict.into() }
 }

@@ -1,5 +1,6 @@
 //! Counts the turns of loops during a run, and knows their counters.
 
+use encoder::given::enclosing;
 use frontend::Table;
 use frontend::cfg::{Action, Cfg, EdgeId, LoopId, LoopKind, VarId};
 use frontend::interpret::{State, Step};
@@ -91,11 +92,6 @@ impl<'a> Turns<'a> {
         parts.truncate(1 + MAX_COUNTERS);
         parts.join(", ")
     }
-}
-
-/// A loop and those around it, innermost first.
-pub(crate) fn enclosing(cfg: &Cfg, within: Option<LoopId>) -> impl Iterator<Item = LoopId> {
-    std::iter::successors(within, |&id| cfg.loops[id].site.within)
 }
 
 fn counters(cfg: &Cfg) -> Table<LoopId, Vec<VarId>> {

@@ -6,15 +6,18 @@ use std::sync::Arc;
 use encoder::Goals;
 use frontend::cfg::Cfg;
 
-use super::{Question, analysis, unexamined};
-use crate::finding::Finding;
+use super::{Question, analysis, flatten, options};
+use crate::finding::{Finding, Found};
 use crate::places::Statuses;
 use crate::search::Search;
+use crate::strategies::SUMMARY;
 use crate::tuning::{
-    LOWERING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_COST, MAX_DEEPENED_EDGES, SEARCH_BESIDE_CUTOFF,
+    INLINING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_COST, MAX_DEEPENED_EDGES, SEARCH_BESIDE_CUTOFF,
     SEARCH_OF_SUMMARY,
 };
-use crate::{Analysis, Observer, Reason, Status, Verdict};
+use crate::{Analysis, Reason, Status, Verdict};
+
+pub(super) const FIRST_DEPTH: u32 = 1;
 
 /// The graph at one depth of recursion.
 pub(super) struct Inlining {
@@ -25,23 +28,22 @@ pub(super) struct Inlining {
 }
 
 impl Inlining {
-    pub(super) const FIRST_DEPTH: u32 = 1;
-
     pub(super) fn first(cfg: Arc<Cfg>) -> Inlining {
-        Inlining { cfg, depth: Self::FIRST_DEPTH, stride: 1 }
+        Inlining { cfg, depth: FIRST_DEPTH, stride: 1 }
     }
 }
 
 impl Question<'_> {
-    pub(super) fn deepen(&self, mut inlining: Inlining, observer: Observer) -> Analysis {
+    pub(super) fn deepen(&self, mut inlining: Inlining) -> Analysis {
         let budget = self.budget;
         // The latest call that was found to recurse too deeply, and a depth at which nothing fails.
         let (mut culprit, mut cleared) = (None, 0);
         loop {
             let (cfg, depth) = (inlining.cfg.clone(), inlining.depth);
-            let Ok(search) = Search::new(&cfg, self.settings, observer, budget) else {
+            let Ok(search) = Search::new(&cfg, self.settings, self.listener, budget) else {
                 let reason = culprit.map(|span| Reason::Recursion { span, depth: cleared });
-                return unexamined(self.settings, cfg.clone(), reason.unwrap_or(Reason::Stopped));
+                let verdict = reason.unwrap_or(Reason::Stopped).into();
+                return analysis(self.settings, cfg.clone(), verdict, Statuses::new());
             };
             let goals = Goals::new(&cfg, self.settings.checks);
             let modelled = goals.without_cutoffs(&cfg);
@@ -50,15 +52,12 @@ impl Question<'_> {
             let conclude = |finding, inlining| {
                 let mut analysis = self.conclude(&search, &goals, finding);
                 analysis.reviews.extend(reviews);
-                self.complete(analysis, inlining, observer)
+                self.complete(analysis, inlining)
             };
             let span = match (finding, culprit) {
-                (Some(Finding::Cut(span)), _) | (None, Some(span)) => span,
-                (cutoff @ Some(Finding::Unmodelled(_)), _) => {
-                    return conclude(
-                        beside_cutoff().filter(Finding::is_failure).or(cutoff),
-                        inlining,
-                    );
+                (Some((Finding::Cut(span), _)), _) | (None, Some(span)) => span,
+                (cutoff @ Some((Finding::Unmodelled(_), _)), _) => {
+                    return conclude(beside_cutoff().filter(is_failure).or(cutoff), inlining);
                 }
                 (finding, _) => return conclude(finding, inlining),
             };
@@ -68,13 +67,13 @@ impl Question<'_> {
                 return analysis;
             }
             let mut finding = beside_cutoff();
-            let is_over = finding.as_ref().is_some_and(|finding| !finding.is_proof());
+            let is_over = !matches!(finding, None | Some((Finding::Proof(..), _)));
             let deeper = if is_over { None } else { self.deeper(&inlining) };
             if deeper.is_none() {
                 finding = finding.or_else(|| search.decide(&modelled, budget));
             }
             match finding {
-                Some(Finding::Proof(..)) => cleared = depth,
+                Some((Finding::Proof(..), _)) => cleared = depth,
                 Some(_) => return conclude(finding, inlining),
                 None => {}
             }
@@ -94,14 +93,21 @@ impl Question<'_> {
     /// A proof for every depth at once, if a short search finds one that needs to know nothing
     /// of what the recursive calls return or write.
     fn by_summary(&self) -> Option<Analysis> {
-        let cfg = self.flatten(Inlining::FIRST_DEPTH, true).ok().filter(|cfg| cfg.is_summarised)?;
+        if self.settings.leaves_out(SUMMARY) {
+            return None;
+        }
+        let summarising =
+            encoder::Options { summarises_recursion: true, ..options(self.settings, FIRST_DEPTH) };
+        let cfg =
+            flatten(self.program, summarising, self.budget).ok().filter(|cfg| cfg.is_summarised)?;
         let budget = self.budget.limited(SEARCH_OF_SUMMARY);
         let search = Search::new(&cfg, self.settings, &|_, _| {}, &budget).ok()?;
         let goals = Goals::new(&cfg, self.settings.checks);
-        let (proof @ Some(Finding::Proof(..)), reviews) = search.review(&goals, &budget) else {
+        let (Some((proof @ Finding::Proof(..), _)), reviews) = search.review(&goals, &budget)
+        else {
             return None;
         };
-        Some(Analysis { reviews, ..self.conclude(&search, &goals, proof) })
+        Some(Analysis { reviews, ..self.conclude(&search, &goals, Some((proof, SUMMARY))) })
     }
 
     /// Nothing past the limits of size or time.
@@ -112,15 +118,15 @@ impl Question<'_> {
             return None;
         }
         let depth = MAX_DEEPENED_CALLS.min(depth + stride);
-        let cfg = self.flatten(depth, false).ok()?;
-        self.budget.spend(cfg.graph.edge_count() as u64 * LOWERING_WORK).ok()?;
+        let cfg = flatten(self.program, options(self.settings, depth), self.budget).ok()?;
+        self.budget.spend(cfg.graph.edge_count() as u64 * INLINING_WORK).ok()?;
         // Where each call makes several, the graph grows too fast for the depth to double.
         let stride = if cfg.graph.edge_count() <= 2 * edges { depth } else { stride.div_ceil(2) };
         Some(Inlining { cfg, depth, stride })
     }
 
     /// With `--keep-going`, a failure is no reason to stop while other checks need more depth.
-    fn complete(&self, mut best: Analysis, mut inlining: Inlining, observer: Observer) -> Analysis {
+    fn complete(&self, mut best: Analysis, mut inlining: Inlining) -> Analysis {
         let undecided = |analysis: &Analysis| {
             analysis.checks.iter().filter(|check| check.status == Status::Undecided).count()
         };
@@ -132,10 +138,12 @@ impl Question<'_> {
         {
             inlining = deeper;
             let cfg = &inlining.cfg;
-            let Ok(search) = Search::new(cfg, self.settings, observer, self.budget) else { break };
+            let Ok(search) = Search::new(cfg, self.settings, self.listener, self.budget) else {
+                break;
+            };
             let goals = Goals::new(cfg, self.settings.checks);
             let finding = search.decide(&goals.without_cutoffs(cfg), self.budget);
-            let Some(failure) = finding.filter(Finding::is_failure) else { break };
+            let Some(failure) = finding.filter(is_failure) else { break };
             best = std::cmp::min_by_key(
                 best,
                 self.conclude(&search, &goals, Some(failure)),
@@ -144,4 +152,8 @@ impl Question<'_> {
         }
         best
     }
+}
+
+fn is_failure((finding, _): &Found) -> bool {
+    matches!(finding, Finding::Failure(_))
 }

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use arguments::Argument;
 pub(crate) use arguments::parameters;
 pub(crate) use arrays::length;
-pub(crate) use turns::{Turns, enclosing};
+pub(crate) use turns::Turns;
 use values::{Series, spell_range};
 pub(crate) use values::{is_shown, is_told, spell_value};
 

@@ -6,30 +6,36 @@ mod vocabulary;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use driver::Origin;
 use engine::Event;
+use frontend::Sources;
 use serde_json::Value;
 
 use crate::args::Args;
 use frames::Frames;
 use narration::Narration;
-pub(crate) use vocabulary::{Loops, Predicates, Vocabulary};
+use vocabulary::{Loops, Predicates, Vocabulary};
 
-pub(crate) struct Chronicle(Mutex<Listeners>);
+pub(crate) struct Explainer(Mutex<Listeners>);
 
 struct Listeners {
     narration: Option<Narration>,
     frames: Option<Frames>,
 }
 
-impl Chronicle {
-    pub(crate) fn new(args: &Args) -> Chronicle {
-        Chronicle(Mutex::new(Listeners {
+impl Explainer {
+    pub(crate) fn new(args: &Args) -> Explainer {
+        Explainer(Mutex::new(Listeners {
             narration: args.explain.then(|| Narration::new(args)),
             frames: args.html.as_ref().map(|_| Frames::default()),
         }))
     }
 
-    pub(crate) fn hear(&self, words: &dyn Vocabulary, event: &Event) {
+    pub(crate) fn hear(&self, origin: Origin, sources: &Sources, event: &Event) {
+        let words: &dyn Vocabulary = match origin {
+            Origin::Program(encoding) => &Loops { encoding, sources },
+            Origin::Clauses(system) => &Predicates(system),
+        };
         let Listeners { narration, frames } = &mut *self.listeners();
         narration.iter_mut().for_each(|narration| narration.hear(words, event));
         frames.iter_mut().for_each(|frames| frames.hear(words, event));

@@ -1,0 +1,38 @@
+//! What is asked about an input, and how to look for the answer.
+
+use engine::{QGen, Strategy};
+use frontend::cfg::Checks;
+use frontend::{DataModel, Property};
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub checks: Checks,
+    pub property: Option<Property>,
+    pub entry: Option<String>,
+    pub data_model: DataModel,
+    /// Any but `Auto` leaves only the main strategy, with that one search in it.
+    pub engine: Strategy,
+    pub qgen: QGen,
+    /// Whether to decide every check, not only up to the first failure.
+    pub keep_going: bool,
+    /// Whether a proof may use no invariants but those that the user gave.
+    pub given_only: bool,
+    /// The names of the strategies to leave out.
+    pub without: Vec<String>,
+    pub solo: Option<Solo>,
+}
+
+impl Settings {
+    pub(crate) fn leaves_out(&self, strategy: &str) -> bool {
+        self.without.iter().any(|name| name == strategy)
+    }
+}
+
+/// When Quic3 has a short run by itself, for an observer that wants to see its rules fire. Other
+/// searches would often overtake it. The run decides nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Solo {
+    First,
+    /// In the time that the verdict leaves.
+    Last,
+}
