@@ -15,8 +15,10 @@ struct Row {
     pace: Pace,
     on_program: fn(&Round, &Budget) -> Attempt,
     /// Only a row that needs no more than a system has this, and is tried on Horn clauses.
-    on_system: Option<fn(&System, &Settings, &Budget, Observer) -> Option<Outcome>>,
+    on_system: Option<Solve>,
 }
+
+type Solve = fn(&System, &Settings, &Budget, Observer) -> Option<Outcome>;
 
 /// What a row asks of a program.
 #[derive(Clone, Copy)]
