@@ -32,7 +32,8 @@ pub(crate) fn supervise(file: &Path, args: &Args, start: Instant) -> Product {
     let (sender, receiver) = mpsc::channel();
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn({
         let session = Arc::clone(&session);
-        move || _ = sender.send(pipeline::run(&session))
+        // The report is in words by then, so it need not wait for the terms to be freed.
+        move || engine::with_own_terms(move || _ = sender.send(pipeline::run(&session)))
     });
     if worker.is_err() {
         session.stop(Limit::Memory(args.memory.get()));

@@ -31,6 +31,7 @@ pub(crate) use unknown::Limit;
 pub(crate) use wording::{status_name, wording};
 
 /// The driver's analysis, with those parts of it put into words that every format shows.
+/// It outlives the verification, so rendering it must look at no term.
 pub(crate) struct Report {
     /// As the user named it.
     pub file: String,
