@@ -2,7 +2,7 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::event::{Event, Observer};
-use crate::instantiate::{Matcher, Search};
+use crate::instantiate::Matcher;
 use crate::model::Model;
 use crate::outcome::Outcome;
 use crate::realise::realise;
@@ -23,9 +23,9 @@ pub(crate) fn bmc(
     for steps in 1..=DEEPEST_UNROLLING {
         unrolling.extend(|_| true)?;
         match unrolling.failure()? {
-            Search::Model(model) => return Ok(unrolling.trace(&model).map(Outcome::Unsafe)),
-            Search::Refuted => {}
-            Search::Unknown => is_exhaustive = false,
+            Answer::Sat(model) => return Ok(unrolling.trace(&model).map(Outcome::Unsafe)),
+            Answer::Unsat => {}
+            Answer::Unknown => is_exhaustive = false,
         }
         if unrolling.layers[steps].is_empty() {
             break;
@@ -45,8 +45,8 @@ pub(crate) fn along(
     let mut unrolling = Unrolling::new(system, budget);
     path.into_iter().try_for_each(|next| unrolling.extend(|id| id == next))?;
     Ok(match unrolling.failure()? {
-        Search::Model(model) => unrolling.trace(&model),
-        Search::Refuted | Search::Unknown => None,
+        Answer::Sat(model) => unrolling.trace(&model),
+        Answer::Unsat | Answer::Unknown => None,
     })
 }
 
@@ -90,23 +90,19 @@ impl<'a> Unrolling<'a> {
     }
 
     /// Whether a run is at `BAD` after the last layer.
-    fn failure(&mut self) -> Result<Search, Stopped> {
+    fn failure(&mut self) -> Result<Answer, Stopped> {
         let visit = self.layers.last().and_then(|layer| layer.get(&Pc::BAD));
-        let Some(failure) = visit.map(|visit| visit.reached) else { return Ok(Search::Refuted) };
+        let Some(failure) = visit.map(|visit| visit.reached) else { return Ok(Answer::Unsat) };
         let answer = match &mut self.matcher {
             Some(matcher) => {
                 match matcher.search(&mut self.solver, &[failure], &[], |i| i.formula)? {
-                    Search::Refuted => Search::Refuted,
+                    Answer::Unsat => Answer::Unsat,
                     _ => realise(&mut self.solver, failure, &self.universals)?,
                 }
             }
-            None => match self.solver.check(&[failure])? {
-                Answer::Sat => self.solver.model().map_or(Search::Unknown, Search::Model),
-                Answer::Unsat => Search::Refuted,
-                Answer::Unknown => Search::Unknown,
-            },
+            None => self.solver.check(&[failure])?,
         };
-        if let Search::Refuted = answer {
+        if let Answer::Unsat = answer {
             self.solver.assert(!failure);
         }
         Ok(answer)

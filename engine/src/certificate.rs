@@ -27,10 +27,6 @@ const NO_EVIDENCE: &str = "\
 ";
 
 impl Proof {
-    pub fn certificate(&self, system: &System) -> String {
-        self.certificate_trusting(system, &[])
-    }
-
     /// The opening comment lists `trusted`, the steps that led to `system`, and those of our own.
     pub fn certificate_trusting(&self, system: &System, trusted: &[String]) -> String {
         let mut script =

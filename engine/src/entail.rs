@@ -1,14 +1,15 @@
-//! Single questions about lemmas, for those who edit an invariant and then have it checked.
+//! Single questions about lemmas, for those who filter or edit an invariant and then have it checked.
 
 use crate::budget::{Budget, Stopped};
 use crate::check::{Flaw, Proof, Refusal, check};
-use crate::instantiate::{Instance, Matcher, Pattern, Search};
+use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
-use crate::solver::Solver;
+use crate::solver::{Answer, Solver};
 use crate::system::{Invariant, System};
 use crate::term::Term;
 use crate::tuning::{CHECK_GENERATIONS, ENTAILMENT_PATIENCE};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// Whether a goal follows from some lemmas.
 #[derive(Clone, Debug)]
@@ -28,9 +29,9 @@ pub struct Prover {
     prepared: FxHashMap<Term, (Pattern, Term)>,
     /// What is asserted in the solver's one open scope, which serves a run of questions.
     guard: Term,
-    loaded: Vec<Term>,
+    loaded: FxHashSet<Term>,
     /// The terms at which lemmas were instantiated under each guard.
-    indices: FxHashMap<Term, Vec<Term>>,
+    indices: FxHashMap<Term, BTreeSet<Term>>,
 }
 
 impl Prover {
@@ -38,15 +39,9 @@ impl Prover {
     pub fn new(instantiation_terms: &[Term], budget: &Budget) -> Prover {
         let mut solver = Solver::new(budget).with_patience(ENTAILMENT_PATIENCE);
         solver.push();
-        let (instantiation_terms, prepared) = (instantiation_terms.to_vec(), FxHashMap::default());
-        Prover {
-            solver,
-            instantiation_terms,
-            prepared,
-            guard: Term::bool(true),
-            loaded: Vec::new(),
-            indices: FxHashMap::default(),
-        }
+        let (instantiation_terms, guard) = (instantiation_terms.to_vec(), Term::bool(true));
+        let (prepared, loaded, indices) = Default::default();
+        Prover { solver, instantiation_terms, prepared, guard, loaded, indices }
     }
 
     /// Whether `lemmas` and `guard` imply `goal`.
@@ -73,14 +68,16 @@ impl Prover {
         if goal.as_bool() == Some(true) {
             return Ok(Entailment::Follows(Vec::new()));
         }
+        if guard != self.guard {
+            self.assume(guard);
+        }
         let (mut lemmas, goal) = (lemmas.to_vec(), goal.skolemise());
         let mut matcher = Matcher::new(CHECK_GENERATIONS);
         matcher.add_instantiation_terms(&self.instantiation_terms);
         lemmas.iter().chain(spares).for_each(|&lemma| matcher.observe(lemma));
         matcher.assume(guard);
-        matcher.observe(goal);
         loop {
-            let answer = self.ask(&lemmas, guard, goal, &mut matcher)?;
+            let answer = self.ask(&lemmas, goal, &mut matcher)?;
             let Entailment::Fails(state) = &answer else { return Ok(answer) };
             let mut state = state.evaluator();
             let mut unused = spares.iter().filter(|spare| !lemmas.contains(spare));
@@ -115,52 +112,51 @@ impl Prover {
         }
     }
 
-    fn ask(
+    /// Forgets the questions so far, and assumes the ground part of `guard` in those to come.
+    pub(crate) fn assume(&mut self, guard: Term) {
+        self.solver.pop();
+        self.solver.push();
+        self.solver.assert(guard.ground_part());
+        (self.guard, self.loaded) = (guard, FxHashSet::default());
+    }
+
+    /// Whether a ground goal follows by the instances that `matcher` suggests.
+    pub(crate) fn ask(
         &mut self,
         lemmas: &[Term],
-        guard: Term,
         goal: Term,
         matcher: &mut Matcher,
     ) -> Result<Entailment, Stopped> {
-        self.load(lemmas, guard);
-        let prepared = lemmas.iter().map(|lemma| &self.prepared[lemma]);
-        let (patterns, switches): (Vec<_>, Vec<_>) = prepared.map(|(p, on)| (p, *on)).unzip();
-        let assumptions = [&switches[..], &[!goal]].concat();
-        let mut used = Vec::new();
+        if goal.as_bool() == Some(true) {
+            return Ok(Entailment::Follows(Vec::new()));
+        }
+        for &lemma in lemmas.iter().filter(|&&lemma| self.loaded.insert(lemma)) {
+            let prepare = || (Pattern::new(lemma), self.solver.activation_literal());
+            let switch = self.prepared.entry(lemma).or_insert_with(prepare).1;
+            // Most proofs need a lemma at the very cell that the goal is about.
+            self.solver.assert(switch.implies(lemma.skolemise()));
+            matcher.observe(lemma);
+        }
+        matcher.observe(goal);
+        let prepared = || lemmas.iter().map(|lemma| &self.prepared[lemma]);
+        let assumptions: Vec<_> = prepared().map(|own| own.1).chain([!goal]).collect();
+        let quantified = prepared().filter(|own| !own.0.lemma.is_ground());
+        let (patterns, switches): (Vec<_>, Vec<_>) = quantified.map(|own| (&own.0, own.1)).unzip();
+        let used = self.indices.entry(self.guard).or_default();
         let guarded = |instance: &Instance| {
             used.extend(&instance.values);
             switches[instance.lemma].implies(instance.formula)
         };
         let answer = matcher.search(&mut self.solver, &assumptions, &patterns, guarded)?;
-        let indices = self.indices.entry(guard).or_default();
-        for &value in used.iter().chain(matcher.assumed.iter().flat_map(|own| &own.values)) {
-            indices.extend((!indices.contains(&value)).then_some(value));
-        }
+        used.extend(matcher.assumed.iter().flat_map(|instance| &instance.values));
         Ok(match answer {
-            Search::Refuted => {
+            Answer::Unsat => {
                 let core = self.solver.core();
-                let used = lemmas.iter().zip(&switches).filter(|(_, on)| core.contains(on));
-                Entailment::Follows(used.map(|(&lemma, _)| lemma).collect())
+                let used = prepared().filter(|own| core.contains(&own.1));
+                Entailment::Follows(used.map(|own| own.0.lemma).collect())
             }
-            Search::Model(state) => Entailment::Fails(state),
-            Search::Unknown => Entailment::Unknown,
+            Answer::Sat(state) => Entailment::Fails(state),
+            Answer::Unknown => Entailment::Unknown,
         })
-    }
-
-    fn load(&mut self, lemmas: &[Term], guard: Term) {
-        if guard != self.guard {
-            self.solver.pop();
-            self.solver.push();
-            self.solver.assert(guard.ground_part());
-            (self.guard, self.loaded) = (guard, Vec::new());
-        }
-        for &lemma in lemmas {
-            if !self.loaded.contains(&lemma) {
-                let prepare = || (Pattern::new(lemma), self.solver.activation_literal());
-                let switch = self.prepared.entry(lemma).or_insert_with(prepare).1;
-                self.solver.assert(switch.implies(lemma.skolemise()));
-                self.loaded.push(lemma);
-            }
-        }
     }
 }

@@ -31,7 +31,6 @@ pub use check::{Flaw, Proof, Refusal, check};
 pub use entail::{Entailment, Prover};
 pub use established::Established;
 pub use event::{Event, Observer, QGenKind};
-pub use guess::Shrunk;
 pub use model::{Evaluator, Model, Table, Value};
 pub use outcome::Outcome;
 pub use quic3::QGen;

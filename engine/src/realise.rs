@@ -2,11 +2,10 @@
 //! true values. Matching alone looks only at the cells that a query mentions.
 
 use crate::budget::Stopped;
-use crate::instantiate::Search;
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
 use crate::term::{Node, SumFunction, Term};
-use crate::tuning::{INSTANCES_OVER_RANGE, MAX_ROUNDS, SMALL_RANGES};
+use crate::tuning::{LONGEST_SUMMATION, MAX_ROUNDS, MAX_TUPLES, SMALL_RANGES};
 use crate::universal::{ends, violations};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -17,7 +16,7 @@ pub(crate) fn realise(
     solver: &mut Solver,
     goal: Term,
     universals: &[Term],
-) -> Result<Search, Stopped> {
+) -> Result<Answer, Stopped> {
     // For the end of each range, its place in `SMALL_RANGES`.
     let mut tiers: BTreeMap<Term, usize> =
         universals.iter().flat_map(|&clause| ends(clause)).map(|end| (end, 0)).collect();
@@ -25,32 +24,31 @@ pub(crate) fn realise(
     for _ in 0..MAX_ROUNDS {
         let wishes: Vec<_> = tiers.iter().map(|(&end, &tier)| wish(end, tier)).collect();
         let model = match solver.check(&[&[goal], &wishes[..]].concat())? {
-            Answer::Sat => solver.model(),
-            Answer::Unknown => None,
+            Answer::Sat(model) => model,
+            Answer::Unknown => break,
             Answer::Unsat => {
                 let core = solver.core();
                 let is_blamed = |wish: &Term| wish.as_bool().is_none() && core.contains(wish);
                 if !wishes.iter().any(is_blamed) {
-                    return Ok(Search::Refuted);
+                    return Ok(Answer::Unsat);
                 }
                 let blamed = tiers.values_mut().zip(&wishes).filter(|pair| is_blamed(pair.1));
                 blamed.for_each(|(tier, _)| *tier += 1);
                 continue;
             }
         };
-        let Some(model) = model else { break };
         let known = tiers.len();
         summations(&model).for_each(|(_, end)| _ = tiers.entry(end).or_insert(0));
         if tiers.len() == known {
             let mut missing = missing_instances(&model, universals);
             missing.retain(|&formula| added.insert(formula));
             if missing.is_empty() {
-                return Ok(Search::Model(model));
+                return Ok(Answer::Sat(model));
             }
             missing.into_iter().for_each(|formula| solver.assert(formula));
         }
     }
-    Ok(Search::Unknown)
+    Ok(Answer::Unknown)
 }
 
 fn wish(end: Term, tier: usize) -> Term {
@@ -69,14 +67,14 @@ fn summations(model: &Model) -> impl Iterator<Item = (Term, Term)> {
 fn missing_instances(model: &Model, universals: &[Term]) -> Vec<Term> {
     let (mut state, mut formulas) = (model.evaluator(), Vec::new());
     for &clause in universals {
-        for tuple in violations(clause, &mut state, INSTANCES_OVER_RANGE) {
+        for tuple in violations(clause, &mut state, MAX_TUPLES) {
             formulas.push(clause.instantiate(&Vec::from_iter(tuple.into_iter().map(Term::int))));
         }
     }
     let mut spans = BTreeMap::new();
     for (summand, end) in BTreeSet::from_iter(summations(model)) {
         formulas.push(SumFunction::laws(summand, end)[0]);
-        let (most, span) = (INSTANCES_OVER_RANGE as i128, spans.entry(summand).or_insert(0..0));
+        let (most, span) = (LONGEST_SUMMATION, spans.entry(summand).or_insert(0..0));
         let end = state.int(end).filter(|end| (-most..=most).contains(end)).unwrap_or(0);
         *span = end.min(span.start)..end.max(span.end);
     }

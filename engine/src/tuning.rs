@@ -10,7 +10,7 @@ pub(crate) const MAX_MONOMIALS: usize = 100;
 /// Nor are numbers multiplied past this many bits, since repeated squaring would fill any memory.
 /// Such a product stays a term, and has no value in a model.
 pub(crate) const LONGEST_PRODUCT: u64 = 1 << 14;
-/// Evaluation adds up at most this many cells of a summation.
+/// The most cells of a summation that are added up, or that the model of a trace is corrected at.
 pub(crate) const LONGEST_SUMMATION: i128 = 2_000;
 
 /// The shares of time in the race, and the work that the guesser does before each rival starts.
@@ -36,7 +36,7 @@ pub(crate) const QUERY_OVERHEAD: Work = 150;
 pub(crate) const FIRST_ATTEMPT: Work = 100_000;
 /// The work after which a query's answer is unknown, unless its solver is told otherwise.
 pub(crate) const PATIENCE: Work = 700_000;
-/// The same for a question about an edit to an invariant, which can do without the answer.
+/// The same for a question about a guess or an edit to an invariant, which can do without the answer.
 pub(crate) const ENTAILMENT_PATIENCE: Work = 100_000;
 
 /// How many times an instance may lead to an instance at a new index, in the search.
@@ -63,8 +63,6 @@ pub(crate) const OPEN_RANGE: i128 = 8;
 pub(crate) const LIMIT_CHAIN: usize = 3;
 /// How far from zero the ranges of a trace may end, in order of preference.
 pub(crate) const SMALL_RANGES: [i128; 5] = [3, 8, 32, 128, 1_024];
-/// The most instances of one assumption, or of the law of one summation, that a trace's model adds.
-pub(crate) const INSTANCES_OVER_RANGE: usize = 2_000;
 
 /// Projection splits on the residue modulo a divisor up to this, and on the quotient past it.
 pub(crate) const LARGEST_PERIOD: i128 = 64;

@@ -3,15 +3,14 @@
 //! An answer is only a guess, for the caller to confirm. No proof rests on this module.
 
 use z3::ast::{BV, Bool};
-use z3::{Params, SatResult, StatisticsValue, Tactic};
+use z3::{Params, SatResult, Tactic};
 
 use crate::budget::{Budget, Stopped};
-use crate::tuning::Work;
+use crate::solver::resources;
+use crate::tuning::{RESOURCES_PER_WORK, Work};
 
 /// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
 const FIRST_ATTEMPT: Work = 50_000;
-/// Z3's resource units in one unit of work, when it works on bits.
-const RESOURCES_PER_WORK: u64 = 2;
 
 /// The least and the greatest value.
 type Range = (i128, i128);
@@ -285,12 +284,7 @@ impl Word {
         let solver =
             simplify.and_then(&Tactic::new("bit-blast")).and_then(&Tactic::new("sat")).solver();
         solver.assert(self.formula());
-        let resources = || match solver.get_statistics().value("rlimit count") {
-            Some(StatisticsValue::UInt(count)) => count.into(),
-            Some(StatisticsValue::Double(count)) => count as u64,
-            None => 0,
-        };
-        let (mut attempt, mut counted) = (FIRST_ATTEMPT, resources());
+        let (mut attempt, mut counted) = (FIRST_ATTEMPT, resources(&solver));
         loop {
             let mut params = Params::new();
             params.set_bool("ctrl_c", false);
@@ -298,7 +292,7 @@ impl Word {
             solver.set_params(&params);
             let handle = solver.get_context().handle();
             let result = budget.query(&|| handle.interrupt(), || solver.check());
-            let before = std::mem::replace(&mut counted, resources());
+            let before = std::mem::replace(&mut counted, resources(&solver));
             let work = counted.saturating_sub(before) / RESOURCES_PER_WORK;
             budget.spend(work)?;
             match result {

@@ -33,7 +33,7 @@ pub(super) fn example(
     let before = loop {
         let wishes: Vec<_> = tiers.iter().map(|&(var, tier)| within(var, tier)).collect();
         match solver.check(&wishes)? {
-            Answer::Sat => break solver.model(),
+            Answer::Sat(model) => break Some(model),
             Answer::Unknown => break None,
             Answer::Unsat => {
                 let core = solver.core();

@@ -50,8 +50,7 @@ pub(super) fn derive(
                 solver.assert(arguments.get(place)?.equals(next.values.get(var).to_term()));
             }
         }
-        solver.check(&[]).ok().filter(|&answer| answer == Answer::Sat)?;
-        let model = solver.model()?;
+        let Ok(Answer::Sat(model)) = solver.check(&[]) else { return None };
         solver.pop();
         for rule in rules {
             replay.infer(rule, &model)?;

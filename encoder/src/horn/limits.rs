@@ -24,6 +24,8 @@ pub(super) const MAX_ALTERNATIVES: usize = 1_000;
 pub(super) const MAX_INLINED: usize = 20_000;
 pub(super) const MAX_INLINING_DEPTH: usize = 200;
 
+/// The clauses of an inlined predicate that has more are each checked against their own case alone.
+pub(super) const MAX_CASES_CHECKED_TOGETHER: usize = 32;
 /// A clause with more paths than this keeps its Booleans as inputs.
 pub(super) const MAX_PATHS: usize = 48;
 /// A predicate is bypassed if that joins at most this many pairs of transitions...

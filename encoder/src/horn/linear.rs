@@ -6,7 +6,7 @@
 use super::clauses::{
     Atom, Clause, Clauses, Fresh, Predicate, PredicateId, inputs, location, written_name,
 };
-use super::limits::{MAX_INLINED, MAX_INLINING_DEPTH};
+use super::limits::{MAX_CASES_CHECKED_TOGETHER, MAX_INLINED, MAX_INLINING_DEPTH};
 use super::model::Model;
 use engine::{Invariant, Pc, Substitution, System, Term, Transition};
 use frontend::Diagnostic;
@@ -77,7 +77,10 @@ impl Linear {
         rules.extend(&self.rules);
         rules.sort_by_key(|rule| rule.clause);
         let of_body = |rule: &Rule| rule.inlined.iter().map(|rules| ghosts(rules)).collect();
-        Model { variables, invariant, ghosts: rules.into_iter().map(of_body).collect() }
+        let tables =
+            self.summaries.iter().flatten().filter(|r| r.len() > MAX_CASES_CHECKED_TOGETHER);
+        let cases = tables.flatten().map(|rule| (rule.clause, rule.constraint)).collect();
+        Model { variables, invariant, cases, ghosts: rules.into_iter().map(of_body).collect() }
     }
 }
 

@@ -5,7 +5,8 @@
 
 use super::clauses::{Atom, Clause, Clauses, inputs, location, vars_of};
 use engine::{Budget, Flaw, Invariant, Pc, Refusal, Substitution, System, Term, Transition};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::iter::repeat;
 
 const PREAMBLE: &str = "\
 ; One obligation for each Horn clause, in the order of the file.
@@ -13,47 +14,68 @@ const PREAMBLE: &str = "\
 ; Where a body applies several predicates, \"P and Q\" has the lemmas of both at their arguments.
 ";
 
+const CASES: &str = "that each lemma at \"a case of P\" is a disjunct of the one lemma of P";
+
 /// A meaning for each predicate. None of this is trusted.
 pub(super) struct Model {
     /// For each predicate, its parameters and then its ghosts.
     pub(super) variables: Vec<Vec<Term>>,
     /// The lemmas of each predicate, at its [`location`].
     pub(super) invariant: Invariant,
+    /// For some clauses, the disjuncts of their head's one lemma that they make true. Putting the
+    /// arguments of every clause into the whole lemma would take quadratic time.
+    pub(super) cases: FxHashMap<usize, Term>,
     /// For each clause and each atom of its body, what to call the ghosts there.
     pub(super) ghosts: Vec<Vec<Vec<Term>>>,
 }
 
 /// Gives the certificate, if every clause is true in `model`.
 pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<String, Refusal> {
-    let mut obligations =
-        Obligations { system: System::default(), lemmas: model.invariant.clone() };
+    let lemmas = model.invariant.clone();
+    let single = lemmas.iter().filter(|&(pc, _)| lemmas[pc].len() == 1);
+    let disjuncts = single.flat_map(|(pc, lemma)| repeat(pc).zip(lemma.disjuncts())).collect();
+    let mut obligations = Obligations { system: System::default(), lemmas, disjuncts };
     for (predicate, variables) in read.predicates.iter().zip(&model.variables) {
         obligations.system.add_location(predicate.name.clone(), variables.clone());
     }
     for (place, clause) in read.clauses.iter().enumerate() {
-        obligations.add(clause, &model.ghosts[place]).map_err(Refusal::Rejected)?;
+        obligations
+            .add(clause, &model.ghosts[place], model.cases.get(&place))
+            .map_err(Refusal::Rejected)?;
     }
-    let Obligations { system, lemmas } = obligations;
-    Ok(PREAMBLE.to_owned() + &engine::check(&system, &lemmas, budget)?.certificate(&system))
+    let Obligations { system, lemmas, .. } = obligations;
+    let trusted = Vec::from_iter((!model.cases.is_empty()).then(|| CASES.to_owned()));
+    let proof = engine::check(&system, &lemmas, budget)?;
+    Ok(PREAMBLE.to_owned() + &proof.certificate_trusting(&system, &trusted))
 }
 
 struct Obligations {
     system: System,
     lemmas: Invariant,
+    /// The disjuncts of each predicate that has just one lemma.
+    disjuncts: FxHashSet<(Pc, Term)>,
 }
 
 impl Obligations {
-    fn add(&mut self, clause: &Clause, ghosts: &[Vec<Term>]) -> Result<(), Flaw> {
+    fn add(
+        &mut self,
+        clause: &Clause,
+        ghosts: &[Vec<Term>],
+        case: Option<&Term>,
+    ) -> Result<(), Flaw> {
         let extended = |atom: &Atom, more: &[Term]| Atom {
             predicate: atom.predicate,
             arguments: [&atom.arguments, more].concat(),
         };
         let body = clause.body.iter().enumerate();
         let mut body: Vec<_> = body.map(|(place, atom)| extended(atom, &ghosts[place])).collect();
-        // A model names a head's ghosts after the variables that are to be their values.
-        let head = clause.head.as_ref().map(|atom| {
-            extended(atom, &self.system[location(atom.predicate)].vars[atom.arguments.len()..])
+        let target = clause.head.as_ref().map_or(Pc::BAD, |atom| {
+            case.and_then(|&case| self.case_of(atom, case)).unwrap_or(location(atom.predicate))
         });
+        // A model names a head's ghosts after the variables that are to be their values.
+        let with_ghosts =
+            |atom: &Atom| extended(atom, &self.system[target].vars[atom.arguments.len()..]);
+        let head = clause.head.as_ref().map(with_ghosts);
         // The first premise keeps its parameters, in terms of which the search left its instances.
         body.sort_by_key(|atom| {
             self.lemmas[location(atom.predicate)].iter().all(|l| l.is_ground())
@@ -74,12 +96,25 @@ impl Obligations {
             let others: Vec<_> = body[1..].iter().map(|a| a.substitute(&mut renaming)).collect();
             source = self.join(source, &others);
         }
-        let target = head.as_ref().map_or(Pc::BAD, |atom| location(atom.predicate));
         let guard = matched & renaming.apply(clause.constraint);
         let updates = head.map_or(Vec::new(), |atom| atom.substitute(&mut renaming).arguments);
         let inputs = inputs(&self.system[source].vars, guard, &updates);
         self.system.add_transition(Transition { source, target, inputs, guard, updates });
         Ok(())
+    }
+
+    /// A location at which `case` holds, if that plainly implies the predicate of `head`.
+    fn case_of(&mut self, head: &Atom, case: Term) -> Option<Pc> {
+        let whole = location(head.predicate);
+        case.disjuncts()
+            .iter()
+            .all(|&part| self.disjuncts.contains(&(whole, part)))
+            .then_some(())?;
+        let mut vars = self.system[whole].vars[..head.arguments.len()].to_vec();
+        vars.extend(inputs(&vars, case, &[]).into_iter().filter(|var| var.is_ground()));
+        let pc = self.system.add_location(format!("a case of {}", self.system[whole].name), vars);
+        self.lemmas[pc] = vec![case];
+        Some(pc)
     }
 
     /// A location at which the lemmas of `first` hold, and those of `others` at their arguments.

@@ -8,9 +8,9 @@
 pub(crate) mod tests;
 
 use crate::budget::{Budget, Stopped};
-use crate::instantiate::{Instance, Matcher, Pattern, Search};
+use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
-use crate::solver::Solver;
+use crate::solver::{Answer, Solver};
 use crate::system::{Invariant, Pc, System, TransitionId};
 use crate::term::Term;
 use crate::tuning::CHECK_GENERATIONS;
@@ -125,11 +125,11 @@ fn discharge(
             instance.formula
         };
         match matcher.search(solver, &[!goal], &patterns, record) {
-            Ok(Search::Refuted) => {
+            Ok(Answer::Unsat) => {
                 done.assumed.append(&mut matcher.assumed);
                 done.laws.append(&mut matcher.laws);
             }
-            Ok(Search::Model(before)) => {
+            Ok(Answer::Sat(before)) => {
                 let flaw = Flaw::Broken { transition: id, lemma, before };
                 let query = [premises, &[transition.guard, goal]].concat();
                 return Err(match query.into_iter().all(Term::is_plain) {
@@ -137,7 +137,7 @@ fn discharge(
                     false => Refusal::Undecided(Some(flaw)),
                 });
             }
-            Ok(Search::Unknown) | Err(Stopped) => return Err(Refusal::Undecided(None)),
+            Ok(Answer::Unknown) | Err(Stopped) => return Err(Refusal::Undecided(None)),
         }
     }
     Ok(done)

@@ -75,7 +75,7 @@ fn a_stopped_check_decides_nothing() {
 #[test]
 fn the_invariant_is_accepted_with_an_obligation_for_each_transition() {
     let proof = checked(&[(LOOP, filled(int("i"), 0))]).unwrap();
-    assert_eq!(proof.certificate(&figure_1()).matches("\n(check-sat)").count(), 3);
+    assert_eq!(proof.certificate_trusting(&figure_1(), &[]).matches("\n(check-sat)").count(), 3);
 }
 
 #[test]

@@ -2,21 +2,19 @@
 
 use super::nest::Nest;
 use super::subsume::{strongest, subsumes};
-use super::tuning::FILTER_PATIENCE;
 use crate::budget::{Budget, Stopped};
-use crate::instantiate::{Instance, Matcher, Pattern, Search};
+use crate::entail::{Entailment, Prover};
+use crate::instantiate::Matcher;
 use crate::model::Model;
-use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Integer, Node, Substitution, Term};
 use crate::tuning::SEARCH_GENERATIONS;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 pub(super) struct Filter<'a> {
     system: &'a System,
-    solver: Solver,
+    prover: Prover,
     /// Guesses speak of shrunk sizes. This puts the real ones back.
     back: Substitution,
     /// The guess that each lemma came from.
@@ -24,14 +22,6 @@ pub(super) struct Filter<'a> {
     /// The lemmas that have passed.
     established: Invariant,
     dropped: FxHashSet<(Pc, Term)>,
-    /// Each lemma's triggers and activation literal.
-    prepared: FxHashMap<Term, (Rc<Pattern>, Term)>,
-}
-
-/// The questions about one transition, asked in one scope of the solver.
-struct Scope {
-    matcher: Matcher,
-    loaded: FxHashSet<Term>,
 }
 
 impl<'a> Filter<'a> {
@@ -41,16 +31,8 @@ impl<'a> Filter<'a> {
         back: Substitution,
         budget: &Budget,
     ) -> Filter<'a> {
-        let solver = Solver::new(budget).with_patience(FILTER_PATIENCE);
-        Filter {
-            system,
-            solver,
-            back,
-            origins: FxHashMap::default(),
-            established,
-            dropped: FxHashSet::default(),
-            prepared: FxHashMap::default(),
-        }
+        let (origins, dropped) = Default::default();
+        Filter { system, prover: Prover::new(&[], budget), back, origins, established, dropped }
     }
 
     pub(super) fn has_established(&self, pc: Pc, guess: Term) -> bool {
@@ -77,9 +59,7 @@ impl<'a> Filter<'a> {
         let mut pending: VecDeque<_> = nest.entries.iter().chain(&nest.inner).copied().collect();
         while let Some(id) = pending.pop_front() {
             let transition = &self.system[id];
-            if self.within(transition, |filter, scope| {
-                filter.settle(transition, &mut guesses, scope)
-            })? {
+            if self.settle(transition, &mut guesses)? {
                 let affected = |&&next: &&TransitionId| {
                     next != id
                         && self.system[next].source == transition.target
@@ -95,19 +75,12 @@ impl<'a> Filter<'a> {
         Ok(guesses)
     }
 
-    fn within<T>(
-        &mut self,
-        transition: &Transition,
-        ask: impl FnOnce(&mut Self, &mut Scope) -> T,
-    ) -> T {
-        let mut scope =
-            Scope { matcher: Matcher::new(SEARCH_GENERATIONS), loaded: FxHashSet::default() };
-        self.solver.push();
-        self.solver.assert(transition.guard.ground_part());
-        scope.matcher.assume(transition.guard);
-        let answer = ask(self, &mut scope);
-        self.solver.pop();
-        answer
+    /// Starts a run of questions about `transition`, which share their instances.
+    fn turn_to(&mut self, transition: &Transition) -> Matcher {
+        let mut matcher = Matcher::new(SEARCH_GENERATIONS);
+        matcher.assume(transition.guard);
+        self.prover.assume(transition.guard);
+        matcher
     }
 
     /// Drops guesses at the target until `transition` preserves the rest. True if it dropped any.
@@ -115,11 +88,10 @@ impl<'a> Filter<'a> {
         &mut self,
         transition: &Transition,
         guesses: &mut Invariant,
-        scope: &mut Scope,
     ) -> Result<bool, Stopped> {
         let (source, target) = (transition.source, transition.target);
         let mut effect = self.system.effect(transition);
-        let mut changed = false;
+        let (mut matcher, mut changed) = (self.turn_to(transition), false);
         loop {
             let premises = [&self.established[source][..], &guesses[source]].concat();
             let after = guesses[target].iter().map(|&guess| (guess, effect.apply(guess)));
@@ -127,7 +99,7 @@ impl<'a> Filter<'a> {
                 .filter(|goal| !premises.contains(&goal.1))
                 .map(|(guess, goal)| (guess, goal.skolemise()))
                 .collect();
-            let (broken, model) = self.broken(&premises, &goals, scope)?;
+            let (broken, model) = self.broken(&premises, &goals, &mut matcher)?;
             if broken.is_empty() {
                 return Ok(changed);
             }
@@ -150,11 +122,11 @@ impl<'a> Filter<'a> {
         &mut self,
         premises: &[Term],
         goals: &[(Term, Term)],
-        scope: &mut Scope,
+        matcher: &mut Matcher,
     ) -> Result<(Vec<Term>, Option<Model>), Stopped> {
-        match self.entails(premises, Term::and(goals.iter().map(|goal| goal.1)), scope)? {
-            Search::Refuted => return Ok((Vec::new(), None)),
-            Search::Model(model) => {
+        match self.prover.ask(premises, Term::and(goals.iter().map(|goal| goal.1)), matcher)? {
+            Entailment::Follows(_) => return Ok((Vec::new(), None)),
+            Entailment::Fails(model) => {
                 let mut state = model.evaluator();
                 let failing = goals.iter().filter(|goal| state.truth(goal.1) != Some(true));
                 let broken: Vec<_> = failing.map(|goal| goal.0).collect();
@@ -162,44 +134,15 @@ impl<'a> Filter<'a> {
                     return Ok((broken, Some(model)));
                 }
             }
-            Search::Unknown => {}
+            Entailment::Unknown => {}
         }
         if let [only] = goals {
             return Ok((vec![only.0], None));
         }
         let (first, second) = goals.split_at(goals.len() / 2);
-        let (mut broken, _) = self.broken(premises, first, scope)?;
-        broken.extend(self.broken(premises, second, scope)?.0);
+        let (mut broken, _) = self.broken(premises, first, matcher)?;
+        broken.extend(self.broken(premises, second, matcher)?.0);
         Ok((broken, None))
-    }
-
-    fn entails(
-        &mut self,
-        premises: &[Term],
-        goal: Term,
-        scope: &mut Scope,
-    ) -> Result<Search, Stopped> {
-        if goal.as_bool() == Some(true) {
-            return Ok(Search::Refuted);
-        }
-        let mut prepare = |&lemma: &Term| {
-            let entry = self.prepared.entry(lemma).or_insert_with(|| {
-                (Rc::new(Pattern::new(lemma)), self.solver.activation_literal())
-            });
-            if scope.loaded.insert(lemma) {
-                scope.matcher.observe(lemma);
-                // Most proofs need a lemma at the very cell that the goal is about.
-                self.solver.assert(entry.1.implies(lemma.skolemise()));
-            }
-            entry.clone()
-        };
-        let prepared: Vec<_> = premises.iter().map(&mut prepare).collect();
-        let (patterns, switches): (Vec<_>, Vec<_>) =
-            prepared.iter().filter(|p| !p.0.lemma.is_ground()).map(|p| (&*p.0, p.1)).unzip();
-        let assumptions: Vec<_> = prepared.iter().map(|p| p.1).chain([!goal]).collect();
-        scope.matcher.observe(goal);
-        let guarded = |instance: &Instance| switches[instance.lemma].implies(instance.formula);
-        scope.matcher.search(&mut self.solver, &assumptions, &patterns, guarded)
     }
 
     /// The established lemmas from which `lemma` follows after `transition`, if it does.
@@ -215,18 +158,9 @@ impl<'a> Filter<'a> {
         if premises.contains(&goal) || goal.as_bool() == Some(true) {
             return Ok(Some(premises.into_iter().filter(|&premise| premise == goal).collect()));
         }
-        self.within(transition, |filter, scope| {
-            let Search::Refuted = filter.entails(&premises, goal.skolemise(), scope)? else {
-                return Ok(None);
-            };
-            let core = filter.solver.core();
-            Ok(Some(
-                premises
-                    .into_iter()
-                    .filter(|premise| core.contains(&filter.prepared[premise].1))
-                    .collect(),
-            ))
-        })
+        let mut matcher = self.turn_to(transition);
+        let answer = self.prover.ask(&premises, goal.skolemise(), &mut matcher)?;
+        Ok(if let Entailment::Follows(used) = answer { Some(used) } else { None })
     }
 
     /// If the established lemmas rule out every failure: those that it takes.

@@ -32,8 +32,6 @@ mod transitions;
 mod tuning;
 mod visited;
 
-pub use shrink::Shrunk;
-
 use crate::budget::{Budget, Stopped};
 use crate::check::check;
 use crate::established::Established;
@@ -46,6 +44,7 @@ use material::Material;
 use rustc_hash::FxHashSet;
 use samples::Samples;
 use shape::Shape;
+use shrink::Shrunk;
 use site::{Site, conditions};
 use std::hash::Hash;
 

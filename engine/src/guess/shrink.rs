@@ -12,16 +12,16 @@ use crate::term::{Integer, Node, Sort, Substitution, Term};
 use crate::universal;
 use rustc_hash::FxHashMap;
 
-pub struct Shrunk {
+pub(super) struct Shrunk {
     /// It has the locations and transitions of the original, with the sizes as further variables.
-    pub system: System,
+    pub(super) system: System,
     /// Each symbol, with the value at which the two systems are the same.
-    pub sizes: Vec<(Term, Integer)>,
+    sizes: Vec<(Term, Integer)>,
 }
 
 impl Shrunk {
     /// Nothing if `system` has no large size.
-    pub fn of(system: &System) -> Option<Shrunk> {
+    pub(super) fn of(system: &System) -> Option<Shrunk> {
         let shape = Shape::of(system);
         let depth = shape.depth();
         let large = LARGE_SIZE[depth.min(LARGE_SIZE.len() - 1)];
@@ -65,7 +65,7 @@ impl Shrunk {
     }
 
     /// Turns a formula about this system into one about the original.
-    pub fn back(&self) -> Substitution {
+    pub(super) fn back(&self) -> Substitution {
         self.sizes.iter().map(|&(var, value)| (var, Term::int(value))).collect()
     }
 }

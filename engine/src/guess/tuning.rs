@@ -50,8 +50,6 @@ pub(super) const MAX_FIXED_CELLS: usize = 4;
 pub(super) const MAX_POLYNOMIAL_VARS: [usize; 4] = [0, MAX_RELATED, 6, 4];
 /// A fit must agree with this many more distinct points than it has freedom.
 pub(super) const SPARE_POINTS: usize = 3;
-/// The work after which the filter gives up on a query, and so on its guesses.
-pub(super) const FILTER_PATIENCE: Work = 100_000;
 
 /// A larger size is replaced by a symbol, by the depth of the deepest nest.
 pub(super) const LARGE_SIZE: [i128; 4] = [12, 12, 8, 4];

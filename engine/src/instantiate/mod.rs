@@ -59,14 +59,6 @@ pub(crate) struct Matcher {
     added: FxHashSet<Term>,
 }
 
-/// What a question came to.
-pub(crate) enum Search {
-    Refuted,
-    /// A model of the query and of every instance that matching suggests.
-    Model(Model),
-    Unknown,
-}
-
 impl Matcher {
     pub(crate) fn new(max_generation: u32) -> Matcher {
         Matcher { max_generation, ..Matcher::default() }
@@ -332,29 +324,29 @@ impl Matcher {
         new
     }
 
-    /// Checks `assumptions`, and asserts violated instances until none is left. `on_instance` gives
-    /// what to assert for each, such as the instance behind its lemma's activation literal.
+    /// Checks `assumptions`, and asserts violated instances until none is left, so a model satisfies
+    /// those that matching suggests. `on_instance` gives what to assert for each, such as the
+    /// instance behind its lemma's activation literal.
     pub(crate) fn search(
         &mut self,
         solver: &mut Solver,
         assumptions: &[Term],
         patterns: &[&Pattern],
         mut on_instance: impl FnMut(&Instance) -> Term,
-    ) -> Result<Search, Stopped> {
+    ) -> Result<Answer, Stopped> {
         for _ in 0..MAX_ROUNDS {
             let model = match solver.check(assumptions)? {
-                Answer::Unsat => return Ok(Search::Refuted),
-                Answer::Sat => solver.model(),
-                Answer::Unknown => None,
+                Answer::Unsat => return Ok(Answer::Unsat),
+                Answer::Sat(model) => model,
+                Answer::Unknown => break,
             };
-            let Some(model) = model else { break };
             let new = self.against(&model, patterns, &mut on_instance);
             if new.is_empty() {
-                return Ok(Search::Model(model));
+                return Ok(Answer::Sat(model));
             }
             new.into_iter().for_each(|formula| solver.assert(formula));
         }
-        Ok(Search::Unknown)
+        Ok(Answer::Unknown)
     }
 }
 

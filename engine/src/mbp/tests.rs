@@ -62,16 +62,15 @@ fn solver() -> Solver {
     Solver::new(&Budget::new(Instant::now() + Duration::from_secs(600), 1)).with_patience(20_000)
 }
 
-fn solve(solver: &mut Solver, formula: Term) -> (Answer, Option<Model>) {
+fn solve(solver: &mut Solver, formula: Term) -> Answer {
     solver.push();
     let answer = solver.check(&[formula]).unwrap();
-    let model = (answer == Answer::Sat).then(|| solver.model().unwrap());
     solver.pop();
-    (answer, model)
+    answer
 }
 
 fn model(solver: &mut Solver, formula: Term) -> Option<Model> {
-    solve(solver, formula).1
+    if let Answer::Sat(model) = solve(solver, formula) { Some(model) } else { None }
 }
 
 #[test]
@@ -98,7 +97,7 @@ fn a_projection_is_a_cube_of_the_model_that_implies_the_formula() {
             let Some(other) = model(&mut solver, cube & generator.formula(1)) else { continue };
             let free = formula.vars().into_iter().filter(is_free);
             let mut state: Substitution = free.map(|var| (var, other.get(var).to_term())).collect();
-            let answer = solve(&mut solver, state.apply(formula)).0;
+            let answer = solve(&mut solver, state.apply(formula));
             assert_ne!(answer, Answer::Unsat, "3: {formula} to {cube}");
         }
     }
@@ -113,8 +112,8 @@ fn finitely_many_projections_cover_a_formula() {
         let formula = generator.formula(1) & generator.formula(1);
         let mut uncovered = formula;
         let finished = (0..100).any(|_| {
-            let (answer, given) = solve(&mut solver, uncovered);
-            let Some(given) = given else { return answer == Answer::Unsat };
+            let answer = solve(&mut solver, uncovered);
+            let Answer::Sat(given) = answer else { return answer == Answer::Unsat };
             let Projection { cube, kept, origins } = project(&hidden(), formula, &given).unwrap();
             uncovered =
                 uncovered & !Substitution::from_iter(kept.into_iter().zip(origins)).apply(cube);

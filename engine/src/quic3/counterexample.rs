@@ -31,9 +31,8 @@ impl Quic3<'_> {
             let target = self.oracle.primed(id, obligation.formula());
             solver.push();
             let answer = solver.check(&[fixed.apply(transition.guard & target)])?;
-            let inputs = (answer == Answer::Sat).then(|| solver.model()).flatten();
             solver.pop();
-            let Some(mut values) = inputs else { return Ok(None) };
+            let Answer::Sat(mut values) = answer else { return Ok(None) };
             vars.iter().for_each(|&var| values.set(var, state.get(var)));
             let Some(after) = self.system.successor(transition, &values) else { return Ok(None) };
             state = after;

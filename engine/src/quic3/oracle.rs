@@ -306,10 +306,9 @@ impl FrameSolver {
             let model =
                 match self.solver.check(&[&premises[..], &switches, &query.goal].concat())? {
                     Answer::Unsat => return Ok(Reply::Blocked(self.reason(query, &premises))),
-                    Answer::Sat => self.solver.model(),
-                    Answer::Unknown => None,
+                    Answer::Sat(model) => model,
+                    Answer::Unknown => break,
                 };
-            let Some(model) = model else { break };
             let mut violated = Vec::new();
             let known = premises.len();
             for instance in matcher.violated(query.patterns(), &model) {

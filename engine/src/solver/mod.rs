@@ -18,11 +18,11 @@ const SETTINGS: [(&str, &str); 4] = [
     ("smt.relevancy", "0"),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    Sat,
+    Sat(Model),
     Unsat,
-    /// The solver gave up. This is neither of the other two.
+    /// The solver gave up, or gave a model that we cannot read.
     Unknown,
 }
 
@@ -30,6 +30,15 @@ pub enum Answer {
 pub fn z3_version() -> Vec<u32> {
     let text = z3::full_version().trim_start_matches("Z3");
     text.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
+}
+
+/// What Z3 has counted in the solver's context.
+pub(crate) fn resources(solver: &z3::Solver) -> u64 {
+    match solver.get_statistics().value("rlimit count") {
+        Some(StatisticsValue::UInt(count)) => count.into(),
+        Some(StatisticsValue::Double(count)) => count as u64,
+        None => 0,
+    }
 }
 
 /// An incremental solver. It belongs to the thread that made it.
@@ -92,7 +101,10 @@ impl Solver {
             self.budget.spend(work)?;
             spent += work;
             match result {
-                SatResult::Sat => return Ok(Answer::Sat),
+                SatResult::Sat => {
+                    let model = self.z3.get_model().and_then(|model| self.translator.model(&model));
+                    return Ok(model.map_or(Answer::Unknown, Answer::Sat));
+                }
                 SatResult::Unsat => return Ok(Answer::Unsat),
                 SatResult::Unknown if work >= attempt && spent < self.patience => attempt *= 2,
                 SatResult::Unknown => return Ok(Answer::Unknown),
@@ -118,17 +130,8 @@ impl Solver {
     /// What Z3 counted on this thread since the last call.
     fn resources_used(&self) -> u64 {
         thread_local!(static COUNTED: Cell<u64> = const { Cell::new(0) });
-        let count = match self.z3.get_statistics().value("rlimit count") {
-            Some(StatisticsValue::UInt(count)) => count.into(),
-            Some(StatisticsValue::Double(count)) => count as u64,
-            None => 0,
-        };
+        let count = resources(&self.z3);
         count.saturating_sub(COUNTED.replace(count))
-    }
-
-    /// After `Sat`: the model, unless Z3 gives an array in a form that is no table.
-    pub fn model(&self) -> Option<Model> {
-        self.translator.model(&self.z3.get_model()?)
     }
 
     /// After `Unsat`: assumptions that are enough for it, in the order given.

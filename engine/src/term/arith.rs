@@ -16,7 +16,7 @@ impl Term {
     }
 
     /// The factors of a product; any other term is its own single factor.
-    pub fn factors(self) -> Vec<Term> {
+    fn factors(self) -> Vec<Term> {
         if let Node::Product(factors) = self.node() { factors.to_vec() } else { vec![self] }
     }
 

@@ -150,8 +150,7 @@ fn large_numbers_go_to_the_solver_and_back() {
     let mut solver = Solver::new(&budget());
     solver.assert((x * large + x).equals(Term::int(large) * Term::int(large + 1)));
     solver.assert(a.select(x).equals(-x) & a.select(x + 1).equals(x));
-    assert_eq!(solver.check(&[]), Ok(Answer::Sat));
-    let model = solver.model().unwrap();
+    let Ok(Answer::Sat(model)) = solver.check(&[]) else { panic!("no model") };
     assert_eq!(model.integer(x), Some(large));
     assert_eq!(model.integer(a.select(x)), Some(-large));
     assert_eq!((model.int(x), Term::int(large).as_int()), (None, None));

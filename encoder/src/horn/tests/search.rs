@@ -183,3 +183,32 @@ fn numbers_of_any_size_are_exact() {
         assert!(matches!(answer(counter("<=")), Answer::Unsafe(_)));
     }
 }
+
+/// A table of squares, and a query for two rows that disagree.
+fn table(rows: i32) -> String {
+    let row = |n| format!("(assert (forall ((y Int)) (=> (= y {}) (T {n} y))))", n * n);
+    format!(
+        "(declare-fun T (Int Int) Bool) {} (assert (forall ((x Int) (y Int) (z Int))
+           (=> (and (T x y) (T x z) (< y z)) false)))",
+        (0..rows).map(row).collect::<String>()
+    )
+}
+
+#[test]
+fn the_check_of_a_table_grows_in_step_with_it() {
+    let length = |rows| {
+        let problem = super::read(&table(rows)).1.unwrap();
+        problem.solution(&Invariant::default(), &super::budget(u64::MAX)).unwrap().certificate.len()
+    };
+    assert!(length(120) < 4 * length(40));
+}
+
+#[test]
+fn a_case_counts_only_if_it_is_part_of_the_definition() {
+    let problem = super::read(&table(40)).1.unwrap();
+    let mut model = problem.linear.model(Invariant::default());
+    let lemma = &mut model.invariant[problem.linear.system.pcs().last().unwrap()][0];
+    *lemma = Term::or(lemma.disjuncts().into_iter().skip(1));
+    let checked = model::check(&problem.read, &model, &super::budget(u64::MAX));
+    assert!(matches!(checked, Err(Refusal::Rejected(Flaw::Broken { .. }))));
+}
