@@ -58,6 +58,8 @@ pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 pub(crate) const SEARCH_BESIDE_CUTOFF: Work = 500_000;
 /// The work on proving a program with its recursion summarised.
 pub(crate) const SEARCH_OF_SUMMARY: Work = 1_000_000;
+/// For the clauses that a verdict can do without, once the rest is decided.
+pub(crate) const SEARCH_WITH_SECONDARY: Work = 3_000_000;
 /// The work on finding out whether checks can be reached at all. On top of it comes the work that
 /// the verdict took, divided by the first number for searches and by the second for long runs.
 pub(crate) const REACHABILITY: Work = 30_000;

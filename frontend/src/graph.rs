@@ -8,7 +8,10 @@ use petgraph::graph::DiGraph;
 use crate::cfg::{
     self, CheckKind, Explanation, External, InputKind, IntType, LoopId, NodeId, Site,
 };
-use crate::typed::{BlockId, FunctionId, InstantId, ObjectId, Place, Pointer, Symbols, Term, Type};
+use crate::typed::{
+    Assigns, BlockId, FunctionId, InstantId, Locations, ObjectId, Place, Pointer, Symbols, Term,
+    Type,
+};
 use crate::{Diagnostic, Result, Span, Table};
 
 /// What is refused matters only if the entry function gets to it, hence the results inside.
@@ -65,6 +68,7 @@ pub struct Code {
     /// function: it makes up arguments, and assumes the precondition.
     pub caller: Result<Region>,
 
+    /// Whether it has `requires` or `ensures`.
     pub has_contract: bool,
     /// Whether a clause in the body speaks of `Pre`.
     pub looks_back: bool,
@@ -100,6 +104,8 @@ pub struct Instruction<A = Op> {
 
 pub enum Action {
     Do(Op),
+    /// Part of a clause that a verdict can do without.
+    Secondary(Op),
     Call(Call),
     /// A verdict takes this for granted if the program can get here. It follows "assuming".
     Assumption(String),
@@ -127,6 +133,10 @@ pub enum Op {
     Inspect(Term),
     /// Saves whatever a formula will read as it was at this instant.
     Remember(InstantId),
+    /// Checks or assumes an `assigns` clause.
+    Keep(Assigns, Keeper),
+    /// Makes locations arbitrary, and with a range perhaps the rest of its array.
+    Forget(Locations, InputKind),
     /// Checks the first character of a string that is printed, unless its memory is not modelled.
     Peek(Pointer),
     /// Checks that two pointers may be compared.
@@ -174,6 +184,15 @@ pub enum Op {
         right: Pointer,
         bytes: Term,
     },
+}
+
+/// Whose `assigns` clause it is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Keeper {
+    Function,
+    Loop,
+    /// That of a function without a body, which is assumed.
+    Promise,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -170,6 +170,7 @@ fn a_failing_clause_is_named_and_a_malformed_one_is_an_error() {
     let folder = Folder::with(&[
         ("call.c", "//@ requires x > 0;\nvoid f(int x) {}\nint main(void) { f(nd()); }\n"),
         ("typo.c", "int main(void) {\n  int x = 1;\n  //@ assert x = 1;\n}\n"),
+        ("label.c", "int main(void) {\n  int x = 1;\n  //@ assert \\at(x, Foo);\n}\n"),
         ("unused.c", "//@ ensures \\false;\nvoid f(void) {}\nint main(void) { assert(1); }\n"),
         ("never.c", "//@ requires n < 0 < n; ensures \\result == 5;\nint f(int n) { return 1; }\n"),
         ("past.c", "//@ requires n > 0; ensures a[n] == 0;\nvoid f(int n, int a[n]) {}\n"),
@@ -178,6 +179,7 @@ fn a_failing_clause_is_named_and_a_malformed_one_is_an_error() {
     folder.run(&["past.c"]).expect(10, "is outside the array");
     folder.run(&["call.c"]).expect(10, "precondition can fail");
     folder.run(&["typo.c"]).expect(2, "typo.c:3:16");
+    folder.run(&["label.c"]).expect(2, "`Foo` is not a label that comes before this");
     folder.run(&["unused.c"]).expect(0, "this clause is not checked");
 }
 

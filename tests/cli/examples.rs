@@ -1,4 +1,4 @@
-//! Runs every file in `examples/`, `tests/textbook/`, `tests/pitfalls/` and `tests/trusted/`.
+//! Runs every file in `examples/`, and in the folders of programs in `tests/`.
 //! Each declares its own flags and result in comments.
 
 use std::fs;
@@ -73,6 +73,11 @@ fn no_pitfall_of_c_misleads() {
 #[test]
 fn what_the_checker_takes_on_trust_is_read_rightly() {
     check_all("tests/trusted", |_| true);
+}
+
+#[test]
+fn each_clause_of_a_contract_has_its_meaning() {
+    check_all("tests/contracts", |_| true);
 }
 
 #[test]

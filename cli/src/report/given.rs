@@ -126,6 +126,10 @@ pub(crate) fn subject(cfg: &Cfg, check: CheckId) -> &'static str {
         Some(ClauseKind::Requires) => "precondition",
         Some(ClauseKind::Ensures) => "postcondition",
         Some(ClauseKind::Invariant) => "loop invariant",
+        Some(ClauseKind::Assigns) => "`assigns` clause",
+        Some(ClauseKind::LoopAssigns) => "`loop assigns` clause",
+        Some(ClauseKind::Variant) => "loop variant",
+        Some(ClauseKind::Cases) => "claim about behaviors",
         Some(ClauseKind::Assert) | None => wording(check.kind).one,
     }
 }

@@ -1,6 +1,7 @@
 //! From the syntax tree of a C program to its analysis.
 
 mod recursion;
+mod secondary;
 
 use std::sync::Arc;
 
@@ -29,6 +30,8 @@ use recursion::{FIRST_DEPTH, Inlining};
 struct Question<'a> {
     unit: &'a Unit,
     program: &'a Program,
+    /// Whether the clauses that a verdict can do without are left out.
+    omits_secondary: bool,
     settings: &'a Settings,
     budget: &'a Budget,
     listener: Listener<'a>,
@@ -43,8 +46,10 @@ pub(crate) fn verify(
 ) -> Analysis {
     match lower(unit, sources, settings, budget) {
         Ok((program, cfg)) => observed(settings, budget, observer, |settings, budget, listener| {
-            let question = Question { unit, program: &program, settings, budget, listener };
-            question.deepen(Inlining::first(cfg.clone()))
+            let program = &program;
+            let question =
+                Question { unit, program, omits_secondary: true, settings, budget, listener };
+            question.with_secondary(question.deepen(Inlining::first(cfg.clone())))
         }),
         Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Verdict::Refused(refusal).into(),
         Err(Error::Stopped) => {
@@ -100,7 +105,13 @@ fn lower(
 
 fn options(settings: &Settings, recursion_depth: u32) -> encoder::Options {
     let Settings { property, entry, .. } = settings.clone();
-    encoder::Options { entry, recursion_depth, summarises_recursion: false, property }
+    encoder::Options {
+        entry,
+        recursion_depth,
+        summarises_recursion: false,
+        omits_secondary: true,
+        property,
+    }
 }
 
 fn flatten(
@@ -112,6 +123,12 @@ fn flatten(
 }
 
 impl Question<'_> {
+    fn flatten(&self, depth: u32, summarises_recursion: bool) -> Option<Arc<Cfg>> {
+        let (omits_secondary, usual) = (self.omits_secondary, options(self.settings, depth));
+        let options = encoder::Options { summarises_recursion, omits_secondary, ..usual };
+        flatten(self.program, options, self.budget).ok()
+    }
+
     fn conclude(&self, search: &Search, goals: &Goals, found: Option<Found>) -> Analysis {
         let (finding, strategy) = found.unzip();
         let (mut statuses, mut vacuity) = (Statuses::new(), Vacuity::default());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use encoder::Goals;
 use frontend::cfg::Cfg;
 
-use super::{Question, analysis, flatten, options};
+use super::{Question, analysis};
 use crate::finding::{Finding, Found};
 use crate::places::Statuses;
 use crate::search::Search;
@@ -96,10 +96,7 @@ impl Question<'_> {
         if self.settings.leaves_out(SUMMARY) {
             return None;
         }
-        let summarising =
-            encoder::Options { summarises_recursion: true, ..options(self.settings, FIRST_DEPTH) };
-        let cfg =
-            flatten(self.program, summarising, self.budget).ok().filter(|cfg| cfg.is_summarised)?;
+        let cfg = self.flatten(FIRST_DEPTH, true).filter(|cfg| cfg.is_summarised)?;
         let budget = self.budget.limited(SEARCH_OF_SUMMARY);
         let search = Search::new(&cfg, self.settings, &|_, _| {}, &budget).ok()?;
         let goals = Goals::new(&cfg, self.settings.checks);
@@ -118,7 +115,7 @@ impl Question<'_> {
             return None;
         }
         let depth = MAX_DEEPENED_CALLS.min(depth + stride);
-        let cfg = flatten(self.program, options(self.settings, depth), self.budget).ok()?;
+        let cfg = self.flatten(depth, false)?;
         self.budget.spend(cfg.graph.edge_count() as u64 * INLINING_WORK).ok()?;
         // Where each call makes several, the graph grows too fast for the depth to double.
         let stride = if cfg.graph.edge_count() <= 2 * edges { depth } else { stride.div_ceil(2) };

@@ -27,7 +27,9 @@ impl<'a> Names<'a> {
         let mut visible = cfg.visible(own.and_then(|own| own.scope));
         visible.retain(|&(var, _)| match cfg.vars[var].role {
             Role::Value | Role::Offset { .. } | Role::Length => true,
-            Role::Past { call, .. } => own.is_some_and(|own| own.site.call == call),
+            Role::Past { call, header, .. } => own.is_some_and(|own| {
+                own.site.call == call && header.is_none_or(|header| header == own.site.span)
+            }),
             Role::Witness | Role::Ghost | Role::Temporary => false,
         });
         let by_term = visible.iter().map(|&(var, name)| (encoding.symbols.term(var), name));

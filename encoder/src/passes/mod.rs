@@ -26,6 +26,8 @@ pub struct Options {
     pub recursion_depth: u32,
     /// Whether to over-approximate recursion where that is possible, in place of inlining it.
     pub summarises_recursion: bool,
+    /// Whether to leave out the clauses that a verdict can do without, such as `loop variant`.
+    pub omits_secondary: bool,
     pub property: Option<Property>,
 }
 

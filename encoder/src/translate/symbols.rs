@@ -46,7 +46,7 @@ impl Symbols {
 
 fn base_name(var: &Var) -> String {
     let name = var.name.to_string().replace(['@', '!'], "");
-    match var.role {
+    match &var.role {
         Role::Offset { .. } => format!("{name}.offset"),
         Role::Length => format!("{name}.length"),
         Role::Past { label, .. } => format!("{name}.{label}"),

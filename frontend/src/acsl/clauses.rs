@@ -2,22 +2,24 @@
 
 use super::Result;
 use super::parser::Parser;
-use super::syntax::{Behavior, Clause, Definition, Tree};
+use super::syntax::{Behavior, Clause, Definition, Kind, Tree};
 use crate::cfg::ClauseKind;
 use crate::{Diagnostic, Span};
 
 /// Clauses that say nothing about the checks that are made here.
 #[rustfmt::skip]
 const UNUSED: &[&str] = &[
-    "allocates", "assigns", "complete", "decreases", "disjoint", "exits", "frees", "lemma",
-    "terminates",
+    "allocates", "decreases", "exits", "frees", "lemma", "terminates",
 ];
-const UNUSED_OF_LOOPS: &[&str] = &["allocates", "assigns", "frees", "pragma", "unroll", "variant"];
+const UNUSED_OF_LOOPS: &[&str] = &["allocates", "frees", "pragma", "unroll"];
 const USED: &[&str] = &[
     "assert",
+    "assigns",
     "assumes",
     "behavior",
     "check",
+    "complete",
+    "disjoint",
     "ensures",
     "logic",
     "loop",
@@ -52,8 +54,8 @@ pub(super) struct Said {
     pub clauses: Vec<Clause>,
     /// The keywords of the clauses that are not used.
     pub unused: Vec<(String, Span)>,
-    /// The behavior being read.
-    behavior: Option<Behavior>,
+    /// The last is the one being read.
+    behaviors: Vec<Behavior>,
 }
 
 impl Parser<'_, '_> {
@@ -67,8 +69,19 @@ impl Parser<'_, '_> {
 
     fn clause(&mut self, said: &mut Said) -> Result<()> {
         let start = self.here();
+        let is_assumed =
+            !(matches!(self.peek(1), "requires" | "ensures" | "loop") && self.accept("check"));
         let kind = match self.word("a clause such as `assert` or `loop invariant`")? {
-            "check" if matches!(self.peek(0), "requires" | "ensures" | "loop") => return Ok(()),
+            "assigns" => return self.secondary(ClauseKind::Assigns, "assigns", start, said),
+            word @ ("complete" | "disjoint") => {
+                return self.secondary(ClauseKind::Cases, word, start, said);
+            }
+            "loop" if self.accept("assigns") => {
+                return self.secondary(ClauseKind::LoopAssigns, "loop assigns", start, said);
+            }
+            "loop" if self.accept("variant") => {
+                return self.secondary(ClauseKind::Variant, "loop variant", start, said);
+            }
             "assert" | "check" => ClauseKind::Assert,
             "requires" => ClauseKind::Requires,
             "ensures" => ClauseKind::Ensures,
@@ -80,12 +93,14 @@ impl Parser<'_, '_> {
             "loop" => return Err(self.expected("`invariant`, `assigns` or `variant`")),
             "behavior" => {
                 let name = self.word("the name of the behavior")?.into();
-                said.behavior = Some(Behavior { name, assumes: Vec::new() });
+                said.behaviors.push(Behavior { name, assumes: Vec::new() });
                 return self.expect(":");
             }
             "assumes" => {
                 let unnamed = || Behavior { name: "default".into(), assumes: Vec::new() };
-                said.behavior.get_or_insert_with(unnamed).assumes.push(self.body()?);
+                let mut behavior = said.behaviors.pop().unwrap_or_else(unnamed);
+                behavior.assumes.push(self.body()?);
+                said.behaviors.push(behavior);
                 return Ok(());
             }
             "predicate" => return self.definition(),
@@ -95,7 +110,44 @@ impl Parser<'_, '_> {
         };
         let formula = self.body()?;
         let span = start.to(formula.span);
-        said.clauses.push(Clause { kind, span, formula, behavior: said.behavior.clone() });
+        said.clauses.push(Clause {
+            kind,
+            span,
+            formula,
+            behavior: said.behaviors.last().cloned(),
+            is_assumed,
+        });
+        Ok(())
+    }
+
+    /// Reads a clause that a verdict can do without. One that is not understood is passed over.
+    fn secondary(
+        &mut self,
+        kind: ClauseKind,
+        keyword: &str,
+        start: Span,
+        said: &mut Said,
+    ) -> Result<()> {
+        let before = (self.rest, self.previous);
+        let formula = match kind {
+            ClauseKind::Cases => self.cases(keyword == "complete", &said.behaviors, start),
+            ClauseKind::Variant => self.expression(),
+            _ => self.locations(),
+        };
+        let span = start.to(self.previous);
+        let formula = match formula {
+            Ok(formula) if self.accept(";") => formula,
+            _ => {
+                (self.rest, self.previous) = before;
+                self.skip(keyword.into(), start, said)?;
+                if matches!(kind, ClauseKind::Cases | ClauseKind::Variant) {
+                    return Ok(());
+                }
+                self.node(Kind::Everything, start)?
+            }
+        };
+        let behavior = said.behaviors.last().filter(|_| kind == ClauseKind::Assigns).cloned();
+        said.clauses.push(Clause { kind, span, formula, behavior, is_assumed: true });
         Ok(())
     }
 
@@ -135,14 +187,14 @@ impl Parser<'_, '_> {
 
     fn definition(&mut self) -> Result<()> {
         let (name, span) = (self.word("a name")?, self.previous);
-        self.single_label(|_| true)?;
+        let labels = self.labels()?;
         let mut parameters = Vec::new();
         if self.accept("(") {
             parameters = self.binders()?;
             self.expect(")")?;
         }
         self.expect("=")?;
-        let definition = Definition { parameters, body: self.body()? };
+        let definition = Definition { labels, parameters, body: self.body()? };
         match self.definitions.insert(name.into(), definition.into()) {
             Some(_) => Err(Diagnostic::at(span, format!("`{name}` is defined twice"))),
             None => Ok(()),

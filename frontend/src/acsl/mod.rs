@@ -7,6 +7,7 @@ mod expression;
 mod parser;
 mod places;
 mod primary;
+mod secondary;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -21,7 +22,7 @@ use crate::read::{Annotation, Unit};
 use crate::{Diagnostic, Span};
 use parser::{Definitions, Parser};
 use places::Place;
-pub(crate) use syntax::{Behavior, Binder, Clause, Expr, Kind, Moment, Quantifier, TypeName};
+pub(crate) use syntax::{Behavior, Binder, Clause, Expr, Kind, Label, Quantifier, TypeName};
 use tokens::Expander;
 
 /// How deeply an annotation, or the macros in it, may nest.
@@ -89,14 +90,25 @@ impl<'a> Specification<'a> {
         Ok(all)
     }
 
-    fn attach(&mut self, clauses: Vec<Clause>, at: usize, place: Option<Place<'a>>) -> Result<()> {
-        for clause in &clauses {
+    fn attach(&mut self, said: Vec<Clause>, at: usize, place: Option<Place<'a>>) -> Result<()> {
+        use ClauseKind::*;
+        let mut clauses = Vec::new();
+        for clause in said {
             let rule = match (clause.kind, place) {
-                (ClauseKind::Requires | ClauseKind::Ensures, Some(Place::Function(_)))
-                | (ClauseKind::Invariant, Some(Place::Loop))
-                | (ClauseKind::Assert, Some(Place::Loop | Place::Statement)) => continue,
-                (ClauseKind::Invariant, _) => "a loop invariant must stand just before its loop",
-                (ClauseKind::Assert, _) => "an assertion must stand between statements",
+                (Requires | Ensures | Assigns | Cases, Some(Place::Function(_)))
+                | (Invariant | LoopAssigns | Variant, Some(Place::Loop))
+                | (Assert, Some(Place::Loop | Place::Statement)) => {
+                    clauses.push(clause);
+                    continue;
+                }
+                (Invariant, _) => "a loop invariant must stand just before its loop",
+                (kind, _) if kind.is_secondary() => {
+                    let message =
+                        "this clause is not checked: it stands before no loop or function";
+                    self.warnings.push(Diagnostic::at(clause.span, message));
+                    continue;
+                }
+                (Assert, _) => "an assertion must stand between statements",
                 _ => "a contract must stand just before its function",
             };
             return Err(Diagnostic::at(clause.span, rule));

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::syntax::{Binder, Definition, Expr, Kind, Tree, TypeName};
+use super::syntax::{Binder, Definition, Expr, Kind, Label, Tree, TypeName};
 use super::tokens::Token;
 use super::{MAX_DEPTH, MAX_SIZE, Result, too_deep, too_large};
 use crate::{Diagnostic, Span};
@@ -131,15 +131,17 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// Skips the `{L}` after the name of a definition: with one label it makes no difference.
-    pub(super) fn single_label(&mut self, allowed: impl Fn(&str) -> bool) -> Result<()> {
-        let start = self.here();
-        if self.accept("{") && !(allowed(self.word("a label")?) && self.accept("}")) {
-            let message = "a predicate about another state is not supported";
-            return Err(Diagnostic::at(start.to(self.previous), message)
-                .note("write it out, with `\\old(...)` or `\\at(..., Pre)`"));
+    pub(super) fn label(&mut self) -> Result<Label> {
+        Ok(Label { name: self.word("a label")?.into(), span: self.previous })
+    }
+
+    /// The `{K, L}` after the name of a definition, if it is there.
+    pub(super) fn labels(&mut self) -> Result<Vec<Label>> {
+        let mut labels = Vec::new();
+        while self.accept(if labels.is_empty() { "{" } else { "," }) {
+            labels.push(self.label()?);
         }
-        Ok(())
+        if labels.is_empty() { Ok(labels) } else { self.expect("}").map(|()| labels) }
     }
 }
 

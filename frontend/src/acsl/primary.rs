@@ -3,7 +3,7 @@
 use super::Result;
 use super::expression::choice;
 use super::parser::{Parser, tree};
-use super::syntax::{Expr, Kind, Moment, Tree};
+use super::syntax::{Expr, Kind, Label, Tree};
 use crate::cfg::{ArithOp, CompareOp};
 use crate::{Diagnostic, Span};
 
@@ -67,11 +67,20 @@ impl Parser<'_, '_> {
     fn application(&mut self, name: &str, start: Span) -> Result<Kind> {
         let definition = self.definitions[name].clone();
         let wanted = definition.parameters.len();
-        self.single_label(|label| !matches!(label, "Pre" | "Old" | "LoopEntry" | "LoopCurrent"))?;
+        let (labels, states) = (self.labels()?, definition.labels.len());
+        if labels.len().max(1) != states.max(1) {
+            let wanted = if states > 1 { format!("{states} labels") } else { "one label".into() };
+            return Err(Diagnostic::at(
+                start.to(self.previous),
+                format!("`{name}` takes {wanted}"),
+            ));
+        }
         match self.peek(0) {
-            _ if wanted == 0 => Ok(Kind::Apply(definition, Vec::new())),
+            _ if wanted == 0 => Ok(Kind::Apply(definition, labels, Vec::new())),
             "(" => match self.arguments()? {
-                arguments if arguments.len() == wanted => Ok(Kind::Apply(definition, arguments)),
+                arguments if arguments.len() == wanted => {
+                    Ok(Kind::Apply(definition, labels, arguments))
+                }
                 _ => Err(self.wrong_count(wanted, start)),
             },
             _ => Ok(Kind::Name(name.into())),
@@ -80,9 +89,16 @@ impl Parser<'_, '_> {
 
     fn builtin(&mut self, name: &str, start: Span) -> Result<Tree> {
         let kind = match name {
-            "old" => self.exactly(start).map(|[value]| Kind::At(value, Moment::Pre))?,
+            "old" => {
+                let [value] = self.exactly(start)?;
+                Kind::At(value, Label { name: "Old".into(), span: start })
+            }
             "at" => {
-                self.exactly(start).and_then(|[value, at]| Ok(Kind::At(value, moment(&at)?)))?
+                self.expect("(")?;
+                let value = self.expression()?;
+                self.expect(",")?;
+                let label = self.label()?;
+                self.expect(")").map(|()| Kind::At(value, label))?
             }
             "valid" | "valid_read" => {
                 self.exactly(start).map(|[cells]| Kind::Valid { cells, writes: name == "valid" })?
@@ -145,17 +161,6 @@ impl Parser<'_, '_> {
 /// The same tree with its parentheses, so that carets never stop inside a pair of them.
 fn widened(inner: Tree, span: Span) -> Tree {
     Tree::try_unwrap(inner).map_or_else(|shared| shared, |own| Expr { span, ..own }.into())
-}
-
-fn moment(label: &Expr) -> Result<Moment> {
-    match label.as_name() {
-        Some("Pre" | "Old") => Ok(Moment::Pre),
-        Some("LoopEntry") => Ok(Moment::LoopEntry),
-        // `L` is the customary label of a definition, which can have only one.
-        Some("Here" | "Post" | "L") => Ok(Moment::Here),
-        _ => Err(Diagnostic::at(label.span, "this label is not supported")
-            .note("the labels are `Pre`, `LoopEntry` and `Here`")),
-    }
 }
 
 fn undefined(name: &str, span: Span) -> Diagnostic {

@@ -37,7 +37,7 @@ pub(crate) enum Kind {
     Cond(Tree, Tree, Tree),
     Member(Tree, String),
     Cast(TypeName, Tree),
-    At(Tree, Moment),
+    At(Tree, Label),
     /// `low .. high`, with both ends.
     Range(Tree, Tree),
     /// `\valid`, or `\valid_read` if nothing `writes`.
@@ -55,7 +55,10 @@ pub(crate) enum Kind {
         summand: Tree,
     },
     Let(String, Tree, Tree),
-    Apply(Rc<Definition>, Vec<Tree>),
+    Apply(Rc<Definition>, Vec<Label>, Vec<Tree>),
+    /// What an `assigns` clause lists, and what it allows if that is not understood.
+    Locations(Vec<Tree>),
+    Everything,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,13 +67,11 @@ pub(crate) enum Quantifier {
     Exists,
 }
 
-/// The state that `\at` and `\old` speak of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Moment {
-    Here,
-    /// The start of the function.
-    Pre,
-    LoopEntry,
+/// The name of a state, such as `Pre` or a label of C.
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub name: String,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +97,8 @@ pub(crate) struct Clause {
     pub span: Span,
     pub formula: Tree,
     pub behavior: Option<Behavior>,
+    /// Not after `check`.
+    pub is_assumed: bool,
 }
 
 /// The case that a clause of a contract is about.
@@ -108,6 +111,7 @@ pub(crate) struct Behavior {
 /// A `predicate` or a `logic` function.
 #[derive(Debug)]
 pub(crate) struct Definition {
+    pub labels: Vec<Label>,
     pub parameters: Vec<Binder>,
     pub body: Tree,
 }
@@ -116,7 +120,8 @@ impl Kind {
     pub(crate) fn children(&self) -> Vec<&Tree> {
         use Kind::*;
         match self {
-            Int(_) | Name(_) | Result | Null => vec![],
+            Int(_) | Name(_) | Result | Null | Everything => vec![],
+            Locations(all) => all.iter().collect(),
             Not(a)
             | Deref(a)
             | Address(a)
@@ -130,7 +135,7 @@ impl Kind {
             Arith(_, a, b) | Compare(_, a, b) | And(a, b) | Or(a, b) | Implies(a, b) => vec![a, b],
             Range(a, b) | Separated(a, b) | Let(_, a, b) => vec![a, b],
             Cond(a, b, c) | Sum { low: a, high: b, summand: c, .. } => vec![a, b, c],
-            Apply(definition, arguments) => arguments.iter().chain([&definition.body]).collect(),
+            Apply(definition, _, arguments) => arguments.iter().chain([&definition.body]).collect(),
         }
     }
 }
@@ -151,10 +156,6 @@ impl Expr {
     /// Whether `test` holds of this or of anything in it.
     pub(crate) fn any(&self, test: &mut impl FnMut(&Kind) -> bool) -> bool {
         test(&self.kind) || self.kind.children().into_iter().any(|child| child.any(test))
-    }
-
-    pub(crate) fn is_about(&self, moment: Moment) -> bool {
-        self.any(&mut |kind| matches!(kind, Kind::At(_, at) if *at == moment))
     }
 
     pub(crate) fn is_about_memory(&self) -> bool {

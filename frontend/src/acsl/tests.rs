@@ -76,7 +76,6 @@ fn a_malformed_clause_is_an_error_at_its_span() {
         ("assert \\forall k; k;", "k: `k` needs a type"),
         ("assert a < b > c;", ">: these comparisons do not form a chain"),
         ("assert g(1);", "g: `g` is not a predicate that is defined above"),
-        ("assert \\at(x, Foo);", "Foo: this label is not supported"),
         ("invariant i;", "invariant: `invariant` does not start a clause | did you mean `loop"),
         ("loop invariant i;", "loop invariant i: a loop invariant must stand just before its loop"),
         ("requires i;", "requires i: a contract must stand just before its function"),
@@ -91,12 +90,11 @@ fn a_malformed_clause_is_an_error_at_its_span() {
 
 #[test]
 fn unused_clauses_draw_one_note_and_foreign_comments_no_error() {
-    let text = "//@{\n/*@ assigns a[0..n-1]; terminates \\true; */\n\
+    let text = "//@{\n/*@ assigns a[0..n-1]; allocates \\nothing; terminates \\true; */\n\
                 void f(int n) { //@ loop assigns n; loop variant n;\n while (n) n--; }\n//@}";
     let warnings = with_specification(text, |_, read| read.unwrap().warnings);
     let messages: Vec<_> = warnings.iter().map(|warning| &warning.message).collect();
-    let listed = "`assigns`, `loop assigns`, `loop variant`, `terminates`";
-    assert_eq!(messages, [&format!("these clauses are accepted but not checked: {listed}")]);
+    assert_eq!(messages, ["these clauses are accepted but not checked: `allocates`, `terminates`"]);
 }
 
 #[test]

@@ -16,6 +16,18 @@ pub enum ClauseKind {
     Ensures,
     Assert,
     Invariant,
+    Assigns,
+    LoopAssigns,
+    Variant,
+    /// `complete behaviors` or `disjoint behaviors`.
+    Cases,
+}
+
+impl ClauseKind {
+    /// Whether a verdict can do without such a clause, if it stays undecided.
+    pub fn is_secondary(self) -> bool {
+        !matches!(self, Self::Requires | Self::Ensures | Self::Assert | Self::Invariant)
+    }
 }
 
 impl Cfg {

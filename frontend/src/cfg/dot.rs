@@ -30,7 +30,7 @@ impl Cfg {
     pub fn unique_names(&self) -> Table<VarId, String> {
         let mut uses = FxHashMap::<String, usize>::default();
         self.vars.map(|var| {
-            let name = match var.role {
+            let name = match &var.role {
                 Role::Past { label, .. } => format!("{}@{label}", var.name),
                 Role::Value | Role::Witness | Role::Ghost | Role::Temporary => var.name.to_string(),
                 Role::Offset { .. } => format!("{}@offset", var.name),

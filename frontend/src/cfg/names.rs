@@ -41,8 +41,9 @@ pub enum Role {
     Offset { base: Option<String> },
     /// It is an array or a heap block, and this is its number of elements.
     Length,
-    /// Its value at the point that ACSL calls `label` within `call`.
-    Past { label: &'static str, call: Option<CallId> },
+    /// Its value at the point that ACSL calls `label` within `call`. A loop's labels come with its
+    /// header, since they mean another point in another loop.
+    Past { label: String, call: Option<CallId>, header: Option<Span> },
     /// A ghost index, which only the encoder adds: one at which some cell has a property.
     Witness,
     /// Bookkeeping that C cannot express: which object a pointer is in, whether a block is freed.

@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use crate::cfg::{ArithOp, CheckKind, CompareOp, Explanation, InputKind, IntType};
-use crate::graph::Op;
+use crate::graph::{Action, Op};
 use crate::typed::{Atom, Body, Builtin, Expr, FunctionId, Kind, Place, Term, Type, Value};
-use crate::{Result, Span, refuse};
+use crate::{Diagnostic, Result, Span, refuse};
 
 impl Lowerer<'_> {
     /// Lowers a call for which the syntax of the arguments matters. `None` if it is no such call.
@@ -16,7 +16,20 @@ impl Lowerer<'_> {
         span: Span,
     ) -> Result<Option<Value>> {
         let Body::Builtin(builtin) = self.program.functions[function].body else { return Ok(None) };
+        let name = &self.program.functions[function].name;
         match (builtin, arguments) {
+            (Builtin::Unmodelled(_), [condition]) => {
+                let Some(meant) = Builtin::suggested_by(name) else { return Ok(None) };
+                let what = if meant == Builtin::Assert { "an assertion" } else { "an assumption" };
+                let message = format!("`{name}` has no body, so it is taken to be {what}");
+                self.act(Action::Warning(Diagnostic::at(span, message)), span);
+                if meant == Builtin::Assert {
+                    self.assertion(condition, span)?;
+                } else {
+                    let holds = self.value(condition).and_then(|value| self.truth(value, span))?;
+                    self.emit(Op::Assume(holds), span);
+                }
+            }
             (Builtin::Assert, [condition, ..]) => self.assertion(condition, span)?,
             (Builtin::Scan(format), _) => {
                 return self.scan(arguments, format, is_wanted, span).map(Some);

@@ -28,7 +28,7 @@ impl Lowerer<'_> {
             self.take_for_granted(format!("any values for the parameters of `{name}`"), span);
         }
         self.emit(Op::Remember(definition.start), span);
-        for clause in &definition.requires {
+        for clause in definition.contract.requires.iter().filter(|own| own.is_assumed) {
             self.take_for_granted(format!("the precondition of `{name}`"), span);
             for conjunct in &clause.conjuncts {
                 let extent = conjunct.extent.as_ref();
@@ -130,18 +130,22 @@ impl Lowerer<'_> {
         let object = &self.symbols.objects[array];
         let name = object.identifier().unwrap_or_default().to_owned();
         let Type::Array(element, known) = object.ty.clone() else { return };
-        let mut length = extent.length.clone();
+        let Extent { mut first, mut end, .. } = extent.clone();
         if let Some(known) = known.as_deref().map(Term::of_length) {
-            length = length.clone().compare(CompareOp::Gt, known.clone()).select(length, known);
+            let start = object.first.as_ref().map_or(Term::Const(0), Term::of_length);
+            if start != first {
+                let assumption =
+                    format!("that the valid cells of `{name}` have no gap between them");
+                self.take_for_granted(assumption, span);
+            }
+            first = first.clone().compare(CompareOp::Lt, start.clone()).select(first, start);
+            end = end.clone().compare(CompareOp::Gt, known.clone()).select(end, known);
         }
-        self.symbols.objects[array].ty =
-            Type::Array(element, Some(self.length_of(&name, length, span).into()));
-        if !extent.starts_at_zero {
-            self.take_for_granted(
-                format!("that the valid cells of `{name}` start at index 0"),
-                span,
-            );
-        }
+        let first =
+            Some(self.length_of(&name, first, span)).filter(|own| own.constant() != Some(0));
+        let ty = Type::Array(element, Some(self.length_of(&name, end, span).into()));
+        let object = &mut self.symbols.objects[array];
+        (object.first, object.ty) = (first, ty);
     }
 
     fn assume_own_array(&mut self, array: ObjectId, span: Span) {

@@ -2,9 +2,10 @@
 
 use super::Lowerer;
 use crate::cfg::{CheckKind, InputKind};
-use crate::graph::{Code, Graph, Op, Region, Source};
+use crate::graph::{Action, Code, Graph, Keeper, Op, Region, Source};
 use crate::typed::{
-    Atom, BlockId, Clause, Conjunct, Definition, FunctionId, Place, Statement, Type,
+    Assigns, Atom, BlockId, Clause, Conjunct, Contract, Definition, FunctionId, Place, Statement,
+    Type,
 };
 use crate::{Diagnostic, Error, Result, Span};
 
@@ -28,20 +29,29 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn function(&mut self, id: FunctionId, definition: &Definition) -> Result<Code> {
-        let Definition { parameters, requires, ensures, statements, .. } = definition;
+        let Definition { parameters, contract, statements, .. } = definition;
+        let Contract { requires, ensures, .. } = contract;
         self.begin(definition.block, Some(definition));
         let lengths = self.region(|this| {
             parameters.iter().try_for_each(|formal| this.statements(&formal.lengths))?;
             this.emit(Op::Remember(definition.start), this.program.functions[id].span);
             Ok(())
         })?;
-        let precondition = self.region(|this| this.assert_clauses(requires))?;
+        let precondition = self.region(|this| {
+            this.assert_clauses(requires, Action::Do);
+            Ok(())
+        })?;
         let body = self.region(|this| match statements {
             Some(statements) => this.body(id, definition, statements),
             None => this.specified_body(id, definition),
         })?;
-        let checked = if statements.is_some() { &ensures[..] } else { &[] };
-        let postcondition = self.region(|this| this.assert_clauses(checked))?;
+        let postcondition = self.region(|this| {
+            if statements.is_some() {
+                this.assert_clauses(ensures, Action::Do);
+                this.keep(&contract.assigns, Keeper::Function);
+            }
+            Ok(())
+        })?;
         let caller = self.region(|this| this.caller(id, definition));
         let varies =
             |own: &Statement| !matches!(own, Statement::Length { value, .. } if value.is_pure);
@@ -76,6 +86,7 @@ impl Lowerer<'_> {
         statements: &[Statement],
     ) -> Result<()> {
         let function = &self.program.functions[id];
+        self.assert_clauses(&definition.contract.cases, Action::Secondary);
         self.begin_lives(definition.block);
         self.statements(statements)?;
         let result = match function.name.as_str() {
@@ -99,26 +110,45 @@ impl Lowerer<'_> {
             format!("that `{name}`, which has no body, keeps its contract"),
             span,
         );
+        let Contract { assigns, ensures, .. } = &definition.contract;
+        // What holds of all calls says what is written. The behaviors may then take some of it back.
+        let written = assigns.first().filter(|own| own.applies.constant() == Some(1));
         let arguments = definition.parameters.iter().map(|formal| self.contents(formal.object));
-        let (result, _) = self.unknown_effects(id, arguments.collect(), span);
+        let (result, _) =
+            self.unknown_effects(id, arguments.filter(|_| written.is_none()).collect(), span);
+        let forgotten = assigns.iter().take(if written.is_some() { 1 } else { assigns.len() });
+        for locations in forgotten.flat_map(|own| &own.listed) {
+            let kind = InputKind::ExternalWrite { function: name.clone() };
+            self.emit(Op::Forget(locations.clone(), kind), span);
+        }
+        let is_exact = matches!(&assigns[..], [only] if written.is_some() && only.listed.iter().all(|own| own.ranges.is_empty()));
+        for own in assigns.iter().filter(|_| !is_exact) {
+            self.emit(Op::Keep(own.clone(), Keeper::Promise), own.span);
+        }
         self.store(Place::Object(definition.result), result, span);
-        for clause in &definition.ensures {
+        for clause in ensures.iter().filter(|own| own.is_assumed) {
             clause.conjuncts.iter().try_for_each(|conjunct| self.assume(conjunct, clause.span))?;
         }
         Ok(())
     }
 
-    pub(super) fn assert_clauses(&mut self, clauses: &[Clause]) -> Result<()> {
-        for Clause { span, conjuncts } in clauses {
+    /// `rank` says whether a verdict can do without them.
+    pub(super) fn assert_clauses(&mut self, clauses: &[Clause], rank: fn(Op) -> Action) {
+        for Clause { span, conjuncts, .. } in clauses {
             for Conjunct { formula, explanation, .. } in conjuncts {
-                self.emit(Op::Inspect(formula.clone()), *span);
-                self.emit(
-                    Op::Check(CheckKind::Assert, formula.clone(), explanation.clone()),
+                self.act(rank(Op::Inspect(formula.clone())), *span);
+                self.act(
+                    rank(Op::Check(CheckKind::Assert, formula.clone(), explanation.clone())),
                     *span,
                 );
             }
         }
-        Ok(())
+    }
+
+    pub(super) fn keep(&mut self, clauses: &[Assigns], keeper: Keeper) {
+        clauses
+            .iter()
+            .for_each(|own| self.act(Action::Secondary(Op::Keep(own.clone(), keeper)), own.span));
     }
 
     pub(super) fn assume(&mut self, conjunct: &Conjunct, span: Span) -> Result<()> {

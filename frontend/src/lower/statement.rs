@@ -2,9 +2,10 @@
 
 use super::{Landing, Lowerer};
 use crate::cfg::{CheckKind, CompareOp, Explanation, InputKind, LoopKind};
-use crate::graph::{Action, Op, Source};
+use crate::graph::{Action, Keeper, Op, Source};
 use crate::typed::{
-    BlockId, Case, Expr, LabelId, Local, Loop, ObjectId, Place, Statement, Term, Type,
+    BlockId, Case, Expr, LabelId, Local, Loop, LoopAnnotations, ObjectId, Place, Statement, Term,
+    Type,
 };
 use crate::{Result, Span};
 
@@ -47,7 +48,9 @@ impl<'a> Lowerer<'a> {
             Statement::Label(label) => self.label(*label),
             Statement::Goto(label, span) => self.goto(*label, *span),
             Statement::Return(value, span) => self.return_statement(value.as_ref(), *span)?,
-            Statement::Assert(clause) => self.assert_clauses(std::slice::from_ref(clause))?,
+            Statement::Assert(clause) => {
+                self.assert_clauses(std::slice::from_ref(clause), Action::Do)
+            }
             Statement::Unmodelled(what, span) => self.unsupported(*what, *span),
         }
         Ok(())
@@ -82,14 +85,23 @@ impl<'a> Lowerer<'a> {
 
     fn repeat(&mut self, whole: &Loop) -> Result<()> {
         let span = whole.header;
-        whole.entry.into_iter().for_each(|entry| self.emit(Op::Remember(entry), span));
+        let said = whole.annotations.as_ref();
+        said.into_iter().for_each(|said| self.emit(Op::Remember(said.entry), span));
         let id = self.loop_head(LoopKind::Statement, whole.scope, span);
-        self.graph.loops[id].0.given = whole.invariants.iter().map(|clause| clause.span).collect();
         let (head, outer) = (self.at, self.within.replace(id));
-        self.assert_clauses(&whole.invariants)?;
+        if let Some(LoopAnnotations { turn, invariants, assigns, .. }) = said {
+            // By itself, `loop assigns` is no attempt at an invariant.
+            let frames = assigns.iter().map(|own| own.span).filter(|_| !invariants.is_empty());
+            self.graph.loops[id].0.given =
+                invariants.iter().map(|own| own.span).chain(frames).collect();
+            self.assert_clauses(invariants, Action::Do);
+            self.keep(assigns, Keeper::Loop);
+            self.emit(Op::Remember(*turn), span);
+        }
         let before = whole.test_before.as_ref().map(|test| self.branch(test)).transpose()?;
         self.statements(&whole.body)?;
         let after = whole.test_after.as_ref().map(|test| self.branch(test)).transpose()?;
+        self.assert_clauses(said.map_or(&[], |said| &said.variants), Action::Secondary);
         let end = self.set_aside();
         self.edge(end, head, Action::Do(Op::Skip), span);
         self.within = outer;
@@ -123,6 +135,7 @@ impl<'a> Lowerer<'a> {
             let cycle = self.loop_head(LoopKind::Goto, label.scope, label.span);
             self.labels.insert(id, Landing::Behind(self.at, cycle));
         }
+        label.instant.into_iter().for_each(|instant| self.emit(Op::Remember(instant), label.span));
     }
 
     fn goto(&mut self, label: LabelId, span: Span) {

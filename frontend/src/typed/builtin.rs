@@ -60,6 +60,17 @@ impl Builtin {
         Self::of_library(name).or_else(|| Self::of_verifiers(name))
     }
 
+    /// What a function of one argument and without a body plainly is, such as `MY_ASSERT`.
+    pub(crate) fn suggested_by(name: &str) -> Option<Builtin> {
+        let name = name.to_lowercase();
+        let name = ["true", "that"].iter().find_map(|end| name.strip_suffix(end)).unwrap_or(&name);
+        let ends = |word| name.trim_end_matches('_').ends_with(word);
+        [("assert", Self::Assert), ("assume", Self::Assume)]
+            .into_iter()
+            .find(|own| ends(own.0))
+            .map(|own| own.1)
+    }
+
     /// Whether a verification task has such a function only to talk to the verifier.
     pub(crate) fn is_convention(self) -> bool {
         matches!(self, Self::Assert | Self::Assume | Self::Error | Self::Nondet)

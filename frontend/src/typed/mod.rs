@@ -15,10 +15,13 @@ use std::sync::Arc;
 pub(crate) use builtin::Builtin;
 pub use ids::{BlockId, FunctionId, InstantId, LabelId, ObjectId, RecordId};
 use rustc_hash::FxHashMap;
+pub use specification::{Assigns, Locations};
 pub(crate) use specification::{Clause, Conjunct, Extent};
 pub use symbols::{Declaration, Naming, Object, Storage, Symbols};
 pub use terms::{Atom, Place, Pointer, Term};
-pub(crate) use tree::{Case, Expr, Kind, Label, Loop, Lvalue, LvalueKind, Statement, Update};
+pub(crate) use tree::{
+    Case, Expr, Kind, Label, Loop, LoopAnnotations, Lvalue, LvalueKind, Statement, Update,
+};
 pub use types::{Field, Length, Member, Opaque, Parameter, Signature, Type, Types};
 pub(crate) use value::Value;
 
@@ -89,8 +92,7 @@ pub(crate) struct Definition {
     pub scope: Option<BindingId>,
     /// What the clauses call `Pre`.
     pub start: InstantId,
-    pub requires: Vec<Clause>,
-    pub ensures: Vec<Clause>,
+    pub contract: Contract,
     pub statements: Option<Vec<Statement>>,
     /// Whether a clause in the body speaks of `Pre`.
     pub looks_back: bool,
@@ -98,6 +100,16 @@ pub(crate) struct Definition {
     pub is_library: bool,
     /// The static objects that it names, each with whether it may write to it.
     pub statics: BTreeMap<ObjectId, bool>,
+}
+
+#[derive(Default)]
+pub(crate) struct Contract {
+    pub requires: Vec<Clause>,
+    /// That the behaviors are complete, or disjoint.
+    pub cases: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    /// One for each behavior that has any. That of all calls comes first.
+    pub assigns: Vec<Assigns>,
 }
 
 /// A parameter of a definition.

@@ -1,7 +1,7 @@
 //! The objects and scopes of a program, which every form of it refers to.
 
 use super::ids::{BlockId, InstantId, ObjectId};
-use super::types::{Type, Types};
+use super::types::{Length, Type, Types};
 use crate::cfg::{BinderId, BindingId};
 use crate::{Span, Table};
 
@@ -15,7 +15,7 @@ pub struct Symbols {
     /// The names of the quantified variables.
     pub binders: Table<BinderId, (String, Span)>,
     /// The label by which `\at` knows each instant.
-    pub instants: Table<InstantId, &'static str>,
+    pub instants: Table<InstantId, String>,
 }
 
 impl Symbols {
@@ -60,13 +60,15 @@ pub struct Object {
     pub is_addressed: bool,
     /// Whether it can be written other than by its declaration.
     pub is_assigned: bool,
+    /// For the array of an argument: its first valid index, if that need not be 0.
+    pub first: Option<Length>,
 }
 
 impl Object {
     pub fn new(name: Naming, ty: Type, storage: Storage, span: Span) -> Object {
         let is_plain = matches!(storage, Storage::Automatic(_) | Storage::Static);
         let is_addressed = !is_plain || ty.is_aggregate() && !matches!(name, Naming::Temporary);
-        Object { name, ty, storage, span, is_addressed, is_assigned: false }
+        Object { name, ty, storage, span, is_addressed, is_assigned: false, first: None }
     }
 
     pub fn identifier(&self) -> Option<&str> {

@@ -85,6 +85,15 @@ impl Place {
         }
     }
 
+    /// The object that the place is a part of, unless a pointer leads to it.
+    pub fn object(&self) -> Option<ObjectId> {
+        match self {
+            Place::Object(object) => Some(*object),
+            Place::Field(whole, _) | Place::Index(whole, _) => whole.object(),
+            Place::Deref(..) => None,
+        }
+    }
+
     /// Whether `test` holds of each place that must be read to find this one.
     pub fn all_loads(&self, test: &mut impl FnMut(&Place) -> bool) -> bool {
         match self {

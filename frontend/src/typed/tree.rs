@@ -2,7 +2,7 @@
 //! written out.
 
 use super::ids::{BlockId, FunctionId, InstantId, LabelId, ObjectId};
-use super::specification::Clause;
+use super::specification::{Assigns, Clause};
 use super::types::{Length, Type};
 use crate::Span;
 use crate::cfg::{ArithOp, BindingId, CompareOp, InputKind};
@@ -111,13 +111,23 @@ pub(crate) enum Statement {
 pub(crate) struct Loop {
     pub header: Span,
     pub scope: Option<BindingId>,
-    pub invariants: Vec<Clause>,
-    /// What the invariants call `LoopEntry`.
-    pub entry: Option<InstantId>,
+    /// `None` in a file without annotations.
+    pub annotations: Option<LoopAnnotations>,
     pub test_before: Option<Expr>,
     /// With the step of a `for`.
     pub body: Vec<Statement>,
     pub test_after: Option<Expr>,
+}
+
+#[derive(Clone)]
+pub(crate) struct LoopAnnotations {
+    /// What formulas call `LoopEntry` and `LoopCurrent`.
+    pub entry: InstantId,
+    pub turn: InstantId,
+    pub invariants: Vec<Clause>,
+    pub assigns: Vec<Assigns>,
+    /// What the variants claim at the end of a turn.
+    pub variants: Vec<Clause>,
 }
 
 #[derive(Clone)]
@@ -135,6 +145,8 @@ pub(crate) struct Label {
     pub scope: Option<BindingId>,
     /// Whether a later `goto` jumps back to it.
     pub is_loop: bool,
+    /// What formulas know it as.
+    pub instant: Option<InstantId>,
 }
 
 impl Lvalue {

@@ -75,7 +75,7 @@ impl<'a> Checker<'a> {
 
     /// The library's function that one without a body or a contract is.
     pub(super) fn library_twin(&mut self, id: FunctionId) -> Result<Option<FunctionId>> {
-        if self.is_defined(id) || self.file.specified.contains_key(&id) {
+        if self.is_defined(id) || self.has_contract(id) {
             return Ok(None);
         }
         let name = self.library_name(id);
@@ -112,7 +112,7 @@ impl<'a> Checker<'a> {
             (Some(Builtin::Error), _) => builtin,
             (Some(Builtin::Assert), _) if looks_the_part => builtin,
             (Some(Builtin::Nondet | Builtin::Divide | Builtin::Unmodelled(_)), _)
-                if self.file.specified.contains_key(&id) =>
+                if self.has_contract(id) =>
             {
                 None
             }
@@ -141,7 +141,7 @@ impl<'a> Checker<'a> {
                 continue;
             }
             let name = self.library_name(id);
-            let kind = match Builtin::named(&name) {
+            let kind = match Builtin::suggested_by(&name).or(Builtin::named(&name)) {
                 _ if name.starts_with("__assert") || name.starts_with("__builtin_") => continue,
                 Some(Builtin::Assert) => ExternalKind::Assert,
                 Some(Builtin::Assume) => ExternalKind::Assume,

@@ -5,7 +5,6 @@ use lang_c::ast;
 use super::Checker;
 use super::declarator::{Declared, Lengths, adjusted, parameters_of, takes_no_more};
 use super::scope::Frame;
-use crate::cfg::ClauseKind;
 use crate::table::Id;
 use crate::typed::{
     Body, Builtin, Definition, Expr, Formal, FunctionId, Kind, LvalueKind, Naming, ObjectId,
@@ -82,8 +81,7 @@ impl<'a> Checker<'a> {
         let (scope, start) = (self.frame.binding, self.instant("Pre"));
         let result = self.program.symbols.temporary(signature.returns.clone(), block, span);
         self.frame.start = Some(start);
-        let requires = self.contract(id, ClauseKind::Requires, &objects, None)?;
-        let ensures = self.contract(id, ClauseKind::Ensures, &objects, Some(result))?;
+        let contract = self.contract(id, &objects, result, start)?;
         self.frame.looks_back = false;
         let statements = written.map(|written| self.statements(written)).transpose()?;
         Ok(Definition {
@@ -93,8 +91,7 @@ impl<'a> Checker<'a> {
             block,
             scope,
             start: start.id,
-            requires,
-            ensures,
+            contract,
             statements,
             looks_back: self.frame.looks_back,
             is_library: self.frame.is_library,

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::cfg::{BindingId, IntType};
+use crate::cfg::{BindingId, IntType, Range};
 use crate::read::header_declaring;
 use crate::typed::{
-    BlockId, Case, Declaration, FunctionId, InstantId, LabelId, Local, Naming, Object, ObjectId,
-    Statement, Storage, Term, Type,
+    Atom, BlockId, Case, Declaration, FunctionId, InstantId, LabelId, Local, Naming, Object,
+    ObjectId, Statement, Storage, Term, Type,
 };
 use crate::{Diagnostic, Error, Result, Span, acsl};
 
@@ -59,6 +59,11 @@ pub(super) struct Frame<'a> {
     /// What the clauses call `Pre`, and whether one has used it.
     pub start: Option<Instant>,
     pub looks_back: bool,
+    /// The entry and the current turn of each loop in progress, and the labels so far.
+    pub loops: Vec<[Instant; 2]>,
+    pub instants: FxHashMap<&'a str, Instant>,
+    /// The ranges in a set of locations, while one is being typed.
+    pub ranges: Option<Vec<Range<Atom>>>,
     /// The integers that a formula names, while they are being collected for its explanation.
     pub mentions: Option<Vec<(&'a acsl::Expr, Term)>>,
 }
@@ -187,8 +192,8 @@ impl<'a> Checker<'a> {
     }
 
     /// A new instant, by which all the objects so far exist.
-    pub(super) fn instant(&mut self, label: &'static str) -> Instant {
+    pub(super) fn instant(&mut self, label: &str) -> Instant {
         let symbols = &mut self.program.symbols;
-        Instant { id: symbols.instants.push(label), objects: symbols.objects.len() }
+        Instant { id: symbols.instants.push(label.into()), objects: symbols.objects.len() }
     }
 }

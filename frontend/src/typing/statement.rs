@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
                 Some(ForInitializer::Declaration(start)) => this.declaration(&start.node, out)?,
                 Some(ForInitializer::StaticAssert(start)) => this.static_assertion(start)?,
             }
-            let (scope, (invariants, entry)) = (this.frame.binding, this.invariants_at(position)?);
+            let (scope, annotations) = (this.frame.binding, this.open_loop(position)?);
             let test_before = header.test_before.map(|test| this.condition(test)).transpose()?;
             let (end, next) = (this.new_label(span), this.new_label(span));
             this.frame.breaks.push(end);
@@ -163,12 +163,12 @@ impl<'a> Checker<'a> {
             let mut body = vec![this.substatement(body)?, Statement::Label(next)];
             this.frame.breaks.pop();
             this.frame.continues.pop();
+            this.frame.loops.pop_if(|_| annotations.is_some());
             body.extend(
                 header.step.map(|step| this.value(step)).transpose()?.map(Statement::Effect),
             );
             let test_after = header.test_after.map(|test| this.condition(test)).transpose()?;
-            let whole =
-                Loop { header: span, scope, invariants, entry, test_before, body, test_after };
+            let whole = Loop { header: span, scope, annotations, test_before, body, test_after };
             out.extend([Statement::Loop(whole.into()), Statement::Label(end)]);
             Ok(())
         })
@@ -202,7 +202,13 @@ impl<'a> Checker<'a> {
     }
 
     fn label_here(&self, span: Span) -> Label {
-        Label { span, block: self.block(), scope: self.frame.binding, is_loop: false }
+        Label {
+            span,
+            block: self.block(),
+            scope: self.frame.binding,
+            is_loop: false,
+            instant: None,
+        }
     }
 
     fn label(&mut self, syntax: &'a Node<ast::Label>) -> Result<LabelId> {
@@ -233,7 +239,9 @@ impl<'a> Checker<'a> {
             Some(&(label, _)) => label,
             None => self.new_label(span),
         };
-        self.program.labels[label] = self.label_here(span);
+        let instant = self.instant(name);
+        self.frame.instants.insert(name, instant);
+        self.program.labels[label] = Label { instant: Some(instant.id), ..self.label_here(span) };
         self.frame.labels.insert(name, (label, None));
         Ok(label)
     }

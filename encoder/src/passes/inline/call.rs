@@ -1,6 +1,6 @@
 //! What becomes of a call: a copy of the callee, a result that is known, a jump, or a cut.
 
-use frontend::cfg::{self, CheckKind, EdgeId, Explanation, Loop, LoopKind, Site};
+use frontend::cfg::{self, CheckKind, ClauseKind, EdgeId, Explanation, Loop, LoopKind, Site};
 use frontend::graph::{Call, Code, Op, Source};
 use frontend::typed::{Atom, FunctionId, Naming, Object, ObjectId, Place, Storage, Term, Type};
 use frontend::{Result, Span};
@@ -133,6 +133,8 @@ impl<'a> Inliner<'a> {
             Storage::Automatic(block) => Some(block),
             _ => None,
         };
+        let is_assigns = |own: &cfg::Clause| own.kind == ClauseKind::Assigns;
+        let has_more = !self.options.omits_secondary && function.clauses.iter().any(is_assigns);
         let frame = Frame {
             call: if code.is_library {
                 site.call
@@ -145,7 +147,7 @@ impl<'a> Inliner<'a> {
             objects: [(code.result, call.result)].into_iter().collect(),
             recursion,
             is_tail,
-            must_return: code.looks_back || code.has_contract,
+            must_return: code.looks_back || code.has_contract || has_more,
             ..Frame::new(&code.graph)
         };
         self.run(call.function, frame, |this| {

@@ -94,7 +94,7 @@ fn only_returns(code: &Code, symbols: &Symbols, mut node: NodeId, mut holder: Ob
             return false;
         };
         match &edge.weight().action {
-            Action::Do(Op::Skip | Op::End(_)) => {}
+            Action::Do(Op::Skip | Op::End(_) | Op::Remember(_)) => {}
             Action::Do(Op::Store(Place::Object(next), source))
                 if symbols.objects[*next].is_private()
                     && symbols.objects[*next].ty == *ty

@@ -2,7 +2,7 @@
 
 use frontend::cfg::{BindingId, ClauseKind, Site};
 use frontend::graph::Function;
-use frontend::typed::{Declaration, FunctionId};
+use frontend::typed::{Declaration, FunctionId, Length, Object};
 use frontend::{Diagnostic, Error, Id, Result};
 
 use super::{Frame, Inliner, Recursion};
@@ -85,9 +85,11 @@ impl Inliner<'_> {
     /// Fills in the lengths that were found only after their arrays had been made.
     fn settle_lengths(&mut self) {
         for id in self.result.symbols.objects.ids() {
-            let ty = &self.result.symbols.objects[id].ty;
-            self.result.symbols.objects[id].ty =
-                ty.map_lengths(&mut |length| length.substitute(&mut |own| self.length_of(*own)));
+            let Object { ty, first, .. } = &self.result.symbols.objects[id];
+            let mut settle = |length: &Length| length.substitute(&mut |own| self.length_of(*own));
+            let settled = (ty.map_lengths(&mut settle), first.as_ref().map(settle));
+            let object = &mut self.result.symbols.objects[id];
+            (object.ty, object.first) = settled;
         }
     }
 
@@ -113,7 +115,10 @@ impl Inliner<'_> {
         outline.clauses.sort_unstable_by_key(|clause| clause.span);
         let uncalled =
             self.program.functions.iter().filter(|(id, _)| !self.active.contains_key(id));
-        let spans = uncalled.flat_map(|(_, own)| &own.clauses).map(|clause| clause.span);
+        let spans = uncalled
+            .flat_map(|(_, own)| &own.clauses)
+            .filter(|own| !own.kind.is_secondary())
+            .map(|clause| clause.span);
         let spans: Vec<_> = spans.filter(|span| span.file == Default::default()).collect();
         if let Some(&first) = spans.iter().min() {
             let what = match spans.len() {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use frontend::cfg::{BindingId, Loop, LoopId, Site};
 use frontend::graph::{Op, Source};
 use frontend::typed::{
-    Atom, BlockId, Declaration, InstantId, Length, Object, ObjectId, Place, Pointer, Storage, Term,
-    Type,
+    Assigns, Atom, BlockId, Declaration, InstantId, Length, Locations, Object, ObjectId, Place,
+    Pointer, Storage, Term, Type,
 };
 
 use super::{Frame, Inliner};
@@ -24,7 +24,8 @@ impl Inliner<'_> {
         };
         let (ty, span) = (self.ty(&original.ty), self.frame.library_call.unwrap_or(original.span));
         let is_static = matches!(storage, Storage::Static | Storage::Literal);
-        let copy = self.add_object(Object { ty, span, storage, ..original.clone() });
+        let first = original.first.as_ref().map(|first| self.length(first));
+        let copy = self.add_object(Object { ty, span, storage, first, ..original.clone() });
         if is_static {
             self.result.owners[copy] = None;
             self.statics.insert(id, copy);
@@ -115,7 +116,7 @@ impl Inliner<'_> {
     fn instant(&mut self, id: InstantId) -> InstantId {
         *self.frame.instants.entry(id).or_insert_with(|| {
             self.result.instants.push(self.frame.call);
-            self.result.symbols.instants.push(self.program.symbols.instants[id])
+            self.result.symbols.instants.push(self.program.symbols.instants[id].clone())
         })
     }
 
@@ -130,13 +131,15 @@ impl Inliner<'_> {
             .unwrap_or(Length::Read(copy))
     }
 
-    fn ty(&mut self, ty: &Type) -> Type {
-        ty.map_lengths(&mut |length| {
-            length.substitute(&mut |object| {
-                let copy = self.object(*object);
-                self.length_of(copy)
-            })
+    fn length(&mut self, length: &Length) -> Length {
+        length.substitute(&mut |object| {
+            let copy = self.object(*object);
+            self.length_of(copy)
         })
+    }
+
+    fn ty(&mut self, ty: &Type) -> Type {
+        ty.map_lengths(&mut |length| self.length(length))
     }
 
     fn shared_type(&mut self, ty: &Arc<Type>) -> Arc<Type> {
@@ -213,6 +216,11 @@ impl Inliner<'_> {
         }
     }
 
+    fn locations(&mut self, Locations { ranges, place }: &Locations) -> Locations {
+        let ranges = ranges.iter().map(|range| range.map(|limit| self.term(limit))).collect();
+        Locations { ranges, place: self.place(place) }
+    }
+
     pub(super) fn op(&mut self, op: &Op) -> Op {
         match op {
             Op::Skip => Op::Skip,
@@ -228,6 +236,12 @@ impl Inliner<'_> {
             }
             Op::Inspect(formula) => Op::Inspect(self.term(formula)),
             Op::Remember(instant) => Op::Remember(self.instant(*instant)),
+            Op::Keep(Assigns { span, since, applies, listed }, keeper) => {
+                let (since, applies) = (self.instant(*since), self.term(applies));
+                let listed = listed.iter().map(|own| self.locations(own)).collect();
+                Op::Keep(Assigns { span: *span, since, applies, listed }, *keeper)
+            }
+            Op::Forget(locations, kind) => Op::Forget(self.locations(locations), kind.clone()),
             Op::Peek(string) => Op::Peek(self.pointer(string)),
             Op::Relate { left, right, relation } => Op::Relate {
                 left: self.pointer(left),

@@ -74,7 +74,8 @@ impl Inliner<'_> {
     fn copy(&mut self, edge: EdgeId, site: Site) -> Result<()> {
         let instruction = &self.frame.graph.edges[edge];
         match &instruction.action {
-            Action::Do(op) => {
+            Action::Secondary(_) if self.options.omits_secondary => {}
+            Action::Do(op) | Action::Secondary(op) => {
                 let (op, guard) = (self.op(op), self.term(&instruction.guard));
                 self.add(op, site, guard);
             }

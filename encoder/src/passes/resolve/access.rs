@@ -1,6 +1,6 @@
 //! The checks that memory may be read or written.
 
-use frontend::cfg::{CheckKind, Explanation, Expr};
+use frontend::cfg::{CheckKind, CompareOp, Explanation, Expr};
 use frontend::graph::Mode;
 use frontend::typed::{Place, Pointer, Storage, Term, Type};
 
@@ -114,6 +114,17 @@ impl Resolver {
     fn is_within(&mut self, referent: &Referent, array: SlotId) -> Option<Requirement> {
         let length = self.length(array, &referent.indices)?;
         let index = referent.indices[self.slots[array].rank].clone();
+        let first = self.first_index(array);
+        if first.constant() != Some(0) {
+            let is_above = first.clone().compare(CompareOp::Le, index.clone());
+            let holds = is_above.and(index.clone().compare(CompareOp::Lt, length.clone()));
+            let template = format!(
+                "index {{}} is outside {}, which is valid from {{}} to {{}}",
+                self.describe(array)
+            );
+            let values = [index, first, length.minus(Expr::Const(1))];
+            return Some((CheckKind::Bounds, holds, Explanation::new(template, values)));
+        }
         let holds = index.clone().is_below(length.clone());
         if holds.constant() == Some(1) && self.is_single(array) {
             return None;

@@ -1,6 +1,6 @@
 //! How the blocks from one inlined call of an allocator, which are one object, are told apart.
 
-use frontend::cfg::{ArithOp, Expr, IntType, LoopKind, NodeId};
+use frontend::cfg::{ArithOp, Expr, IntType, LoopKind, NodeId, Site};
 use frontend::graph::{Instruction, Op, Source};
 use frontend::typed::{Atom, BlockId, ObjectId, Place, Pointer, Storage, Term};
 use petgraph::graph::DiGraph;
@@ -20,6 +20,7 @@ pub(super) struct Allocation {
     pub constant_bytes: Option<i128>,
     /// A pointer that is null at the allocation, or is overwritten by it.
     pub replaced: Option<Place>,
+    pub site: Site,
     node: NodeId,
 }
 
@@ -51,7 +52,8 @@ pub(super) fn allocations(graph: &Graph, program: &Inlined) -> FxHashMap<ObjectI
             continue;
         };
         let cycles = cycles.get_or_insert_with(|| Cycles::new(graph));
-        let turn = edge.weight().site.within.filter(|_| !has_goto_loop);
+        let site = edge.weight().site;
+        let turn = site.within.filter(|_| !has_goto_loop);
         let destination = destination(graph, edge.target(), *object);
         let numbering = if !cycles.are_joined(edge.source(), edge.target()) {
             Numbering::Once
@@ -64,8 +66,10 @@ pub(super) fn allocations(graph: &Graph, program: &Inlined) -> FxHashMap<ObjectI
         };
         let (is_zeroed, constant_bytes) = (*zeroed, bytes.constant());
         let (replaced, node) = (replaced.as_ref().or(destination).cloned(), edge.source());
-        allocations
-            .insert(*object, Allocation { numbering, is_zeroed, constant_bytes, replaced, node });
+        allocations.insert(
+            *object,
+            Allocation { numbering, is_zeroed, constant_bytes, replaced, site, node },
+        );
     }
     allocations
 }

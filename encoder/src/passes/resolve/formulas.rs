@@ -155,6 +155,7 @@ impl Resolver {
 
     /// Copies what a formula will look back to.
     pub(super) fn remember(&mut self, instant: InstantId) {
+        self.known.places.insert(instant, self.site.span);
         for (slot, aspect) in self.known.recalled.get(&instant).cloned().unwrap_or_default() {
             let from = self.var(slot, aspect);
             let to = self.past(instant, from);

@@ -63,6 +63,12 @@ impl Resolver {
         }
     }
 
+    pub(super) fn first_index(&mut self, array: SlotId) -> Expr {
+        let first =
+            self.object_of(array).first.clone().filter(|_| self.slots[array].parent.is_none());
+        first.map_or(Expr::Const(0), |first| self.extent_of(&first))
+    }
+
     /// The length of all the arrays that a slot stands for, if they have the same.
     pub(super) fn common_length(&mut self, array: SlotId) -> Option<Expr> {
         let is_declared = matches!(self.slots[array].ty, Type::Array(_, Some(_)));

@@ -13,6 +13,7 @@ mod clobber;
 mod compare;
 mod flow;
 mod formulas;
+mod frames;
 mod heap;
 mod names;
 mod referents;
@@ -27,9 +28,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use frontend::cfg::{Action, Cfg, Check, CheckKind, Explanation, Expr, NodeId, Site, VarId};
-use frontend::graph::{Instruction, Op};
+use frontend::graph::{Instruction, Keeper, Op};
 use frontend::typed::{InstantId, ObjectId};
-use frontend::{Error, Property, Result};
+use frontend::{Error, Property, Result, Span};
 use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -56,6 +57,7 @@ pub(crate) fn resolve(
         cfg: Cfg::default(),
         vars: FxHashMap::default(),
         pasts: BTreeMap::new(),
+        frames: Vec::new(),
         at: None,
         guard: true.into(),
         property: options.property.clone(),
@@ -93,6 +95,10 @@ struct Knowledge {
     holders: FxHashMap<ObjectId, SlotId>,
     /// What a formula reads as it was at each instant.
     recalled: BTreeMap<InstantId, BTreeSet<(SlotId, Aspect)>>,
+    /// Where each instant is.
+    places: FxHashMap<InstantId, Span>,
+    /// What the function or loop that starts at an instant writes, if it has an `assigns` clause.
+    changed: BTreeMap<InstantId, BTreeSet<(SlotId, Aspect)>>,
     /// The objects that a function without a body has been able to get at.
     exposed: BTreeSet<SlotId>,
 
@@ -142,6 +148,8 @@ struct Resolver {
     cfg: Cfg,
     vars: FxHashMap<(SlotId, Aspect), VarId>,
     pasts: BTreeMap<(VarId, InstantId), VarId>,
+    /// The `assigns` clauses that it has met.
+    frames: Vec<(InstantId, Site, Keeper)>,
     /// Where the next action goes, where it comes from, and when its checks apply.
     at: Option<NodeId>,
     site: Site,
@@ -189,6 +197,7 @@ impl Resolver {
                 self.spend(stop)?;
             }
         }
+        self.learn_changes();
         self.prologue();
 
         let dead = graph.edge_references().filter(|edge| !is_reached[edge.source().index()]);
@@ -251,6 +260,8 @@ impl Resolver {
             Op::Access(place, mode, mentions) => self.access(place, *mode, mentions),
             Op::Inspect(formula) => self.inspect(formula),
             Op::Remember(instant) => self.remember(*instant),
+            Op::Keep(assigns, keeper) => self.keep(assigns, *keeper),
+            Op::Forget(locations, kind) => self.forget(locations, kind),
             Op::Peek(string) => self.peek(string),
             Op::Relate { left, right, relation } => self.relate(left, right, *relation),
             Op::Store(place, source) => self.store(place, source),

@@ -135,10 +135,15 @@ impl Resolver {
         }
         for (&(original, instant), &past) in &self.pasts {
             let (label, call) =
-                (self.program.symbols.instants[instant], self.program.instants[instant]);
+                (self.program.symbols.instants[instant].clone(), self.program.instants[instant]);
+            let header =
+                self.known.places.get(&instant).copied().filter(|_| label.starts_with("Loop"));
             let Var { name, role, span, call: owner, .. } = self.cfg.vars[original].clone();
-            let role =
-                if role == Role::Value { Role::Past { label, call } } else { Role::Temporary };
+            let role = if role == Role::Value {
+                Role::Past { label, call, header }
+            } else {
+                Role::Temporary
+            };
             let var = &mut self.cfg.vars[past];
             (var.name, var.role, var.span, var.call) = (name, role, span, owner);
         }

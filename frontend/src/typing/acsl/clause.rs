@@ -1,13 +1,15 @@
 //! Clauses. Each is split into its conjuncts, so that a failure names the part at fault.
 
 use super::{Meaning, Scope};
-use crate::acsl::{self, Behavior, Expr, Kind, Moment, Quantifier};
+use crate::acsl::{self, Behavior, Expr, Kind, Quantifier};
 use crate::cfg::{self, ArithOp, ClauseKind, Explanation, FoldOp};
 use crate::typed::{
-    Clause, Conjunct, Extent, FunctionId, InstantId, ObjectId, Statement, Term, Value,
+    Clause, Conjunct, Contract, Extent, FunctionId, LoopAnnotations, ObjectId, Statement, Term,
+    Value,
 };
 use crate::typing::Checker;
 use crate::typing::declarator::parameter_names;
+use crate::typing::scope::Instant;
 use crate::{Result, limits, refuse};
 
 /// A formula, or its negation.
@@ -52,9 +54,17 @@ impl<'a> Checker<'a> {
         self.contracts(function).next().map_or(Vec::new(), |own| parameter_names(own.declarator))
     }
 
+    /// Whether a function has `requires` or `ensures`.
+    pub(in crate::typing) fn has_contract(&self, function: FunctionId) -> bool {
+        self.contracts(function).flat_map(|own| &own.clauses).any(|own| !own.kind.is_secondary())
+    }
+
     pub(in crate::typing) fn list_contract(&mut self, function: FunctionId) {
         let clauses = self.contracts(function).flat_map(|contract| &contract.clauses);
-        clauses.for_each(|clause| self.list_clause(function, clause));
+        let has_body = self.file.bodies.contains_key(&function);
+        for clause in clauses.filter(|own| has_body || !own.kind.is_secondary()) {
+            self.list_clause(function, clause);
+        }
     }
 
     fn list_clause(
@@ -65,32 +75,52 @@ impl<'a> Checker<'a> {
         self.program.functions[function].clauses.push(cfg::Clause { kind, span });
     }
 
-    /// The `requires` or the `ensures` clauses of a function.
     pub(in crate::typing) fn contract(
         &mut self,
         function: FunctionId,
-        kind: ClauseKind,
         parameters: &[ObjectId],
-        result: Option<ObjectId>,
-    ) -> Result<Vec<Clause>> {
-        let (mut clauses, moment) = (Vec::new(), result.map(|_| Moment::Pre));
-        for contract in self.contracts(function) {
-            let meanings = parameters.iter().map(|&object| Meaning::Parameter(object, moment));
-            let names = parameter_names(contract.declarator).into_iter().zip(meanings).collect();
-            let scope = Scope { names, result, is_closed: true, ..Scope::open() };
-            for clause in contract.clauses.iter().filter(|clause| clause.kind == kind) {
-                let mut statics = std::mem::take(&mut self.frame.statics);
-                clauses.push(self.clause(clause, &scope)?);
-                // Such a function is taken to leave globals alone, which this might contradict.
-                let is_assumed = result.is_some() && !self.file.bodies.contains_key(&function);
-                if is_assumed && !self.frame.statics.is_empty() {
-                    let what = "a global in the postcondition of a function without a body";
-                    return refuse(clause.span, format!("{what} is not supported"));
-                }
-                self.frame.statics.append(&mut statics);
+        result: ObjectId,
+        start: Instant,
+    ) -> Result<Contract> {
+        let mut clauses = Vec::new();
+        for own in self.contracts(function) {
+            for clause in &own.clauses {
+                let is_last = clause.kind == ClauseKind::Ensures;
+                let meanings = parameters
+                    .iter()
+                    .map(|&own| Meaning::Parameter(own, is_last.then_some(Some(start))));
+                let names = parameter_names(own.declarator).into_iter().zip(meanings).collect();
+                let (result, state) = (
+                    is_last.then_some(result),
+                    Some(start).filter(|_| clause.kind == ClauseKind::Assigns),
+                );
+                clauses.push((
+                    clause,
+                    Scope { names, result, state, is_closed: true, ..Scope::open() },
+                ));
             }
         }
-        Ok(clauses)
+        let assigns: Vec<_> =
+            clauses.extract_if(.., |own| own.0.kind == ClauseKind::Assigns).collect();
+        let mut contract =
+            Contract { assigns: self.assigns(&assigns, start)?, ..Contract::default() };
+        let keeps_globals =
+            !self.file.bodies.contains_key(&function) && contract.assigns.is_empty();
+        for (clause, scope) in clauses {
+            let mut statics = std::mem::take(&mut self.frame.statics);
+            let typed = self.clause(clause, &scope);
+            match clause.kind {
+                ClauseKind::Requires => contract.requires.push(typed?),
+                ClauseKind::Cases => contract.cases.extend(self.unless_refused(clause, typed)?),
+                _ if keeps_globals && !self.frame.statics.is_empty() => {
+                    let message = "a function without a body needs `assigns`, if its postcondition names a global";
+                    return refuse(clause.span, message);
+                }
+                _ => contract.ensures.push(typed?),
+            }
+            self.frame.statics.append(&mut statics);
+        }
+        Ok(contract)
     }
 
     /// The clauses of a kind that precede a position of the parsed text.
@@ -114,26 +144,39 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// The invariants of the loop at a position, and what they call `LoopEntry`.
-    pub(in crate::typing) fn invariants_at(
+    /// Starts the loop at a position, and gives what is said of it.
+    pub(in crate::typing) fn open_loop(
         &mut self,
         position: usize,
-    ) -> Result<(Vec<Clause>, Option<InstantId>)> {
-        let clauses = self.clauses_at(position, ClauseKind::Invariant);
-        let looks_back = clauses.iter().any(|clause| clause.formula.is_about(Moment::LoopEntry));
-        let scope =
-            Scope { loop_entry: looks_back.then(|| self.instant("LoopEntry")), ..Scope::open() };
-        let clauses = clauses.into_iter().map(|clause| self.clause(clause, &scope));
-        Ok((clauses.collect::<Result<_>>()?, scope.loop_entry.map(|entry| entry.id)))
+    ) -> Result<Option<LoopAnnotations>> {
+        if self.specification.inner.is_empty() || self.frame.is_library {
+            return Ok(None);
+        }
+        let [entry, turn] = ["LoopEntry", "LoopCurrent"].map(|label| self.instant(label));
+        self.frame.loops.push([entry, turn]);
+        let head = Scope { labels: vec![("LoopCurrent", None)], ..Scope::open() };
+        let invariants = self.clauses_at(position, ClauseKind::Invariant).into_iter();
+        let invariants = invariants.map(|own| self.clause(own, &head)).collect::<Result<_>>()?;
+        let assigns = self.clauses_at(position, ClauseKind::LoopAssigns).into_iter();
+        let assigns =
+            self.assigns(&assigns.map(|own| (own, head.clone())).collect::<Vec<_>>(), entry)?;
+        let mut variants = Vec::new();
+        for clause in self.clauses_at(position, ClauseKind::Variant) {
+            let typed = self.variant(clause, Some(turn));
+            variants.extend(self.unless_refused(clause, typed)?);
+        }
+        Ok(Some(LoopAnnotations { entry: entry.id, turn: turn.id, invariants, assigns, variants }))
     }
 
     fn clause(&mut self, clause: &'a acsl::Clause, scope: &Scope<'a>) -> Result<Clause> {
-        let mut conjuncts =
-            self.split(Claim { formula: &clause.formula, is_positive: true }, scope)?;
+        let claim = Claim { formula: &clause.formula, is_positive: true };
+        let mut conjuncts = match clause.kind {
+            ClauseKind::Cases => vec![self.conjunct(claim, scope)?],
+            _ => self.split(claim, scope)?,
+        };
         if let Some(behavior) = &clause.behavior {
-            let moment =
-                if clause.kind == ClauseKind::Ensures { Moment::Pre } else { Moment::Here };
-            self.restrict(&mut conjuncts, behavior, &Scope { moment, ..scope.clone() })?;
+            let state = self.frame.start.filter(|_| clause.kind == ClauseKind::Ensures);
+            self.restrict(&mut conjuncts, behavior, &Scope { state, ..scope.clone() })?;
         }
         let is_number = matches!(clause.formula.kind, Kind::Arith(ArithOp::Add | ArithOp::Sub, ..));
         if let (ClauseKind::Invariant, true, [only]) = (clause.kind, is_number, &mut conjuncts[..])
@@ -141,7 +184,14 @@ impl<'a> Checker<'a> {
             only.explanation.template +=
                 " as it is 0; a number was probably meant for `loop variant`";
         }
-        Ok(Clause { span: clause.span, conjuncts })
+        Ok(Clause { span: clause.span, conjuncts, is_assumed: clause.is_assumed })
+    }
+
+    pub(super) fn applies(&mut self, behavior: &'a Behavior, scope: &Scope<'a>) -> Result<Term> {
+        behavior
+            .assumes
+            .iter()
+            .try_fold(true.into(), |all: Term, own| Ok(all.and(self.predicate(own, scope)?)))
     }
 
     /// Makes conjuncts apply only where a behavior does, and say so when they fail.
@@ -151,11 +201,7 @@ impl<'a> Checker<'a> {
         behavior: &'a Behavior,
         scope: &Scope<'a>,
     ) -> Result<()> {
-        let (applies, reasons) = self.with_mentions(true, |this| {
-            let mut assumptions = behavior.assumes.iter();
-            assumptions
-                .try_fold(Term::from(true), |all, own| Ok(all.and(this.predicate(own, scope)?)))
-        })?;
+        let (applies, reasons) = self.with_mentions(true, |this| this.applies(behavior, scope))?;
         for conjunct in conjuncts {
             excuse(conjunct, applies.clone().negated());
             let Explanation { template, mentions, .. } = &mut conjunct.explanation;
@@ -256,8 +302,8 @@ impl<'a> Checker<'a> {
 
 /// Makes a conjunct hold wherever `excuse` does.
 fn excuse(conjunct: &mut Conjunct, excuse: Term) {
-    if let Some(Extent { length, .. }) = &mut conjunct.extent {
-        *length = excuse.clone().negated().select(length.clone(), Term::Const(0));
+    for limit in conjunct.extent.iter_mut().flat_map(|Extent { first, end, .. }| [first, end]) {
+        *limit = excuse.clone().negated().select(limit.clone(), Term::Const(0));
     }
     conjunct.formula = excuse.or(conjunct.formula.clone());
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Scope, successor};
-use crate::acsl::{Expr, Kind, Moment};
+use super::{Scope, State, successor};
+use crate::acsl::{Expr, Kind, Label};
 use crate::cfg::{ArithOp, CompareOp, FoldOp};
 use crate::table::Id;
 use crate::typed::{Atom, Extent, ObjectId, Place, Pointer, Storage, Term, Type, Value};
@@ -52,7 +52,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn valid(&mut self, set: &'a Expr, writes: bool, scope: &Scope<'a>) -> Result<Term> {
-        if scope.moment != Moment::Here {
+        if scope.state.is_some() {
             return refuse(set.span, "`\\valid` is supported only in the present state");
         }
         let cells = self.cells(set, scope)?;
@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
         let Cells { base: Pointer::Load(pointer), first, end, .. } = self.cells(set, scope)? else {
             return Ok(None);
         };
-        Ok(Some(Extent { pointer, length: end, starts_at_zero: first.constant() == Some(0) }))
+        Ok(Some(Extent { pointer, first, end }))
     }
 
     /// Two ranges overlap if one holds the start of the other.
@@ -87,23 +87,32 @@ impl<'a> Checker<'a> {
         Ok(avoids(&a, &b).and(avoids(&b, &a)))
     }
 
-    /// What a place held at a moment.
+    pub(super) fn state(&mut self, label: &Label, scope: &Scope<'a>) -> Result<State> {
+        if let Some((_, state)) = scope.labels.iter().find(|own| own.0 == label.name) {
+            return Ok(*state);
+        }
+        let (frame, name) = (&mut self.frame, label.name.as_str());
+        frame.looks_back |= matches!(name, "Pre" | "Old");
+        let (instant, lack) = match name {
+            "Here" | "Post" => return Ok(None),
+            "Pre" | "Old" => (frame.start, "can be used only in a function"),
+            "LoopEntry" | "LoopCurrent" => {
+                let own = frame.loops.last().map(|own| own[usize::from(name == "LoopCurrent")]);
+                (own, "can be used only in a loop")
+            }
+            _ => (frame.instants.get(name).copied(), "is not a label that comes before this"),
+        };
+        instant.map_or_else(|| refuse(label.span, format!("`{name}` {lack}")), |own| Ok(Some(own)))
+    }
+
+    /// What a place holds in a state.
     pub(super) fn contents_at(
-        &mut self,
-        moment: Moment,
+        &self,
+        state: State,
         (place, ty): (Place, &Type),
-        scope: &Scope<'a>,
         span: Span,
     ) -> Result<Value> {
-        let instant = match moment {
-            Moment::Here => return Ok(Value::contents(place, ty)),
-            Moment::Pre => self.frame.start,
-            Moment::LoopEntry => scope.loop_entry,
-        };
-        let Some(instant) = instant else {
-            return refuse(span, "`LoopEntry` can be used only in a loop invariant");
-        };
-        self.frame.looks_back |= moment == Moment::Pre;
+        let Some(instant) = state else { return Ok(Value::contents(place, ty)) };
         let is_new = |object: ObjectId| {
             let is_static = self.program.symbols.objects[object].storage == Storage::Static;
             object.index() >= instant.objects && !is_static

@@ -3,12 +3,15 @@
 mod clause;
 mod memory;
 mod quantifier;
+mod secondary;
 mod term;
 
 use super::scope::Instant;
-use crate::acsl::Moment;
 use crate::cfg::{IntType, Range};
 use crate::typed::{Atom, ObjectId, Term, Value};
+
+/// An earlier instant, or else the present.
+type State = Option<Instant>;
 
 /// The names that a formula has besides those of C, and the state that it is about.
 #[derive(Clone)]
@@ -18,8 +21,9 @@ struct Scope<'a> {
     ranges: Vec<Range<Atom>>,
     /// Whether the local variables of C are out of sight, as in a contract or a definition.
     is_closed: bool,
-    moment: Moment,
-    loop_entry: Option<Instant>,
+    state: State,
+    /// The labels of a definition, and any others that mean something else here than elsewhere.
+    labels: Vec<(&'a str, State)>,
     result: Option<ObjectId>,
 }
 
@@ -27,13 +31,13 @@ struct Scope<'a> {
 enum Meaning {
     Value(Value),
     /// In a postcondition it has the value that it started with.
-    Parameter(ObjectId, Option<Moment>),
+    Parameter(ObjectId, Option<State>),
 }
 
 impl<'a> Scope<'a> {
     fn open() -> Self {
-        let (names, ranges, loop_entry, result) = Default::default();
-        Scope { names, ranges, is_closed: false, moment: Moment::Here, loop_entry, result }
+        let (names, ranges, labels, result) = Default::default();
+        Scope { names, ranges, is_closed: false, state: None, labels, result }
     }
 
     fn with(&self, name: &'a str, value: Value) -> Self {

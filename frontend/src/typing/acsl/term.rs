@@ -1,7 +1,7 @@
 //! Terms and predicates.
 
-use super::{Meaning, Scope, integer};
-use crate::acsl::{Expr, Kind, Moment, Quantifier, TypeName};
+use super::{Meaning, Scope, State, integer, successor};
+use crate::acsl::{Expr, Kind, Quantifier, TypeName};
 use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType};
 use crate::typed::{Atom, ObjectId, Place, Pointer, Term, Type, Value};
 use crate::typing::Checker;
@@ -10,8 +10,8 @@ use crate::{Result, Span, refuse};
 
 /// A term before it is known whether its value or its place is wanted.
 enum Operand {
-    /// With the moment at which it is read.
-    Place(Place, Type, Moment),
+    /// With the state in which it is read.
+    Place(Place, Type, State),
     Value(Value),
 }
 
@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn term(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Value> {
         let operand = self.logic_operand(expr, scope)?;
-        let value = self.read(operand, scope, expr.span)?;
+        let value = self.read(operand, expr.span)?;
         let is_read =
             matches!(expr.kind, Kind::Name(_) | Kind::Result | Kind::Deref(_) | Kind::Member(..));
         if let (Value::Int(term, _), Some(mentions), true) =
@@ -64,15 +64,13 @@ impl<'a> Checker<'a> {
         Ok(value)
     }
 
-    fn read(&mut self, operand: Operand, scope: &Scope<'a>, span: Span) -> Result<Value> {
+    fn read(&mut self, operand: Operand, span: Span) -> Result<Value> {
         match operand {
             Operand::Value(value) => Ok(value),
             Operand::Place(_, Type::Opaque(opaque), _) => {
                 refuse(span, format!("{} is not supported in an annotation", opaque.what))
             }
-            Operand::Place(place, ty, moment) => {
-                self.contents_at(moment, (place, &ty), scope, span)
-            }
+            Operand::Place(place, ty, state) => self.contents_at(state, (place, &ty), span),
         }
     }
 
@@ -87,11 +85,22 @@ impl<'a> Checker<'a> {
         scope: &Scope<'a>,
     ) -> Result<Option<(&'a Expr, Scope<'a>)>> {
         Ok(Some(match &expr.kind {
-            Kind::At(inner, moment) => (inner, Scope { moment: *moment, ..scope.clone() }),
+            Kind::At(inner, label) => {
+                (inner, Scope { state: self.state(label, scope)?, ..scope.clone() })
+            }
             Kind::Let(name, value, body) => (body, scope.with(name, self.term(value, scope)?)),
-            Kind::Apply(definition, arguments) => {
+            Kind::Apply(definition, labels, arguments) => {
                 let mut inner =
                     Scope { names: Vec::new(), result: None, is_closed: true, ..scope.clone() };
+                let given = labels.iter().map(|label| self.state(label, scope));
+                let states = if labels.is_empty() {
+                    vec![scope.state]
+                } else {
+                    given.collect::<Result<_>>()?
+                };
+                inner.state = states[0];
+                inner.labels =
+                    definition.labels.iter().map(|label| label.name.as_str()).zip(states).collect();
                 for (parameter, argument) in definition.parameters.iter().zip(arguments) {
                     inner
                         .names
@@ -126,7 +135,7 @@ impl<'a> Checker<'a> {
                 refuse(span, "this is true or false, and cannot be used as a number")
             }
             Kind::Name(name) => self.logic_name(name, scope, span),
-            Kind::Result => match scope.result.map(|result| self.place_of(result, Moment::Here)) {
+            Kind::Result => match scope.result.map(|result| self.place_of(result, None)) {
                 Some(Operand::Place(_, Type::Void, _)) => {
                     refuse(span, "this function returns no `\\result`")
                 }
@@ -135,10 +144,10 @@ impl<'a> Checker<'a> {
             },
             Kind::Deref(pointer) => self.target(pointer, scope),
             Kind::Member(record, name) => {
-                let (mut place, mut ty, moment) = match self.logic_operand(record, scope)? {
-                    Operand::Place(place, ty, moment) => (place, ty, moment),
+                let (mut place, mut ty, state) = match self.logic_operand(record, scope)? {
+                    Operand::Place(place, ty, state) => (place, ty, state),
                     Operand::Value(Value::Record(place, id)) => {
-                        (place, Type::Record(id), scope.moment)
+                        (place, Type::Record(id), scope.state)
                     }
                     Operand::Value(other) => {
                         return self.unexpected("a struct", &other, record.span);
@@ -147,7 +156,7 @@ impl<'a> Checker<'a> {
                 for (position, field) in self.member_path(&ty, name, span)? {
                     (place, ty) = (place.field(position), field.ty);
                 }
-                Ok(Operand::Place(place, ty, moment))
+                Ok(Operand::Place(place, ty, state))
             }
             Kind::At(..) | Kind::Let(..) | Kind::Apply(..) => {
                 self.inside(expr, scope, Self::logic_operand)
@@ -156,19 +165,33 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn place_of(&self, object: ObjectId, moment: Moment) -> Operand {
+    /// The place that a part of an `assigns` clause names.
+    pub(super) fn location(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Place> {
+        let Operand::Place(place, ..) = self.logic_operand(expr, scope)? else {
+            return refuse(expr.span, "expected a variable, an element or a member");
+        };
+        // A function without a body changes a global in no other way.
+        let is_promised = self.frame.function.is_some_and(|id| !self.file.bodies.contains_key(&id));
+        if let Some(object) = place.object().filter(|_| is_promised) {
+            self.object(object).is_assigned = true;
+            self.note_use(object, true);
+        }
+        Ok(place)
+    }
+
+    fn place_of(&self, object: ObjectId, state: State) -> Operand {
         Operand::Place(
             Place::Object(object),
             self.program.symbols.objects[object].ty.clone(),
-            moment,
+            state,
         )
     }
 
     fn logic_name(&mut self, name: &'a str, scope: &Scope<'a>, span: Span) -> Result<Operand> {
         let symbol = match scope.names.iter().rev().find(|(own, _)| *own == name) {
             Some((_, Meaning::Value(value))) => return Ok(Operand::Value(value.clone())),
-            Some(&(_, Meaning::Parameter(object, moment))) => {
-                return Ok(self.place_of(object, moment.unwrap_or(scope.moment)));
+            Some(&(_, Meaning::Parameter(object, state))) => {
+                return Ok(self.place_of(object, state.unwrap_or(scope.state)));
             }
             None if scope.is_closed => self.file.names.symbols.get(name),
             None => self.lookup(name),
@@ -176,7 +199,7 @@ impl<'a> Checker<'a> {
         match symbol.cloned() {
             Some(Symbol::Object(object)) => {
                 self.note_use(object, false);
-                Ok(self.place_of(object, scope.moment))
+                Ok(self.place_of(object, scope.state))
             }
             Some(Symbol::Enumerator(value, ty)) => {
                 Ok(Operand::Value(Value::Int(Term::Const(value), ty)))
@@ -196,13 +219,12 @@ impl<'a> Checker<'a> {
     fn target(&mut self, pointer: &'a Expr, scope: &Scope<'a>) -> Result<Operand> {
         let value = match &pointer.kind {
             Kind::Arith(ArithOp::Add, base, index) => match self.logic_operand(base, scope)? {
-                Operand::Place(array, Type::Array(element, _), moment) => {
+                Operand::Place(array, Type::Array(element, _), state) => {
                     let place = array.index(self.number(index, scope)?);
-                    return Ok(Operand::Place(place, Type::clone(&element), moment));
+                    return Ok(Operand::Place(place, Type::clone(&element), state));
                 }
                 other => {
-                    let (left, right) =
-                        (self.read(other, scope, base.span)?, self.term(index, scope)?);
+                    let (left, right) = (self.read(other, base.span)?, self.term(index, scope)?);
                     self.logic_arithmetic(ArithOp::Add, left, right, base.span)?
                 }
             },
@@ -211,7 +233,7 @@ impl<'a> Checker<'a> {
         let Value::Pointer(address, to) = value else {
             return self.unexpected("a pointer or an array", &value, pointer.span);
         };
-        Ok(Operand::Place(Place::Deref(address.into(), to.clone()), Type::clone(&to), scope.moment))
+        Ok(Operand::Place(Place::Deref(address.into(), to.clone()), Type::clone(&to), scope.state))
     }
 
     fn logic_value(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Value> {
@@ -242,8 +264,18 @@ impl<'a> Checker<'a> {
             Kind::Sum { low, high, index, summand } => {
                 integer(self.sum([low, high], index, summand, scope)?)
             }
-            Kind::Range(..) => {
-                return refuse(span, "a range can be used only in `\\valid` and `\\separated`");
+            Kind::Range(first, last) if self.frame.ranges.is_some() => {
+                let ends = [self.number(first, scope)?, successor(self.number(last, scope)?)];
+                let range = self.range("k", ends.map(Some), span);
+                let index = Term::Bound(range.binder);
+                self.frame.ranges.get_or_insert_default().push(range);
+                integer(index)
+            }
+            Kind::Range(..) | Kind::Locations(_) | Kind::Everything => {
+                return refuse(
+                    span,
+                    "a range can be used only in `assigns`, `\\valid` and `\\separated`",
+                );
             }
             _ => integer(self.predicate(expr, scope)?),
         })
