@@ -60,7 +60,6 @@ impl Evaluator {
             Expr::And(a, b) => value(a)?.and(&value(b)?),
             Expr::Or(a, b) => value(a)?.or(&value(b)?),
             Expr::Cond(condition, a, b) => value(condition)?.select(&value(a)?, &value(b)?),
-            #[allow(unreachable_patterns)]
             _ => return None,
         };
         self.size += usize::from(result.constant().is_none());
