@@ -78,6 +78,8 @@ pub struct Code {
     pub has_variable_lengths: bool,
     /// The static objects that it names, each with whether it may write to it.
     pub statics: BTreeMap<ObjectId, bool>,
+    /// The globals that `caller` gives any value which the precondition allows.
+    pub required: Vec<ObjectId>,
 }
 
 /// Nodes are numbered in the order of the text: only an edge into a loop's head leads backwards.

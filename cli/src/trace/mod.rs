@@ -261,6 +261,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         InputKind::Text => "reads the bytes",
         InputKind::ExternalWrite { .. } => "leaves",
         InputKind::Uninitialised => "uninitialised; holds",
+        InputKind::Global => "the precondition allows it to hold",
         InputKind::Extern => "defined in another file, so any value is assumed; holds",
         InputKind::EndOfText if values.last() != 0 => {
             return Some((
@@ -274,6 +275,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         InputKind::EndOfText
         | InputKind::EndOfInput
         | InputKind::Parameter
+        | InputKind::Overlap
         | InputKind::Quantified
         | InputKind::Unmodelled(_) => return None,
     };

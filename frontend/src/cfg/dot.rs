@@ -69,6 +69,8 @@ impl Printer<'_> {
                     InputKind::Text => "text",
                     InputKind::Extern => "extern",
                     InputKind::Parameter => "parameter",
+                    InputKind::Global => "global",
+                    InputKind::Overlap => "overlap",
                     InputKind::Uninitialised => "uninitialised",
                     InputKind::Quantified => "quantified",
                     InputKind::Unmodelled(what) => what,

@@ -204,6 +204,10 @@ pub enum InputKind {
     },
     /// A parameter of the entry function, or the cells that it points to.
     Parameter,
+    /// The same of a global that the entry function's precondition names.
+    Global,
+    /// Whether and where one of those pointers points into the array of another.
+    Overlap,
     /// An uninitialised variable or a fresh heap cell.
     Uninitialised,
     /// A value to try for a quantified variable; see [`Binder::candidate`].

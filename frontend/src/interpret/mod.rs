@@ -342,6 +342,8 @@ impl<O: Observer> Machine<'_, O> {
             InputKind::Uninitialised
             | InputKind::ExternalWrite { .. }
             | InputKind::Extern
+            | InputKind::Global
+            | InputKind::Overlap
             | InputKind::Text
             | InputKind::EndOfText => {
                 self.uninitialised.get_or_insert(id);

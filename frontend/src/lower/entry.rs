@@ -1,6 +1,7 @@
 //! What stands for the caller of the entry function: arbitrary arguments that meet its precondition.
 
 use super::Lowerer;
+use super::overlap::Overlap;
 use crate::cfg::{CompareOp, InputKind, IntType};
 use crate::graph::{Op, Source};
 use crate::typed::{
@@ -10,13 +11,19 @@ use crate::typed::{
 use crate::{Result, Span};
 
 /// The arrays that have been made up, each with the pointer to it.
-type Arrays = Vec<(Place, ObjectId)>;
+pub(super) type Arrays = Vec<(Place, ObjectId)>;
 
 impl Lowerer<'_> {
     pub(super) fn caller(&mut self, id: FunctionId, definition: &Definition) -> Result<()> {
         let function = &self.program.functions[id];
         let (name, span, mut arrays) = (&function.name, function.span, Arrays::new());
         let mut count = None;
+        for &object in definition.contract.globals.iter().filter(|_| name != "main") {
+            let global = Formal { object, lengths: Vec::new(), length: None };
+            self.argument(&global, None, &mut arrays);
+            let name = self.symbols.objects[object].identifier().unwrap_or_default();
+            self.take_for_granted(format!("any value for `{name}`"), span);
+        }
         for formal in &definition.parameters {
             self.statements(&formal.lengths)?;
             match (self.contents(formal.object), name.as_str()) {
@@ -27,8 +34,11 @@ impl Lowerer<'_> {
         if name != "main" && !definition.parameters.is_empty() {
             self.take_for_granted(format!("any values for the parameters of `{name}`"), span);
         }
+        let requires = definition.contract.requires.iter().filter(|own| own.is_assumed);
+        let conjuncts: Vec<_> = requires.clone().flat_map(|own| &own.conjuncts).collect();
+        let overlaps = self.overlap(&arrays, &conjuncts);
         self.emit(Op::Remember(definition.start), span);
-        for clause in definition.contract.requires.iter().filter(|own| own.is_assumed) {
+        for clause in requires {
             self.take_for_granted(format!("the precondition of `{name}`"), span);
             for conjunct in &clause.conjuncts {
                 let extent = conjunct.extent.as_ref();
@@ -38,8 +48,9 @@ impl Lowerer<'_> {
                 }
             }
         }
+        overlaps.iter().for_each(|overlap| self.accommodate(overlap, span));
         for (_, array) in arrays.into_iter().filter(|_| name != "main") {
-            self.assume_own_array(array, span);
+            self.describe(array, overlaps.iter().find(|overlap| overlap.own == array), span);
         }
         Ok(())
     }
@@ -68,9 +79,11 @@ impl Lowerer<'_> {
         let object = &self.symbols.objects[formal.object];
         let (ty, span, place) = (object.ty.clone(), object.span, Place::Object(formal.object));
         let name = object.identifier().unwrap_or_default().to_owned();
+        let is_global = object.storage == Storage::Static;
+        let kind = if is_global { InputKind::Global } else { InputKind::Parameter };
         let Some(element) = ty.target().filter(|to| !matches!(***to, Type::Function(_))) else {
-            self.make_arbitrary(formal.object, InputKind::Parameter, span);
-            return self.point_members(place, &ty, &format!("{name}."), span, arrays);
+            self.make_arbitrary(formal.object, kind.clone(), span);
+            return self.point_members((place, &ty), &format!("{name}."), kind, span, arrays);
         };
         let element = if **element == Type::Void { &Type::CHAR } else { &**element };
         let array =
@@ -79,13 +92,13 @@ impl Lowerer<'_> {
         if let Some(row) = plain_array(element) {
             let rows = self.array(&name, row, span);
             self.emit(Op::Store(Place::Object(array), Source::Rows(rows)), span);
-            self.make_arbitrary(rows, InputKind::Parameter, span);
+            self.make_arbitrary(rows, kind, span);
             let assumption = format!("that each `{name}[i]` is an array of its own, {IN_BOUNDS}");
             self.take_for_granted(assumption, span);
         } else {
-            self.make_arbitrary(array, InputKind::Parameter, span);
+            self.make_arbitrary(array, kind.clone(), span);
             let first = Place::Object(array).index(Term::Const(0));
-            self.point_members(first, element, &format!("{name}->"), span, arrays);
+            self.point_members((first, element), &format!("{name}->"), kind, span, arrays);
         }
         if let (Some(count), Type::Pointer(_)) = (count, element) {
             let last = Place::Object(array).index(Term::of_length(&count).minus(Term::Const(1)));
@@ -106,9 +119,9 @@ impl Lowerer<'_> {
     /// Gives each member of a struct that points to numbers an array of its own.
     fn point_members(
         &mut self,
-        place: Place,
-        ty: &Type,
+        (place, ty): (Place, &Type),
         prefix: &str,
+        kind: InputKind,
         span: Span,
         arrays: &mut Arrays,
     ) {
@@ -119,20 +132,28 @@ impl Lowerer<'_> {
             let (Some(ty), Some(member)) = (plain_array(&field.ty), field.name) else { continue };
             let (array, pointer) =
                 (self.array(&format!("{prefix}{member}"), ty, span), place.clone().field(position));
-            self.make_arbitrary(array, InputKind::Parameter, span);
+            self.make_arbitrary(array, kind.clone(), span);
             self.store(pointer.clone(), self.contents(array), span);
             arrays.push((pointer, array));
         }
     }
 
+    /// The first index of an array and the one after its last, if its length is known.
+    pub(super) fn bounds(&self, array: ObjectId) -> Option<[Term; 2]> {
+        let Object { ty: Type::Array(_, Some(end)), first, .. } = &self.symbols.objects[array]
+        else {
+            return None;
+        };
+        Some([first.as_ref().map_or(Term::Const(0), Term::of_length), Term::of_length(end)])
+    }
+
     /// Makes an array just long enough for what the precondition says is valid.
-    fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
+    pub(super) fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
         let object = &self.symbols.objects[array];
         let name = object.identifier().unwrap_or_default().to_owned();
-        let Type::Array(element, known) = object.ty.clone() else { return };
+        let Type::Array(element, _) = object.ty.clone() else { return };
         let Extent { mut first, mut end, .. } = extent.clone();
-        if let Some(known) = known.as_deref().map(Term::of_length) {
-            let start = object.first.as_ref().map_or(Term::Const(0), Term::of_length);
+        if let Some([start, known]) = self.bounds(array) {
             if start != first {
                 let assumption =
                     format!("that the valid cells of `{name}` have no gap between them");
@@ -148,19 +169,25 @@ impl Lowerer<'_> {
         (object.first, object.ty) = (first, ty);
     }
 
-    fn assume_own_array(&mut self, array: ObjectId, span: Span) {
-        let array = &self.symbols.objects[array];
-        let extent =
-            if let Type::Array(_, Some(_)) = array.ty { "of the length given" } else { IN_BOUNDS };
-        let name = array.identifier().unwrap_or_default();
-        self.take_for_granted(format!("that `{name}` is an array of its own, {extent}"), span);
+    /// Lists what is assumed of the pointer that an array was made for.
+    fn describe(&mut self, array: ObjectId, overlap: Option<&Overlap>, span: Span) {
+        let name_of = |array| self.symbols.objects[array].identifier().unwrap_or_default();
+        let extent = if self.bounds(array).is_some() { "of the length given" } else { IN_BOUNDS };
+        let own = format!("is an array of its own, {extent}");
+        let inside = |overlap: &Overlap| format!("points into `{}`", name_of(overlap.host));
+        let claim = match overlap {
+            Some(overlap) if overlap.is_shared.constant().is_some() => inside(overlap),
+            Some(overlap) => format!("{} or {own}", inside(overlap)),
+            None => own,
+        };
+        self.take_for_granted(format!("that `{}` {claim}", name_of(array)), span);
     }
 }
 
 const IN_BOUNDS: &str = "and every access to it is within bounds";
 
 /// The array that a parameter points to, or a member of what one points to.
-fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
+pub(super) fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
     let mut pointer = pointer.clone();
     if let Place::Field(record, position) = &pointer
         && let Place::Deref(address, _) = &**record

@@ -75,6 +75,7 @@ impl Lowerer<'_> {
             looks_back: definition.looks_back,
             is_library: definition.is_library,
             has_variable_lengths,
+            required: definition.contract.globals.iter().copied().collect(),
             statics: definition.statics.clone().into_iter().chain(errno).collect(),
         })
     }

@@ -14,6 +14,7 @@ mod format;
 mod function;
 mod memory;
 mod operators;
+mod overlap;
 mod sprintf;
 mod sscanf;
 mod statement;

@@ -9,7 +9,7 @@ mod tree;
 mod types;
 mod value;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub(crate) use builtin::Builtin;
@@ -105,6 +105,8 @@ pub(crate) struct Definition {
 #[derive(Default)]
 pub(crate) struct Contract {
     pub requires: Vec<Clause>,
+    /// The globals that those name, and that are not `const`.
+    pub globals: BTreeSet<ObjectId>,
     /// That the behaviors are complete, or disjoint.
     pub cases: Vec<Clause>,
     pub ensures: Vec<Clause>,

@@ -283,3 +283,16 @@ pub(super) fn adjusted(ty: Type) -> Type {
         _ => ty,
     }
 }
+
+/// Whether what is declared is `const`, or an array of such, given that of the type before it.
+pub(super) fn declares_constant(declarator: &ast::Declarator, is_const: bool) -> bool {
+    let says_const = |own: &Node<ast::PointerQualifier>| matches!(&own.node, ast::PointerQualifier::TypeQualifier(own) if own.node == ast::TypeQualifier::Const);
+    let is_const = declarator.derived.iter().fold(is_const, |before, own| match &own.node {
+        ast::DerivedDeclarator::Pointer(qualifiers) => qualifiers.iter().any(says_const),
+        _ => before,
+    });
+    match &declarator.kind.node {
+        ast::DeclaratorKind::Declarator(inner) => declares_constant(&inner.node, is_const),
+        _ => is_const,
+    }
+}

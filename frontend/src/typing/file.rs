@@ -7,7 +7,7 @@ use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
-use super::declarator::{Lengths, assembler_name, declared_name};
+use super::declarator::{Lengths, assembler_name, declared_name, declares_constant};
 use super::scope::{Names, Symbol};
 use super::specifiers::{Specifiers, attribute_name};
 use crate::cfg::InputKind;
@@ -36,6 +36,8 @@ pub(super) struct File<'a> {
     pub specified: FxHashMap<FunctionId, Vec<&'a str>>,
     /// The values of the `const` integers whose initialisers are constant.
     pub constants: FxHashMap<ObjectId, i128>,
+    /// The variables and typedefs that are `const` themselves.
+    pub read_only: FxHashSet<&'a str>,
     pub strings: FxHashMap<Vec<u8>, ObjectId>,
 }
 
@@ -123,6 +125,11 @@ impl<'a> Checker<'a> {
         initialiser: Option<&'a Node<ast::Initializer>>,
     ) -> Result<Symbol> {
         let ty = self.declared(specifiers, base, Some(declarator), Lengths::Constant)?.ty;
+        let is_read_only = specifiers.is_const
+            || specifiers.typedef().is_some_and(|name| self.file.read_only.contains(name));
+        if declares_constant(&declarator.node, is_read_only) {
+            self.file.read_only.insert(name);
+        }
         if specifiers.storage == Some(&Class::Typedef) {
             self.forbid(specifiers.attributes_of(Some(declarator)), &["aligned"])?;
             return Ok(Symbol::Typedef(ty));

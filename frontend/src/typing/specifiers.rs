@@ -53,6 +53,13 @@ impl<'a> Specifiers<'a> {
         sorted
     }
 
+    pub(super) fn typedef(&self) -> Option<&'a str> {
+        self.types.iter().find_map(|ty| match &ty.node {
+            TypeSpecifier::TypedefName(name) => Some(name.node.name.as_str()),
+            _ => None,
+        })
+    }
+
     pub(super) fn is_void(&self) -> bool {
         self.types.iter().any(|ty| ty.node == TypeSpecifier::Void)
     }

@@ -20,12 +20,11 @@ impl Inliner<'_> {
         let frame = Frame { recursion, must_return: code.looks_back, ..Frame::new(&code.graph) };
         self.run(id, frame, |this| this.walk(caller))?;
         self.spend(*span)?;
-        if name != "main"
-            && code.has_contract
-            && self.program.globals.iter().any(|own| self.statics.contains_key(own))
-        {
+        let is_initial = |own| self.statics.contains_key(own) && !code.required.contains(own);
+        if name != "main" && code.has_contract && self.program.globals.iter().any(is_initial) {
+            let which = if code.required.is_empty() { "the" } else { "the other" };
             self.take_for_granted(&format!(
-                "that the globals have their initial values when `{name}` is called"
+                "that {which} globals have their initial values when `{name}` is called"
             ));
         }
 

@@ -110,7 +110,14 @@ impl<'a> Checker<'a> {
             let mut statics = std::mem::take(&mut self.frame.statics);
             let typed = self.clause(clause, &scope);
             match clause.kind {
-                ClauseKind::Requires => contract.requires.push(typed?),
+                ClauseKind::Requires => {
+                    let is_variable = |own: &&ObjectId| {
+                        let name = self.program.symbols.objects[**own].identifier();
+                        name.is_some_and(|name| !self.file.read_only.contains(name))
+                    };
+                    contract.globals.extend(self.frame.statics.keys().filter(is_variable));
+                    contract.requires.push(typed?);
+                }
                 ClauseKind::Cases => contract.cases.extend(self.unless_refused(clause, typed)?),
                 _ if keeps_globals && !self.frame.statics.is_empty() => {
                     let message = "a function without a body needs `assigns`, if its postcondition names a global";
