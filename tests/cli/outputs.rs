@@ -30,6 +30,17 @@ fn a_harness_makes_the_program_fail() {
 }
 
 #[test]
+fn a_wide_input_is_replayable_only_from_a_declared_function() {
+    let main = "#include <assert.h>\nint main(void) { assert(nondet_long() < 5000000000); }\n";
+    let declared = format!("long nondet_long(void);\n{main}");
+    replay(&declared);
+    let folder = Folder::with(&[("declared.c", &declared), ("undeclared.c", main)]);
+    let note = "the run rests on a value that no input sets";
+    folder.run(&["undeclared.c"]).expect(10, note);
+    folder.run(&["declared.c", "--format", "json"]).expect(10, "\"replayable\":true");
+}
+
+#[test]
 fn a_harness_calls_an_entry_function() {
     replay(&fs::read_to_string(root().join("examples/insertion_sort_bug.c")).unwrap());
     replay("void f(int *unused, char *out, int n) { assert(*out != 9 || n != 2); }");

@@ -118,7 +118,7 @@ fn input_functions(cfg: &Cfg, failure: &Failure) -> String {
     if !failure.replayable {
         text += "\n/* The failure also rests on a value that no harness can set, so it may not show. */\n";
     }
-    for External { name, kind, returns } in &cfg.externals {
+    for External { name, kind, returns, .. } in &cfg.externals {
         text += &match kind {
             ExternalKind::Input => {
                 input(name, returns, &results.remove(&**name).unwrap_or_default())

@@ -261,6 +261,8 @@ pub struct External {
     pub kind: ExternalKind,
     /// The return type, spelt so that it needs no declaration: `unsigned int`, `void *`, `void`.
     pub returns: String,
+    /// If not, a compiler takes only an `int` from it, whatever its name says.
+    pub is_declared: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -357,6 +357,13 @@ impl<O: Observer> Machine<'_, O> {
         let request = Request { input: id, occurrence, indices: &self.indices[start..] };
         let value = input.ty.wrap(self.inputs.value(request));
         self.observer.input(request, value);
+        if let InputKind::Nondet { function } = &input.kind
+            && input.ty.bits() > Some(32)
+            && i32::try_from(value).is_err()
+            && self.cfg.externals.iter().any(|own| own.name == *function && !own.is_declared)
+        {
+            self.uninitialised.get_or_insert(id);
+        }
         value
     }
 }

@@ -23,7 +23,9 @@ impl<'a> Checker<'a> {
                 Some(Symbol::Function(function)) => Some(function),
                 None => {
                     let name = &name.node.name;
-                    Some(self.function_named(name, self.implied_result(name), span))
+                    let function = self.function_named(name, self.implied_result(name), span);
+                    self.file.undeclared.insert(function);
+                    Some(function)
                 }
                 Some(_) => None,
             },
@@ -155,7 +157,8 @@ impl<'a> Checker<'a> {
                 Type::Record(_) => "void".into(),
                 other => self.types().spell(other),
             };
-            externals.push(External { name, kind, returns });
+            let is_declared = !self.file.undeclared.contains(&id);
+            externals.push(External { name, kind, returns, is_declared });
         }
         externals.sort_by(|a, b| a.name.cmp(&b.name));
         self.program.externals = externals;

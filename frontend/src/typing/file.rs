@@ -38,6 +38,8 @@ pub(super) struct File<'a> {
     pub constants: FxHashMap<ObjectId, i128>,
     /// The variables and typedefs that are `const` themselves.
     pub read_only: FxHashSet<&'a str>,
+    /// The functions that are called with no declaration in sight.
+    pub undeclared: FxHashSet<FunctionId>,
     pub strings: FxHashMap<Vec<u8>, ObjectId>,
 }
 

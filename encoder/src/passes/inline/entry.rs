@@ -14,15 +14,19 @@ impl Inliner<'_> {
             (self.program.code(id)?, &self.program.functions[id]);
         let caller = code.caller.clone()?;
         self.result.outline.function = name.clone();
+        let required = if name == "main" { &[][..] } else { &code.required };
+        for &global in required {
+            self.blank(global);
+        }
         let start = self.node();
         self.at = Some(start);
         let recursion = Recursion { is_loop: self.loops(id), ..Recursion::default() };
         let frame = Frame { recursion, must_return: code.looks_back, ..Frame::new(&code.graph) };
         self.run(id, frame, |this| this.walk(caller))?;
         self.spend(*span)?;
-        let is_initial = |own| self.statics.contains_key(own) && !code.required.contains(own);
+        let is_initial = |own| self.statics.contains_key(own) && !required.contains(own);
         if name != "main" && code.has_contract && self.program.globals.iter().any(is_initial) {
-            let which = if code.required.is_empty() { "the" } else { "the other" };
+            let which = if required.is_empty() { "the" } else { "the other" };
             self.take_for_granted(&format!(
                 "that {which} globals have their initial values when `{name}` is called"
             ));

@@ -16,6 +16,15 @@ impl Inliner<'_> {
         if let Some(&copy) = self.frame.objects.get(&id).or_else(|| self.statics.get(&id)) {
             return copy;
         }
+        let copy = self.blank(id);
+        if self.statics.contains_key(&id) {
+            self.initialise(id);
+        }
+        copy
+    }
+
+    /// A new object like one of the program's, with no value yet.
+    pub(super) fn blank(&mut self, id: ObjectId) -> ObjectId {
         let original = &self.program.symbols.objects[id];
         let storage = match original.storage {
             Storage::Automatic(block) => Storage::Automatic(self.block(block)),
@@ -29,7 +38,6 @@ impl Inliner<'_> {
         if is_static {
             self.result.owners[copy] = None;
             self.statics.insert(id, copy);
-            self.initialise(id);
         } else {
             self.frame.objects.insert(id, copy);
         }
