@@ -14,7 +14,6 @@ mod format;
 mod function;
 mod memory;
 mod operators;
-mod overlap;
 mod sprintf;
 mod sscanf;
 mod statement;

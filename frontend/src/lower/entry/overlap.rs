@@ -1,7 +1,6 @@
 //! The pointers that the entry function's precondition relates, and that so can share an array.
 
-use super::Lowerer;
-use super::entry::{Arrays, array_behind};
+use super::{Arrays, Lowerer, array_behind};
 use crate::Span;
 use crate::cfg::{CompareOp, InputKind, IntType};
 use crate::typed::{Atom, Conjunct, Extent, ObjectId, Place, Pointer, Term, Type, Value};

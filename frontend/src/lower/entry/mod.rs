@@ -1,7 +1,8 @@
 //! What stands for the caller of the entry function: arbitrary arguments that meet its precondition.
 
+mod overlap;
+
 use super::Lowerer;
-use super::overlap::Overlap;
 use crate::cfg::{CompareOp, InputKind, IntType};
 use crate::graph::{Op, Source};
 use crate::typed::{
@@ -9,9 +10,10 @@ use crate::typed::{
     Storage, Term, Type, Value,
 };
 use crate::{Result, Span};
+use overlap::Overlap;
 
 /// The arrays that have been made up, each with the pointer to it.
-pub(super) type Arrays = Vec<(Place, ObjectId)>;
+type Arrays = Vec<(Place, ObjectId)>;
 
 impl Lowerer<'_> {
     pub(super) fn caller(&mut self, id: FunctionId, definition: &Definition) -> Result<()> {
@@ -139,7 +141,7 @@ impl Lowerer<'_> {
     }
 
     /// The first index of an array and the one after its last, if its length is known.
-    pub(super) fn bounds(&self, array: ObjectId) -> Option<[Term; 2]> {
+    fn bounds(&self, array: ObjectId) -> Option<[Term; 2]> {
         let Object { ty: Type::Array(_, Some(end)), first, .. } = &self.symbols.objects[array]
         else {
             return None;
@@ -148,7 +150,7 @@ impl Lowerer<'_> {
     }
 
     /// Makes an array just long enough for what the precondition says is valid.
-    pub(super) fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
+    fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
         let object = &self.symbols.objects[array];
         let name = object.identifier().unwrap_or_default().to_owned();
         let Type::Array(element, _) = object.ty.clone() else { return };
@@ -187,7 +189,7 @@ impl Lowerer<'_> {
 const IN_BOUNDS: &str = "and every access to it is within bounds";
 
 /// The array that a parameter points to, or a member of what one points to.
-pub(super) fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
+fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
     let mut pointer = pointer.clone();
     if let Place::Field(record, position) = &pointer
         && let Place::Deref(address, _) = &**record
