@@ -9,6 +9,7 @@ use super::{Snippet, budget};
 use crate::Verdict;
 
 const PROGRAMS: u64 = 180;
+const CELLS: [i128; 4] = [1, 0, 2, 1];
 
 /// A small number, or one of the `bound` variables `k0` and on.
 fn atom(random: &mut Rng, bound: usize) -> String {
@@ -52,9 +53,10 @@ fn program(seed: u64) -> String {
     let clause = |place| if seed % 3 == place { formula.as_str() } else { "\\true" };
     let (assumed, invariant, asserted) = (clause(0), clause(1), clause(2));
     let last = if seed.is_multiple_of(3) { "p + q != 2" } else { "1" };
+    let cells = [0, 1, 2, 3].map(|k| format!("a[{k}] == {}", CELLS[k])).join(" && ");
     format!(
-        "int a[] = {{ 1, 0, 2, 1 }};
-         //@ requires 0 <= p <= 2 && 0 <= q <= 2 && ({assumed});
+        "int a[4];
+         //@ requires {cells} && 0 <= p <= 2 && 0 <= q <= 2 && ({assumed});
          void f(int p, int q) {{
            a[p] = q;
            //@ loop invariant {invariant};
@@ -76,7 +78,10 @@ fn no_verdict_about_a_formula_is_wrong() {
         let interpreter = Interpreter::new(&cfg, Checks::default());
         let can_fail = (0..9).any(|both| {
             let mut values = [both / 3, both % 3].into_iter();
-            let mut inputs = |_: Request| values.next().unwrap_or(0);
+            let mut inputs = |request: Request| match request.indices {
+                [index] => CELLS.get(*index as usize).copied().unwrap_or(0),
+                _ => values.next().unwrap_or(0),
+            };
             matches!(interpreter.run(&mut inputs, u64::MAX, &mut ()).outcome, Outcome::Failed(_))
         });
         match snippet.analyse_within(&budget().limited(60_000)).verdict {

@@ -171,7 +171,7 @@ fn can_end(text: &str, is_wanted: fn(&Outcome) -> bool) -> bool {
 
 #[test]
 fn a_formula_can_be_assumed_if_it_is_true_and_can_fail_if_it_is_false() {
-    let array = format!("int a[] = {{ {}, {} }};", CELLS[0], CELLS[1]);
+    let array = format!("const int a[] = {{ {}, {} }};", CELLS[0], CELLS[1]);
     for seed in 0..200 {
         let (text, holds) = formula(&mut fastrand::Rng::with_seed(seed), 3, 0);
         let assumed = format!("{array} /*@ requires {text}; */ void f(void) {{}}");
