@@ -22,10 +22,15 @@ fn a_stopped_preprocessor_leaves_nothing_behind() {
         .expect(5, "time limit");
 
     assert_eq!(fs::read_dir(folder.path("tmp")).unwrap().count(), 1);
-    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let mut folders =
-        processes.filter_map(|process| fs::read_link(process.path().join("cwd")).ok());
-    assert!(!folders.any(|cwd| cwd == folder.0.path()));
+    // The compiler's own child is killed too, but cannot be waited for. Left alive, it would never end.
+    let is_gone = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+        let mut folders =
+            processes.filter_map(|process| fs::read_link(process.path().join("cwd")).ok());
+        !folders.any(|cwd| cwd == folder.0.path())
+    };
+    assert!((0..1000).any(is_gone));
 }
 
 #[test]
