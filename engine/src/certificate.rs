@@ -1,8 +1,8 @@
 //! A proof as a quantifier-free SMT-LIB script that any solver can confirm.
 
-use crate::check::{Discharged, Proof, goals};
+use crate::check::{Discharged, Proof, goals, premises};
 use crate::induction;
-use crate::system::{Pc, System};
+use crate::system::{Call, Pc, System};
 use crate::term::{Node, SumNames, Term};
 use std::collections::BTreeSet;
 
@@ -15,6 +15,10 @@ const PREAMBLE: &str = "\
 
 const ASSUMPTIONS: &str = "\
 ; A guard may include assumptions for all values of their parameters, which are used alike.
+";
+
+const CALLS: &str = "\
+; A transition that calls also assumes the lemmas of each callee, at the arguments of the call.
 ";
 
 const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `of a summation`";
@@ -41,6 +45,9 @@ impl Proof {
         let mut opening = PREAMBLE.to_owned();
         if system.transitions.iter().any(|step| !step.guard.is_ground()) {
             opening += ASSUMPTIONS;
+        }
+        if system.has_calls() {
+            opening += CALLS;
         }
         let sums = (!declarations.is_empty()).then_some(LAWS_OF_SUMS);
         let own = sums.into_iter().chain(script.has_chains.then_some(CHAINS));
@@ -120,6 +127,32 @@ impl Script<'_> {
         text
     }
 
+    /// The ground lemmas of the source and the callees, and the instances of their other lemmas.
+    fn premises(&mut self, done: &Discharged) -> String {
+        let (system, invariant) = (self.system, self.proof.invariant());
+        let transition = &system[done.transition];
+        let calls = system.premises(transition);
+        let places = |call: &Call| 0..invariant[call.callee].len();
+        let origins: Vec<_> =
+            calls.iter().flat_map(|call| places(call).map(move |place| (call, place))).collect();
+        let formulas = premises(system, invariant, transition).into_iter().enumerate();
+        let ground = formulas.filter(|own| own.1.is_ground()).map(|own| (own.0, &[][..]));
+        let instances = done.instances.iter().map(|own| (own.lemma, &own.values[..]));
+        let mut text = String::new();
+        for (number, values) in ground.chain(instances).collect::<BTreeSet<_>>() {
+            let (call, place) = origins[number];
+            let (lemma, mut values) = (invariant[call.callee][place], values.to_vec());
+            // A variable may have dropped out of the lemma at these arguments.
+            values.resize(lemma.arity(), Term::int(0));
+            let applied = self.lemma(call.callee, place, &call.arguments, &values);
+            text += &format!("(assert {applied})\n");
+            let mut binding = system.binding(call);
+            text +=
+                &self.rewritten_summations(lemma, |term| binding.apply(term).instantiate(&values));
+        }
+        text
+    }
+
     fn obligation(&mut self, done: &Discharged) -> String {
         let (system, invariant) = (self.system, self.proof.invariant());
         let transition = &system[done.transition];
@@ -129,8 +162,11 @@ impl Script<'_> {
             (Pc::INIT, _) => "initiation",
             _ => "consecution",
         };
-        let mut text =
-            format!("\n; {kind}: from {} to {}\n(push 1)\n", self.name(source), self.name(target));
+        let mut text = format!("\n; {kind}: from {} to {}", self.name(source), self.name(target));
+        for call in &transition.calls {
+            text += &format!(", calling {}", self.name(call.callee));
+        }
+        text += "\n(push 1)\n";
 
         let goals = goals(invariant, target);
         let arity = goals.iter().map(|lemma| lemma.arity()).max().unwrap_or(0);
@@ -142,24 +178,10 @@ impl Script<'_> {
             state.iter().chain(&transition.inputs).chain(&skolems).copied().chain(used).collect();
         text.extend(constants.iter().map(|var| format!("(declare-const {var} {})\n", var.sort())));
 
-        let ground = crate::check::premises(invariant, source)
-            .iter()
-            .enumerate()
-            .filter(|l| l.1.is_ground());
-        let instances =
-            done.instances.iter().map(|instance| (instance.lemma, &instance.values[..]));
-        for (place, values) in
-            ground.map(|l| (l.0, &[][..])).chain(instances).collect::<BTreeSet<_>>()
-        {
-            text += &format!("(assert {})\n", self.lemma(source, place, state, values));
-        }
+        text += &self.premises(done);
         text += &self.guard(done);
         for &law in done.laws.iter().collect::<BTreeSet<_>>() {
             text += &format!("(assert {}) ; law of a summation\n", self.text(law));
-        }
-        for instance in &done.instances {
-            let renamed = |term: Term| term.instantiate(&instance.values);
-            text += &self.rewritten_summations(invariant[source][instance.lemma], renamed);
         }
         let mut effect = system.effect(transition);
         for &goal in &goals {

@@ -2,6 +2,9 @@
 //!
 //! The paper's `Init`, `Tr` and `Bad` are kept apart by the value of `pc`: `Init` is
 //! `pc = INIT`, `Bad` is `pc = BAD`, and `Tr` is the disjunction of the transitions.
+//!
+//! A procedure is a part of the system whose last location relates its entry to its exit, so that
+//! the lemmas there are its summary. A transition calls it by asking for a state of that location.
 
 use crate::model::Model;
 use crate::term::{Substitution, Term};
@@ -41,6 +44,28 @@ pub struct Transition {
     pub guard: Term,
     /// The new value of each of the target's variables.
     pub updates: Vec<Term>,
+    pub calls: Vec<Call>,
+}
+
+/// A condition on a transition: that `callee` can be reached with these values of its variables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// Neither `INIT` nor `BAD`.
+    pub callee: Pc,
+    pub arguments: Vec<Term>,
+}
+
+impl Transition {
+    /// One that makes no call.
+    pub fn new(
+        source: Pc,
+        target: Pc,
+        inputs: Vec<Term>,
+        guard: Term,
+        updates: Vec<Term>,
+    ) -> Transition {
+        Transition { source, target, inputs, guard, updates, calls: Vec::new() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -84,6 +109,23 @@ impl System {
         self.steps().filter(move |(_, transition)| transition.source == pc)
     }
 
+    pub fn has_calls(&self) -> bool {
+        self.transitions.iter().any(|transition| !transition.calls.is_empty())
+    }
+
+    /// The states that must be reachable for `transition` to be taken: that of its source, unless
+    /// this is `INIT`, and then those of its calls.
+    pub fn premises(&self, transition: &Transition) -> Vec<Call> {
+        let Transition { source, calls, .. } = transition;
+        let own = Call { callee: *source, arguments: self[*source].vars.clone() };
+        (*source != Pc::INIT).then_some(own).into_iter().chain(calls.iter().cloned()).collect()
+    }
+
+    /// Rewrites a formula about the callee's state into one about the caller's.
+    pub fn binding(&self, call: &Call) -> Substitution {
+        self[call.callee].vars.iter().copied().zip(call.arguments.iter().copied()).collect()
+    }
+
     /// Whether some transition has a quantifier or a summation. A solver's model of it then need
     /// not be a real step.
     pub(crate) fn has_formulas(&self) -> bool {
@@ -103,7 +145,7 @@ impl System {
     }
 
     /// The state after `transition`, given the state before together with the inputs.
-    /// Nothing if the guard does not hold.
+    /// Nothing if the guard does not hold. Calls are taken to return.
     pub fn successor(&self, transition: &Transition, before: &Model) -> Option<Model> {
         let mut before = before.evaluator();
         universal::holds(transition.guard, &mut before).then_some(())?;
@@ -176,7 +218,8 @@ impl FromIterator<(Pc, Term)> for Invariant {
     }
 }
 
-/// A path from `INIT` to `BAD`.
+/// A path from `INIT` to `BAD`. With calls it is a tree, listed leaves first: each premise of a
+/// step is a state that some earlier step leads to.
 #[derive(Clone, Debug)]
 pub struct Trace {
     pub steps: Vec<Step>,

@@ -41,7 +41,7 @@ fn tidied(lemmas: impl Fn(&Names, Term) -> Vec<Term>) -> (Names, Vec<Term>) {
         (head, head, vec![], i.less(n), vec![a.store(i, zero), i + 1, n, length]),
         (head, Pc::BAD, vec![j], n.at_most(i) & is_wrong, vec![]),
     ] {
-        system.add_transition(Transition { source, target, inputs, guard, updates });
+        system.add_transition(Transition::new(source, target, inputs, guard, updates));
     }
     let names = Names { a, i, n, k: Term::bound(0), zero };
     let invariant = lemmas(&names, length).into_iter().map(|lemma| (head, lemma)).collect();

@@ -1,6 +1,6 @@
 //! Systems and solutions as SMT-LIB text.
 
-use engine::{Pc, SumNames, System, Term, Transition};
+use engine::{Call, Pc, SumNames, System, Term, Transition};
 
 /// A larger guard is listed on one line, since its conjuncts would each repeat what they share.
 const SPLIT_GUARD: usize = 400;
@@ -17,13 +17,13 @@ pub fn clauses(system: &System) -> String {
     }
     // The format has exactly one query, so failures meet in a predicate.
     text += &format!("; a check has failed\n(declare-fun {} () Bool)\n", name(Pc::BAD));
-    for Transition { source, target, inputs, guard, updates } in &system.transitions {
+    for step @ Transition { source, target, inputs, guard, updates, .. } in &system.transitions {
         let state = &system[*source].vars;
         let next =
             |(place, update): (usize, &Term)| Term::var(&format!("next {place}"), update.sort());
         let next: Vec<_> = updates.iter().enumerate().map(next).collect();
-        let premise = (*source != Pc::INIT).then(|| application(&name(*source), state.clone()));
-        let mut body = Vec::from_iter(premise);
+        let premise = |call: Call| application(&name(call.callee), call.arguments);
+        let mut body: Vec<_> = system.premises(step).into_iter().map(premise).collect();
         let parts = [guard.ground_part()].into_iter().chain(guard.universals());
         body.extend(parts.map(|part| closed(part, &mut summations)));
         body.extend(
@@ -52,7 +52,7 @@ pub fn listing(system: &System) -> String {
         text += &format!("pc {}: {} {}\n", pc.0, system[pc].name, binders(&system[pc].vars));
     }
     text += &format!("\nInit: pc = {}\nBad: pc = {}\nTr:\n", Pc::INIT.0, Pc::BAD.0);
-    for Transition { source, target, guard, updates, .. } in &system.transitions {
+    for Transition { source, target, guard, updates, calls, .. } in &system.transitions {
         text += &format!("  pc = {} and pc' = {}\n", source.0, target.0);
         let ground = guard.ground_part();
         let conjuncts =
@@ -61,6 +61,12 @@ pub fn listing(system: &System) -> String {
         text.extend(
             conjuncts.map(|conjunct| format!("    {}\n", closed(conjunct, &mut summations))),
         );
+        for Call { callee, arguments } in calls {
+            text += &format!(
+                "    call {}\n",
+                application(&format!("pc{}", callee.0), arguments.clone())
+            );
+        }
         let changes = system[*target].vars.iter().zip(updates).filter(|(var, new)| var != new);
         text.extend(changes.map(|(var, new)| format!("    {var}' = {}\n", summations.text(*new))));
     }

@@ -96,7 +96,7 @@ impl Rule {
         let guard = matched & renaming.apply(self.constraint);
         let results = self.head.iter().flat_map(|atom| &atom.arguments);
         let updates: Vec<_> = results.map(|&result| renaming.apply(result)).collect();
-        Transition { source, target, inputs: inputs(state, guard, &updates), guard, updates }
+        Transition::new(source, target, inputs(state, guard, &updates), guard, updates)
     }
 }
 

@@ -99,7 +99,7 @@ impl Obligations {
         let guard = matched & renaming.apply(clause.constraint);
         let updates = head.map_or(Vec::new(), |atom| atom.substitute(&mut renaming).arguments);
         let inputs = inputs(&self.system[source].vars, guard, &updates);
-        self.system.add_transition(Transition { source, target, inputs, guard, updates });
+        self.system.add_transition(Transition::new(source, target, inputs, guard, updates));
         Ok(())
     }
 

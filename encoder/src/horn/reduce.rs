@@ -241,7 +241,7 @@ impl Graph<'_> {
             let updates: Vec<_> =
                 kept.map(|&place| renaming.apply(command.updates[place])).collect();
             let inputs = inputs(&system[source].vars, guard, &updates);
-            system.add_transition(Transition { source, target, inputs, guard, updates });
+            system.add_transition(Transition::new(source, target, inputs, guard, updates));
         }
         system
     }

@@ -99,7 +99,7 @@ pub fn translate(
     while let Some((source, start)) = pending.pop_front() {
         let mut stretch = Stretch::from(&task, start, budget)?;
         let mut add = |target, guard, updates, why| {
-            whole.add_transition(Transition { source, target, inputs: Vec::new(), guard, updates });
+            whole.add_transition(Transition::new(source, target, Vec::new(), guard, updates));
             causes.push(why);
         };
         for (head, guard, updates) in std::mem::take(&mut stretch.exits) {

@@ -57,7 +57,7 @@ pub(super) fn slice(system: &System, wanted: &[(Pc, Term)]) -> Slice {
         inputs.retain(|var| var.is_ground() && !places[step.source.0].contains_key(var));
         inputs.sort_unstable();
         inputs.dedup();
-        sliced.add_transition(Transition { source, target, inputs, guard: step.guard, updates });
+        sliced.add_transition(Transition::new(source, target, inputs, step.guard, updates));
         transitions.push(id.0);
     }
     Slice { system: sliced, locations, transitions }

@@ -1,8 +1,8 @@
 //! The proof checker. It shares no state with any search, and is the only source of a `Proof`.
 //!
-//! Each transition gives one obligation: from the source's lemmas and the guard, the target's
-//! lemmas hold afterwards. Nothing is assumed at `INIT`, which makes initiation; `BAD` demands
-//! false, which makes safety; the rest is consecution.
+//! Each transition gives one obligation: from the source's lemmas, those of each callee at its
+//! arguments, and the guard, the target's lemmas hold afterwards. Nothing is assumed at `INIT`,
+//! which makes initiation; `BAD` demands false, which makes safety; the rest is consecution.
 
 #[cfg(test)]
 pub(crate) mod tests;
@@ -11,7 +11,7 @@ use crate::budget::{Budget, Stopped};
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
-use crate::system::{Invariant, Pc, System, TransitionId};
+use crate::system::{Invariant, Pc, System, Transition, TransitionId};
 use crate::term::Term;
 use crate::tuning::CHECK_GENERATIONS;
 
@@ -25,7 +25,7 @@ pub struct Proof {
 #[derive(Clone, Debug)]
 pub(crate) struct Discharged {
     pub(crate) transition: TransitionId,
-    /// Instances of the source's quantified lemmas.
+    /// Instances of the quantified ones among its [`premises`].
     pub(crate) instances: Vec<Instance>,
     /// Instances of what the guard assumes of all values.
     pub(crate) assumed: Vec<Instance>,
@@ -58,8 +58,14 @@ pub enum Flaw {
     IllFormed(Pc),
 }
 
-pub(crate) fn premises(invariant: &Invariant, pc: Pc) -> &[Term] {
-    if pc == Pc::INIT { &[] } else { &invariant[pc] }
+/// The lemmas of the source, and then those of each callee at its arguments.
+pub(crate) fn premises(system: &System, invariant: &Invariant, step: &Transition) -> Vec<Term> {
+    let mut lemmas = Vec::new();
+    for premise in system.premises(step) {
+        let mut binding = system.binding(&premise);
+        lemmas.extend(invariant[premise.callee].iter().map(|&lemma| binding.apply(lemma)));
+    }
+    lemmas
 }
 
 pub(crate) fn goals(invariant: &Invariant, pc: Pc) -> Vec<Term> {
@@ -91,7 +97,7 @@ fn discharge(
     solver: &mut Solver,
 ) -> Result<Discharged, Refusal> {
     let transition = &system[id];
-    let premises = premises(invariant, transition.source);
+    let premises = &premises(system, invariant, transition)[..];
     let mut given = Matcher::new(CHECK_GENERATIONS);
     given.add_instantiation_terms(&invariant.instantiation_terms);
     for &premise in premises {

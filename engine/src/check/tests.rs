@@ -2,7 +2,7 @@
 
 use super::{Flaw, Proof, Refusal, check};
 use crate::budget::Budget;
-use crate::system::{Invariant, Pc, System, Transition, TransitionId};
+use crate::system::{Call, Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Sort, Term};
 use std::time::{Duration, Instant};
 
@@ -30,7 +30,7 @@ pub(crate) fn figure_1() -> System {
         (LOOP, LOOP, vec![], i.less(n), vec![a.store(i, zero), i + 1, n]),
         (LOOP, Pc::BAD, vec![j], fails, vec![]),
     ] {
-        system.add_transition(Transition { source, target, inputs, guard, updates });
+        system.add_transition(Transition::new(source, target, inputs, guard, updates));
     }
     system
 }
@@ -99,4 +99,42 @@ fn lemmas_at_the_ends_of_the_system_prove_nothing() {
 fn a_lemma_may_not_speak_of_an_input() {
     let lemmas = [(LOOP, array("a").select(int("j")).is_zero())];
     assert!(matches!(checked(&lemmas), Err(Refusal::Rejected(Flaw::IllFormed(LOOP)))));
+}
+
+/// `twice(n)` is `0` for `n <= 0`, and else `twice(n - 1) + 2`. A failure is a result of `bad`.
+pub(crate) fn twice(bad: i128) -> System {
+    let (n, r, zero) = (int("n"), int("r"), Term::int(0));
+    let mut system = System::default();
+    let exit = system.add_location("twice".into(), vec![n, r]);
+    system.add_transition(Transition::new(Pc::INIT, exit, vec![n], n.at_most(zero), vec![n, zero]));
+    for (target, guard, updates, argument) in [
+        (exit, n.greater(zero), vec![n, r + 2], n - 1),
+        (Pc::BAD, r.equals(Term::int(bad)), vec![], n),
+    ] {
+        let calls = vec![Call { callee: exit, arguments: vec![argument, r] }];
+        let inputs = vec![n, r];
+        system.add_transition(Transition {
+            source: Pc::INIT,
+            target,
+            inputs,
+            guard,
+            updates,
+            calls,
+        });
+    }
+    system
+}
+
+#[test]
+fn a_call_is_known_by_the_lemmas_of_its_callee_at_its_arguments() {
+    let (n, r, zero) = (int("n"), int("r"), Term::int(0));
+    let checked = |lemma| check(&twice(7), &Invariant::from_iter([(Pc(2), lemma)]), &budget());
+    let proof = checked(r.equals(n.greater(zero).ite(n * 2, zero))).unwrap();
+    assert!(proof.certificate_trusting(&twice(7), &[]).contains("(assert (?lemma2_0 (- n 1) r))"));
+    for (lemma, broken) in [(r.is_zero(), CONSECUTION), (r.at_least(zero), SAFETY)] {
+        let Err(Refusal::Rejected(Flaw::Broken { transition, .. })) = checked(lemma) else {
+            panic!("{lemma}")
+        };
+        assert_eq!(transition, broken);
+    }
 }

@@ -33,7 +33,7 @@ fn generalise(lemma: Term, premise: Term, qgen: QGen) -> Vec<Term> {
     let [source, pc] =
         ["before", "after"].map(|name| system.add_location(name.into(), vars.clone()));
     let (inputs, guard) = (Vec::new(), Term::bool(true));
-    system.add_transition(Transition { source, target: pc, inputs, guard, updates: vars });
+    system.add_transition(Transition::new(source, pc, inputs, guard, vars));
     let known = Established::default();
     known.add(&Invariant::from_iter([(source, premise)]), &|_| ());
     let budget = budget();
