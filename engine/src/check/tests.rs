@@ -130,7 +130,8 @@ fn a_call_is_known_by_the_lemmas_of_its_callee_at_its_arguments() {
     let (n, r, zero) = (int("n"), int("r"), Term::int(0));
     let checked = |lemma| check(&twice(7), &Invariant::from_iter([(Pc(2), lemma)]), &budget());
     let proof = checked(r.equals(n.greater(zero).ite(n * 2, zero))).unwrap();
-    assert!(proof.certificate_trusting(&twice(7), &[]).contains("(assert (?lemma2_0 (- n 1) r))"));
+    let assumed = format!("(assert (?lemma2_0 {} r))", n - 1);
+    assert!(proof.certificate_trusting(&twice(7), &[]).contains(&assumed));
     for (lemma, broken) in [(r.is_zero(), CONSECUTION), (r.at_least(zero), SAFETY)] {
         let Err(Refusal::Rejected(Flaw::Broken { transition, .. })) = checked(lemma) else {
             panic!("{lemma}")
