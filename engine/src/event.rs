@@ -1,7 +1,8 @@
 //! What the searches report as they go. Narration, statistics and progress all read these.
 //!
 //! Formulas are over the variables of `pc`. Their `Bound` variables are existential in an
-//! obligation and universal in a lemma. Frame `level` covers the runs of at most `level` steps.
+//! obligation or a fact, and universal in a lemma. Frame `level` covers the runs of at most `level`
+//! steps; with calls, the trees of that height.
 
 use crate::system::Pc;
 use crate::term::Term;
@@ -23,6 +24,8 @@ pub enum Event {
     QGen { pc: Pc, level: usize, kind: QGenKind, from: Term, to: Term },
     /// The obligation `cube` is blocked by `lemma`, which joins the frames up to `level`.
     NewLemma { pc: Pc, level: usize, cube: Term, lemma: Term },
+    /// Every state of `states` is reachable, which a call of `pc` may rely on from now on.
+    Reached { pc: Pc, states: Term },
     /// `lemma` moves up to frame `level`.
     Push { pc: Pc, level: usize, lemma: Term },
     /// `lemma` leaves the frames, because a stronger one has joined them.

@@ -46,6 +46,8 @@ pub fn solve_with(
     let bmc = |budget: &Budget| bmc(system, budget, observer).ok()?;
     let outcome = match options.strategy {
         Strategy::Quic3 => quic3(budget),
+        Strategy::Bmc if system.has_calls() => None,
+        Strategy::Auto if system.has_calls() => quic3(budget),
         Strategy::Bmc => bmc(budget),
         Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
         Strategy::Auto => budget.race(vec![
@@ -72,7 +74,16 @@ fn without_loops(system: &System, budget: &Budget) -> Option<Outcome> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::check::tests::{budget, figure_1};
+    use crate::check::tests::{budget, figure_1, twice};
+
+    #[test]
+    fn quic3_finds_a_summary_or_a_tree_of_calls() {
+        let options = Options { strategy: Strategy::Quic3, ..Options::default() };
+        let outcome = |bad| solve(&twice(bad), &options, &budget(), &|_| {});
+        assert!(matches!(outcome(-3), Outcome::Safe(_)));
+        let Outcome::Unsafe(Trace { steps }) = outcome(6) else { panic!("no counterexample") };
+        assert_eq!(Vec::from_iter(steps.iter().map(|step| step.transition.0)), [0, 1, 1, 1, 2]);
+    }
 
     #[test]
     fn a_later_call_starts_from_the_lemmas_of_an_earlier_one() {

@@ -62,6 +62,7 @@ impl Narration {
                 self.say("QGen", &[how.into(), format!("from {from}"), format!("to   {to}")]);
             }
             Event::NewLemma { pc: Pc::BAD, .. }
+            | Event::Reached { pc: Pc::BAD, .. }
             | Event::Push { pc: Pc::BAD, .. }
             | Event::Subsumed { pc: Pc::BAD, .. } => {}
             Event::NewLemma { pc, level, cube, lemma } => {
@@ -71,6 +72,11 @@ impl Narration {
                 let (blocked, place) = (blocked.unwrap_or_default(), words.place(pc));
                 let summary = format!("{name}{blocked} joins the frames up to Q{level} at {place}");
                 self.say("NewLemma", &[summary, definition]);
+            }
+            Event::Reached { pc, states } => {
+                let summary =
+                    format!("a fact for the callers: {} has these states", words.place(pc));
+                self.say("Reached", &[summary, words.obligation(pc, states, &[]).states]);
             }
             Event::Push { pc, level, lemma } if lemma.as_bool() == Some(false) => {
                 self.say("Push", &[format!("{} is not reached in Q{level}", words.place(pc))]);

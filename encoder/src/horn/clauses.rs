@@ -1,6 +1,6 @@
 //! Horn clauses as they were read.
 
-use engine::{Pc, Sort, Substitution, Term};
+use engine::{Call, Pc, Sort, Substitution, System, Term, Transition};
 use frontend::Span;
 use rustc_hash::FxHashSet;
 
@@ -73,7 +73,34 @@ pub(super) fn location(predicate: PredicateId) -> Pc {
     Pc(Pc::BAD.0 + 1 + predicate.0)
 }
 
+/// A clause as a transition from its first premise. `head` is a state of the target, if any.
+pub(super) fn transition(
+    system: &System,
+    premises: &[Atom],
+    constraint: Term,
+    head: Option<Call>,
+) -> Transition {
+    let source = premises.first().map_or(Pc::INIT, |atom| location(atom.predicate));
+    let state = &system[source].vars;
+    let (mut renaming, matched) = match premises.first() {
+        Some(premise) => premise.unify(state),
+        None => (Substitution::default(), Term::bool(true)),
+    };
+    let guard = matched & renaming.apply(constraint);
+    let (target, results) = head.map_or((Pc::BAD, Vec::new()), |own| (own.callee, own.arguments));
+    let updates: Vec<_> = results.into_iter().map(|result| renaming.apply(result)).collect();
+    let others = premises.iter().skip(1);
+    let calls: Vec<_> = others.map(|atom| atom.substitute(&mut renaming).call()).collect();
+    let values = calls.iter().flat_map(|call| &call.arguments).chain(&updates);
+    let inputs = inputs(state, guard, &Vec::from_iter(values.copied()));
+    Transition { source, target, inputs, guard, updates, calls }
+}
+
 impl Atom {
+    pub(super) fn call(&self) -> Call {
+        Call { callee: location(self.predicate), arguments: self.arguments.clone() }
+    }
+
     /// That this atom's arguments have these values.
     pub(super) fn at(&self, values: &[Term]) -> Term {
         Term::and(self.arguments.iter().zip(values).map(|(&argument, &v)| argument.equals(v)))
@@ -81,7 +108,7 @@ impl Atom {
 
     /// Turns each argument that is a variable into its parameter, and says what else it takes for
     /// the arguments to equal `parameters`.
-    pub(super) fn unify(&self, parameters: &[Term]) -> (Substitution, Term) {
+    fn unify(&self, parameters: &[Term]) -> (Substitution, Term) {
         let pairs = self.arguments.iter().copied().zip(parameters.iter().copied());
         let mut renaming: Substitution = pairs.filter(|pair| pair.0.is_var()).collect();
         let matched = renaming.apply(self.at(parameters));
@@ -114,7 +141,7 @@ impl Clause {
 }
 
 /// The variables of `terms`, each once.
-pub(super) fn vars_of(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
+fn vars_of(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut vars: Vec<_> = terms.into_iter().flat_map(Term::vars).collect();
     vars.sort_unstable();
     vars.dedup();

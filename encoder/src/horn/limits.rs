@@ -20,10 +20,12 @@ pub(super) const MAX_EXPANSION: usize = 10_000;
 pub(super) const MAX_EXPANSIONS: usize = 2_000_000;
 /// Clauses that one assertion stands for, when it has predicates under a disjunction.
 pub(super) const MAX_ALTERNATIVES: usize = 1_000;
-/// Copies of clauses that inlining makes, and how deeply it nests them.
+
+/// Copies of clauses that inlining makes, and how deeply it nests them. Past these, it leaves calls.
 pub(super) const MAX_INLINED: usize = 20_000;
 pub(super) const MAX_INLINING_DEPTH: usize = 200;
-
+/// Where calls remain anyway, a predicate is inlined only if that takes so few copies.
+pub(super) const SMALL_DEFINITION: usize = 24;
 /// The clauses of an inlined predicate that has more are each checked against their own case alone.
 pub(super) const MAX_CASES_CHECKED_TOGETHER: usize = 32;
 /// A clause with more paths than this keeps its Booleans as inputs.

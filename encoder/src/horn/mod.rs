@@ -1,7 +1,7 @@
 //! Constrained Horn clauses, in and out.
 //!
 //! ```text
-//! text ─► clauses as read ─► linear rules = the literal system ─► reduced system ─► engine
+//! text ─► clauses as read ─► rules = the literal system ─► reduced system ─► engine
 //! ```
 //!
 //! Only the reading is trusted. An invariant is carried back to a model and a trace to a
@@ -14,7 +14,7 @@ mod edge;
 mod emit;
 mod formula;
 mod limits;
-mod linear;
+mod literal;
 mod model;
 mod normal;
 mod operators;
@@ -35,7 +35,7 @@ use engine::{Budget, Invariant, Refusal, System, Term, Trace};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Sources, Span};
 use limits::MAX_DEPTH;
-use linear::Linear;
+use literal::Literal;
 use reduce::Reduced;
 use rustc_hash::FxHashMap;
 
@@ -51,7 +51,7 @@ pub struct Script {
 #[derive(Debug)]
 pub struct Problem {
     read: Clauses,
-    linear: Linear,
+    literal: Literal,
     reduced: Reduced,
 }
 
@@ -75,17 +75,18 @@ impl Script {
 
 impl Problem {
     fn new(read: Clauses, budget: &Budget) -> Result<Problem, Diagnostic> {
-        let linear = Linear::new(&read)?;
-        let reduced = Reduced::new(&linear.system, budget);
+        let literal = Literal::new(&read);
+        let reduced = Reduced::new(&literal.system, budget);
         let mut depths = FxHashMap::default();
         for (transition, path) in reduced.system.transitions.iter().zip(&reduced.paths) {
-            let mut terms = transition.updates.iter().chain([&transition.guard]);
+            let arguments = transition.calls.iter().flat_map(|call| &call.arguments);
+            let mut terms = arguments.chain(&transition.updates).chain([&transition.guard]);
             if terms.any(|&term| depth(term, &mut depths) > MAX_DEPTH) {
-                let span = read.clauses[linear.rules[path[0]].clause].span;
+                let span = read.clauses[literal.rules[path[0]].clause].span;
                 return Err(Diagnostic::at(span, format!("terms nest more than {MAX_DEPTH} deep")));
             }
         }
-        Ok(Problem { read, linear, reduced })
+        Ok(Problem { read, literal, reduced })
     }
 
     /// The command that asks it.
@@ -103,8 +104,8 @@ impl Problem {
 
     /// Carries an invariant of [`Problem::system`] back to the clauses, and checks it there.
     pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Refusal> {
-        let literal = &self.linear.system;
-        let model = self.linear.model(self.reduced.restore(invariant, literal));
+        let literal = &self.literal.system;
+        let model = self.literal.model(self.reduced.restore(invariant, literal));
         let certificate = model::check(&self.read, &model, budget)?;
         let define = |(place, predicate): (usize, &clauses::Predicate)| {
             let pc = location(PredicateId(place));
@@ -119,7 +120,7 @@ impl Problem {
 
     /// Carries a trace of [`Problem::system`] back to the clauses, and evaluates it there.
     pub fn derivation(&self, trace: &Trace, budget: &Budget) -> Option<Vec<Inference>> {
-        derivation::derive(&self.read, &self.linear.rules, &self.reduced, trace, budget)
+        derivation::derive(&self.read, &self.literal.rules, &self.reduced, trace, budget)
     }
 }
 

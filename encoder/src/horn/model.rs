@@ -3,15 +3,15 @@
 //! A predicate may be defined as "for some values of its ghosts, the lemmas hold". Its ghosts then
 //! count as further arguments: fresh variables in a body, and any terms at all in a head.
 
-use super::clauses::{Atom, Clause, Clauses, inputs, location, vars_of};
-use engine::{Budget, Flaw, Invariant, Pc, Refusal, Substitution, System, Term, Transition};
+use super::clauses::{Atom, Clause, Clauses, inputs, location, transition};
+use engine::{Budget, Call, Flaw, Invariant, Pc, Refusal, System, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::iter::repeat;
 
 const PREAMBLE: &str = "\
 ; One obligation for each Horn clause, in the order of the file.
 ; A predicate holds where its lemmas do, for some values of any parameters beyond its own.
-; Where a body applies several predicates, \"P and Q\" has the lemmas of both at their arguments.
+; Where a body applies several predicates, one is the source and the others are called.
 ";
 
 const CASES: &str = "that each lemma at \"a case of P\" is a disjunct of the one lemma of P";
@@ -76,11 +76,12 @@ impl Obligations {
         let with_ghosts =
             |atom: &Atom| extended(atom, &self.system[target].vars[atom.arguments.len()..]);
         let head = clause.head.as_ref().map(with_ghosts);
+        let head = head.map(|atom| Call { callee: target, arguments: atom.arguments });
         // The first premise keeps its parameters, in terms of which the search left its instances.
         body.sort_by_key(|atom| {
             self.lemmas[location(atom.predicate)].iter().all(|l| l.is_ground())
         });
-        let mut source = body.first().map_or(Pc::INIT, |atom| location(atom.predicate));
+        let source = body.first().map_or(Pc::INIT, |atom| location(atom.predicate));
         let state = &self.system[source].vars;
         let fits = |a: &Atom| a.arguments.len() == self.system[location(a.predicate)].vars.len();
         let variables = [&clause.vars(), &ghosts.concat(), &state[..]].concat();
@@ -88,18 +89,7 @@ impl Obligations {
             return Err(Flaw::IllFormed(source));
         }
 
-        let (mut renaming, matched) = body.first().map_or_else(
-            || (Substitution::default(), Term::bool(true)),
-            |premise| premise.unify(state),
-        );
-        if body.len() > 1 {
-            let others: Vec<_> = body[1..].iter().map(|a| a.substitute(&mut renaming)).collect();
-            source = self.join(source, &others);
-        }
-        let guard = matched & renaming.apply(clause.constraint);
-        let updates = head.map_or(Vec::new(), |atom| atom.substitute(&mut renaming).arguments);
-        let inputs = inputs(&self.system[source].vars, guard, &updates);
-        self.system.add_transition(Transition::new(source, target, inputs, guard, updates));
+        self.system.add_transition(transition(&self.system, &body, clause.constraint, head));
         Ok(())
     }
 
@@ -115,23 +105,6 @@ impl Obligations {
         let pc = self.system.add_location(format!("a case of {}", self.system[whole].name), vars);
         self.lemmas[pc] = vec![case];
         Some(pc)
-    }
-
-    /// A location at which the lemmas of `first` hold, and those of `others` at their arguments.
-    fn join(&mut self, first: Pc, others: &[Atom]) -> Pc {
-        let (mut name, mut lemmas) = (self.system[first].name.clone(), self.lemmas[first].clone());
-        for Atom { predicate, arguments } in others {
-            let pc = location(*predicate);
-            let parameters = self.system[pc].vars.iter().copied();
-            let mut values: Substitution = parameters.zip(arguments.iter().copied()).collect();
-            lemmas.extend(self.lemmas[pc].iter().map(|&lemma| values.apply(lemma)));
-            name += &format!(" and {}", self.system[pc].name);
-        }
-        let arguments = others.iter().flat_map(|atom| &atom.arguments);
-        let vars = vars_of(self.system[first].vars.iter().chain(arguments).copied());
-        let joined = self.system.add_location(name, vars);
-        self.lemmas[joined] = lemmas;
-        joined
     }
 }
 

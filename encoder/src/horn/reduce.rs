@@ -5,7 +5,7 @@ use super::clauses::{inputs, written_name};
 use super::edge::{Command, Edge};
 use super::limits::{MAX_JOINED, MAX_QUANTIFIED_INPUTS};
 use super::normal::normalise;
-use engine::{Budget, Invariant, Pc, Sort, Substitution, System, Term, Transition};
+use engine::{Budget, Call, Invariant, Pc, Sort, Substitution, System, Term, Transition};
 use rustc_hash::FxHashSet;
 
 /// Where a location of the reduced system came from.
@@ -20,7 +20,7 @@ pub(super) struct Origin {
 pub(super) struct Reduced {
     pub(super) system: System,
     pub(super) origins: Vec<Origin>,
-    /// For each transition, the literal transitions that it takes.
+    /// For each transition, the literal transitions that it takes. At most one of them calls.
     pub(super) paths: Vec<Vec<usize>>,
     unreachable: Vec<Pc>,
     /// The locations that were bypassed, in order, with the edges that left them.
@@ -30,19 +30,22 @@ pub(super) struct Reduced {
 impl Reduced {
     pub(super) fn new(literal: &System, budget: &Budget) -> Reduced {
         let mut graph = Graph { literal, budget, edges: Vec::new() };
-        for (id, Transition { source, target, guard, updates, .. }) in literal.steps() {
-            let command = Command { guard: *guard, updates: updates.clone() };
-            graph.add(Edge { source: *source, target: *target, command, rules: vec![id.0] });
-        }
+        literal.steps().for_each(|(id, transition)| graph.add(Edge::of(id, transition)));
         let (bypassed, always_true) = graph.bypass_all();
         let gone: FxHashSet<_> = bypassed.iter().map(|b| b.0).chain(always_true).collect();
-        let order = graph.reached(Pc::INIT, |edge| (edge.source, edge.target));
+        let order = graph.drop_unreachable();
         let reached: FxHashSet<_> = order.iter().copied().collect();
         let is_unreachable = |pc: &Pc| !reached.contains(pc) && !gone.contains(pc);
         let unreachable = literal.pcs().filter(is_unreachable).collect();
-        let useful = graph.reached(Pc::BAD, |edge| (edge.target, edge.source));
+        let useful = graph.reached(Pc::BAD, |edge| {
+            edge.callees
+                .iter()
+                .chain([&edge.source])
+                .map(|&premise| (edge.target, premise))
+                .collect()
+        });
         let useful: FxHashSet<_> = useful.into_iter().collect();
-        graph.edges.retain(|edge| reached.contains(&edge.source) && useful.contains(&edge.target));
+        graph.edges.retain(|edge| useful.contains(&edge.target));
         drop_implied_guards(&mut graph.edges, literal);
         let relevant = graph.slice();
 
@@ -111,9 +114,9 @@ impl Graph<'_> {
     }
 
     /// The locations that edges lead to from `start`, nearest first.
-    fn reached(&self, start: Pc, direction: fn(&Edge) -> (Pc, Pc)) -> Vec<Pc> {
+    fn reached(&self, start: Pc, direction: fn(&Edge) -> Vec<(Pc, Pc)>) -> Vec<Pc> {
         let mut next = vec![Vec::new(); self.literal.locations.len()];
-        self.edges.iter().map(direction).for_each(|(from, to)| next[from.0].push(to));
+        self.edges.iter().flat_map(direction).for_each(|(from, to)| next[from.0].push(to));
         let (mut order, mut seen) = (vec![start], FxHashSet::from_iter([start]));
         let mut done = 0;
         while let Some(&pc) = order.get(done) {
@@ -123,10 +126,25 @@ impl Graph<'_> {
         order
     }
 
-    /// Removes the locations that are no loop heads, where their meaning can be written down.
+    /// Removes the edges with a premise that no edge leads to, and gives the locations that are left.
+    fn drop_unreachable(&mut self) -> Vec<Pc> {
+        loop {
+            let order = self.reached(Pc::INIT, |edge| vec![(edge.source, edge.target)]);
+            let (reached, count) = (FxHashSet::from_iter(order.iter().copied()), self.edges.len());
+            self.edges
+                .retain(|e| e.callees.iter().chain([&e.source]).all(|pc| reached.contains(pc)));
+            if self.edges.len() == count {
+                return order;
+            }
+        }
+    }
+
+    /// Removes the locations that are neither loop heads nor called, where their meaning can be
+    /// written down.
     /// Gives those that mean a precondition, and those that mean true.
     fn bypass_all(&mut self) -> (Vec<(Pc, Vec<Edge>)>, Vec<Pc>) {
         let (mut bypassed, mut always_true) = (Vec::new(), Vec::new());
+        let called: FxHashSet<_> = self.edges.iter().flat_map(|e| e.callees.clone()).collect();
         // Straight lines go first, so that a cycle shrinks to its head.
         for most in 1..=MAX_JOINED {
             for pc in self.literal.pcs().filter(|&pc| pc > Pc::BAD && !self.budget.is_stopped()) {
@@ -134,7 +152,7 @@ impl Graph<'_> {
                     self.edges.iter().filter(|edge| end(edge) == pc).cloned().collect()
                 };
                 let (into, out) = (select(|edge| edge.target), select(|edge| edge.source));
-                if out.iter().any(|edge| edge.target == pc) {
+                if called.contains(&pc) || out.iter().any(|edge| edge.target == pc) {
                     continue;
                 }
                 if let [fact] = &into[..]
@@ -156,6 +174,7 @@ impl Graph<'_> {
     fn admits_everything(&self, edge: &Edge) -> bool {
         let Command { guard, updates } = &edge.command;
         edge.source == Pc::INIT
+            && edge.callees.is_empty()
             && *guard == Term::bool(true)
             && updates.iter().all(|update| update.is_var())
             && self.inputs(edge).len() == updates.len()
@@ -165,7 +184,8 @@ impl Graph<'_> {
         let inputs = self.inputs(second);
         // One rule taken twice would confuse its two sets of inputs.
         let repeats = |first: &Edge| first.rules.iter().any(|rule| second.rules.contains(rule));
-        inputs.len() <= MAX_QUANTIFIED_INPUTS
+        second.callees.is_empty()
+            && inputs.len() <= MAX_QUANTIFIED_INPUTS
             && inputs.iter().all(|input| input.sort() == Sort::Int)
             && !firsts.iter().any(repeats)
     }
@@ -174,19 +194,28 @@ impl Graph<'_> {
         self.edges.retain(|edge| edge.source != pc && edge.target != pc);
         for first in into {
             let mut effect = first.command.effect(self.literal, pc);
-            for Edge { target, command, rules, .. } in out {
+            for Edge { target, callees, command, rules, .. } in out {
                 let guard = first.command.guard & effect.apply(command.guard);
-                let updates = command.updates.iter().map(|&update| effect.apply(update)).collect();
+                let updates = command.updates.iter().map(|&update| effect.apply(update));
+                let updates = updates.chain(first.arguments(self.literal).to_vec()).collect();
+                let callees = [callees, &first.callees[..]].concat();
                 let (command, rules) =
                     (Command { guard, updates }, [&first.rules[..], rules].concat());
-                self.add(Edge { source: first.source, target: *target, command, rules });
+                self.add(Edge { source: first.source, target: *target, callees, command, rules });
             }
         }
     }
 
-    /// The variables, with their locations, that can bear on a guard. Edges forget the others.
+    /// The variables, with their locations, that can bear on a guard or a call. Edges forget the others.
     fn slice(&mut self) -> FxHashSet<(Pc, Term)> {
         let mut relevant = FxHashSet::default();
+        for edge in &self.edges {
+            let passed = edge.arguments(self.literal).iter().flat_map(|argument| argument.vars());
+            relevant.extend(passed.map(|var| (edge.source, var)));
+            for &pc in &edge.callees {
+                relevant.extend(self.literal[pc].vars.iter().map(|&var| (pc, var)));
+            }
+        }
         loop {
             let count = relevant.len();
             for Edge { source, target, command, .. } in self.edges.iter().rev() {
@@ -233,15 +262,22 @@ impl Graph<'_> {
             renamings[pc.0] = places.iter().map(|&p| parameters[p]).zip(vars.clone()).collect();
             pcs[pc.0] = Some(system.add_location(self.literal[*pc].name.clone(), vars));
         }
-        for Edge { source, target, command, .. } in &self.edges {
+        for edge @ Edge { source, target, callees, command, .. } in &self.edges {
             let renaming = &mut renamings[source.0];
             let [source, target] = [source, target].map(|pc| pcs[pc.0].unwrap_or(Pc::BAD));
             let guard = renaming.apply(command.guard);
             let kept = origins[target.0].places.iter();
             let updates: Vec<_> =
                 kept.map(|&place| renaming.apply(command.updates[place])).collect();
-            let inputs = inputs(&system[source].vars, guard, &updates);
-            system.add_transition(Transition::new(source, target, inputs, guard, updates));
+            let passed = edge.arguments(self.literal).iter();
+            let mut passed: Vec<_> = passed.map(|&argument| renaming.apply(argument)).collect();
+            let inputs = inputs(&system[source].vars, guard, &[&updates[..], &passed].concat());
+            let call = |callee: Pc| Call {
+                callee,
+                arguments: passed.drain(..system[callee].vars.len()).collect(),
+            };
+            let calls = callees.iter().filter_map(|pc| pcs[pc.0]).map(call).collect();
+            system.add_transition(Transition { source, target, inputs, guard, updates, calls });
         }
         system
     }

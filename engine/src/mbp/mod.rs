@@ -38,6 +38,33 @@ pub(crate) fn project(vars: &[Term], formula: Term, model: &Model) -> Option<Pro
     Some(Projection { cube, origins: kept.iter().map(|&var| origin.apply(var)).collect(), kept })
 }
 
+/// The same for all variables, giving a cube about `vars` as names for `values`.
+pub(crate) fn project_on(
+    vars: &[Term],
+    values: &[Term],
+    formula: Term,
+    model: &Model,
+) -> Option<Projection> {
+    let name = |(place, var): (usize, &Term)| Term::var(&format!("#value{place}"), var.sort());
+    let names: Vec<_> = vars.iter().enumerate().map(name).collect();
+    let (mut named, mut before) = (model.clone(), model.evaluator());
+    for (&name, &value) in names.iter().zip(values) {
+        named.set(name, before.eval(value)?);
+    }
+    let formula = formula & Term::and(names.iter().zip(values).map(|(n, &value)| n.equals(value)));
+    let mut hidden = formula.vars();
+    hidden.retain(|var| !names.contains(var));
+    let Projection { cube, kept, origins } = project(&hidden, formula, &named)?;
+    // What is kept may be one of `vars`, which is about to mean something else.
+    let rename = |place| Term::var(&format!("#kept{place}"), Sort::Int);
+    let renamed: Vec<_> = (0..kept.len()).map(rename).collect();
+    let pairs =
+        kept.into_iter().zip(renamed.clone()).chain(names.iter().copied().zip(vars.to_vec()));
+    let mut back = Substitution::from_iter(names.iter().copied().zip(values.to_vec()));
+    let origins = origins.into_iter().map(|origin| back.apply(origin)).collect();
+    Some(Projection { cube: Substitution::from_iter(pairs).apply(cube), kept: renamed, origins })
+}
+
 /// Every step keeps `literals` true in `model`, and sufficient for the formula.
 struct Projector {
     literals: Vec<Term>,

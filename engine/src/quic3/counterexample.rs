@@ -1,12 +1,14 @@
-//! A path of obligations to a concrete run.
+//! A path of obligations, or a tree of facts, to a concrete run.
 
+use super::facts::FactId;
 use super::{Obligation, Quic3};
 use crate::bmc;
 use crate::budget::Stopped;
-use crate::model::Model;
+use crate::model::{Model, Value};
 use crate::solver::{Answer, Solver};
-use crate::system::{Step, Trace, TransitionId};
-use crate::term::Substitution;
+use crate::system::{Pc, Step, Trace, TransitionId};
+use crate::term::{Substitution, Term};
+use rustc_hash::FxHashSet;
 
 impl Quic3<'_> {
     /// Every state of an obligation has a step into the next, so each step is found on its own.
@@ -37,6 +39,50 @@ impl Quic3<'_> {
             let Some(after) = self.system.successor(transition, &values) else { return Ok(None) };
             state = after;
             steps.push(Step { transition: id, values });
+        }
+        Ok(Some(Trace { steps }))
+    }
+
+    /// A tree of steps to a fact about `BAD`, found from the root. Every state of a fact has a step
+    /// from the facts about its premises. A state that is needed again is derived once.
+    pub(super) fn run_to(&mut self, failure: FactId) -> Result<Option<Trace>, Stopped> {
+        enum Task {
+            Derive(FactId, Vec<Value>),
+            Emit(Step, (Pc, Vec<Value>)),
+        }
+        let Some(facts) = &mut self.facts else { return Ok(None) };
+        let (mut solver, mut steps) = (Solver::new(self.budget), Vec::new());
+        let (mut tasks, mut derived) =
+            (vec![Task::Derive(failure, Vec::new())], FxHashSet::default());
+        while let Some(task) = tasks.pop() {
+            let (fact, state) = match task {
+                Task::Derive(fact, state) => (fact, state),
+                Task::Emit(step, state) => {
+                    steps.extend(derived.insert(state).then_some(step));
+                    continue;
+                }
+            };
+            let (id, premises) = (facts[fact].transition, facts[fact].premises.clone());
+            let transition = &self.system[id];
+            let state = (transition.target, state);
+            if derived.contains(&state) {
+                continue;
+            }
+            let pairs = transition.updates.iter().zip(&state.1);
+            let arrives = Term::and(pairs.map(|(update, value)| update.equals(value.to_term())));
+            let step = transition.guard.ground_part() & arrives & facts.state_all(id, &premises);
+            solver.push();
+            let answer = solver.check(&[step])?;
+            solver.pop();
+            let Answer::Sat(values) = answer else { return Ok(None) };
+            let calls = self.system.premises(transition).into_iter().zip(premises).rev();
+            let before = calls.map(|(call, fact)| {
+                let state = call.arguments.iter().map(|&argument| values.eval(argument));
+                Some(Task::Derive(fact, state.collect::<Option<_>>()?))
+            });
+            let Some(before) = before.collect::<Option<Vec<_>>>() else { return Ok(None) };
+            tasks.push(Task::Emit(Step { transition: id, values }, state));
+            tasks.extend(before);
         }
         Ok(Some(Trace { steps }))
     }

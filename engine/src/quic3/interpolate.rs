@@ -4,7 +4,7 @@
 //! Farkas sum does, so sums of pairs of bounds are tried as well.
 
 use super::frames::Level;
-use super::oracle::{Reason, Reply};
+use super::query::{Reason, Reply};
 use super::{Obligation, Quic3};
 use crate::budget::Stopped;
 use crate::cube::{self, as_bound, as_equation, is_scalar};

@@ -9,13 +9,19 @@
 //! | QGen | [`qgen`] |
 //! | `Quic3_Push`, Push | [`Quic3::push`] |
 //! | the trace `Q_i`, and `qi(Q_i)` in queries | [`frames`], [`oracle`] |
+//!
+//! Where a transition calls, the frames of the callee are its summaries, and [`calls`] adds
+//! Spacer's rules for reachability [`facts`] (Komuravelli, Gurfinkel and Chaki, 2014).
 
+mod calls;
 mod conjecture;
 mod counterexample;
+mod facts;
 mod frames;
 mod interpolate;
 mod oracle;
 mod qgen;
+mod query;
 mod reached;
 
 use crate::budget::{Budget, Stopped};
@@ -23,11 +29,13 @@ use crate::check::check;
 use crate::established::Established;
 use crate::event::{Event, Observer};
 use crate::outcome::Outcome;
-use crate::system::{Invariant, Pc, System, TransitionId};
+use crate::system::{Invariant, Pc, System, Trace, TransitionId};
 use crate::term::Term;
 use crate::{cube, mbp};
+use facts::FactId;
 use frames::{Frames, Lemma, LemmaId, Level, Support};
-use oracle::{Entry, Oracle, Reason, Reply};
+use oracle::Oracle;
+use query::{Entry, Reason, Reply};
 
 /// Which quantified generalisations Quic3 uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,8 +84,8 @@ impl Obligation {
 
 enum Progress {
     Blocked,
-    /// A step from `INIT` into the last of these obligations, which lead back to `BAD`.
-    Reached(TransitionId, Vec<Obligation>),
+    /// `BAD` is reached, by this run if one can be made out.
+    Reached(Option<Trace>),
     GaveUp,
 }
 
@@ -94,6 +102,8 @@ struct Quic3<'a> {
     history: qgen::History,
     conjectures: conjecture::Conjectures,
     reached: reached::Reached,
+    /// Only for a system with calls. In any other, the queue is the whole of a counterexample.
+    facts: Option<facts::Facts>,
     /// The paper's `N`.
     depth: Level,
 }
@@ -121,6 +131,7 @@ impl<'a> Quic3<'a> {
             history,
             conjectures,
             reached,
+            facts: system.has_calls().then(|| facts::Facts::new(system)),
             depth,
         }
     }
@@ -131,9 +142,9 @@ impl<'a> Quic3<'a> {
             (self.observer)(Event::Unfold { level: self.depth.0 });
             match self.make_safe()? {
                 Progress::Blocked => (self.observer)(Event::Cleared { steps: self.depth.0 }),
-                Progress::Reached(first, path) => {
+                Progress::Reached(trace) => {
                     (self.observer)(Event::Cex);
-                    return Ok(self.run_along(first, &path)?.map(Outcome::Unsafe));
+                    return Ok(trace.map(Outcome::Unsafe));
                 }
                 Progress::GaveUp => return Ok(None),
             }
@@ -157,41 +168,79 @@ impl<'a> Quic3<'a> {
                     self.new_lemma(top, reason)?;
                     queue.pop();
                 }
-                Reply::Entered(Entry { transition, .. })
-                    if self.system[transition].source == Pc::INIT =>
-                {
-                    if !self.abandon(&mut queue, Some(transition))? {
-                        return Ok(Progress::Reached(transition, queue));
+                Reply::Entered(entry) => {
+                    if let Some(end) = self.follow(&mut queue, entry)? {
+                        return Ok(end);
                     }
                 }
-                reply => match self.next_obligation(&queue, reply) {
-                    Some(next) => queue.push(next),
-                    None if self.abandon(&mut queue, None)? => {}
-                    None => return Ok(Progress::GaveUp),
-                },
+                Reply::Unknown if self.abandon(&mut queue, None)? => {}
+                Reply::Unknown => return Ok(Progress::GaveUp),
             }
         }
         Ok(Progress::Blocked)
     }
 
+    /// Goes on from a step into the top of `queue`: to one of its premises, if any is in doubt.
+    fn follow(
+        &mut self,
+        queue: &mut Vec<Obligation>,
+        entry: Entry,
+    ) -> Result<Option<Progress>, Stopped> {
+        let Some(top) = queue.last() else { return Ok(None) };
+        let (entry, known) = self.cover(top, entry)?;
+        let id = entry.transition;
+        if known.len() < self.system.premises(&self.system[id]).len() {
+            if let Some(next) = self.next_obligation(queue, &entry, &known) {
+                queue.push(next);
+                return Ok(None);
+            }
+        } else if self.facts.is_none() {
+            if !self.abandon(queue, Some(id))? {
+                return Ok(Some(Progress::Reached(self.run_along(id, queue)?)));
+            }
+            return Ok(None);
+        } else if let Some(fact) = self.new_fact(&entry, known) {
+            if top.pc == Pc::BAD {
+                return Ok(Some(Progress::Reached(self.run_to(fact)?)));
+            } else if !top.is_conjecture {
+                queue.pop();
+                return Ok(None);
+            }
+        }
+        Ok((!self.abandon(queue, None)?).then_some(Progress::GaveUp))
+    }
+
     /// What to show first, given that the top of `queue` is not blocked.
-    fn next_obligation(&mut self, queue: &[Obligation], reply: Reply) -> Option<Obligation> {
-        let Reply::Entered(entry) = reply else { return None };
+    fn next_obligation(
+        &mut self,
+        queue: &[Obligation],
+        entry: &Entry,
+        known: &[FactId],
+    ) -> Option<Obligation> {
         if self.is_overdrawn(queue) {
             return None;
         }
-        self.conjecture(queue).or_else(|| self.predecessor(queue.last()?, &entry))
+        self.conjecture(queue).or_else(|| self.predecessor(queue.last()?, entry, known))
     }
 
-    /// States, the entry's among them, that each have a step into the obligation.
-    fn predecessor(&mut self, obligation: &Obligation, entry: &Entry) -> Option<Obligation> {
+    /// States, the entry's among them, that each have a step into the obligation. They are states
+    /// of the first premise after those that are `known` to be reached.
+    fn predecessor(
+        &mut self,
+        obligation: &Obligation,
+        entry: &Entry,
+        known: &[FactId],
+    ) -> Option<Obligation> {
         let transition = &self.system[entry.transition];
-        let target = obligation.formula();
-        let skolems = (0..).map(Term::skolem).take(target.arity());
-        let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
+        let (target, level) = (obligation.formula(), obligation.level.previous());
         let step = self.oracle.step(entry, target);
-        let projection = mbp::project(&hidden, step, &entry.model)?;
-        let (pc, level) = (transition.source, obligation.level.previous());
+        let (pc, projection) = if transition.calls.is_empty() {
+            let skolems = (0..).map(Term::skolem).take(target.arity());
+            let hidden: Vec<_> = skolems.chain(transition.inputs.iter().copied()).collect();
+            (transition.source, mbp::project(&hidden, step, &entry.model)?)
+        } else {
+            self.project_on_premise(step, entry, known, level)?
+        };
         let cube = cube::with_aligned_indices(projection.cube, &self.history.counters[pc.0]);
         let cube = cube::abstracted(cube, &projection.kept);
 
@@ -225,7 +274,10 @@ impl<'a> Quic3<'a> {
         }
         // This instance keeps the same predecessor from coming up again.
         if let Some(id) = blocking.filter(|&id| !self.frames[id].formula().is_ground()) {
-            self.frames[id].instances.push(!cube.instantiate(&obligation.sigma));
+            match obligation.exit.filter(|&exit| !self.system[exit].calls.is_empty()) {
+                Some(exit) => self.oracle.instantiate_calls(exit, &obligation.sigma),
+                None => self.frames[id].instances.push(!cube.instantiate(&obligation.sigma)),
+            }
             self.oracle.instantiation_terms.extend(&obligation.sigma);
         }
         Ok(())

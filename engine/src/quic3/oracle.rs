@@ -1,46 +1,22 @@
 //! The one query of Quic3: is `Q_{i-1} ∧ ¬m ∧ Tr ∧ m'_sk` satisfiable?
 //!
-//! It is asked one transition at a time, of a long-lived solver for the transition's source.
+//! It is asked one transition at a time, and a call is known by the same frame of its callee.
 //! Refutations are remembered with the lemmas they used, and models until a lemma excludes them,
 //! so that most attempts to push a lemma need no solver.
 
 use super::frames::{Frames, LemmaId, Level};
+use super::query::{Assumed, Entry, FrameSolver, Query, Reason, Reply};
 use crate::budget::{Budget, Stopped};
 use crate::induction;
 use crate::instantiate::{Matcher, Pattern};
-use crate::model::{Evaluator, Model};
-use crate::solver::{Answer, Solver};
+use crate::model::Model;
 use crate::system::{Pc, System, TransitionId};
 use crate::term::{Substitution, Term};
-use crate::tuning::{
-    MAX_ROUNDS, RECALL_WORK, RECENT_MODELS, REMEMBERED_CUBES, SEARCH_GENERATIONS, STALE_ASSERTIONS,
-};
+use crate::tuning::{RECALL_WORK, RECENT_MODELS, REMEMBERED_CUBES, SEARCH_GENERATIONS};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::rc::Rc;
-
-/// Why no step enters a cube.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Reason {
-    /// The literals of the cube that are enough.
-    pub(super) core: Vec<Term>,
-    pub(super) support: Vec<LemmaId>,
-}
-
-/// A step into a cube.
-#[derive(Clone, Debug)]
-pub(super) struct Entry {
-    pub(super) transition: TransitionId,
-    /// The state before it, its inputs, and the cube's variables as Skolem constants.
-    pub(super) model: Rc<Model>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Reply {
-    Blocked(Reason),
-    Entered(Entry),
-    Unknown,
-}
 
 /// The last refutation and the last model for one cube. They belong to different levels.
 #[derive(Clone, Default)]
@@ -49,14 +25,88 @@ struct Memory {
     model: Option<Rc<Model>>,
 }
 
-/// What is known about one transition.
+/// One transition, ready for queries.
 struct Edge {
     effect: Substitution,
     /// The guard without its universal conjuncts, and those.
     guard: Term,
-    assumptions: Rc<[Pattern]>,
-    replies: FxHashMap<Term, Memory>,
+    assumptions: Vec<Pattern>,
+    premises: Vec<Premise>,
+    /// The paper's `σ`, of the obligations that its calls have led to.
+    terms: Vec<Term>,
+}
+
+struct Premise {
+    pc: Pc,
+    /// Nothing for the source, whose lemmas serve as they are.
+    binding: Option<Substitution>,
+    bound: FxHashMap<LemmaId, Pattern>,
+}
+
+/// What queries about one transition have shown.
+#[derive(Default)]
+struct Replies {
+    by_cube: FxHashMap<Term, Memory>,
     recent: VecDeque<Rc<Model>>,
+}
+
+impl Edge {
+    /// Whether a step enters `cube`, with the premises from `first` on in `frame`.
+    fn query<'a>(
+        &'a mut self,
+        frames: &'a Frames,
+        first: usize,
+        cube: &'a [Term],
+        frame: Level,
+    ) -> Query<'a> {
+        let mut lemmas = Vec::new();
+        for Premise { pc, binding, bound } in &mut self.premises[first..] {
+            let ids = || frames.at(*pc, frame);
+            let Some(binding) = binding else {
+                lemmas.extend(ids().map(|id| Assumed {
+                    id,
+                    pattern: &frames[id].pattern,
+                    instances: &frames[id].instances,
+                }));
+                continue;
+            };
+            for id in ids() {
+                bound
+                    .entry(id)
+                    .or_insert_with(|| Pattern::new(binding.apply(frames[id].formula())));
+            }
+            let bound = &*bound;
+            lemmas.extend(ids().map(|id| Assumed { id, pattern: &bound[&id], instances: &[] }));
+        }
+        lemmas.sort_by_key(|lemma| Reverse(frames[lemma.id].level));
+        let goal = cube.iter().map(|literal| self.effect.apply(literal.skolemise())).collect();
+        let (guard, assumptions, terms) = (self.guard, &self.assumptions, &self.terms);
+        Query {
+            frames,
+            lemmas,
+            guard,
+            assumptions,
+            terms,
+            cube,
+            goal,
+            outside: Vec::new(),
+            is_loop: false,
+        }
+    }
+
+    /// That `lemma` holds of each premise at `pc`.
+    fn hypotheses(&mut self, pc: Pc, lemma: Term) -> Vec<Pattern> {
+        let own = self.premises.iter_mut().filter(|premise| premise.pc == pc);
+        let bound = own.map(|own| own.binding.as_mut().map_or(lemma, |to| to.apply(lemma)));
+        bound.map(Pattern::new).collect()
+    }
+}
+
+/// Transitions with one source and no calls assume the same lemmas, and so share a solver.
+type SolverKey = (Pc, Option<TransitionId>);
+
+fn solver_key(system: &System, id: TransitionId) -> SolverKey {
+    (system[id].source, (!system[id].calls.is_empty()).then_some(id))
 }
 
 pub(super) struct Oracle<'a> {
@@ -64,7 +114,8 @@ pub(super) struct Oracle<'a> {
     budget: &'a Budget,
     incoming: Vec<Vec<TransitionId>>,
     edges: Vec<Edge>,
-    solvers: FxHashMap<Pc, FrameSolver>,
+    replies: Vec<Replies>,
+    solvers: FxHashMap<SolverKey, FrameSolver>,
     /// Every term at which a lemma was instantiated.
     pub(super) instantiation_terms: FxHashSet<Term>,
 }
@@ -79,15 +130,21 @@ impl<'a> Oracle<'a> {
             let guard = transition.guard.ground_part();
             let universals = induction::assumptions(transition.guard).into_iter();
             let assumptions = universals.map(Pattern::of_assumption).collect();
-            let (replies, recent) = Default::default();
-            edges.push(Edge { effect, guard, assumptions, replies, recent });
+            let source = (transition.source != Pc::INIT).then_some((transition.source, None));
+            let calls = transition.calls.iter().map(|c| (c.callee, Some(system.binding(c))));
+            let premise = |(pc, binding)| Premise { pc, binding, bound: FxHashMap::default() };
+            let premises = source.into_iter().chain(calls).map(premise).collect();
+            edges.push(Edge { effect, guard, assumptions, premises, terms: Vec::new() });
         }
         // The ways into a loop come before its turns: they are cheaper, and closer to `INIT`.
         for ways in &mut incoming {
-            ways.sort_by_key(|&id| system[id].source == system[id].target);
+            ways.sort_by_key(|&id| {
+                (system[id].calls.len(), system[id].source == system[id].target)
+            });
         }
         let (solvers, instantiation_terms) = Default::default();
-        Oracle { system, budget, incoming, edges, solvers, instantiation_terms }
+        let replies = edges.iter().map(|_| Replies::default()).collect();
+        Oracle { system, budget, incoming, edges, replies, solvers, instantiation_terms }
     }
 
     /// The paper's `m'_sk`, over the state before `transition`.
@@ -108,6 +165,48 @@ impl<'a> Oracle<'a> {
             parts.retain(|&part| model.truth(part) == Some(true));
         }
         Term::and(parts.into_iter().filter(|part| !part.has_summation()))
+    }
+
+    /// What `frame` says of an entry's premises from `first` on, as far as it bears on `step`.
+    pub(super) fn summaries(
+        &mut self,
+        frames: &Frames,
+        entry: &Entry,
+        first: usize,
+        frame: Level,
+        step: Term,
+    ) -> Term {
+        let query = self.edges[entry.transition.0].query(frames, first, &[], frame);
+        let (mut matcher, mut model) = (query.matcher(), entry.model.evaluator());
+        matcher.observe(step);
+        let instances = |lemma: &Assumed| matcher.suggested(lemma.pattern, &mut model);
+        let mut parts: Vec<_> = query.lemmas.iter().flat_map(instances).collect();
+        parts.retain(|&part| model.truth(part) == Some(true));
+        Term::and(parts)
+    }
+
+    /// Has the lemmas of the callees of `transition` tried at `terms` from now on.
+    pub(super) fn instantiate_calls(&mut self, transition: TransitionId, terms: &[Term]) {
+        let known = &mut self.edges[transition.0].terms;
+        known.extend(Vec::from_iter(terms.iter().filter(|term| !known.contains(term))));
+    }
+
+    /// Whether `transition` can enter `cube` with its first premises as `facts` say, one formula
+    /// for each, and the others in the frame below `level`.
+    pub(super) fn ask_given(
+        &mut self,
+        frames: &Frames,
+        transition: TransitionId,
+        facts: &[Term],
+        cube: &[Term],
+        level: Level,
+    ) -> Result<Reply, Stopped> {
+        let mut query = self.edges[transition.0].query(frames, facts.len(), cube, level.previous());
+        query.guard = query.guard & Term::and(facts.iter().copied());
+        let solver = self.solvers.entry(solver_key(self.system, transition));
+        let solver = solver.or_insert_with(|| FrameSolver::new(self.budget));
+        solver.note_passing();
+        solver.solve(transition, &query, &mut self.instantiation_terms)
     }
 
     /// Whether a step from the frame below `level` can enter `cube` at `pc` from outside it.
@@ -135,7 +234,7 @@ impl<'a> Oracle<'a> {
         support.dedup();
         let key = Term::and(core.iter().copied());
         for (transition, reason) in reasons {
-            self.edges[transition.0].replies.entry(key).or_default().reason = Some(reason);
+            self.replies[transition.0].by_cube.entry(key).or_default().reason = Some(reason);
         }
         Ok(Reply::Blocked(Reason { core, support }))
     }
@@ -148,196 +247,41 @@ impl<'a> Oracle<'a> {
         frame: Level,
     ) -> Result<Reply, Stopped> {
         self.budget.spend(RECALL_WORK)?;
-        let (transition, key) = (&self.system[id], Term::and(cube.iter().copied()));
+        let (replies, key) = (&mut self.replies[id.0], Term::and(cube.iter().copied()));
         let Memory { reason, model: earlier } =
-            self.edges[id.0].replies.get(&key).cloned().unwrap_or_default();
+            replies.by_cube.get(&key).cloned().unwrap_or_default();
         if let Some(reason) = reason.filter(|r| frames.level_above(&r.support) >= frame.next()) {
             return Ok(Reply::Blocked(reason));
         }
-        let goal: Vec<_> = cube.iter().map(|&literal| self.primed(id, literal)).collect();
-        let mut lemmas: Vec<_> = frames.at(transition.source, frame).collect();
-        lemmas.sort_by_key(|&lemma| std::cmp::Reverse(frames[lemma].level));
-        let is_loop = transition.source == transition.target;
-        let outside = is_loop.then(|| Pattern::new(!key));
         let edge = &mut self.edges[id.0];
-        let (guard, assumptions) = (edge.guard, edge.assumptions.clone());
-        let query = Query { frames, lemmas, guard, assumptions, cube, goal, outside };
+        let outside = edge.hypotheses(self.system[id].target, !key);
+        let is_loop = self.system[id].source == self.system[id].target;
+        let query = Query { outside, is_loop, ..edge.query(frames, 0, cube, frame) };
 
-        let mut models = earlier.iter().chain(&edge.recent);
+        let mut models = earlier.iter().chain(&replies.recent);
         let reply = if let Some(reason) = query.plain_reason() {
             Reply::Blocked(reason)
         } else if let Some(model) = models.find(|model| query.holds_in(model)) {
             Reply::Entered(Entry { transition: id, model: model.clone() })
         } else {
-            let solver = self.solvers.entry(transition.source);
+            let solver = self.solvers.entry(solver_key(self.system, id));
             let solver = solver.or_insert_with(|| FrameSolver::new(self.budget));
             let reply = solver.solve(id, &query, &mut self.instantiation_terms)?;
             if let Reply::Entered(entry) = &reply {
-                edge.recent.truncate(RECENT_MODELS - 1);
-                edge.recent.push_front(entry.model.clone());
+                replies.recent.truncate(RECENT_MODELS - 1);
+                replies.recent.push_front(entry.model.clone());
             }
             reply
         };
-        if edge.replies.len() > REMEMBERED_CUBES {
-            edge.replies.clear();
+        if replies.by_cube.len() > REMEMBERED_CUBES {
+            replies.by_cube.clear();
         }
-        let memory = edge.replies.entry(key).or_default();
+        let memory = replies.by_cube.entry(key).or_default();
         match &reply {
             Reply::Blocked(reason) => memory.reason = Some(reason.clone()),
             Reply::Entered(entry) => memory.model = Some(entry.model.clone()),
             Reply::Unknown => {}
         }
         Ok(reply)
-    }
-}
-
-struct Query<'a> {
-    frames: &'a Frames,
-    lemmas: Vec<LemmaId>,
-    guard: Term,
-    assumptions: Rc<[Pattern]>,
-    cube: &'a [Term],
-    /// Each literal of the cube, primed.
-    goal: Vec<Term>,
-    /// On a self-loop, the induction hypothesis.
-    outside: Option<Pattern>,
-}
-
-impl Query<'_> {
-    /// A refutation that needs no solver.
-    fn plain_reason(&self) -> Option<Reason> {
-        let is_kept = |(literal, &primed): (&Term, &Term)| literal.skolemise() == primed;
-        if self.outside.is_some() && self.cube.iter().zip(&self.goal).all(is_kept) {
-            return Some(Reason::default());
-        }
-        if let Some(place) = self.goal.iter().position(|&primed| primed == Term::bool(false)) {
-            return Some(Reason { core: vec![self.cube[place]], support: Vec::new() });
-        }
-        let unreached = self.lemmas.iter().find(|&&id| self.frames[id].cube.is_empty())?;
-        Some(Reason { core: Vec::new(), support: vec![*unreached] })
-    }
-
-    fn matcher(&self) -> Matcher {
-        let mut matcher = Matcher::new(SEARCH_GENERATIONS);
-        matcher.observe(Term::and(self.goal.iter().copied().chain([self.guard])));
-        self.assumptions.iter().for_each(|assumption| matcher.observe(assumption.lemma));
-        matcher
-    }
-
-    fn patterns(&self) -> impl Iterator<Item = &Pattern> {
-        let lemmas = self.lemmas.iter().map(|&id| &self.frames[id].pattern);
-        lemmas.chain(&self.outside).chain(&*self.assumptions)
-    }
-
-    /// The members of the paper's `qi(Q)` that `model` violates.
-    fn violated_instances(&self, model: &mut Evaluator) -> Vec<(LemmaId, Term)> {
-        let instances = |&id: &LemmaId| self.frames[id].instances.iter().map(move |&i| (id, i));
-        let all = self.lemmas.iter().flat_map(instances);
-        all.filter(|&(_, instance)| model.truth(instance) == Some(false)).collect()
-    }
-
-    fn holds_in(&self, model: &Model) -> bool {
-        let mut model = model.evaluator();
-        let ground = self.patterns().map(|p| p.lemma).filter(|lemma| lemma.is_ground());
-        let mut formulas = self.goal.iter().copied().chain([self.guard]).chain(ground);
-        if !formulas.all(|formula| model.truth(formula) == Some(true)) {
-            return false;
-        }
-        let mut quantified = self.patterns().filter(|p| !p.lemma.is_ground()).peekable();
-        quantified.peek().is_none() || {
-            let matcher = self.matcher();
-            !quantified.any(|pattern| matcher.contradicts(pattern, &mut model))
-                && self.violated_instances(&mut model).is_empty()
-        }
-    }
-}
-
-/// The lemmas of one location, each behind an activation literal.
-struct FrameSolver {
-    solver: Solver,
-    switches: FxHashMap<LemmaId, Term>,
-    assertions: usize,
-}
-
-impl FrameSolver {
-    fn new(budget: &Budget) -> FrameSolver {
-        let mut solver = Solver::new(budget);
-        solver.push();
-        FrameSolver { solver, switches: FxHashMap::default(), assertions: 0 }
-    }
-
-    fn assert(&mut self, lemma: LemmaId, formula: Term) {
-        self.solver.assert(self.switches[&lemma].implies(formula));
-        self.assertions += 1;
-    }
-
-    /// The activation literal of each of the query's lemmas.
-    fn activate(&mut self, query: &Query) -> Vec<Term> {
-        // Old lemmas and instances cost time in every query, so now and then we start afresh.
-        if self.assertions > 2 * query.lemmas.len() + STALE_ASSERTIONS {
-            self.solver.pop();
-            self.solver.push();
-            self.switches.clear();
-            self.assertions = 0;
-        }
-        for &id in &query.lemmas {
-            if !self.switches.contains_key(&id) {
-                self.switches.insert(id, self.solver.activation_literal());
-                if query.frames[id].formula().is_ground() {
-                    self.assert(id, query.frames[id].formula());
-                }
-            }
-        }
-        query.lemmas.iter().map(|id| self.switches[id]).collect()
-    }
-
-    /// Adds the instances that a model violates, until there is no model or none is violated.
-    fn solve(
-        &mut self,
-        transition: TransitionId,
-        query: &Query,
-        instantiation_terms: &mut FxHashSet<Term>,
-    ) -> Result<Reply, Stopped> {
-        let switches = self.activate(query);
-        let mut premises = vec![query.guard];
-        premises.extend(query.outside.iter().map(|pattern| pattern.lemma.skolemise()));
-        let mut matcher = query.matcher();
-        for _ in 0..MAX_ROUNDS {
-            let model =
-                match self.solver.check(&[&premises[..], &switches, &query.goal].concat())? {
-                    Answer::Unsat => return Ok(Reply::Blocked(self.reason(query, &premises))),
-                    Answer::Sat(model) => model,
-                    Answer::Unknown => break,
-                };
-            let mut violated = Vec::new();
-            let known = premises.len();
-            for instance in matcher.violated(query.patterns(), &model) {
-                instantiation_terms.extend(instance.values);
-                match query.lemmas.get(instance.lemma) {
-                    Some(&id) => violated.push((id, instance.formula)),
-                    None => premises.push(instance.formula),
-                }
-            }
-            if violated.is_empty() && premises.len() == known {
-                violated = query.violated_instances(&mut model.evaluator());
-                if violated.is_empty() {
-                    return Ok(Reply::Entered(Entry { transition, model: Rc::new(model) }));
-                }
-            }
-            violated.into_iter().for_each(|(id, instance)| self.assert(id, instance));
-        }
-        Ok(Reply::Unknown)
-    }
-
-    fn reason(&self, query: &Query, premises: &[Term]) -> Reason {
-        let mut used: FxHashSet<_> = self.solver.core().into_iter().collect();
-        premises.iter().for_each(|premise| _ = used.remove(premise));
-        let support = query.lemmas.iter().filter(|id| used.contains(&self.switches[id]));
-        let support = support.copied().collect();
-        let literals = query.cube.iter().zip(&query.goal);
-        Reason {
-            core: literals.filter(|pair| used.remove(pair.1)).map(|p| *p.0).collect(),
-            support,
-        }
     }
 }

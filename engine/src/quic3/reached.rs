@@ -1,9 +1,9 @@
-//! States that are known to be reachable, because a run to them refuted a conjecture.
+//! States that are known to be reachable, because a run to them refuted a conjecture or gave a fact.
 //!
 //! A lemma that excludes one of them holds only up to some level, so generalisation avoids it.
 
 use crate::model::Model;
-use crate::system::{Pc, System, Trace};
+use crate::system::{Pc, System, Trace, Transition};
 use crate::term::Term;
 use crate::tuning::{KEPT_STATES, TRIED_INDICES};
 use rustc_hash::FxHashMap;
@@ -14,12 +14,16 @@ pub(super) struct Reached(FxHashMap<Pc, Vec<Model>>);
 impl Reached {
     pub(super) fn add(&mut self, system: &System, run: &Trace) {
         for step in &run.steps {
-            let transition = &system[step.transition];
-            let states = self.0.entry(transition.target).or_default();
-            let state = system.successor(transition, &step.values);
-            states.extend(state.filter(|state| !states.contains(state)));
-            states.drain(..states.len().saturating_sub(KEPT_STATES));
+            self.add_step(system, &system[step.transition], &step.values);
         }
+    }
+
+    /// Adds the state after `transition`, whose premises are reached in `before`.
+    pub(super) fn add_step(&mut self, system: &System, transition: &Transition, before: &Model) {
+        let states = self.0.entry(transition.target).or_default();
+        let state = system.successor(transition, before);
+        states.extend(state.filter(|state| !states.contains(state)));
+        states.drain(..states.len().saturating_sub(KEPT_STATES));
     }
 
     /// Whether one of the states is seen to lie in `cube`. Its variables get small values only.

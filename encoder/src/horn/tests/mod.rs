@@ -1,5 +1,6 @@
 //! Clauses as text, through the reader and the engine and back.
 
+mod calls;
 mod fuzz;
 mod reading;
 mod scripts;

@@ -152,9 +152,7 @@ fn emitted_clauses_have_the_same_answer() {
 
 #[test]
 fn a_refusal_points_at_its_cause() {
-    let twice = "(assert (forall ((x Int) (y Int)) (=> (and (P x) (P y)) (P (+ x y)))))";
     for (command, message, place) in [
-        (twice, "non-linear clauses are not supported", twice),
         ("(declare-fun R (Real) Bool)", "this sort is not supported", "Real"),
         ("(assert (P 1.5))", "this is not an integer", "1.5"),
         ("(assert (P z))", "`z` is not declared", "z"),

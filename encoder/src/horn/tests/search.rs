@@ -147,11 +147,13 @@ fn the_clauses_of_one_assertion_share_no_variable() {
 fn a_faulty_inlining_gives_no_solution() {
     let problem = super::read(&two_premises("w", 1)).1.unwrap();
     let check = |model: &_| model::check(&problem.read, model, &super::budget(u64::MAX));
-    let exact = || problem.linear.model(Invariant::default());
+    let exact = || problem.literal.model(Invariant::default());
     assert!(matches!(check(&exact()), Err(Refusal::Rejected(Flaw::Broken { .. }))));
 
     let mut too_strong = exact();
-    too_strong.invariant.extend([(problem.linear.system.pcs().last().unwrap(), Term::bool(false))]);
+    too_strong
+        .invariant
+        .extend([(problem.literal.system.pcs().last().unwrap(), Term::bool(false))]);
     assert!(matches!(check(&too_strong), Err(Refusal::Rejected(Flaw::Broken { .. }))));
 
     let mut captured = exact();
@@ -206,8 +208,8 @@ fn the_check_of_a_table_grows_in_step_with_it() {
 #[test]
 fn a_case_counts_only_if_it_is_part_of_the_definition() {
     let problem = super::read(&table(40)).1.unwrap();
-    let mut model = problem.linear.model(Invariant::default());
-    let lemma = &mut model.invariant[problem.linear.system.pcs().last().unwrap()][0];
+    let mut model = problem.literal.model(Invariant::default());
+    let lemma = &mut model.invariant[problem.literal.system.pcs().last().unwrap()][0];
     *lemma = Term::or(lemma.disjuncts().into_iter().skip(1));
     let checked = model::check(&problem.read, &model, &super::budget(u64::MAX));
     assert!(matches!(checked, Err(Refusal::Rejected(Flaw::Broken { .. }))));

@@ -14,7 +14,7 @@ pub(super) use history::History;
 
 use super::frames::Level;
 use super::interpolate::{cancelling_sums, substitutions};
-use super::oracle::Reason;
+use super::query::Reason;
 use super::{Obligation, Quic3};
 use crate::budget::Stopped;
 use crate::cube::{self, as_bound, is_scalar};

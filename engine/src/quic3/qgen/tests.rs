@@ -4,7 +4,7 @@ use crate::check::tests::budget;
 use crate::established::Established;
 use crate::quic3::QGen;
 use crate::quic3::frames::Level;
-use crate::quic3::oracle::Reason;
+use crate::quic3::query::Reason;
 use crate::quic3::{Obligation, Quic3};
 use crate::system::{Invariant, System, Transition};
 use crate::term::{Sort, Term};
