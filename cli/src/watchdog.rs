@@ -18,7 +18,7 @@ use crate::terminal::ProgressLine;
 const STACK_BYTES: usize = 256 << 20;
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// How long a stopped pipeline may take to report, before we report without it.
-const GRACE: Duration = Duration::from_millis(600);
+const GRACE: Duration = Duration::from_millis(800);
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 /// Under `ulimit -v`, we stop this far short of where an allocation would fail.
 const RESERVE_MEGABYTES: usize = 48;

@@ -4,6 +4,7 @@
 mod bugs;
 mod clauses;
 mod finding;
+mod impasse;
 mod keep_going;
 mod marking;
 mod methods;
@@ -32,6 +33,7 @@ use frontend::cfg::Cfg;
 use frontend::read::Unit;
 use frontend::{Diagnostic, Sources};
 
+pub use impasse::diagnose;
 pub use marking::{Diagnosis, Example, Goal, Review};
 pub use observer::{Observer, Origin};
 pub use settings::{Settings, Solo};

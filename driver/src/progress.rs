@@ -8,6 +8,7 @@ use engine::{Budget, Event, Invariant, Pc, Term};
 use frontend::cfg::{CheckId, CheckKind, LoopId, LoopKind};
 
 use crate::readable::digest;
+use crate::verdict::Lemmas;
 use crate::{Reason, Unknown};
 
 #[derive(Default)]
@@ -19,6 +20,8 @@ struct Known {
     /// No trace of this many steps fails.
     cleared: usize,
     established: Invariant,
+    /// What was established of the encodings before this one.
+    earlier: Vec<(LoopId, Term)>,
     /// How many lemmas Quic3 has needed at each location.
     effort: Vec<usize>,
     /// Where the latest failure that Quic3 had to rule out starts.
@@ -34,7 +37,9 @@ impl Progress {
     /// The events from now on speak of this encoding.
     pub(crate) fn begin(&self, encoding: &Arc<Encoding>) {
         let effort = vec![0; encoding.system.locations.len()];
-        *self.known() = Known { encoding: Some(encoding.clone()), effort, ..Known::default() };
+        let earlier = self.known().all();
+        *self.known() =
+            Known { encoding: Some(encoding.clone()), earlier, effort, ..Known::default() };
     }
 
     pub(crate) fn hear(&self, event: &Event) {
@@ -49,8 +54,7 @@ impl Progress {
     }
 
     pub(crate) fn established(&self) -> Vec<(LoopId, Term)> {
-        let known = self.known();
-        known.encoding.as_ref().map(|own| own.by_loop(&known.established)).unwrap_or_default()
+        self.known().by_loop()
     }
 
     pub(crate) fn note_imprecision(&self) {
@@ -73,13 +77,18 @@ impl Progress {
         let whole = encoding.filter(|encoding| !encoding.cfg.is_cut());
         let exact = whole.filter(|encoding| encoding.overflows.iter().all(Vec::is_empty));
         Unknown {
-            reason,
             cleared: whole.and_then(|encoding| turns_within(encoding, known.cleared)),
             established: exact
                 .map(|e| e.invariants(&digest(&e.system, &known.established)))
                 .unwrap_or_default(),
             resisting_loop: encoding.and_then(|encoding| known.resisting_loop(encoding)),
             resisting_check: encoding.and_then(|encoding| known.resisting_check(encoding)),
+            lemmas: whole.map(|encoding| {
+                let certain = exact.map(|_| known.by_loop()).unwrap_or_default();
+                let likely = known.all().into_iter().filter(|own| !certain.contains(own)).collect();
+                Lemmas { program: encoding.program.clone(), certain, likely }
+            }),
+            ..reason.into()
         }
     }
 }
@@ -104,6 +113,14 @@ fn turns_within(encoding: &Encoding, steps: usize) -> Option<usize> {
 }
 
 impl Known {
+    fn by_loop(&self) -> Vec<(LoopId, Term)> {
+        self.encoding.as_ref().map(|own| own.by_loop(&self.established)).unwrap_or_default()
+    }
+
+    fn all(&self) -> Vec<(LoopId, Term)> {
+        [self.by_loop(), self.earlier.clone()].concat()
+    }
+
     fn resisting_loop(&self, encoding: &Encoding) -> Option<LoopId> {
         let loops = encoding.system.pcs().filter_map(|pc| Some((pc, encoding.loop_at(pc)?)));
         let written = loops.filter(|&(_, id)| encoding.cfg.loops[id].kind != LoopKind::Hidden);

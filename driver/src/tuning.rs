@@ -87,6 +87,12 @@ pub(crate) const EXAMPLE_INSTANCES: usize = 250;
 /// The ranges in which its values are sought, in turn.
 pub(crate) const EXAMPLE_RANGES: [(i128, i128); 4] = [(0, 2), (0, 4), (-1, 7), (-99, 99)];
 
+// Unknown verdicts
+
+/// The work on finding out where a proof is stuck, and on the runs that start at one loop.
+pub(crate) const DIAGNOSIS: Work = 1_500_000;
+pub(crate) const SEARCH_FROM_LOOP: Work = 40_000;
+
 // Readable invariants
 
 /// The work on tidying a proof, and on one in which a loop has more lemmas than fit on the board.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use encoder::horn::{Inference, Solution, Syntax};
-use encoder::{Encoding, LoopInvariant};
-use engine::Proof;
+use encoder::{Encoding, LoopInvariant, Prepared};
+use engine::{Proof, Term};
 use frontend::cfg::{Cfg, CheckId, CheckKind, LoopId};
 use frontend::{Diagnostic, Span};
 
@@ -161,12 +161,36 @@ pub struct Unknown {
     pub resisting_loop: Option<LoopId>,
     /// A check that was not proved.
     pub resisting_check: Option<CheckId>,
+    /// After [`crate::diagnose`]: the plainest of what is known at that loop, as ACSL.
+    pub known_there: Vec<String>,
+    /// And the values in a state there that nothing known excludes, and from which that check fails.
+    pub not_ruled_out: Vec<(String, String)>,
+    pub(crate) lemmas: Option<Lemmas>,
+}
+
+/// What a search that found no answer has established.
+#[derive(Clone, Debug)]
+pub(crate) struct Lemmas {
+    pub program: Arc<Prepared>,
+    pub certain: Vec<(LoopId, Term)>,
+    /// Those of earlier searches, and those that may hold only until some value wraps around.
+    pub likely: Vec<(LoopId, Term)>,
 }
 
 impl From<Reason> for Unknown {
     fn from(reason: Reason) -> Self {
         let (cleared, established, resisting_loop, resisting_check) = Default::default();
-        Unknown { reason, cleared, established, resisting_loop, resisting_check }
+        let (known_there, not_ruled_out, lemmas) = Default::default();
+        Unknown {
+            reason,
+            cleared,
+            established,
+            resisting_loop,
+            resisting_check,
+            known_there,
+            not_ruled_out,
+            lemmas,
+        }
     }
 }
 

@@ -43,7 +43,7 @@ fn reports_match_their_snapshots() {
 #[test]
 fn an_unknown_report_says_what_resisted_and_what_to_try() {
     let answer = Folder::with(&[("a.c", HARD)]).run(&["a.c", "--timeout", "1"]);
-    answer.expect(5, "UNKNOWN  the time limit of 1 s was reached");
+    answer.expect(5, "the time limit of 1 s was reached");
     answer.expect(5, "try: allow more time");
 }
 

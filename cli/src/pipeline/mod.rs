@@ -4,19 +4,22 @@ mod journal;
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use driver::{Input, Observer, Origin, RESET, Safe, Settings, Verdict};
+use driver::{Analysis, Input, Observer, Origin, RESET, Safe, Settings, Verdict};
 use encoder::horn::{self, Script};
 use engine::{Budget, Event, Strategy, System};
 use frontend::{Diagnostic, Sources, read};
 
-use crate::args::{Args, Emit};
+use crate::args::{Args, Emit, Format};
 use crate::explain::Explainer;
 use crate::report::{Limit, Report, Stats, replay};
 use crate::task::{Language, Task};
 use crate::{annotate, files, harness, html, output};
 use journal::Journal;
+
+/// How long after a search was stopped we may go on asking why it found no answer.
+const OVERTIME: Duration = Duration::from_millis(550);
 
 pub(crate) enum Product {
     /// What `--emit` prints.
@@ -39,7 +42,8 @@ pub(crate) struct Session {
     file: PathBuf,
     args: Args,
     budget: Budget,
-    limit: OnceLock<Limit>,
+    /// What stopped the search, and when.
+    limit: OnceLock<(Limit, Instant)>,
     pub journal: Journal,
     explainer: Explainer,
 }
@@ -74,7 +78,7 @@ impl Session {
     }
 
     pub(crate) fn stop(&self, limit: Limit) {
-        self.limit.get_or_init(|| limit);
+        self.limit.get_or_init(|| (limit, Instant::now()));
         self.budget.stop();
     }
 
@@ -85,7 +89,17 @@ impl Session {
 
     /// The budget may see the deadline before the watchdog does.
     fn limit(&self) -> Limit {
-        self.limit.get().copied().unwrap_or(Limit::Time(self.args.timeout))
+        self.limit.get().map_or(Limit::Time(self.args.timeout), |stop| stop.0)
+    }
+
+    /// Says more of an unknown verdict, unless memory is short or only the bare answer is wanted.
+    fn diagnose(&self, analysis: &mut Analysis, settings: &Settings) {
+        let is_wanted =
+            self.args.format != Format::Chc && !matches!(self.limit(), Limit::Memory(_));
+        if is_wanted && matches!(analysis.verdict, Verdict::Unknown(_)) {
+            let stop = self.limit.get().map_or_else(Instant::now, |stop| stop.1);
+            driver::diagnose(analysis, settings, &Budget::new(stop + OVERTIME, 1));
+        }
     }
 
     /// Refuses outputs that would replace anything that has been read.
@@ -116,7 +130,9 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnost
     if let Some(what) = args.emit {
         return emit(what, &input, sources, settings, budget).map(Product::Listing);
     }
-    let analysis = driver::verify(&input, sources, settings, budget, &Listener(session, sources));
+    let mut analysis =
+        driver::verify(&input, sources, settings, budget, &Listener(session, sources));
+    session.diagnose(&mut analysis, settings);
     if let Verdict::Refused(refusal) = analysis.verdict {
         return Err(refusal);
     }

@@ -44,7 +44,7 @@ fn write_findings(screen: &mut Screen, report: &Report) {
         let severity = if mark.is_enough() { Severity::Note } else { Severity::Warning };
         show(screen, sources, severity, &mark.diagnostic);
     }
-    for invariant in &report.invariants {
+    for invariant in report.invariants.iter().filter(|_| report.status() == Status::Safe) {
         if !report.marks.iter().any(|mark| mark.is_enough() && mark.span == invariant.span) {
             write_invariant(screen, report, invariant);
         }
@@ -53,10 +53,8 @@ fn write_findings(screen: &mut Screen, report: &Report) {
         Verdict::Unsafe(_) => {
             report.failures.iter().for_each(|failure| write_failure(screen, sources, failure));
         }
-        Verdict::Unknown(unknown) if !report.obstacles(unknown).is_empty() => {
-            let labels = report.obstacles(unknown);
-            let obstacles = Diagnostic { labels, ..Diagnostic::new("neither proved nor refuted") };
-            show(screen, sources, Severity::Warning, &obstacles);
+        Verdict::Unknown(unknown) => {
+            report.impasse(unknown).inspect(|own| show(screen, sources, Severity::Warning, own));
         }
         Verdict::Refused(error) => show(screen, sources, Severity::Error, error),
         Verdict::Fault(_) => {
@@ -64,7 +62,7 @@ fn write_findings(screen: &mut Screen, report: &Report) {
                 "this is a bug in verify, not in your program; please report it with the file";
             show(screen, sources, Severity::Error, &Diagnostic::new(report.summary()).note(note));
         }
-        Verdict::Safe(_) | Verdict::Unknown(_) => {}
+        Verdict::Safe(_) => {}
     }
 }
 
@@ -74,8 +72,7 @@ fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) 
         clauses.iter().for_each(|definition| screen.line(definition));
         return screen.line("");
     }
-    let proved = matches!(report.analysis.verdict, Verdict::Safe(_));
-    let mut note = Diagnostic::new(if proved { "loop invariant" } else { "established so far" });
+    let mut note = Diagnostic::new("loop invariant");
     let (beside, below) = match clauses.as_slice() {
         [only] if report.sources.position(span.after()).column + only.len() <= WIDTH => {
             (only.clone(), Vec::new())
@@ -146,12 +143,16 @@ fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
         Proved::Nothing => (Status::Unknown, "SAFE BUT EMPTY".into()),
     };
     screen.verdict(like, &headline);
-    match report.failures[..] {
-        [_] => screen.line(&format!("  {time}")),
+    match (&report.analysis.verdict, &report.failures[..]) {
+        (Verdict::Unknown(own), _) => screen.line(&format!("  {} {time}", report.headline(own))),
+        (_, [_]) => screen.line(&format!("  {time}")),
         _ => screen.line(&format!("  {} {time}", report.summary())),
     }
 
-    let mut remarks = report.outlook();
+    let mut remarks = match &report.analysis.verdict {
+        Verdict::Unknown(unknown) => report.remarks(unknown),
+        _ => report.outlook(),
+    };
     if matches!(report.analysis.verdict, Verdict::Safe(_)) {
         remarks.extend(
             report.analysis.cfg.assumptions.iter().map(|phrase| format!("assuming {phrase}")),

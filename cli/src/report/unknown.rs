@@ -2,11 +2,16 @@
 
 use std::time::Duration;
 
-use driver::{Reason, Unknown};
+use driver::{Reason, Status, Unknown};
+use frontend::Diagnostic;
 use frontend::read::Label;
 
 use super::Report;
+use super::given::subject;
 use crate::phrases::counted;
+
+/// The columns that are left of a hundred, after the margin and a note's heading.
+const NOTE_WIDTH: usize = 78;
 
 /// What can stop a search.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +51,18 @@ impl Report {
         text.into()
     }
 
+    /// How many checks hold. Where none is known to, the reason says more.
+    pub(super) fn headline(&self, unknown: &Unknown) -> String {
+        self.score().unwrap_or_else(|| self.reason(unknown))
+    }
+
+    fn score(&self) -> Option<String> {
+        let checks = &self.analysis.checks;
+        let held = checks.iter().filter(|check| check.status == Status::Holds).count();
+        let verb = if held == 1 { "holds" } else { "hold" };
+        (held > 0).then(|| format!("{held} of {} checks {verb}", checks.len()))
+    }
+
     /// The check that resisted, and the loop, call or allocation that is to blame.
     pub(crate) fn obstacles(&self, unknown: &Unknown) -> Vec<Label> {
         let cfg = &self.analysis.cfg;
@@ -57,20 +74,74 @@ impl Report {
             Reason::Recursion { span, depth } => {
                 Some((span, format!("no run fails within {depth} nested calls")))
             }
-            _ => unknown
-                .resisting_loop
-                .map(|id| (cfg.loops[id].site.span, "no strong enough invariant was found".into())),
+            _ => unknown.resisting_loop.map(|id| {
+                // Without a state, the loop is only the one that the search worked hardest on.
+                let surely = if unknown.not_ruled_out.is_empty() { "may be" } else { "is" };
+                (cfg.loops[id].site.span, format!("the proof {surely} stuck at this loop"))
+            }),
         };
         check.into_iter().chain(cause).map(|(span, text)| Label { span, text }).collect()
     }
 
+    /// The obstacles with all that is known of them, if there is a place to point at.
+    pub(crate) fn impasse(&self, unknown: &Unknown) -> Option<Diagnostic> {
+        let message = match unknown.resisting_check {
+            Some(check) => format!("could not prove this {}", subject(&self.analysis.cfg, check)),
+            None => "neither proved nor refuted".into(),
+        };
+        let mut labels = self.obstacles(unknown);
+        if unknown.resisting_check.is_some() {
+            labels[0].text.clear();
+        }
+        let notes = self.findings(unknown);
+        (!labels.is_empty()).then_some(Diagnostic { message, labels, notes })
+    }
+
+    /// The lines below the verdict: all that the headline and the impasse have not said.
+    pub(super) fn remarks(&self, unknown: &Unknown) -> Vec<String> {
+        let reason = self.score().map(|_| self.reason(unknown));
+        let findings = self.impasse(unknown).is_none().then(|| self.findings(unknown));
+        reason
+            .into_iter()
+            .chain(findings.into_iter().flatten())
+            .chain(self.options(unknown))
+            .collect()
+    }
+
     /// How far the search got, and what to try.
     pub(super) fn prospects(&self, unknown: &Unknown) -> Vec<String> {
-        let (one, many) =
-            if self.is_program() { ("loop turn", "loop turns") } else { ("step", "steps") };
-        let cleared = unknown.cleared.filter(|&steps| steps > 0);
-        let cleared =
-            cleared.map(|n| format!("known: nothing fails within {}", counted(n, one, many)));
+        [self.findings(unknown), self.options(unknown)].concat()
+    }
+
+    /// What is known and what is not, and what to write.
+    fn findings(&self, unknown: &Unknown) -> Vec<String> {
+        let known = unknown.known_there.iter().filter(|clause| clause.len() <= NOTE_WIDTH);
+        let known = filled("known there: ", known.cloned(), "; ");
+        let values = unknown.not_ruled_out.iter().map(|(name, value)| format!("{name} = {value}"));
+        let cleared = unknown.cleared.filter(|&steps| steps > 0).map(|n| match self.is_program() {
+            true => format!("no run fails within {}", counted(n, "loop turn", "loop turns")),
+            false => format!("no query is derived within {}", counted(n, "step", "steps")),
+        });
+        let help = self.help(unknown).map(|text| format!("help: {text}"));
+        [known, filled("not ruled out: ", values, ", "), cleared, help]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    fn help(&self, unknown: &Unknown) -> Option<String> {
+        if let Reason::Recursion { .. } = unknown.reason {
+            return Some("bound the argument with `assume`, or write a loop".into());
+        }
+        let own = &self.analysis.cfg.loops[unknown.resisting_loop?];
+        let line = self.sources.line(own.site.span);
+        let what = if own.given.is_empty() { "a" } else { "another" };
+        let aim = if unknown.not_ruled_out.is_empty() { "" } else { " that excludes this state" };
+        Some(format!("write {what} `//@ loop invariant ...;` above line {line}{aim}"))
+    }
+
+    /// What to change on the command line.
+    fn options(&self, unknown: &Unknown) -> Vec<String> {
         let raise = match (&unknown.reason, self.limit) {
             (Reason::Stopped, Limit::Time(time)) => {
                 let seconds = (time.as_secs_f64() * 5.0).ceil();
@@ -81,14 +152,22 @@ impl Report {
             }
             _ => None,
         };
-        let rewrite = match unknown.reason {
-            Reason::Recursion { .. } => Some("bound the argument with `assume`, or write a loop"),
-            _ => unknown
-                .resisting_loop
-                .and(Some("suggest one above the loop: //@ loop invariant ...;")),
-        };
-        let widen = self.is_one_engine.then_some("leave out --engine, to use every method");
-        let advice = [raise.as_deref(), rewrite, widen].into_iter().flatten();
-        cleared.into_iter().chain(advice.map(|text| format!("try: {text}"))).collect()
+        let widen = self.is_one_engine.then(|| "leave out --engine, to use every method".into());
+        raise.into_iter().chain(widen).map(|text| format!("try: {text}")).collect()
     }
+}
+
+/// A heading and its items, on as few lines as they fit. Nothing without items.
+fn filled(heading: &str, items: impl Iterator<Item = String>, separator: &str) -> Option<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for item in items {
+        match lines.last_mut() {
+            Some(line) if line.len() + separator.len() + item.len() <= NOTE_WIDTH => {
+                *line += &format!("{separator}{item}");
+            }
+            _ => lines.push(item),
+        }
+    }
+    let line_break = format!("{}\n{:width$}", separator.trim_end(), "", width = heading.len());
+    (!lines.is_empty()).then(|| format!("{heading}{}", lines.join(&line_break)))
 }

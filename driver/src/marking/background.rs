@@ -25,7 +25,7 @@ pub(super) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
 }
 
 /// That each scalar lies in its type, which nobody should have to write.
-pub(super) fn type_ranges(encoding: &Encoding) -> Vec<(Pc, Term)> {
+pub(crate) fn type_ranges(encoding: &Encoding) -> Vec<(Pc, Term)> {
     let range = |var: Term| {
         let own = &encoding.cfg.vars[encoding.symbols.var(var)?];
         let (least, greatest) = own.ty.range().filter(|_| own.rank() == 0)?;
@@ -37,7 +37,7 @@ pub(super) fn type_ranges(encoding: &Encoding) -> Vec<(Pc, Term)> {
 }
 
 /// Keeps the guesses that are inductive if `given` is taken to hold.
-pub(super) fn sift(
+pub(crate) fn sift(
     encoding: &Encoding,
     given: &Invariant,
     guesses: &mut Invariant,

@@ -10,7 +10,9 @@ mod state;
 use frontend::Span;
 use frontend::cfg::{CheckId, LoopId};
 
+pub(crate) use background::{sift, type_ranges};
 pub(crate) use rules::{Marks, mark, refuted};
+pub(crate) use state::{example, shown};
 
 /// What is to be said of the invariant that the user gave for one loop.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use super::Example;
 use crate::tuning::{EXAMPLE_CELLS, EXAMPLE_INSTANCES, EXAMPLE_RANGES};
 
 /// Nothing if there is none, once the lemmas are applied to all the cells that would be shown.
-pub(super) fn example(
+pub(crate) fn example(
     encoding: &Encoding,
     known: &Invariant,
     step: &Transition,
@@ -98,7 +98,7 @@ fn within(value: Term, tier: usize) -> Term {
 }
 
 /// The variables that the user can name, scalars first.
-fn shown(encoding: &Encoding, pc: Pc, state: &Model) -> Vec<(String, String)> {
+pub(crate) fn shown(encoding: &Encoding, pc: Pc, state: &Model) -> Vec<(String, String)> {
     let all = &encoding.system[pc].vars;
     let mut vars: Vec<_> =
         all.iter().copied().filter(|&var| encoding.is_expressible(pc, var)).collect();

@@ -3,6 +3,7 @@
 mod differential;
 mod formulas;
 mod generate;
+mod impasse;
 mod kinds;
 mod verdicts;
 
