@@ -9,7 +9,7 @@ use frontend::read::{FileId, Unit};
 use frontend::{Diagnostic, Sources};
 
 /// Some text to put at an offset of the source.
-type Insertion = (usize, String);
+pub(crate) type Insertion = (usize, String);
 
 /// The text, and a warning for each loop whose invariant is not all in it.
 pub(crate) fn write(
@@ -18,6 +18,22 @@ pub(crate) fn write(
     unit: &Unit,
     sources: &Sources,
 ) -> (String, Vec<Diagnostic>) {
+    let (insertions, warnings) = insertions(analysis, proved, unit, sources);
+    let (text, mut annotated, mut copied) = (sources.text(FileId::default()), String::new(), 0);
+    for (offset, inserted) in insertions {
+        let _ = write!(annotated, "{}{inserted}", &text[copied..offset]);
+        copied = offset;
+    }
+    (annotated + &text[copied..], warnings)
+}
+
+/// What [`write`] adds to the source, in order, and its warnings.
+pub(crate) fn insertions(
+    analysis: &Analysis,
+    proved: &Proved,
+    unit: &Unit,
+    sources: &Sources,
+) -> (Vec<Insertion>, Vec<Diagnostic>) {
     let (cfg, text) = (&analysis.cfg, sources.text(FileId::default()));
     let (mut insertions, mut warnings) = (assumption_contracts(cfg, text, unit), Vec::new());
     for mut annotation in proved.encoding.annotations(proved.proof.invariant(), cfg) {
@@ -40,12 +56,7 @@ pub(crate) fn write(
         warnings.extend(lack.map(|why| Diagnostic::new(message).label(span, why)));
     }
     insertions.sort_by_key(|insertion| insertion.0);
-    let (mut annotated, mut copied) = (String::new(), 0);
-    for (offset, inserted) in insertions {
-        let _ = write!(annotated, "{}{inserted}", &text[copied..offset]);
-        copied = offset;
-    }
-    (annotated + &text[copied..], warnings)
+    (insertions, warnings)
 }
 
 /// A new comment, or more clauses in the one that is there, since Frama-C allows only one.

@@ -38,7 +38,7 @@ const QGENS: &[(&str, QGen)] = &[("off", QGen::Off), ("simple", QGen::Simple), (
 #[command(arg_required_else_help = true)]
 pub(crate) struct Args {
     /// C (.c, .i), Horn clauses (.smt2), an SV-COMP task (.yml), a folder, or - for standard input
-    #[arg(value_name = "FILE", required_unless_present = "generate")]
+    #[arg(value_name = "FILE", required_unless_present_any = ["generate", "lsp"])]
     pub files: Vec<PathBuf>,
 
     /// Exactly these of assert, bounds, pointer, div-by-zero, shift, overflow; or all
@@ -121,12 +121,26 @@ pub(crate) struct Args {
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
 
+    /// Verify again whenever a file or a header is saved
+    #[arg(long, help_heading = "While you edit")]
+    pub watch: bool,
+    /// Be a language server on standard input and output
+    #[arg(long, help_heading = "While you edit")]
+    #[arg(conflicts_with_all = ["files", "watch", "emit", "explain", "html", "certificate", "annotate", "harness"])]
+    pub lsp: bool,
+
     /// Print the man page or a shell's completions
     #[arg(long, value_name = "WHAT", conflicts_with = "files")]
     pub generate: Option<Generate>,
     /// Makes this process the one that verifies one of several files.
     #[arg(long, hide = true)]
     pub worker: Option<PathBuf>,
+    /// What a worker of the language server verifies.
+    #[arg(long, hide = true)]
+    pub function: Option<String>,
+    /// Makes this process one run of `--watch`, which adds the names of what it reads to this file.
+    #[arg(long, hide = true)]
+    pub list_inputs: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -7,6 +7,7 @@ mod explain;
 mod files;
 mod harness;
 mod html;
+mod lsp;
 mod manual;
 mod output;
 mod phrases;
@@ -17,7 +18,9 @@ mod system;
 mod task;
 mod terminal;
 mod trace;
+mod watch;
 mod watchdog;
+mod z3;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -28,23 +31,24 @@ use driver::Verdict;
 use frontend::Diagnostic;
 
 use args::{Args, Format};
-use manual::dotted;
 use report::{Limit, Report, Status};
 use system::LastWords;
-
-/// The oldest Z3 that the bindings work with.
-const OLDEST_Z3: &[u32] = &[4, 13, 3];
 
 fn main() {
     system::fit_address_limit();
     let start = Instant::now();
     let args =
         Args::from_arg_matches(&manual::command().get_matches()).unwrap_or_else(|e| e.exit());
-    let status = run(args, start).unwrap_or_else(|error| {
+    let status = if args.lsp { serve(args, start) } else { run(args, start).map(Status::code) };
+    system::exit(status.unwrap_or_else(|error| {
         _ = writeln!(io::stderr(), "error: the report cannot be written: {error}");
-        Status::Error
-    });
-    system::exit(status.code())
+        Status::Error.code()
+    }))
+}
+
+fn serve(args: Args, start: Instant) -> io::Result<u8> {
+    let Some(file) = args.worker.clone() else { return lsp::serve() };
+    lsp::worker::run(&file, &args.for_worker(), start).map(|()| 0)
 }
 
 fn run(args: Args, start: Instant) -> io::Result<Status> {
@@ -52,14 +56,19 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
         return terminal::print(&manual::generate(what)?).map(|()| Status::Safe);
     }
     system::catch_interrupts();
-    if let Some(file) = args.worker.clone() {
+    if let (Some(file), Ok(_)) = (args.worker.clone(), z3::load()) {
         system::follow_parent();
         return verify_one(&file, args.for_worker(), start);
     }
     let first = args.files.first().cloned().unwrap_or_default();
-    let refusal = if engine::z3_version().as_slice() < OLDEST_Z3 {
-        Diagnostic::new(format!("Z3 {} is too old", dotted(&engine::z3_version())))
-            .note(format!("it takes {} or later; check LD_LIBRARY_PATH", dotted(OLDEST_Z3)))
+    let is_watcher = args.watch && args.list_inputs.is_none();
+    args.list_inputs.is_some().then(system::follow_parent);
+    let refusal = if let Err(refusal) = z3::load() {
+        refusal.clone()
+    } else if is_watcher && args.files.iter().any(|file| file == Path::new("-")) {
+        Diagnostic::new("--watch needs a file, not standard input")
+    } else if is_watcher {
+        return watch::run(&args);
     } else if args.files.len() == 1 && !first.is_dir() {
         return verify_one(&first, args, start);
     } else {
@@ -80,7 +89,7 @@ fn verify_one(file: &Path, args: Args, start: Instant) -> io::Result<Status> {
         last_words(Report::stopped(file, Limit::Memory(args.memory.get()))),
     );
 
-    let (mut report, files) = match watchdog::supervise(file, &args, start) {
+    let (mut report, files) = match watchdog::supervise(file, &args, start, pipeline::run) {
         pipeline::Product::Listing(text) => {
             return terminal::print(text.as_bytes()).map(|()| Status::Safe);
         }

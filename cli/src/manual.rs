@@ -6,14 +6,13 @@ use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 
 use crate::args::{Args, EPILOGUE, Generate};
+use crate::z3;
 
 pub(crate) fn command() -> Command {
-    let version = format!("{} (Z3 {})", env!("CARGO_PKG_VERSION"), dotted(&engine::z3_version()));
+    let z3 =
+        z3::load().as_ref().map_or_else(|fault| fault.message.clone(), |own| format!("Z3 {own}"));
+    let version = format!("{} ({z3})", env!("CARGO_PKG_VERSION"));
     Args::command().version(&*version.leak())
-}
-
-pub(crate) fn dotted(version: &[u32]) -> String {
-    version.iter().map(u32::to_string).collect::<Vec<_>>().join(".")
 }
 
 pub(crate) fn generate(what: Generate) -> io::Result<Vec<u8>> {

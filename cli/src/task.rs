@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use driver::{Settings, Solo};
 use frontend::Diagnostic;
 use frontend::cfg::CheckKind;
+use frontend::read::Options;
 
 use crate::args::Args;
 use crate::files::{name, read, unreadable};
@@ -68,6 +69,16 @@ impl Task {
             solo: args.explain.then_some(Solo::First).or(page),
         };
         Ok(Task { program: definition.program, language, settings })
+    }
+
+    /// What a C compiler would be told.
+    pub(crate) fn reading(&self, args: &Args) -> Options {
+        Options {
+            data_model: self.settings.data_model,
+            folder: self.program.parent().unwrap_or(Path::new("")).into(),
+            include_folders: args.include_folders.clone(),
+            defines: args.defines.clone(),
+        }
     }
 }
 

@@ -14,14 +14,7 @@ pub(crate) struct Screen(Buffer);
 
 impl Screen {
     pub(crate) fn new(choice: ColorChoice) -> Screen {
-        let coloured = match choice {
-            ColorChoice::Always => true,
-            ColorChoice::Never => false,
-            ColorChoice::Auto => {
-                is_capable(&io::stdout()) && env::var_os("NO_COLOR").is_none_or(|v| v.is_empty())
-            }
-        };
-        Screen(if coloured { Buffer::ansi() } else { Buffer::no_color() })
+        Screen(if is_coloured(choice) { Buffer::ansi() } else { Buffer::no_color() })
     }
 
     pub(crate) fn plain(&mut self, text: &str) {
@@ -116,7 +109,17 @@ pub(crate) fn print(bytes: &[u8]) -> io::Result<()> {
     }
 }
 
-fn is_capable(stream: &impl IsTerminal) -> bool {
+pub(crate) fn is_coloured(choice: ColorChoice) -> bool {
+    match choice {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => {
+            is_capable(&io::stdout()) && env::var_os("NO_COLOR").is_none_or(|v| v.is_empty())
+        }
+    }
+}
+
+pub(crate) fn is_capable(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 

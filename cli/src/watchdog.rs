@@ -9,7 +9,7 @@ use std::{panic, thread};
 use driver::Verdict;
 
 use crate::args::Args;
-use crate::pipeline::{self, Product, Session};
+use crate::pipeline::{Product, Session};
 use crate::report::{Limit, Report};
 use crate::system;
 use crate::terminal::ProgressLine;
@@ -26,14 +26,19 @@ const RESERVE_MEGABYTES: usize = 48;
 /// The first panic on any thread.
 static PANIC: OnceLock<String> = OnceLock::new();
 
-pub(crate) fn supervise(file: &Path, args: &Args, start: Instant) -> Product {
+pub(crate) fn supervise(
+    file: &Path,
+    args: &Args,
+    start: Instant,
+    work: fn(&Session) -> Product,
+) -> Product {
     panic::set_hook(Box::new(|panic| _ = PANIC.set(panic.to_string().replace('\n', " "))));
     let session = Arc::new(Session::new(file, args, start));
     let (sender, receiver) = mpsc::channel();
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn({
         let session = Arc::clone(&session);
         // The report is in words by then, so it need not wait for the terms to be freed.
-        move || engine::with_own_terms(move || _ = sender.send(pipeline::run(&session)))
+        move || engine::with_own_terms(move || _ = sender.send(work(&session)))
     });
     if worker.is_err() {
         session.stop(Limit::Memory(args.memory.get()));

@@ -1,6 +1,7 @@
 //! The command as a user meets it: reports, formats, files and limits.
 
 mod acsl;
+mod editor;
 mod examples;
 mod formats;
 mod formulas;
@@ -9,6 +10,7 @@ mod limits;
 mod many_files;
 mod outputs;
 mod reports;
+mod watch;
 
 use std::fs;
 use std::path::{Path, PathBuf};

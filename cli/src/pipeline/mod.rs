@@ -39,9 +39,9 @@ impl From<Report> for Product {
 
 /// What the pipeline shares with its watchdog.
 pub(crate) struct Session {
-    file: PathBuf,
-    args: Args,
-    budget: Budget,
+    pub file: PathBuf,
+    pub args: Args,
+    pub budget: Budget,
     /// What stopped the search, and when.
     limit: OnceLock<(Limit, Instant)>,
     pub journal: Journal,
@@ -87,13 +87,21 @@ impl Session {
         Report::stopped(&self.file, self.limit())
     }
 
+    /// The report of a pipeline that ended in an error, which a stop may have caused.
+    pub(crate) fn refuse(&self, error: Diagnostic, sources: Sources) -> Report {
+        match self.budget.is_stopped() {
+            true => self.abandon(),
+            false => Report { sources, ..Report::bare(&self.file, Verdict::Refused(error)) },
+        }
+    }
+
     /// The budget may see the deadline before the watchdog does.
-    fn limit(&self) -> Limit {
+    pub(crate) fn limit(&self) -> Limit {
         self.limit.get().map_or(Limit::Time(self.args.timeout), |stop| stop.0)
     }
 
     /// Says more of an unknown verdict, unless memory is short or only the bare answer is wanted.
-    fn diagnose(&self, analysis: &mut Analysis, settings: &Settings) {
+    pub(crate) fn diagnose(&self, analysis: &mut Analysis, settings: &Settings) {
         let is_wanted =
             self.args.format != Format::Chc && !matches!(self.limit(), Limit::Memory(_));
         if is_wanted && matches!(analysis.verdict, Verdict::Unknown(_)) {
@@ -111,19 +119,15 @@ impl Session {
 
 pub(crate) fn run(session: &Session) -> Product {
     let mut sources = Sources::default();
-    match attempt(session, &mut sources) {
-        Ok(product) => product,
-        Err(_) if session.budget.is_stopped() => session.abandon().into(),
-        Err(error) => {
-            Report { sources, ..Report::bare(&session.file, Verdict::Refused(error)) }.into()
-        }
-    }
+    attempt(session, &mut sources).unwrap_or_else(|error| session.refuse(error, sources).into())
 }
 
 fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnostic> {
     let Session { file, args, budget, journal, .. } = session;
     let task = Task::new(file, args)?;
-    let input = read(session, &task, sources)?;
+    let input = read(session, &task, sources);
+    args.list_inputs.as_ref().inspect(|list| files::list(sources, list));
+    let input = input?;
     journal.finish_phase("read");
     session.protect(sources)?;
     let settings = &task.settings;
@@ -151,13 +155,7 @@ fn read(session: &Session, task: &Task, sources: &mut Sources) -> Result<Input, 
     if task.language == Language::Horn {
         return Script::read(sources, file, budget).map(Input::Clauses);
     }
-    let options = read::Options {
-        data_model: task.settings.data_model,
-        folder: task.program.parent().unwrap_or(Path::new("")).into(),
-        include_folders: args.include_folders.clone(),
-        defines: args.defines.clone(),
-    };
-    read::parse(sources, file, &options, &|| budget.is_stopped()).map(Input::Program)
+    read::parse(sources, file, &task.reading(args), &|| budget.is_stopped()).map(Input::Program)
 }
 
 fn emit(

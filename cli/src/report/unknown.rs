@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use driver::{Reason, Status, Unknown};
-use frontend::Diagnostic;
 use frontend::read::Label;
+use frontend::{Diagnostic, Span};
 
 use super::Report;
 use super::given::subject;
@@ -12,6 +12,9 @@ use crate::phrases::counted;
 
 /// The columns that are left of a hundred, after the margin and a note's heading.
 const NOTE_WIDTH: usize = 78;
+
+/// Says where something is.
+type Place<'a> = &'a dyn Fn(Span) -> String;
 
 /// What can stop a search.
 #[derive(Clone, Copy, Debug)]
@@ -84,7 +87,16 @@ impl Report {
     }
 
     /// The obstacles with all that is known of them, if there is a place to point at.
-    pub(crate) fn impasse(&self, unknown: &Unknown) -> Option<Diagnostic> {
+    pub(super) fn impasse(&self, unknown: &Unknown) -> Option<Diagnostic> {
+        self.impasse_at(unknown, &|span| self.line(span))
+    }
+
+    fn line(&self, span: Span) -> String {
+        format!("line {}", self.sources.line(span))
+    }
+
+    /// Likewise, with `place` to name the loop's.
+    pub(crate) fn impasse_at(&self, unknown: &Unknown, place: Place) -> Option<Diagnostic> {
         let message = match unknown.resisting_check {
             Some(check) => format!("could not prove this {}", subject(&self.analysis.cfg, check)),
             None => "neither proved nor refuted".into(),
@@ -93,14 +105,17 @@ impl Report {
         if unknown.resisting_check.is_some() {
             labels[0].text.clear();
         }
-        let notes = self.findings(unknown);
+        let notes = self.findings(unknown, place);
         (!labels.is_empty()).then_some(Diagnostic { message, labels, notes })
     }
 
     /// The lines below the verdict: all that the headline and the impasse have not said.
     pub(super) fn remarks(&self, unknown: &Unknown) -> Vec<String> {
         let reason = self.score().map(|_| self.reason(unknown));
-        let findings = self.impasse(unknown).is_none().then(|| self.findings(unknown));
+        let findings = self
+            .impasse(unknown)
+            .is_none()
+            .then(|| self.findings(unknown, &|span| self.line(span)));
         reason
             .into_iter()
             .chain(findings.into_iter().flatten())
@@ -110,11 +125,11 @@ impl Report {
 
     /// How far the search got, and what to try.
     pub(super) fn prospects(&self, unknown: &Unknown) -> Vec<String> {
-        [self.findings(unknown), self.options(unknown)].concat()
+        [self.findings(unknown, &|span| self.line(span)), self.options(unknown)].concat()
     }
 
     /// What is known and what is not, and what to write.
-    fn findings(&self, unknown: &Unknown) -> Vec<String> {
+    fn findings(&self, unknown: &Unknown, place: Place) -> Vec<String> {
         let known = unknown.known_there.iter().filter(|clause| clause.len() <= NOTE_WIDTH);
         let known = filled("known there: ", known.cloned(), "; ");
         let values = unknown.not_ruled_out.iter().map(|(name, value)| format!("{name} = {value}"));
@@ -122,22 +137,21 @@ impl Report {
             true => format!("no run fails within {}", counted(n, "loop turn", "loop turns")),
             false => format!("no query is derived within {}", counted(n, "step", "steps")),
         });
-        let help = self.help(unknown).map(|text| format!("help: {text}"));
+        let help = self.help(unknown, place).map(|text| format!("help: {text}"));
         [known, filled("not ruled out: ", values, ", "), cleared, help]
             .into_iter()
             .flatten()
             .collect()
     }
 
-    fn help(&self, unknown: &Unknown) -> Option<String> {
+    fn help(&self, unknown: &Unknown, place: Place) -> Option<String> {
         if let Reason::Recursion { .. } = unknown.reason {
             return Some("bound the argument with `assume`, or write a loop".into());
         }
         let own = &self.analysis.cfg.loops[unknown.resisting_loop?];
-        let line = self.sources.line(own.site.span);
         let what = if own.given.is_empty() { "a" } else { "another" };
         let aim = if unknown.not_ruled_out.is_empty() { "" } else { " that excludes this state" };
-        Some(format!("write {what} `//@ loop invariant ...;` above line {line}{aim}"))
+        Some(format!("write {what} `//@ loop invariant ...;` above {}{aim}", place(own.site.span)))
     }
 
     /// What to change on the command line.

@@ -17,7 +17,7 @@ pub(super) type Cells = BTreeMap<Vec<i128>, i128>;
 
 /// As in `[2, 0, ?, 7 × 9996, 1]`, where `?` is a cell whose value the run does not depend on.
 /// `None` if no cell is known.
-pub(super) fn spell(cfg: &Cfg, var: VarId, state: &State) -> Option<String> {
+pub(crate) fn spell(cfg: &Cfg, var: VarId, state: &State) -> Option<String> {
     let touched = state.touched(var);
     let origin = vec![0; cfg.vars[var].rank()];
     let known = !touched.is_empty() || state.get(var, &origin).is_some();

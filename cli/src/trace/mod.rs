@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use arguments::Argument;
 pub(crate) use arguments::parameters;
-pub(crate) use arrays::length;
+pub(crate) use arrays::{length, spell as spell_array};
 pub(crate) use turns::Turns;
 use values::{Series, spell_range};
 pub(crate) use values::{is_shown, is_told, spell_value};
