@@ -7,6 +7,7 @@ mod formats;
 mod formulas;
 mod inputs;
 mod limits;
+mod manual;
 mod many_files;
 mod outputs;
 mod reports;

@@ -9,7 +9,7 @@ use crate::examples::declared;
 use crate::{Answer, Folder, HARD, SAFE, root, verify};
 
 /// Drops `(0.03 s)`.
-fn without_timings(report: &str) -> String {
+pub(crate) fn without_timings(report: &str) -> String {
     let line = |line: &'_ str| match line.rsplit_once('(') {
         Some((before, _)) if line.ends_with(" s)") => format!("{}\n", before.trim_end()),
         _ => format!("{line}\n"),
