@@ -13,7 +13,7 @@ use encoder::{Cause, Encoding, Goals, Precision, translate};
 use engine::{Budget, Invariant, Prover, Stopped, Term, TransitionId};
 use frontend::cfg::{CheckId, LoopId};
 
-use crate::marking::{sift, type_ranges};
+use crate::marking::{propagate, sift, type_ranges};
 use crate::places::place;
 use crate::tuning::DIAGNOSIS;
 use crate::verdict::Lemmas;
@@ -73,7 +73,10 @@ fn carried_over(
         exact.system.pcs().flat_map(at).filter(|&(pc, lemma)| is_over(exact, pc, lemma)).collect()
     };
     let (mut known, mut likely) = (placed(&lemmas.certain), placed(&lemmas.likely));
-    if !lemmas.likely.is_empty() {
+    // Where the search has not got to, nobody should be asked to write the obvious.
+    let is_early = exact.system.pcs().any(|pc| exact.is_shown(pc) && known[pc].is_empty());
+    if is_early || !lemmas.likely.is_empty() {
+        propagate(exact, &mut likely);
         likely.extend(type_ranges(exact));
         sift(exact, &known, &mut likely, prover)?;
         known.extend(likely.iter());

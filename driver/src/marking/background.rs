@@ -6,7 +6,7 @@ use encoder::given::is_over;
 use engine::{Entailment, Invariant, Pc, Prover, Sort, Stopped, Substitution, Term, Transition};
 
 /// Adds to the guesses at each location those of its predecessors, and what the way there says.
-pub(super) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
+pub(crate) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
     let system = &encoding.system;
     for pc in system.pcs().filter(|&pc| pc != Pc::BAD) {
         for (_, step) in system.incoming(pc).filter(|(_, step)| step.source.0 < pc.0) {

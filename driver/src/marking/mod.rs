@@ -10,7 +10,7 @@ mod state;
 use frontend::Span;
 use frontend::cfg::{CheckId, LoopId};
 
-pub(crate) use background::{sift, type_ranges};
+pub(crate) use background::{propagate, sift, type_ranges};
 pub(crate) use rules::{Marks, mark, refuted};
 pub(crate) use state::{example, shown};
 
