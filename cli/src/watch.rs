@@ -87,8 +87,9 @@ impl<'a> Run<'a> {
         for poll in 0.. {
             let before = stamped(self.stamps.keys());
             thread::sleep(POLL_INTERVAL);
-            let is_whole = before.values().all(Option::is_some) && before == stamped(before.keys());
-            if is_whole || poll == POLLS_FOR_A_RENAME {
+            let is_back = |(file, old): (_, &Stamp)| old.is_none() || before[file].is_some();
+            let is_quiet = before == stamped(before.keys()) && self.stamps.iter().all(is_back);
+            if is_quiet || poll == POLLS_FOR_A_RENAME {
                 break;
             }
         }

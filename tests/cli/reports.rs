@@ -48,6 +48,28 @@ fn an_unknown_report_says_what_resisted_and_what_to_try() {
 }
 
 #[test]
+fn the_advice_of_an_unknown_report_leads_to_a_proof() {
+    // Unrolling alone gives up on this, with no clock involved.
+    let program = "int main(void) {\n  int x = 0;\n  for (int i = 0; i < 3; i++)\n    x += 2;\n  assert(x <= 6);\n  assert(x >= 0);\n}\n";
+    let folder = Folder::with(&[("a.c", program)]);
+    let answer = folder.run(&["a.c", "--engine", "bmc"]);
+    for phrase in [
+        "could not prove this assertion\n  ┌─ a.c:5:10",
+        "--- the proof is stuck at this loop",
+        "= known there: ",
+        "= not ruled out: x = ",
+        "= help: write a `//@ loop invariant ...;` above line 3 that excludes this state",
+        "UNKNOWN  1 of 2 checks holds",
+    ] {
+        answer.expect(5, phrase);
+    }
+    let advised =
+        program.replace("  for", "  //@ loop invariant x == 2 * i && 0 <= i <= 3;\n  for");
+    folder.write("a.c", advised.as_bytes());
+    folder.run(&["a.c", "--engine", "bmc"]).expect(0, "SAFE");
+}
+
+#[test]
 fn the_narration_follows_the_paper_in_the_programs_names() {
     let explain = |name: &str| {
         Answer::from(

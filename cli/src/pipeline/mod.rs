@@ -106,7 +106,8 @@ impl Session {
             self.args.format != Format::Chc && !matches!(self.limit(), Limit::Memory(_));
         if is_wanted && matches!(analysis.verdict, Verdict::Unknown(_)) {
             let stop = self.limit.get().map_or_else(Instant::now, |stop| stop.1);
-            driver::diagnose(analysis, settings, &Budget::new(stop + OVERTIME, 1));
+            let overtime = self.budget.is_stopped().then(|| Budget::new(stop + OVERTIME, 1));
+            driver::diagnose(analysis, settings, overtime.as_ref().unwrap_or(&self.budget));
         }
     }
 
