@@ -7,7 +7,7 @@ use frontend::interpret::{Interpreter, Outcome, Request};
 
 use super::generate::{REACH, program};
 use super::{Snippet, budget};
-use crate::Verdict;
+use crate::{Status, Verdict};
 
 const PROGRAMS: u64 = 150;
 
@@ -129,4 +129,31 @@ fn no_engine_is_wrong_about_a_coarse_system() {
         decided += 1;
     }
     assert!(decided >= 4);
+}
+
+#[test]
+fn an_unknown_verdict_says_of_no_check_that_can_fail_that_it_holds() {
+    let mut at_risk = 0;
+    for seed in 0..PROGRAMS / 4 {
+        let text = program(seed);
+        let mut snippet = Snippet::main(&text);
+        let outcomes = outcomes(&snippet.cfg(), &[]);
+        if !outcomes.iter().any(is_failure) {
+            continue;
+        }
+        // Cut short and without its runs, the search misses the failure.
+        snippet.settings.without =
+            vec!["first-runs".into(), "shallow-symbolic".into(), "symbolic".into()];
+        let mut analysis = snippet.analyse_within(&budget().limited(5_000));
+        crate::diagnose(&mut analysis, &snippet.settings, &budget().limited(100_000));
+        let held: Vec<_> =
+            analysis.checks.iter().filter(|own| own.status == Status::Holds).collect();
+        for outcome in outcomes {
+            let Outcome::Failed(id) = outcome else { continue };
+            let place = crate::places::place(&analysis.cfg, id);
+            assert!(held.iter().all(|own| (own.span, own.kind) != place), "{text}");
+        }
+        at_risk += usize::from(!held.is_empty());
+    }
+    assert!(at_risk >= 2);
 }
