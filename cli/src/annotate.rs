@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use driver::{Analysis, Diagnosis, Proved};
+use driver::{Analysis, Diagnosis, Safe, Verdict};
 use encoder::Annotation;
 use frontend::cfg::{Cfg, ExternalKind};
 use frontend::read::{FileId, Unit};
@@ -14,11 +14,10 @@ pub(crate) type Insertion = (usize, String);
 /// The text, and a warning for each loop whose invariant is not all in it.
 pub(crate) fn write(
     analysis: &Analysis,
-    proved: &Proved,
     unit: &Unit,
     sources: &Sources,
 ) -> (String, Vec<Diagnostic>) {
-    let (insertions, warnings) = insertions(analysis, proved, unit, sources);
+    let (insertions, warnings) = insertions(analysis, unit, sources);
     let (text, mut annotated, mut copied) = (sources.text(FileId::default()), String::new(), 0);
     for (offset, inserted) in insertions {
         let _ = write!(annotated, "{}{inserted}", &text[copied..offset]);
@@ -30,18 +29,14 @@ pub(crate) fn write(
 /// What [`write`] adds to the source, in order, and its warnings.
 pub(crate) fn insertions(
     analysis: &Analysis,
-    proved: &Proved,
     unit: &Unit,
     sources: &Sources,
 ) -> (Vec<Insertion>, Vec<Diagnostic>) {
-    let (cfg, text) = (&analysis.cfg, sources.text(FileId::default()));
-    let (mut insertions, mut warnings) = (assumption_contracts(cfg, text, unit), Vec::new());
-    for mut annotation in proved.encoding.annotations(proved.proof.invariant(), cfg) {
+    let text = sources.text(FileId::default());
+    let mut insertions = assumption_contracts(&analysis.cfg, text, unit);
+    let mut warnings = Vec::new();
+    for annotation in Annotation::merged(analysis.each().flat_map(missing).collect()) {
         let span = annotation.span;
-        let mut reviews = analysis.reviews.iter().filter(|own| cfg.loops[own.id].site.span == span);
-        if reviews.any(|review| review.diagnosis == Diagnosis::Enough) {
-            (annotation.invariants, annotation.is_partial) = (Vec::new(), false);
-        }
         let keyword =
             sources.snippet(span).split(|c: char| !c.is_alphanumeric() && c != '_').next();
         let lack = if span.file != FileId::default()
@@ -59,6 +54,20 @@ pub(crate) fn insertions(
     (insertions, warnings)
 }
 
+/// What a proof has to add to each loop.
+fn missing(Analysis { verdict, cfg, reviews, .. }: &Analysis) -> Vec<Annotation> {
+    let Verdict::Safe(Safe::Program(proved)) = verdict else { return Vec::new() };
+    let mut all = proved.encoding.annotations(proved.proof.invariant(), cfg);
+    for annotation in &mut all {
+        let mut reviews =
+            reviews.iter().filter(|own| cfg.loops[own.id].site.span == annotation.span);
+        if reviews.any(|review| review.diagnosis == Diagnosis::Enough) {
+            (annotation.invariants, annotation.is_partial) = (Vec::new(), false);
+        }
+    }
+    all
+}
+
 /// A new comment, or more clauses in the one that is there, since Frama-C allows only one.
 fn above_loop(annotation: &Annotation, text: &str, unit: &Unit) -> Option<Insertion> {
     let start = annotation.span.range().start;
@@ -69,7 +78,9 @@ fn above_loop(annotation: &Annotation, text: &str, unit: &Unit) -> Option<Insert
         let places = if places.is_empty() { "\\nothing".into() } else { places.join(", ") };
         format!("loop assigns {places};")
     });
-    let clauses: Vec<_> = invariants.chain(assigns).filter(|clause| !has(clause)).collect();
+    let variant = annotation.variant.iter().map(|measure| format!("loop variant {measure};"));
+    let clauses: Vec<_> =
+        invariants.chain(assigns).chain(variant).filter(|clause| !has(clause)).collect();
     clauses.first()?;
 
     let indent = indentation(text, start);

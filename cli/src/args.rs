@@ -54,6 +54,9 @@ pub(crate) struct Args {
     /// Prove with no loop invariants but those in the source, as for marking exercises
     #[arg(long, help_heading = "What to check")]
     pub given_only: bool,
+    /// Check each function against its contract, for all callers, as Frama-C's WP does
+    #[arg(long, help_heading = "What to check")]
+    pub modular: bool,
     /// The function to start in [default: main, else the only one that nothing calls]
     #[arg(long, value_name = "NAME", help_heading = "What to check")]
     pub entry: Option<String>,

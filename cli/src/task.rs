@@ -56,6 +56,7 @@ impl Task {
             checks,
             property,
             entry: args.entry.clone().or(entry),
+            is_modular: args.modular,
             data_model: args
                 .data_model
                 .or(definition.data_model)

@@ -40,7 +40,7 @@ pub use settings::{Settings, Solo};
 pub use strategies::strategy_names;
 pub use vector::{Choice, TestVector};
 pub use verdict::{
-    Analysis, Caveat, CheckStatus, Derivation, Failure, Proved, RESET, Reason, Safe, Status,
+    Analysis, Caveat, CheckStatus, Derivation, Failure, Part, Proved, RESET, Reason, Safe, Status,
     Unknown, Unsafe, Verdict,
 };
 

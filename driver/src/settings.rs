@@ -9,6 +9,8 @@ pub struct Settings {
     pub checks: Checks,
     pub property: Option<Property>,
     pub entry: Option<String>,
+    /// Whether each function is checked against its contract, for all callers.
+    pub is_modular: bool,
     pub data_model: DataModel,
     /// Any but `Auto` leaves only the main strategy, with that one search in it.
     pub engine: Strategy,

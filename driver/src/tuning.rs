@@ -107,3 +107,12 @@ pub(crate) const COST_OF_QUANTIFIER: usize = 10;
 pub(crate) const COST_OF_NAMELESS: usize = 100;
 /// A larger number in a comparison is probably the limit of a size or of a type.
 pub(crate) const LARGEST_PLAIN_LIMIT: i128 = 1_000;
+
+/// How many functions of a file are worked on at a time.
+pub(crate) const PARTS_AT_ONCE: usize = 6;
+/// The work for one lemma, of which a file may have a hundred.
+pub(crate) const SEARCH_OF_LEMMA: Work = 30_000;
+/// The work for proving recursion by its contracts, before it is inlined.
+pub(crate) const SEARCH_BY_CONTRACTS: Work = 1_500_000;
+/// The work for finding a real run, once the contract of a callee has allowed a failure.
+pub(crate) const SEARCH_BEHIND_CONTRACTS: Work = 1_500_000;

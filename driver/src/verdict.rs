@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use encoder::horn::{Inference, Solution, Syntax};
-use encoder::{Encoding, LoopInvariant, Prepared};
+use encoder::{Encoding, Entry, LoopInvariant, Prepared};
 use engine::{Proof, Term};
 use frontend::cfg::{Cfg, CheckId, CheckKind, LoopId};
 use frontend::{Diagnostic, Span};
@@ -30,12 +30,37 @@ pub struct Analysis {
     pub warnings: Vec<Diagnostic>,
     /// What became of the loop invariants that the user gave.
     pub reviews: Vec<Review>,
+    /// If functions and lemmas were verified one by one. The verdict is then that of the worst.
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub entry: Entry,
+    pub analysis: Analysis,
+}
+
+impl Analysis {
+    /// Those of its parts, or else itself.
+    pub fn each(&self) -> impl Iterator<Item = &Analysis> {
+        let parts = self.parts.iter().map(|own| &own.analysis);
+        parts.chain(self.parts.is_empty().then_some(self))
+    }
+
+    /// An SMT-LIB script with which another solver can confirm the proofs.
+    pub fn certificate(&self) -> String {
+        let script = |own: &Analysis| match &own.verdict {
+            Verdict::Safe(safe) => Some(safe.certificate()),
+            _ => None,
+        };
+        self.each().filter_map(script).collect::<Vec<_>>().join(RESET)
+    }
 }
 
 impl From<Verdict> for Analysis {
     fn from(verdict: Verdict) -> Self {
-        let (strategy, syntax, cfg, checks, caveats, warnings, reviews) = Default::default();
-        Analysis { verdict, strategy, syntax, cfg, checks, caveats, warnings, reviews }
+        let (strategy, syntax, cfg, checks, caveats, warnings, reviews, parts) = Default::default();
+        Analysis { verdict, strategy, syntax, cfg, checks, caveats, warnings, reviews, parts }
     }
 }
 
@@ -206,6 +231,10 @@ pub enum Reason {
     Recursion { span: Span, depth: u32 },
     /// Every check holds, but the property is about leaks too, and memory is allocated here.
     Leaks(Span),
+    /// A check fails only if this call does something that its contract allows and its body does not.
+    WeakContract { function: String, span: Span },
+    /// Every check holds, but nothing shows that this loop or call ends, which it must.
+    Endless(Span),
     /// The only failing runs found are ones that the real program cannot take.
     Imprecise,
     /// The engine's invariant could not be confirmed on the clauses as read.

@@ -21,7 +21,9 @@ const CALLS: &str = "\
 ; A transition that calls also assumes the lemmas of each callee, at the arguments of the call.
 ";
 
-const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `of a summation`";
+const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `law` or `update`";
+
+const DEFINITIONS: &str = "the definitions of logic functions, in the assertions marked `law`";
 
 const CHAINS: &str = "that an order between neighbouring cells extends to any two, in each ?chain";
 
@@ -40,6 +42,7 @@ impl Proof {
         if self.obligations.is_empty() {
             body += "\n; safety: no transition leads to a failure\n(assert false)\n(check-sat)\n";
         }
+        let functions = script.summations.functions(false);
         let declarations = script.summations.declarations();
 
         let mut opening = PREAMBLE.to_owned();
@@ -50,7 +53,8 @@ impl Proof {
             opening += CALLS;
         }
         let sums = (!declarations.is_empty()).then_some(LAWS_OF_SUMS);
-        let own = sums.into_iter().chain(script.has_chains.then_some(CHAINS));
+        let defined = (!functions.is_empty()).then_some(DEFINITIONS);
+        let own = sums.into_iter().chain(defined).chain(script.has_chains.then_some(CHAINS));
         for (place, step) in trusted.iter().map(String::as_str).chain(own).enumerate() {
             opening += if place == 0 { "; Taken on trust:\n" } else { "" };
             opening += &format!("; - {}\n", step.replace(char::is_control, " "));
@@ -58,7 +62,7 @@ impl Proof {
         if system.incoming(Pc::BAD).all(|(_, step)| step.guard == Term::bool(false)) {
             opening += NO_EVIDENCE;
         }
-        format!("{opening}(set-logic ALL)\n{declarations}{body}")
+        format!("{opening}(set-logic ALL)\n{declarations}{functions}{body}")
     }
 }
 
@@ -173,15 +177,19 @@ impl Script<'_> {
         let skolems: Vec<_> = (0..).map(Term::skolem).take(arity).collect();
         let state = &system[source].vars;
         let values = done.instances.iter().chain(&done.assumed).flat_map(|i| &i.values);
-        let used = values.chain(&done.laws).flat_map(|t| t.vars());
+        let used = values.chain(&done.laws).chain(&done.chains).flat_map(|t| t.vars());
         let constants: BTreeSet<_> =
             state.iter().chain(&transition.inputs).chain(&skolems).copied().chain(used).collect();
         text.extend(constants.iter().map(|var| format!("(declare-const {var} {})\n", var.sort())));
 
         text += &self.premises(done);
         text += &self.guard(done);
+        for &chain in done.chains.iter().collect::<BTreeSet<_>>() {
+            self.has_chains = true;
+            text += &format!("(assert {}) ; ?chain\n", self.text(chain));
+        }
         for &law in done.laws.iter().collect::<BTreeSet<_>>() {
-            text += &format!("(assert {}) ; law of a summation\n", self.text(law));
+            text += &format!("(assert {}) ; law\n", self.text(law));
         }
         let mut effect = system.effect(transition);
         for &goal in &goals {

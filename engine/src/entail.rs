@@ -2,6 +2,7 @@
 
 use crate::budget::{Budget, Stopped};
 use crate::check::{Flaw, Proof, Refusal, check};
+use crate::induction::chained;
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
@@ -25,13 +26,14 @@ pub enum Entailment {
 pub struct Prover {
     solver: Solver,
     instantiation_terms: Vec<Term>,
-    /// Each lemma's triggers and activation literal.
-    prepared: FxHashMap<Term, (Pattern, Term)>,
+    /// Each lemma's triggers and activation literal, and the triggers of its chain if it has one.
+    prepared: FxHashMap<Term, (Pattern, Term, Option<Pattern>)>,
     /// What is asserted in the solver's one open scope, which serves a run of questions.
     guard: Term,
     loaded: FxHashSet<Term>,
     /// The terms at which lemmas were instantiated under each guard.
     indices: FxHashMap<Term, BTreeSet<Term>>,
+    follows_chains: bool,
 }
 
 impl Prover {
@@ -41,7 +43,21 @@ impl Prover {
         solver.push();
         let (instantiation_terms, guard) = (instantiation_terms.to_vec(), Term::bool(true));
         let (prepared, loaded, indices) = Default::default();
-        Prover { solver, instantiation_terms, prepared, guard, loaded, indices }
+        Prover {
+            solver,
+            instantiation_terms,
+            prepared,
+            guard,
+            loaded,
+            indices,
+            follows_chains: false,
+        }
+    }
+
+    /// Lets an order between neighbouring cells extend to any two, as the checker does. Among many
+    /// guesses that costs more than it gives.
+    pub fn following_chains(self) -> Prover {
+        Prover { follows_chains: true, ..self }
     }
 
     /// Whether `lemmas` and `guard` imply `goal`.
@@ -131,7 +147,13 @@ impl Prover {
             return Ok(Entailment::Follows(Vec::new()));
         }
         for &lemma in lemmas.iter().filter(|&&lemma| self.loaded.insert(lemma)) {
-            let prepare = || (Pattern::new(lemma), self.solver.activation_literal());
+            let prepare = || {
+                (
+                    Pattern::new(lemma),
+                    self.solver.activation_literal(),
+                    chained(lemma).map(Pattern::new),
+                )
+            };
             let switch = self.prepared.entry(lemma).or_insert_with(prepare).1;
             // Most proofs need a lemma at the very cell that the goal is about.
             self.solver.assert(switch.implies(lemma.skolemise()));
@@ -141,7 +163,11 @@ impl Prover {
         let prepared = || lemmas.iter().map(|lemma| &self.prepared[lemma]);
         let assumptions: Vec<_> = prepared().map(|own| own.1).chain([!goal]).collect();
         let quantified = prepared().filter(|own| !own.0.lemma.is_ground());
-        let (patterns, switches): (Vec<_>, Vec<_>) = quantified.map(|own| (&own.0, own.1)).unzip();
+        let chains = prepared()
+            .filter(|_| self.follows_chains)
+            .filter_map(|own| Some((own.2.as_ref()?, own.1)));
+        let (patterns, switches): (Vec<_>, Vec<_>) =
+            quantified.map(|own| (&own.0, own.1)).chain(chains).unzip();
         let used = self.indices.entry(self.guard).or_default();
         let guarded = |instance: &Instance| {
             used.extend(&instance.values);

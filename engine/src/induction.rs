@@ -12,7 +12,7 @@ pub(crate) fn assumptions(guard: Term) -> Vec<Term> {
 
 /// From `a[k] <= a[k + 1]` throughout a range, `a[i] <= a[j]` for `i < j` in it. Any constant may be
 /// added to a side, and the relation may be `==`.
-fn chained(clause: Term) -> Option<Term> {
+pub(crate) fn chained(clause: Term) -> Option<Term> {
     let (k, j) = (Term::bound(0), Term::bound(1));
     // Each such case excludes a half-line, so what is left has no gaps.
     let is_limit = |case: &Term| match case.node() {
@@ -47,6 +47,15 @@ fn mean_value(summand: Term, low: Term, end: Term, rate: Integer) -> [Term; 2] {
         let premise = low.at_most(end) & exceeds(change, (end - low) * rate);
         premise.implies(low.at_most(at) & at.less(end) & cell)
     })
+}
+
+/// Two summations that grow differently from `low` to `end` differ in some cell between.
+pub(crate) fn agreement([f, g]: [Term; 2], low: Term, end: Term) -> Term {
+    let at = Term::var(&format!("#where {f} != {g} in {low}..{end}"), Sort::Int);
+    let change = |summand| Term::summation(summand, end) - Term::summation(summand, low);
+    let differs = !f.equals(g).replace(Term::cell(), at);
+    let premise = low.at_most(end) & !change(f).equals(change(g));
+    premise.implies(low.at_most(at) & at.less(end) & differs)
 }
 
 /// [`mean_value`] between any two ends of a guard's summations, at the rates that it compares them

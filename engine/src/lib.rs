@@ -37,6 +37,8 @@ pub use quic3::QGen;
 pub use solve::{Options, Strategy, solve, solve_with};
 pub use solver::{Answer, Solver, z3_version};
 pub use system::{Call, Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
-pub use term::{Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol, with_own_terms};
+pub use term::{
+    Function, Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol, with_own_terms,
+};
 pub use tuning::Work;
 pub use words::{Assignment, Word};

@@ -1,7 +1,7 @@
 //! Values, and the evaluation of terms under an assignment of them.
 
 use crate::term::{Integer, Node, Sort, Term};
-use crate::tuning::{LONGEST_PRODUCT, LONGEST_SUMMATION};
+use crate::tuning::{DEEPEST_APPLICATION, LONGEST_PRODUCT, LONGEST_SUMMATION};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -125,7 +125,8 @@ impl Model {
 
     /// For evaluating many terms that share subterms.
     pub fn evaluator(&self) -> Evaluator<'_> {
-        Evaluator { model: self, known: FxHashMap::default(), bound: Vec::new(), cell: 0 }
+        let (known, bound, cell, applied, depth) = Default::default();
+        Evaluator { model: self, known, bound, cell, applied, depth }
     }
 }
 
@@ -134,6 +135,9 @@ pub struct Evaluator<'a> {
     known: FxHashMap<Term, Option<Value>>,
     bound: Vec<Integer>,
     cell: i128,
+    /// The values of functions so far, and how many applications are in progress.
+    applied: FxHashMap<(Term, Vec<Value>), Option<Value>>,
+    depth: usize,
 }
 
 impl Evaluator<'_> {
@@ -196,6 +200,10 @@ impl Evaluator<'_> {
             Node::Summation(summand, n) => {
                 chosen().or_else(|| self.summation(summand, n).map(Int))?
             }
+            Node::Function(_) => return None,
+            Node::Apply(function, ref arguments) => {
+                chosen().or_else(|| self.unfold(function, arguments))?
+            }
             Node::Ite(condition, then, otherwise) => {
                 let branch = if self.truth(condition)? { then } else { otherwise };
                 self.eval(branch)?
@@ -212,6 +220,27 @@ impl Evaluator<'_> {
             Node::And(ref parts) => Bool(!self.any_is(parts, false)?),
             Node::Or(ref parts) => Bool(self.any_is(parts, true)?),
         })
+    }
+
+    /// The value that a function's definition gives, if it gives one soon enough.
+    pub(crate) fn unfold(&mut self, symbol: Term, arguments: &[Term]) -> Option<Value> {
+        let function = symbol.as_function().filter(|own| !own.is_opaque)?;
+        let values: Vec<_> = arguments.iter().map(|&own| self.eval(own)).collect::<Option<_>>()?;
+        let call: Model = function.parameters.iter().copied().zip(values.clone()).collect();
+        let key = (symbol, values);
+        if let Some(known) = self.applied.get(&key) {
+            return known.clone();
+        }
+        if self.depth == DEEPEST_APPLICATION || self.applied.len() as i128 > LONGEST_SUMMATION {
+            return None;
+        }
+        self.applied.insert(key.clone(), None);
+        let (applied, depth) = (std::mem::take(&mut self.applied), self.depth + 1);
+        let mut inner = Evaluator { applied, depth, ..call.evaluator() };
+        let value = inner.eval(function.body.replace(Term::itself(), symbol));
+        self.applied = inner.applied;
+        self.applied.insert(key, value.clone());
+        value
     }
 
     /// One deciding part is enough, even if others have no value.

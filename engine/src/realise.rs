@@ -4,7 +4,7 @@
 use crate::budget::Stopped;
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
-use crate::term::{Node, SumFunction, Term};
+use crate::term::{Node, Sort, SumFunction, Term};
 use crate::tuning::{LONGEST_SUMMATION, MAX_ROUNDS, MAX_TUPLES, SMALL_RANGES};
 use crate::universal::{ends, violations};
 use rustc_hash::FxHashSet;
@@ -39,6 +39,10 @@ pub(crate) fn realise(
         };
         let known = tiers.len();
         summations(&model).for_each(|(_, end)| _ = tiers.entry(end).or_insert(0));
+        for (_, _, arguments) in applications(&model) {
+            let numbers = arguments.into_iter().filter(|own| own.sort() == Sort::Int);
+            numbers.for_each(|argument| _ = tiers.entry(argument).or_insert(0));
+        }
         if tiers.len() == known {
             let mut missing = missing_instances(&model, universals);
             missing.retain(|&formula| added.insert(formula));
@@ -64,11 +68,25 @@ fn summations(model: &Model) -> impl Iterator<Item = (Term, Term)> {
     })
 }
 
+/// Likewise each application, with its function and arguments.
+fn applications(model: &Model) -> BTreeSet<(Term, Term, Vec<Term>)> {
+    let parts = |term: Term| match term.node() {
+        Node::Apply(function, arguments) => Some((term, *function, arguments.to_vec())),
+        _ => None,
+    };
+    model.terms().filter_map(parts).collect()
+}
+
 fn missing_instances(model: &Model, universals: &[Term]) -> Vec<Term> {
     let (mut state, mut formulas) = (model.evaluator(), Vec::new());
     for &clause in universals {
         for tuple in violations(clause, &mut state, MAX_TUPLES) {
             formulas.push(clause.instantiate(&Vec::from_iter(tuple.into_iter().map(Term::int))));
+        }
+    }
+    for (term, function, arguments) in applications(model) {
+        if state.unfold(function, &arguments).is_some_and(|value| value != model.get(term)) {
+            formulas.push(term.unfolding().ground_part());
         }
     }
     let mut spans = BTreeMap::new();

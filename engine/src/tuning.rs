@@ -12,6 +12,8 @@ pub(crate) const MAX_MONOMIALS: usize = 100;
 pub(crate) const LONGEST_PRODUCT: u64 = 1 << 14;
 /// The most cells of a summation that are added up, or that the model of a trace is corrected at.
 pub(crate) const LONGEST_SUMMATION: i128 = 2_000;
+/// The most calls of defined functions that are evaluated one inside the other.
+pub(crate) const DEEPEST_APPLICATION: usize = 100;
 
 /// The shares of time in the race, and the work that the guesser does before each rival starts.
 pub(crate) const GUESS_SHARE: u64 = 6;

@@ -2,6 +2,7 @@
 //! still C's, with objects, fields and pointers.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use petgraph::graph::DiGraph;
 
@@ -9,8 +10,8 @@ use crate::cfg::{
     self, CheckKind, Explanation, External, InputKind, IntType, LoopId, NodeId, Site,
 };
 use crate::typed::{
-    Assigns, BlockId, FunctionId, InstantId, Locations, ObjectId, Place, Pointer, Symbols, Term,
-    Type,
+    Assigns, BlockId, Cells, FunctionId, Grant, InstantId, Locations, ObjectId, Place, Pointer,
+    Symbols, Term, Type,
 };
 use crate::{Diagnostic, Result, Span, Table};
 
@@ -61,15 +62,28 @@ pub struct Code {
     /// Finds the lengths in the types of the parameters. It ends at the instant called `Pre`.
     pub lengths: Region,
     pub precondition: Region,
-    /// For a function of which only the contract is known, this assumes the postcondition.
+    /// It is `promise` for a function of which only the contract is known.
     pub body: Region,
     pub postcondition: Region,
+    /// Checks the `exits` clauses, in place of `postcondition`.
+    pub exit: Region,
+    /// What stands for `body` and `postcondition`, or `exit`, in a call that is known by its contract.
+    pub promise: Region,
+    pub promised_exit: Region,
     /// What stands for the caller, and for `lengths` and `precondition`, if this is the entry
     /// function: it makes up arguments, and assumes the precondition.
     pub caller: Result<Region>,
+    /// The same for all the callers that the contract allows.
+    pub any_caller: Result<Region>,
+    /// These read the state at the start, and come with their clauses.
+    pub decreases: Option<(Span, Term)>,
+    pub terminates: Option<(Span, Term)>,
 
     /// Whether it has `requires` or `ensures`.
     pub has_contract: bool,
+    /// Whether it has those, or an `assigns` clause for all calls, and whether it has that.
+    pub is_specified: bool,
+    pub lists_writes: bool,
     /// Whether a clause in the body speaks of `Pre`.
     pub looks_back: bool,
     /// Whether it is the library's, so that all of it lies at the user's call.
@@ -109,6 +123,8 @@ pub enum Action {
     /// Part of a clause that a verdict can do without.
     Secondary(Op),
     Call(Call),
+    /// A call of `exit`, which ends the run.
+    Exit,
     /// A verdict takes this for granted if the program can get here. It follows "assuming".
     Assumption(String),
     /// The user is told this if the program can get here.
@@ -132,7 +148,14 @@ pub enum Op {
     /// Checks that a place may be read or written. The terms are for the explanation.
     Access(Place, Mode, Vec<(String, Term)>),
     /// Checks that each place which a formula reads is in some object.
-    Inspect(Term),
+    Inspect {
+        formula: Term,
+        is_assumed: bool,
+    },
+    /// Makes cells of the caller's valid, as they are found at an instant.
+    Grant(Grant, InstantId),
+    /// Notes that the precondition separates these.
+    Part(Arc<[Cells; 2]>, InstantId),
     /// Saves whatever a formula will read as it was at this instant.
     Remember(InstantId),
     /// Checks or assumes an `assigns` clause.
@@ -193,7 +216,9 @@ pub enum Op {
 pub enum Keeper {
     Function,
     Loop,
-    /// That of a function without a body, which is assumed.
+    /// The statement at this span.
+    Statement(Span),
+    /// That of a call which is known by its contract. It is assumed.
     Promise,
 }
 
@@ -239,6 +264,8 @@ pub enum Source {
     Arbitrary(InputKind),
     /// For an array of pointers: each points to an array of its own, and this object is all those.
     Rows(ObjectId),
+    /// A pointer from an unknown caller, and the array that it has unless it is null or aliases.
+    Outside(ObjectId, InputKind),
 }
 
 impl Source {

@@ -14,10 +14,14 @@ pub(crate) const MAX_TYPE_BYTES: i128 = i64::MAX as i128;
 pub(crate) const SPILL_NODES: usize = 100;
 /// Likewise for one that reads more than this many places in arrays or behind pointers.
 pub(crate) const SPILL_ACCESSES: usize = 8;
+/// Uses of logic definitions, one inside the other.
+pub(crate) const DEFINITIONS: usize = 100;
 /// How many variables the explanation of a failure shows.
 pub(crate) const MAX_MENTIONS: usize = 6;
 /// The most values of a bound variable that the interpreter goes through.
 pub(crate) const ENUMERATED: i128 = 1 << 20;
+/// The most calls of logic functions that it has in progress.
+pub(crate) const CALLS: usize = 400;
 /// How much work passes between two looks at the clock.
 pub const POLL_INTERVAL: usize = 1024;
 

@@ -81,6 +81,11 @@ fn each_clause_of_a_contract_has_its_meaning() {
 }
 
 #[test]
+fn each_function_is_checked_for_all_its_callers() {
+    check_all("tests/modular", |_| true);
+}
+
+#[test]
 fn figure_1_needs_only_the_papers_algorithm() {
     let figure = root().join("examples/init_array.c");
     let output = verify(&["--engine", "quic3"]).arg(figure).output().unwrap();

@@ -138,11 +138,11 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnost
     let mut analysis =
         driver::verify(&input, sources, settings, budget, &Listener(session, sources));
     session.diagnose(&mut analysis, settings);
-    if let Verdict::Refused(refusal) = analysis.verdict {
-        return Err(refusal);
+    if let (Verdict::Refused(refusal), []) = (&analysis.verdict, &analysis.parts[..]) {
+        return Err(refusal.clone());
     }
     let mut report = Report::new(file, sources, analysis, settings, budget);
-    report.limit = session.limit();
+    report.set_limit(session.limit());
     let files = outputs(session, &input, settings, &mut report);
     journal.finish_phase("report");
     report.stats =
@@ -187,14 +187,19 @@ fn outputs(
     for (option, path) in args.outputs().filter(|(option, _)| *option != "--html") {
         let Report { analysis, sources, .. } = &*report;
         let (text, lacks) = match (option, &analysis.verdict, input) {
-            ("--certificate", Verdict::Safe(safe), _) => (safe.certificate(), Vec::new()),
-            ("--annotate", Verdict::Safe(Safe::Program(proved)), Input::Program(unit)) => {
-                annotate::write(analysis, proved, unit, sources)
+            ("--certificate", Verdict::Safe(_), _) => (analysis.certificate(), Vec::new()),
+            ("--annotate", Verdict::Safe(Safe::Program(_)), Input::Program(unit)) => {
+                annotate::write(analysis, unit, sources)
             }
             ("--harness", Verdict::Unsafe(_), Input::Program(_)) => {
                 let (cfg, failure) = (&analysis.cfg, &analysis.verdict.failures()[0]);
                 let end = || replay(cfg, settings.checks, failure, &mut ()).state;
-                let harness = harness::write(cfg, failure, end, args.entry.is_some());
+                let harness = harness::write(
+                    cfg,
+                    failure,
+                    end,
+                    args.entry.is_some() || !analysis.parts.is_empty(),
+                );
                 (harness.text, harness.warnings)
             }
             _ => {

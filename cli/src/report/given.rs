@@ -8,7 +8,7 @@ use frontend::{Diagnostic, Span};
 use super::{counted, wording};
 
 /// The mark for one loop.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Mark {
     /// The loop's header.
     pub span: Span,
@@ -130,6 +130,10 @@ pub(crate) fn subject(cfg: &Cfg, check: CheckId) -> &'static str {
         Some(ClauseKind::LoopAssigns) => "`loop assigns` clause",
         Some(ClauseKind::Variant) => "loop variant",
         Some(ClauseKind::Cases) => "claim about behaviors",
+        Some(ClauseKind::Decreases) => "`decreases` clause",
+        Some(ClauseKind::Terminates) => "`terminates` clause",
+        Some(ClauseKind::Exits) => "`exits` clause",
+        Some(ClauseKind::Lemma) => "lemma",
         Some(ClauseKind::Assert) | None => wording(check.kind).one,
     }
 }

@@ -52,7 +52,7 @@ pub(super) fn report(report: &Report) -> Value {
     };
     let stats =
         report.stats.as_ref().map(|own| json!({ "stats": stats(own, report.analysis.strategy) }));
-    merged(merged(common, specific), stats.unwrap_or_default())
+    [specific, report.functions(), stats.unwrap_or_default()].into_iter().fold(common, merged)
 }
 
 /// For a safe verdict with caveats: how much it says, and why not more.

@@ -3,6 +3,7 @@
 mod clauses;
 mod given;
 mod json;
+mod parts;
 mod program;
 pub(crate) mod sarif;
 mod snippet;
@@ -13,7 +14,7 @@ mod wording;
 use std::path::Path;
 use std::time::Duration;
 
-use driver::{Analysis, CheckStatus, Reason, Safe, Settings, Unsafe, Verdict};
+use driver::{Analysis, CheckStatus, Part, Reason, Safe, Settings, Unsafe, Verdict};
 use encoder::horn::Syntax;
 use engine::{Budget, Strategy};
 use frontend::cfg::CheckKind;
@@ -42,6 +43,8 @@ pub(crate) struct Report {
     pub failures: Vec<Failure>,
     /// Of the loop invariants that the user gave.
     pub marks: Vec<Mark>,
+    /// One for each part of the analysis. The lists above then have the entries of them all.
+    pub parts: Vec<Report>,
     /// The kinds of failure that the program might have and that were not looked for.
     pub unchecked: Vec<CheckKind>,
     /// Whether `--engine` kept the other methods from a program.
@@ -61,7 +64,7 @@ enum Proved {
 }
 
 /// Of a loop, or of a predicate of Horn clauses.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Invariant {
     pub span: Span,
     pub clauses: Vec<String>,
@@ -69,7 +72,7 @@ pub(crate) struct Invariant {
     pub calls: Vec<Label>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Failure {
     pub check: CheckKind,
     /// Its first label is the failing expression, and says why.
@@ -128,6 +131,15 @@ impl Report {
         settings: &Settings,
         budget: &Budget,
     ) -> Report {
+        if !analysis.parts.is_empty() {
+            let part =
+                |own: &Part| Report::new(file, sources, own.analysis.clone(), settings, budget);
+            let parts = analysis.parts.iter().map(part).collect();
+            return Report::of_parts(
+                parts,
+                Report { sources: sources.clone(), ..Report::bare(file, analysis) },
+            );
+        }
         let Analysis { cfg, verdict, reviews, syntax, .. } = &analysis;
         let marks: Vec<_> = reviews.iter().map(|review| Mark::new(cfg, review)).collect();
         let invariants = match verdict {
@@ -147,6 +159,25 @@ impl Report {
         Report { sources, invariants, failures, marks, unchecked, is_one_engine, ..bare }
     }
 
+    fn of_parts(parts: Vec<Report>, mut whole: Report) -> Report {
+        for part in &parts {
+            whole.invariants.extend_from_slice(&part.invariants);
+            whole.failures.extend_from_slice(&part.failures);
+            whole.marks.extend_from_slice(&part.marks);
+            whole.unchecked.extend(&part.unchecked);
+            whole.is_one_engine |= part.is_one_engine;
+        }
+        whole.unchecked.sort_unstable();
+        whole.unchecked.dedup();
+        Report { parts, ..whole }
+    }
+
+    /// Says what stopped the search.
+    pub(crate) fn set_limit(&mut self, limit: Limit) {
+        self.limit = limit;
+        self.parts.iter_mut().for_each(|part| part.limit = limit);
+    }
+
     /// With nothing put into words, as suits a verdict that has no proof and no run.
     pub(crate) fn bare(file: &Path, analysis: impl Into<Analysis>) -> Report {
         Report {
@@ -156,6 +187,7 @@ impl Report {
             invariants: Vec::new(),
             failures: Vec::new(),
             marks: Vec::new(),
+            parts: Vec::new(),
             unchecked: Vec::new(),
             is_one_engine: false,
             limit: Limit::Overrun,
@@ -172,7 +204,7 @@ impl Report {
     /// Puts an error in the place of the verdict.
     pub(crate) fn withdraw(&mut self, error: Diagnostic) {
         self.analysis.verdict = Verdict::Refused(error);
-        (self.invariants, self.failures) = Default::default();
+        (self.invariants, self.failures, self.parts) = Default::default();
     }
 
     pub(crate) fn status(&self) -> Status {

@@ -51,8 +51,14 @@ pub(crate) fn add_note(result: &mut Value, note: &str) {
 }
 
 pub(super) fn results(report: &Report) -> Vec<Value> {
+    let warnings =
+        report.analysis.warnings.iter().map(|each| result(report, "warning", "warning", each));
+    report.each().flat_map(findings).chain(warnings).collect()
+}
+
+fn findings(report: &Report) -> Vec<Value> {
     let summary = Diagnostic { notes: report.outlook(), ..Diagnostic::new(report.summary()) };
-    let mut results = match &report.analysis.verdict {
+    match &report.analysis.verdict {
         Verdict::Safe(_) => Vec::new(),
         Verdict::Unsafe(_) => report.failures.iter().map(|each| failure(report, each)).collect(),
         Verdict::Unknown(unknown) => {
@@ -61,11 +67,7 @@ pub(super) fn results(report: &Report) -> Vec<Value> {
         }
         Verdict::Refused(error) => vec![result(report, "error", "error", error)],
         Verdict::Fault(_) => vec![result(report, "error", "error", &summary)],
-    };
-    results.extend(
-        report.analysis.warnings.iter().map(|each| result(report, "warning", "warning", each)),
-    );
-    results
+    }
 }
 
 fn failure(report: &Report, failure: &Failure) -> Value {

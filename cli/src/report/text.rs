@@ -21,7 +21,11 @@ const MAX_STEP_WIDTH: usize = 44;
 
 pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
     let mut screen = Screen::new(args.color);
-    write_findings(&mut screen, report);
+    for warning in &report.analysis.warnings {
+        show(&mut screen, &report.sources, Severity::Warning, warning);
+    }
+    report.detailed().for_each(|part| write_findings(&mut screen, part));
+    report.write_parts(&mut screen);
     if args.keep_going {
         write_checks(&mut screen, report);
     }
@@ -36,9 +40,6 @@ pub(super) fn render(report: &Report, args: &Args) -> Vec<u8> {
 
 fn write_findings(screen: &mut Screen, report: &Report) {
     let sources = &report.sources;
-    for warning in &report.analysis.warnings {
-        show(screen, sources, Severity::Warning, warning);
-    }
     // A false invariant is told as the failure that it is.
     for mark in report.marks.iter().filter(|_| report.failures.is_empty()) {
         let severity = if mark.is_enough() { Severity::Note } else { Severity::Warning };

@@ -46,6 +46,10 @@ impl Report {
             Reason::Imprecise => "some operation could only be approximated",
             Reason::Leaks(_) => "no access and no `free` fails, but leaks are not checked",
             Reason::Recursion { .. } => "the depth of the recursion could not be bounded",
+            Reason::WeakContract { ref function, .. } => {
+                return format!("the contract of `{function}` is too weak for a check");
+            }
+            Reason::Endless(_) => "every other check holds, but termination was not shown",
             Reason::UnconfirmedSolution => "a solution was found, but not confirmed on the clauses",
             Reason::UnconfirmedDerivation => {
                 "a derivation was found, but not confirmed on the clauses"
@@ -73,6 +77,10 @@ impl Report {
             unknown.resisting_check.map(|id| (cfg.checks[id].site.span, "not proved".into()));
         let cause = match unknown.reason {
             Reason::Leaks(span) => Some((span, "this block might be lost".into())),
+            Reason::WeakContract { span, .. } => {
+                Some((span, "only its contract is known here".into()))
+            }
+            Reason::Endless(span) => Some((span, "this was not shown to end".into())),
             Reason::Recursion { span, depth: 0 } => Some((span, "this call recurses".into())),
             Reason::Recursion { span, depth } => {
                 Some((span, format!("no run fails within {depth} nested calls")))
@@ -145,8 +153,19 @@ impl Report {
     }
 
     fn help(&self, unknown: &Unknown, place: Place) -> Option<String> {
-        if let Reason::Recursion { .. } = unknown.reason {
-            return Some("bound the argument with `assume`, or write a loop".into());
+        match unknown.reason {
+            Reason::Recursion { .. } => {
+                return Some("bound the argument with `assume`, or write a loop".into());
+            }
+            Reason::WeakContract { ref function, .. } => {
+                return Some(format!(
+                    "say more in the `ensures` or `assigns` clauses of `{function}`"
+                ));
+            }
+            Reason::Endless(_) => {
+                return Some("give a `loop variant` or a `decreases` clause".into());
+            }
+            _ => {}
         }
         let own = &self.analysis.cfg.loops[unknown.resisting_loop?];
         let what = if own.given.is_empty() { "a" } else { "another" };

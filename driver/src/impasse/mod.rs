@@ -22,7 +22,12 @@ use crate::{Analysis, Settings, Status, Unknown, Verdict};
 /// Adds to an unknown verdict the checks that do hold, the loop that needs a stronger invariant,
 /// and a state that shows why. Whatever is found before `budget` stops is kept.
 pub fn diagnose(analysis: &mut Analysis, settings: &Settings, budget: &Budget) {
-    _ = attempt(analysis, settings, &budget.limited(DIAGNOSIS));
+    if analysis.parts.is_empty() {
+        _ = attempt(analysis, settings, &budget.limited(DIAGNOSIS));
+    } else {
+        analysis.parts.iter_mut().for_each(|part| diagnose(&mut part.analysis, settings, budget));
+        analysis.take_worst_part();
+    }
 }
 
 fn attempt(analysis: &mut Analysis, settings: &Settings, budget: &Budget) -> Result<(), Stopped> {

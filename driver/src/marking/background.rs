@@ -8,14 +8,28 @@ use engine::{Entailment, Invariant, Pc, Prover, Sort, Stopped, Substitution, Ter
 /// Adds to the guesses at each location those of its predecessors, and what the way there says.
 pub(crate) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
     let system = &encoding.system;
+    let changed = |step: &Transition| {
+        let assigned = system[step.target].vars.iter().zip(&step.updates);
+        let is_changed =
+            |(var, new): &(&Term, &Term)| var != new && system[step.source].vars.contains(var);
+        assigned.filter(is_changed).map(|pair| *pair.0).collect::<Vec<_>>()
+    };
+    let changes: Vec<_> = system.transitions.iter().flat_map(changed).collect();
     for pc in system.pcs().filter(|&pc| pc != Pc::BAD) {
         for (_, step) in system.incoming(pc).filter(|(_, step)| step.source.0 < pc.0) {
             let assigned = || system[pc].vars.iter().copied().zip(step.updates.iter().copied());
-            let inputs = assigned().filter(|pair| step.inputs.contains(&pair.1));
-            let mut named: Substitution = inputs.map(|(var, input)| (input, var)).collect();
+            // Where several variables take one input, a fact lasts longest about one that keeps it.
+            let mut inputs: Vec<_> =
+                assigned().filter(|pair| step.inputs.contains(&pair.1)).collect();
+            inputs.sort_by_key(|pair| !changes.contains(&pair.0));
+            let mut named: Substitution = inputs.iter().map(|&(var, input)| (input, var)).collect();
+            let arrays = assigned().filter(|pair| pair.0.sort() == Sort::array_of(Sort::Int));
+            let cells = arrays.map(|(var, value)| {
+                var.select(Term::bound(0)).equals(value.select(Term::bound(0)))
+            });
             let scalars = assigned().filter(|pair| pair.0.sort() == Sort::Int);
             let starts = scalars.flat_map(|(var, value)| [var.at_most(value), var.at_least(value)]);
-            let facts = step.guard.conjuncts().into_iter().chain(starts);
+            let facts = step.guard.conjuncts().into_iter().chain(starts).chain(cells);
             let facts: Vec<_> =
                 facts.map(|fact| named.apply(fact)).chain(guesses[step.source].clone()).collect();
             let facts = facts.into_iter().filter(|&fact| is_over(encoding, pc, fact));

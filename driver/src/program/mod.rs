@@ -1,13 +1,15 @@
 //! From the syntax tree of a C program to its analysis.
 
+mod modular;
+mod parts;
 mod recursion;
 mod secondary;
 
 use std::sync::Arc;
 
-use encoder::{Goals, Precision, Prepared, translate};
+use encoder::{Calls, Entry, Goals, Precision, Prepared, translate};
 use engine::{Budget, Stopped, System};
-use frontend::cfg::Cfg;
+use frontend::cfg::{Cfg, ClauseKind};
 use frontend::graph::Program;
 use frontend::read::Unit;
 use frontend::{Diagnostic, Error, Property, Sources};
@@ -30,8 +32,7 @@ use recursion::{FIRST_DEPTH, Inlining};
 struct Question<'a> {
     unit: &'a Unit,
     program: &'a Program,
-    /// Whether the clauses that a verdict can do without are left out.
-    omits_secondary: bool,
+    options: &'a encoder::Options,
     settings: &'a Settings,
     budget: &'a Budget,
     listener: Listener<'a>,
@@ -44,18 +45,24 @@ pub(crate) fn verify(
     budget: &Budget,
     observer: &dyn Observer,
 ) -> Analysis {
-    match lower(unit, sources, settings, budget) {
-        Ok((program, cfg)) => observed(settings, budget, observer, |settings, budget, listener| {
-            let program = &program;
-            let question =
-                Question { unit, program, omits_secondary: true, settings, budget, listener };
-            question.with_secondary(question.deepen(Inlining::first(cfg.clone())))
-        }),
-        Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Verdict::Refused(refusal).into(),
-        Err(Error::Stopped) => {
-            observer.phase("solve");
-            Verdict::from(Reason::Stopped).into()
+    let (program, options) = (lower(unit, sources, settings, budget), &options(settings));
+    observed(settings, budget, observer, |settings, budget, listener| {
+        let program = match &program {
+            Ok(program) => program,
+            Err(error) => return unanswered(error.clone()),
+        };
+        let question = Question { unit, program, options, settings, budget, listener };
+        match encoder::plan(program, settings.entry.as_deref(), settings.is_modular) {
+            Some(plan) => question.by_parts(plan),
+            None => question.answer_as_whole(),
         }
+    })
+}
+
+fn unanswered(error: Error) -> Analysis {
+    match error {
+        Error::Refused(refusal) | Error::TooLarge(refusal) => Verdict::Refused(refusal).into(),
+        Error::Stopped => Verdict::from(Reason::Stopped).into(),
     }
 }
 
@@ -65,8 +72,13 @@ pub(crate) fn graph(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
-    match lower(unit, sources, settings, budget) {
-        Ok((_, cfg)) => Ok(cfg),
+    let mut options = options(settings);
+    if settings.is_modular {
+        (options.is_modular, options.calls) = (true, Calls::ByContract);
+    }
+    let flatten = |program| encoder::flatten(&program, &options, &|| budget.is_stopped());
+    match lower(unit, sources, settings, budget).and_then(flatten) {
+        Ok(cfg) => Ok(cfg.into()),
         Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
         Err(Error::Stopped) => Err(out_of_time(Stopped)),
     }
@@ -89,44 +101,84 @@ fn out_of_time(_: Stopped) -> Diagnostic {
     Diagnostic::new("a limit was reached before the program was encoded")
 }
 
-/// A graph for each function, and the first graph of the whole.
+/// A graph for each function.
 fn lower(
     unit: &Unit,
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
-) -> Result<(Program, Arc<Cfg>), Error> {
+) -> Result<Program, Error> {
     let Settings { property, data_model, .. } = settings.clone();
-    let lowering = frontend::Options { data_model, property };
-    let program = frontend::lower(unit, sources, &lowering, &|| budget.is_stopped())?;
-    let cfg = flatten(&program, options(settings, FIRST_DEPTH), budget)?;
-    Ok((program, cfg))
+    frontend::lower(unit, sources, &frontend::Options { data_model, property }, &|| {
+        budget.is_stopped()
+    })
 }
 
-fn options(settings: &Settings, recursion_depth: u32) -> encoder::Options {
+/// For the first graph of a program that is verified as a whole.
+fn options(settings: &Settings) -> encoder::Options {
     let Settings { property, entry, .. } = settings.clone();
     encoder::Options {
         entry,
-        recursion_depth,
-        summarises_recursion: false,
-        omits_secondary: true,
         property,
+        recursion_depth: FIRST_DEPTH,
+        omits_secondary: true,
+        ..Default::default()
     }
 }
 
-fn flatten(
-    program: &Program,
-    options: encoder::Options,
-    budget: &Budget,
-) -> Result<Arc<Cfg>, Error> {
-    encoder::flatten(program, &options, &|| budget.is_stopped()).map(Arc::new)
-}
-
 impl Question<'_> {
-    fn flatten(&self, depth: u32, summarises_recursion: bool) -> Option<Arc<Cfg>> {
-        let (omits_secondary, usual) = (self.omits_secondary, options(self.settings, depth));
-        let options = encoder::Options { summarises_recursion, omits_secondary, ..usual };
-        flatten(self.program, options, self.budget).ok()
+    fn graph(&self, options: &encoder::Options) -> Result<Arc<Cfg>, Error> {
+        encoder::flatten(self.program, options, &|| self.budget.is_stopped()).map(Arc::new)
+    }
+
+    fn flatten(&self, recursion_depth: u32, summarises_recursion: bool) -> Option<Arc<Cfg>> {
+        self.graph(&encoder::Options {
+            recursion_depth,
+            summarises_recursion,
+            ..self.options.clone()
+        })
+        .ok()
+    }
+
+    /// From the entry function, with every call inlined.
+    fn answer_as_whole(&self) -> Analysis {
+        let cfg = match self.graph(self.options) {
+            Ok(cfg) => cfg,
+            Err(error) => return unanswered(error),
+        };
+        let has_contracts = cfg.clauses.iter().any(|own| own.kind == ClauseKind::Ensures);
+        let entry = self.program.functions.values().find(|own| own.name == cfg.function);
+        let entry = entry.filter(|_| has_contracts && cfg.is_cut()).map(Entry::of);
+        entry
+            .and_then(|entry| self.by_contracts(entry))
+            .unwrap_or_else(|| self.with_secondary(self.deepen(Inlining::first(cfg))))
+    }
+
+    /// With the clauses that the options ask for. A guessed variant that fails gives way to the next.
+    fn answer(&self) -> Analysis {
+        let mut options = self.options.clone();
+        loop {
+            let found = match self.graph(&options) {
+                Ok(cfg) => Question { options: &options, ..*self }.deepen(Inlining::first(cfg)),
+                Err(error) => return unanswered(error),
+            };
+            let cfg = &found.cfg;
+            let failed = found.verdict.failures().iter().map(|own| cfg.checks[own.check].site.span);
+            let is_guess =
+                |span: &_| cfg.measures.iter().any(|own| cfg.loops[own.0].site.span == *span);
+            match (failed.clone().find(is_guess), &found.verdict, cfg.endless) {
+                (Some(span), ..) => *options.refuted_measures.entry(span).or_default() += 1,
+                (None, Verdict::Safe(_), Some(span)) => {
+                    return analysis(
+                        self.settings,
+                        cfg.clone(),
+                        Reason::Endless(span).into(),
+                        Statuses::new(),
+                    );
+                }
+                _ => return found,
+            }
+        }
     }
 
     fn conclude(&self, search: &Search, goals: &Goals, found: Option<Found>) -> Analysis {

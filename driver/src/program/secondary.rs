@@ -2,7 +2,7 @@
 
 use frontend::Diagnostic;
 
-use super::{FIRST_DEPTH, Inlining, Question};
+use super::Question;
 use crate::tuning::SEARCH_WITH_SECONDARY;
 use crate::{Analysis, Reason, Unknown, Verdict};
 
@@ -20,11 +20,12 @@ impl Question<'_> {
             return first;
         };
         let budget = &self.budget.limited(SEARCH_WITH_SECONDARY);
-        let whole = Question { budget, omits_secondary: false, listener: &|_, _| {}, ..*self };
-        match whole.flatten(FIRST_DEPTH, false).map(|cfg| whole.deepen(Inlining::first(cfg))) {
-            Some(whole @ Analysis { verdict: Verdict::Safe(_) | Verdict::Unsafe(_), .. }) => whole,
+        let options = &encoder::Options { omits_secondary: false, ..self.options.clone() };
+        match (Question { budget, options, listener: &|_, _| {}, ..*self }).answer() {
+            whole @ Analysis { verdict: Verdict::Safe(_) | Verdict::Unsafe(_), .. } => whole,
             _ => {
-                let message = "`assigns`, `loop assigns`, `loop variant`, `complete` and `disjoint` were not decided";
+                let message =
+                    "the clauses about frames, termination and behaviors were not decided";
                 let warning =
                     Diagnostic::new(message).label(clause.span, "this is the first such clause");
                 first.warnings.push(

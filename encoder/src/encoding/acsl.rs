@@ -121,6 +121,8 @@ impl<'a> Printer<'a> {
             }
             Node::Fill(value) => atom(format!("{{[..] = {}}}", self.text(value).0)),
             Node::Summation(summand, end) => self.summation(summand, Term::int(0), end),
+            Node::Function(ref function) => atom(function.name.to_string()),
+            Node::Apply(function, ref arguments) => atom(self.application(function, arguments)),
             Node::AtMostZero(sum) => (self.chain(&[Inequality::of(sum)]), Level::Comparison),
             Node::IsZero(sum) => self.equation(sum, "=="),
             Node::Same(a, b) => self.infix(a, "==", b, Level::Comparison, Level::Sum),
@@ -138,6 +140,29 @@ impl<'a> Printer<'a> {
         let indices: Vec<_> = indices.into_iter().map(|index| self.text(index).0).collect();
         let (text, is_difference) = self.names.spell(root, &indices);
         (text, if is_difference { Level::Sum } else { Level::Atom })
+    }
+
+    /// The arrays come after the arguments that the user wrote, where each has only its offset.
+    fn application(&mut self, function: Term, arguments: &[Term]) -> String {
+        let mut text = self.text(function).0;
+        let arrays: Vec<_> = arguments.iter().filter(|own| own.sort().is_array()).collect();
+        let (mut pointers, mut label) = (0, String::new());
+        for &argument in arguments {
+            let holes = ["{}", "{*}"].map(|hole| text.find(hole).map(|at| (at, hole)));
+            let Some((at, hole)) = holes.into_iter().flatten().min() else { break };
+            let mut spelt = self.text(argument).0;
+            if let (Some(&&array), "{*}") = (arrays.get(pointers).or(arrays.last()), hole) {
+                pointers += 1;
+                let mut array = self.text(array).0;
+                let past = array.strip_prefix("\\at(").and_then(|own| own.split_once(", "));
+                if let Some((now, then)) = past {
+                    (array, label) = (now.into(), format!("{{{}}}", then.trim_end_matches(')')));
+                }
+                spelt = if spelt == "0" { array } else { format!("{array} + ({spelt})") };
+            }
+            text.replace_range(at..at + hole.len(), &spelt);
+        }
+        text.replace("{@}", &label)
     }
 
     /// C's `/` or `%`, if the conditional is the encoding of one.

@@ -18,6 +18,25 @@ pub struct Annotation {
     pub is_partial: bool,
     /// The places that the loop writes, if all of them can be named.
     pub assigns: Option<Vec<String>>,
+    /// The one that was found, if the loop has to end and has none.
+    pub variant: Option<String>,
+}
+
+impl Annotation {
+    /// One for each loop of the source, in order, with what all its copies have in common.
+    pub fn merged(mut all: Vec<Annotation>) -> Vec<Annotation> {
+        all.sort_by_key(|annotation| annotation.span);
+        all.dedup_by(|other, kept| {
+            if other.span == kept.span {
+                kept.is_partial |= other.is_partial || other.invariants != kept.invariants;
+                kept.invariants.retain(|clause| other.invariants.contains(clause));
+                kept.assigns.take_if(|assigns| Some(&*assigns) != other.assigns.as_ref());
+                kept.variant.take_if(|variant| Some(&*variant) != other.variant.as_ref());
+            }
+            other.span == kept.span
+        });
+        all
+    }
 }
 
 impl Encoding {
@@ -27,19 +46,8 @@ impl Encoding {
         let is_written =
             |(_, own): &(LoopId, &Loop)| own.kind == LoopKind::Statement && own.head.is_some();
         let copies = cfg.loops.iter().filter(is_written);
-        let mut all: Vec<_> = copies
-            .map(|(id, _)| self.annotation(invariant, cfg, id, effects.written(id)))
-            .collect();
-        all.sort_by_key(|annotation| annotation.span);
-        all.dedup_by(|other, kept| {
-            if other.span == kept.span {
-                kept.is_partial |= other.is_partial || other.invariants != kept.invariants;
-                kept.invariants.retain(|clause| other.invariants.contains(clause));
-                kept.assigns.take_if(|assigns| Some(&*assigns) != other.assigns.as_ref());
-            }
-            other.span == kept.span
-        });
-        all
+        let annotation = |(id, _)| self.annotation(invariant, cfg, id, effects.written(id));
+        Annotation::merged(copies.map(annotation).collect())
     }
 
     fn annotation(
@@ -51,10 +59,9 @@ impl Encoding {
     ) -> Annotation {
         let (mut invariants, mut is_partial) = (Vec::new(), false);
         let pc = self.system.pcs().find(|&pc| self.loop_at(pc) == Some(id));
-        let last = |length: &Expr| {
-            let (pc, last) = (pc?, self.term(length) - 1);
-            self.is_expressible(pc, last).then(|| self.describe(pc, last))
-        };
+        let spelt =
+            |term| pc.filter(|&pc| self.is_expressible(pc, term)).map(|pc| self.describe(pc, term));
+        let last = |length: &Expr| spelt(self.term(length) - 1);
         if let Some(pc) = pc {
             for clause in self.clauses(&invariant[pc]) {
                 match self.is_expressible(pc, clause) {
@@ -70,6 +77,11 @@ impl Encoding {
             invariants,
             is_partial,
             assigns: assigns(cfg, own, written, &last),
+            variant: cfg
+                .measures
+                .iter()
+                .find(|own| own.0 == id)
+                .and_then(|own| spelt(self.term(&own.1))),
         }
     }
 }

@@ -3,18 +3,24 @@
 //! 1. `inline` puts a copy of each function at its calls.
 //! 2. `resolve` finds what each pointer can point to, and turns objects into integer maps.
 //! 3. `tidy` removes the bookkeeping that turned out not to be needed.
+//! 4. `measures` guesses a variant for each loop that must end and has none.
 //!
 //! That is the graph which the interpreter runs. `prepare` then simplifies it for translation.
 
+mod entries;
 mod inline;
 mod limits;
+mod measures;
 pub(crate) mod prepare;
 mod resolve;
 mod tidy;
 
 use frontend::cfg::Cfg;
 use frontend::graph::Program;
-use frontend::{Property, Result};
+use frontend::{Property, Result, Span};
+use rustc_hash::FxHashMap;
+
+pub use entries::{Entry, Plan, plan};
 
 /// How to make one graph of a program.
 #[derive(Clone, Debug, Default)]
@@ -29,11 +35,29 @@ pub struct Options {
     /// Whether to leave out the clauses that a verdict can do without, such as `loop variant`.
     pub omits_secondary: bool,
     pub property: Option<Property>,
+    /// Whether the entry function is checked for all the callers that its contract allows.
+    pub is_modular: bool,
+    pub calls: Calls,
+    /// Each by the span of its name.
+    pub proved_lemmas: Vec<Span>,
+    /// How many guesses of a variant have failed, for the loop at each span.
+    pub refuted_measures: FxHashMap<Span, usize>,
+}
+
+/// What becomes of a call of a function that has both a body and a contract.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Calls {
+    #[default]
+    Inlined,
+    ByContract,
 }
 
 /// Builds the graph of everything that the entry function reaches. `stop` is polled throughout.
 pub fn flatten(program: &Program, options: &Options, stop: &dyn Fn() -> bool) -> Result<Cfg> {
-    let mut cfg = resolve::resolve(inline::inline(program, options, stop)?, options, stop)?;
+    let inlined = inline::inline(program, options, stop)?;
+    let demands = inlined.demands.clone();
+    let mut cfg = resolve::resolve(inlined, options, stop)?;
     tidy::tidy(&mut cfg, stop)?;
+    measures::add_measures(&mut cfg, &demands, &options.refuted_measures);
     Ok(cfg)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use engine::{Budget, Sort, Stopped, Term};
-use frontend::cfg::{Action, CheckId, Edge, EdgeId, IntType, NodeId, VarId};
+use frontend::cfg::{Action, CheckId, ClauseKind, Edge, EdgeId, IntType, NodeId, VarId};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
@@ -192,8 +192,11 @@ impl<'a> Stretch<'a> {
                     let news = self.unchecked(path, holds);
                     self.fail(Cause::Check(*check), path, !news);
                 }
-                // A formula that is proved here would only burden every transition after it.
-                let is_needless = goals.contains(*check) && condition.has_fold();
+                // A formula that is proved here would only burden every transition after it. But
+                // the user may have written an `assert` as a step towards what follows.
+                let clause = program.cfg.clause_at(program.cfg.checks[*check].site.span);
+                let is_step = clause.is_some_and(|own| own.kind == ClauseKind::Assert);
+                let is_needless = goals.contains(*check) && condition.has_fold() && !is_step;
                 let is_kept = assumes(*check) && !is_needless || holds.as_bool().is_some();
                 if is_kept { self.paths.assume(path, holds)? } else { path }
             }

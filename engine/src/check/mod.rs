@@ -8,6 +8,7 @@
 pub(crate) mod tests;
 
 use crate::budget::{Budget, Stopped};
+use crate::induction::chained;
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
@@ -29,8 +30,10 @@ pub(crate) struct Discharged {
     pub(crate) instances: Vec<Instance>,
     /// Instances of what the guard assumes of all values.
     pub(crate) assumed: Vec<Instance>,
-    /// Instances of the laws of summations.
+    /// Instances of the laws of summations and functions.
     pub(crate) laws: Vec<Term>,
+    /// Instances of what the source's lemmas say of cells that are far apart.
+    pub(crate) chains: Vec<Term>,
 }
 
 impl Proof {
@@ -108,15 +111,16 @@ fn discharge(
     }
     given.assume(transition.guard);
     solver.assert(transition.guard.ground_part());
-    let patterns: Vec<_> = premises.iter().map(|&lemma| Pattern::new(lemma)).collect();
+    let chains = premises.iter().filter_map(|&lemma| chained(lemma));
+    let patterns: Vec<_> = premises.iter().copied().chain(chains).map(Pattern::new).collect();
     let patterns: Vec<_> = patterns.iter().collect();
     let mut effect = system.effect(transition);
     // What one summation unfolds to may be what another goal needs.
     let about_summations =
         goals(invariant, transition.target).into_iter().filter(|lemma| lemma.has_summation());
     about_summations.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
-    let (instances, assumed, laws) = Default::default();
-    let mut done = Discharged { transition: id, instances, assumed, laws };
+    let (instances, assumed, laws, chains) = Default::default();
+    let mut done = Discharged { transition: id, instances, assumed, laws, chains };
     for lemma in goals(invariant, transition.target) {
         let after = effect.apply(lemma);
         let goal = after.skolemise();
@@ -127,7 +131,10 @@ fn discharge(
         let mut matcher = given.clone();
         matcher.observe(goal);
         let record = |instance: &Instance| {
-            done.instances.push(instance.clone());
+            match instance.lemma < premises.len() {
+                true => done.instances.push(instance.clone()),
+                false => done.chains.push(instance.formula),
+            }
             instance.formula
         };
         match matcher.search(solver, &[!goal], &patterns, record) {

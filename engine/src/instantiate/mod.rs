@@ -13,9 +13,10 @@ use crate::induction;
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
 use crate::term::{Integer, Node, SumFunction, Term};
-use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES};
-use pattern::{Axis, indices};
+use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES, SEARCH_GENERATIONS};
+use pattern::{Axis, compared_values, indices};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// A lemma at particular values of its variables.
 #[derive(Clone, Debug)]
@@ -46,7 +47,13 @@ pub(crate) struct Matcher {
     /// With an equality of arrays about, a read of one may be a read of any.
     arrays_alias: bool,
     summations: Vec<(Term, Term)>,
-    /// The instances of the laws of summations that were handed out.
+    /// What their summands compare cells with.
+    counted: Vec<Term>,
+    /// The applications of defined functions that are still to be unfolded, with their generations.
+    applications: Vec<(Term, u32)>,
+    /// The universal laws of those that have been.
+    properties: Vec<Pattern>,
+    /// The instances of the laws of summations and functions that were handed out.
     pub(crate) laws: Vec<Term>,
     /// The universal conjuncts of the query's guard, and their instances that were asserted.
     assumptions: Vec<Pattern>,
@@ -92,12 +99,16 @@ impl Matcher {
                 known.push(index);
                 if axis.0.has_cell() && axis.0.is_ground() {
                     self.summations.push((axis.0, index));
+                    self.counted.extend(compared_values(axis.0));
                 }
             }
         }
         formula.walk(|term| {
             match term.node() {
                 Node::Same(array, _) => self.arrays_alias |= array.sort().is_array(),
+                Node::Apply(..) if term.is_ground() && !term.has_cell() => {
+                    self.applications.push((term, generation));
+                }
                 Node::Skolem(_) => self.note(term, generation),
                 _ => {}
             }
@@ -254,6 +265,7 @@ impl Matcher {
         }
         if triggers.is_empty() {
             offer(&self.all, Integer::ONE, Term::int(0));
+            offer(&self.counted, Integer::ONE, Term::int(0));
         }
         offer(&self.instantiation_terms, Integer::ONE, Term::int(0));
         offer(seeds, Integer::ONE, Term::int(0));
@@ -290,6 +302,49 @@ impl Matcher {
         laws
     }
 
+    /// The definitions of functions, at the applications met so far that have not been unfolded.
+    fn unfoldings(&mut self) -> Vec<Term> {
+        let mut laws = Vec::new();
+        for (application, generation) in std::mem::take(&mut self.applications) {
+            // A recursion on numbers costs the solver nothing.
+            let is_known = application.vars().is_empty() && laws.len() < INSTANCES_PER_ROUND;
+            if (generation < self.max_generation || is_known) && self.added.insert(application) {
+                let unfolding = application.unfolding();
+                self.observe_at(unfolding, generation + 1);
+                self.properties.extend(unfolding.universals().into_iter().map(Pattern::new));
+                laws.push(unfolding.ground_part());
+            }
+        }
+        self.laws.extend(&laws);
+        laws
+    }
+
+    /// For two summations that differ only in what they read: that they grow alike where their
+    /// summands agree, between each two ends that are neighbours in a model.
+    fn agreements(&mut self, model: &Model) -> Vec<Term> {
+        let is_early = |own: &&(Term, Term)| self.generation[&own.1] == 0;
+        let summations: Vec<_> = self.summations.iter().filter(is_early).copied().collect();
+        let summands = BTreeSet::from_iter(summations.iter().map(|own| own.0));
+        let (mut laws, mut state) = (Vec::new(), model.evaluator());
+        for (place, &f) in summands.iter().enumerate() {
+            for &g in summands.iter().skip(place + 1).filter(|&&g| are_alike(f, g)) {
+                let ends =
+                    summations.iter().filter(|own| own.0 == f || own.0 == g).map(|own| own.1);
+                let mut ends: Vec<_> =
+                    ends.chain([Term::int(0)]).map(|end| (state.integer(end), end)).collect();
+                ends.sort_unstable();
+                ends.dedup_by_key(|end| end.0);
+                laws.extend(
+                    ends.windows(2).map(|pair| induction::agreement([f, g], pair[0].1, pair[1].1)),
+                );
+            }
+        }
+        laws.retain(|&law| self.added.insert(law));
+        laws.iter().for_each(|&law| self.observe_at(law, 1));
+        self.laws.extend(&laws);
+        laws
+    }
+
     fn mean_values(&mut self) -> Vec<Term> {
         let laws = self.guard.take().map_or(Vec::new(), induction::mean_values);
         laws.iter().for_each(|&law| self.observe_at(law, 1));
@@ -311,10 +366,18 @@ impl Matcher {
         let mut new: Vec<_> = instances.iter().map(&mut *on_instance).collect();
         new.extend(assumed.iter().map(|instance| instance.formula));
         self.assumed.extend(assumed);
-        for laws in [Self::new_laws, Self::mean_values] {
+        let properties = std::mem::take(&mut self.properties);
+        let laws = self.violated(&properties, model);
+        self.properties = properties;
+        new.extend(laws.iter().map(|instance| instance.formula));
+        self.laws.extend(laws.iter().map(|instance| instance.formula));
+        for laws in [Self::unfoldings, Self::new_laws, Self::mean_values] {
             if new.is_empty() {
                 new = laws(self);
             }
+        }
+        if new.is_empty() && self.max_generation > SEARCH_GENERATIONS {
+            new = self.agreements(model);
         }
         if new.is_empty() && !self.is_eager && !self.assumptions.is_empty() {
             self.is_eager = true;
@@ -348,6 +411,14 @@ impl Matcher {
         }
         Ok(Answer::Unknown)
     }
+}
+
+/// Whether two summands could be one but for the arrays that they read.
+fn are_alike(f: Term, g: Term) -> bool {
+    let scalars = |own: Term| {
+        BTreeSet::from_iter(own.vars().into_iter().filter(|var| !var.sort().is_array()))
+    };
+    f.size() == g.size() && scalars(f) == scalars(g)
 }
 
 /// The solution `v` of `coefficient · v + offset = index`.

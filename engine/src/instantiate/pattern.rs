@@ -1,10 +1,11 @@
 //! Where the variables of a universal formula may get their values from.
 
-use crate::term::{Integer, Node, Term};
+use crate::term::{Integer, Node, Sort, Term};
 use crate::tuning::SEEDED_RANGE;
 use crate::universal::fixed_range;
 
-/// A dimension of an array variable; the bound of a summation counts as dimension 0 of its summand.
+/// A dimension of an array variable; the bound of a summation counts as dimension 0 of its summand,
+/// and the parameters of a function are its dimensions.
 pub(super) type Axis = (Term, usize);
 
 /// A lemma together with the places where its variables occur as indices.
@@ -29,11 +30,25 @@ pub(super) fn indices(formula: Term) -> Vec<(Axis, Term)> {
                 found.push((axis, index));
             }
             Node::Summation(summand, n) => found.push(((summand, 0), n)),
+            Node::Apply(function, ref arguments) => {
+                let axes = (0..).map(|place| (function, place)).zip(arguments.iter().copied());
+                found.extend(axes.filter(|own| own.1.sort() == Sort::Int && !own.1.has_cell()));
+            }
             _ => {}
         }
         true
     });
     found
+}
+
+/// The `v` of each `a[Cell] == v` in a summand.
+pub(super) fn compared_values(summand: Term) -> Vec<Term> {
+    let value = |test: Term| {
+        let Node::IsZero(difference) = test.node() else { return None };
+        let cell = difference.linear().parts.iter().find(|part| part.0.has_cell())?.0;
+        difference.solve_for(cell).filter(|value| !value.has_cell())
+    };
+    summand.find_all(Term::has_cell).into_iter().filter_map(value).collect()
 }
 
 impl Pattern {

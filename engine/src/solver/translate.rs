@@ -16,7 +16,7 @@ pub(super) struct Translator {
     free: Vec<(usize, Term)>,
     switches: FxHashMap<Term, Dynamic>,
     constants: FxHashMap<Term, Dynamic>,
-    summations: FxHashMap<Term, FuncDecl>,
+    functions: FxHashMap<Term, FuncDecl>,
 }
 
 fn sort(sort: Sort) -> z3::Sort {
@@ -83,7 +83,7 @@ impl Translator {
             Node::Div(_, divisor) | Node::Mod(_, divisor) => {
                 divisor.as_integer().is_none_or(|d| d == 0)
             }
-            Node::Summation(..) => true,
+            Node::Summation(..) | Node::Apply(..) => true,
             _ => term.is_var(),
         };
         self.free.extend(free.then_some((self.order.len(), term)));
@@ -96,7 +96,7 @@ impl Translator {
         match *term.node() {
             Node::Bool(value) => Bool::from_bool(value).into(),
             Node::Int(value) => number(value).into(),
-            Node::Var(..) | Node::Bound(_) | Node::Skolem(_) | Node::Cell => {
+            Node::Var(..) | Node::Bound(_) | Node::Skolem(_) | Node::Cell | Node::Function(_) => {
                 let fresh = self.constants.len() as u32;
                 self.constants
                     .entry(term)
@@ -140,7 +140,11 @@ impl Translator {
             Node::Not(a) => self.formula(a).not().into(),
             Node::And(ref parts) => Bool::and(&self.formulas(parts)).into(),
             Node::Or(ref parts) => Bool::or(&self.formulas(parts)).into(),
-            Node::Summation(summand, n) => self.summation(summand, n),
+            Node::Summation(summand, n) => {
+                let SumFunction { shape, arguments, .. } = SumFunction::of(summand);
+                self.uninterpreted(shape, &[&arguments[..], &[n]].concat())
+            }
+            Node::Apply(function, ref arguments) => self.uninterpreted(function, arguments),
         }
     }
 
@@ -158,12 +162,11 @@ impl Translator {
         if parts.len() == 1 { parts.remove(0) } else { Int::add(&parts) }
     }
 
-    fn summation(&mut self, summand: Term, n: Term) -> Dynamic {
-        let SumFunction { shape, mut arguments, .. } = SumFunction::of(summand);
-        arguments.push(n);
+    /// An application of the function that `key` stands for.
+    fn uninterpreted(&mut self, key: Term, arguments: &[Term]) -> Dynamic {
         let values: Vec<_> = arguments.iter().map(|&argument| self.term(argument)).collect();
-        let name = format!("?sum{}", self.summations.len());
-        let function = self.summations.entry(shape).or_insert_with(|| {
+        let name = format!("?f{}", self.functions.len());
+        let function = self.functions.entry(key).or_insert_with(|| {
             let domain: Vec<_> = values.iter().map(Ast::get_sort).collect();
             FuncDecl::new(name, &domain.iter().collect::<Vec<_>>(), &z3::Sort::int())
         });

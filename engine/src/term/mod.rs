@@ -5,6 +5,7 @@
 
 mod arena;
 mod arith;
+mod function;
 mod integer;
 mod linear;
 mod logic;
@@ -16,6 +17,7 @@ mod walk;
 
 pub(crate) use arena::Arena;
 pub use arena::with_own_terms;
+pub use function::Function;
 pub use integer::Integer;
 pub use linear::Linear;
 pub use print::{SumNames, symbol};
@@ -85,6 +87,9 @@ pub enum Node {
     Summation(Term, Term),
     /// The index that a `Summation` runs over.
     Cell,
+    Function(Box<Function>),
+    /// A `Function` and its arguments.
+    Apply(Term, Box<[Term]>),
 }
 
 struct Interned {
@@ -118,6 +123,7 @@ impl Term {
             let mut leaves = match node {
                 Node::Bound(_) => BOUND_BIT,
                 Node::Cell => CELL_BIT,
+                Node::Apply(..) => SUMMATION_BIT,
                 Node::Var(..) | Node::Skolem(_) => {
                     1 << (RESERVED_BITS + hash % (64 - RESERVED_BITS))
                 }
@@ -182,6 +188,8 @@ impl Term {
         self.leaves() & BOUND_BIT == 0
     }
 
+    /// Whether a summation occurs, or an application of another function that the solver takes for
+    /// uninterpreted.
     pub fn has_summation(self) -> bool {
         self.leaves() & SUMMATION_BIT != 0
     }

@@ -57,13 +57,19 @@ impl Debug for Term {
 }
 
 /// The functions that stand for summations in a script: `?sum0` and on, one for each shape of
-/// summand.
+/// summand. It also keeps the defined functions that the script mentions.
 #[derive(Default)]
-pub struct SumNames(Vec<SumFunction>);
+pub struct SumNames(Vec<SumFunction>, Vec<Term>);
 
 impl SumNames {
     /// A term as SMT-LIB.
     pub fn text(&mut self, term: Term) -> String {
+        for symbol in term.find_all(|part| part.as_function().is_some()) {
+            if let Some(function) = symbol.as_function().filter(|_| !self.1.contains(&symbol)) {
+                self.text(function.body);
+                self.1.push(symbol);
+            }
+        }
         term.to_smtlib(&mut |_, summand| {
             let (function, arguments) = self.function(summand);
             arguments.iter().fold(function, |text, argument| format!("{text} {argument}"))
@@ -95,8 +101,29 @@ impl SumNames {
         self.0.iter().enumerate().map(declare).collect()
     }
 
+    /// The defined functions met so far: uninterpreted, or else with the definitions that they have.
+    pub(crate) fn functions(&mut self, are_defined: bool) -> String {
+        let mut text = String::new();
+        for symbol in self.1.clone() {
+            let Some(function) = symbol.as_function() else { continue };
+            let each = |spell: fn(&Term) -> String| {
+                function.parameters.iter().map(spell).collect::<Vec<_>>().join(" ")
+            };
+            let body = self.text(function.body.replace(Term::itself(), symbol));
+            text += &if are_defined && !function.is_opaque {
+                let parameters = each(|own| format!("({own} {})", own.sort()));
+                format!("(define-fun-rec {symbol} ({parameters}) Int\n  {body})\n")
+            } else {
+                let (names, sorts) = (each(Term::to_string), each(|own| own.sort().to_string()));
+                format!("\n; ({symbol} {names}) is {body}\n(declare-fun {symbol} ({sorts}) Int)\n")
+            };
+        }
+        text
+    }
+
     /// The functions met so far, defined by recursion.
-    pub fn definitions(&self) -> String {
+    pub fn definitions(&mut self) -> String {
+        let functions = self.functions(true);
         let define = |(number, SumFunction { shape, parameters, .. }): (usize, &SumFunction)| {
             let names: String = parameters.iter().map(|p| format!(" {p}")).collect();
             let binders: String =
@@ -109,7 +136,7 @@ impl SumNames {
                  (let ((?k ?n)) (- ({call} (+ ?k 1)) {shape})))))\n"
             )
         };
-        self.0.iter().enumerate().map(define).collect()
+        self.0.iter().enumerate().map(define).chain([functions]).collect()
     }
 }
 
@@ -150,7 +177,7 @@ impl Printer<'_, '_> {
         }
         let mut text = self.spell(term);
         if self.uses.get(&term).is_some_and(|&uses| uses > 1) {
-            if text.len() > LONGEST_REPEATED && !term.is_var() {
+            if text.len() > LONGEST_REPEATED && !term.is_var() && term.as_function().is_none() {
                 let name = format!("?t{}", self.lets.len());
                 self.lets.push(format!("(let (({name} {text})) "));
                 text = name;
@@ -173,6 +200,17 @@ impl Printer<'_, '_> {
             Node::IsZero(difference) => return self.comparison("=", *difference),
             &Node::Summation(summand, n) => {
                 return format!("({} {})", (self.summation)(term, summand), self.text(n));
+            }
+            Node::Function(function) => {
+                let name = function.name.trim_start_matches('\\').split(['(', '{']).next();
+                return format!("?{}.{:x}", name.unwrap_or_default(), term.0.get().hash);
+            }
+            Node::Apply(function, arguments) if arguments.is_empty() => {
+                return self.text(*function);
+            }
+            Node::Apply(function, arguments) => {
+                let texts: Vec<_> = arguments.iter().map(|&own| self.text(own)).collect();
+                return format!("({function} {})", texts.join(" "));
             }
             Node::Fill(_) => &format!("(as const {})", term.sort()),
             Node::Product(_) => "*",

@@ -7,7 +7,10 @@ impl Node {
     pub fn for_each_child(&self, mut visit: impl FnMut(Term)) {
         use Node::*;
         match self {
-            Bool(_) | Int(_) | Var(..) | Bound(_) | Skolem(_) | Cell => {}
+            Bool(_) | Int(_) | Var(..) | Bound(_) | Skolem(_) | Cell | Function(_) => {}
+            Apply(function, arguments) => {
+                [*function].iter().chain(arguments).copied().for_each(visit);
+            }
             Sum(sum) => sum.parts.iter().for_each(|part| visit(part.0)),
             Product(parts) | And(parts) | Or(parts) => parts.iter().copied().for_each(visit),
             Fill(a) | AtMostZero(a) | IsZero(a) | Not(a) => visit(*a),
@@ -24,7 +27,8 @@ impl Term {
     pub fn map_children(self, mut f: impl FnMut(Term) -> Term) -> Term {
         use Node::*;
         match self.node() {
-            Bool(_) | Int(_) | Var(..) | Bound(_) | Skolem(_) | Cell => self,
+            Bool(_) | Int(_) | Var(..) | Bound(_) | Skolem(_) | Cell | Function(_) => self,
+            Apply(function, arguments) => f(*function).applied_to(arguments.iter().copied().map(f)),
             Sum(sum) => {
                 let parts = sum.parts.iter().map(|&(atom, coefficient)| (f(atom), coefficient));
                 Term::sum(parts.chain([(Term::int(sum.constant), Integer::ONE)]))

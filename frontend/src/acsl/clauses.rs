@@ -2,37 +2,26 @@
 
 use super::Result;
 use super::parser::Parser;
-use super::syntax::{Behavior, Clause, Definition, Kind, Tree};
+use super::syntax::{Behavior, Clause, Label};
 use crate::cfg::ClauseKind;
 use crate::{Diagnostic, Span};
 
 /// Clauses that say nothing about the checks that are made here.
-#[rustfmt::skip]
-const UNUSED: &[&str] = &[
-    "allocates", "decreases", "exits", "frees", "lemma", "terminates",
-];
+const UNUSED: &[&str] = &["allocates", "frees"];
 const UNUSED_OF_LOOPS: &[&str] = &["allocates", "frees", "pragma", "unroll"];
+#[rustfmt::skip]
 const USED: &[&str] = &[
-    "assert",
-    "assigns",
-    "assumes",
-    "behavior",
-    "check",
-    "complete",
-    "disjoint",
-    "ensures",
-    "logic",
-    "loop",
-    "predicate",
-    "requires",
+    "admit", "assert", "assigns", "assumes", "axiom", "axiomatic", "behavior", "check", "complete",
+    "decreases", "disjoint", "ensures", "exits", "for", "inductive", "lemma", "logic", "loop",
+    "predicate", "requires", "terminates", "type",
 ];
 /// Clauses that would change what the others mean.
-const REFUSED: &[&str] =
-    &["admit", "axiom", "axiomatic", "for", "ghost", "global", "inductive", "type"];
+const REFUSED: &[&str] = &["breaks", "continues", "ghost", "global", "returns"];
 
 /// Whether a comment that starts with this word is meant as ACSL.
 pub(super) fn is_keyword(word: &str) -> bool {
-    [UNUSED, USED, REFUSED].iter().any(|words| words.contains(&word)) || intended(word).is_some()
+    let is_listed = [UNUSED, USED, REFUSED].iter().any(|words| words.contains(&word));
+    is_listed && word != "returns" || intended(word).is_some()
 }
 
 /// The keyword that a word is probably a slip for.
@@ -55,109 +44,107 @@ pub(super) struct Said {
     /// The keywords of the clauses that are not used.
     pub unused: Vec<(String, Span)>,
     /// The last is the one being read.
-    behaviors: Vec<Behavior>,
+    pub behaviors: Vec<Behavior>,
+    /// What the latest `for` named.
+    only_for: Vec<Label>,
 }
 
 impl Parser<'_, '_> {
     pub(super) fn clauses(&mut self) -> Result<Said> {
         let mut said = Said::default();
         while !self.rest.is_empty() {
-            self.clause(&mut said)?;
+            if !self.declaration()? {
+                self.clause(&mut said)?;
+            }
         }
         Ok(said)
     }
 
     fn clause(&mut self, said: &mut Said) -> Result<()> {
-        let start = self.here();
-        let is_assumed =
-            !(matches!(self.peek(1), "requires" | "ensures" | "loop") && self.accept("check"));
-        let kind = match self.word("a clause such as `assert` or `loop invariant`")? {
-            "assigns" => return self.secondary(ClauseKind::Assigns, "assigns", start, said),
-            word @ ("complete" | "disjoint") => {
-                return self.secondary(ClauseKind::Cases, word, start, said);
-            }
-            "loop" if self.accept("assigns") => {
-                return self.secondary(ClauseKind::LoopAssigns, "loop assigns", start, said);
-            }
-            "loop" if self.accept("variant") => {
-                return self.secondary(ClauseKind::Variant, "loop variant", start, said);
-            }
-            "assert" | "check" => ClauseKind::Assert,
-            "requires" => ClauseKind::Requires,
-            "ensures" => ClauseKind::Ensures,
-            "loop" if self.accept("invariant") => ClauseKind::Invariant,
-            "loop" if UNUSED_OF_LOOPS.contains(&self.peek(0)) => {
-                let keyword = format!("loop {}", self.take());
-                return self.skip(keyword, start, said);
-            }
-            "loop" => return Err(self.expected("`invariant`, `assigns` or `variant`")),
-            "behavior" => {
-                let name = self.word("the name of the behavior")?.into();
-                said.behaviors.push(Behavior { name, assumes: Vec::new() });
-                return self.expect(":");
-            }
-            "assumes" => {
-                let unnamed = || Behavior { name: "default".into(), assumes: Vec::new() };
-                let mut behavior = said.behaviors.pop().unwrap_or_else(unnamed);
-                behavior.assumes.push(self.body()?);
-                said.behaviors.push(behavior);
-                return Ok(());
-            }
-            "predicate" => return self.definition(),
-            "logic" => return self.type_name(true).and_then(|_| self.definition()),
-            word if UNUSED.contains(&word) => return self.skip(word.into(), start, said),
-            word => return Err(unknown(word, start)),
+        use ClauseKind::*;
+        let (start, first) = (self.here(), self.peek(0));
+        if matches!(first, "check" | "admit")
+            && matches!(self.peek(1), "requires" | "ensures" | "loop")
+        {
+            self.take();
+        }
+        let word = self.word("a clause such as `assert` or `loop invariant`")?;
+        let kind = match word {
+            "assert" | "check" | "admit" => Assert,
+            "requires" => Requires,
+            "ensures" => Ensures,
+            "assigns" => Assigns,
+            "complete" | "disjoint" => Cases,
+            "decreases" => Decreases,
+            "terminates" => Terminates,
+            "exits" => Exits,
+            "loop" if self.accept("invariant") => Invariant,
+            "loop" if self.accept("assigns") => LoopAssigns,
+            "loop" if self.accept("variant") => Variant,
+            _ => return self.heading(word, start, said),
         };
-        let formula = self.body()?;
-        let span = start.to(formula.span);
+        let formula = match kind {
+            Assigns | LoopAssigns => self.leniently(Self::locations)?,
+            Cases => {
+                self.leniently(|this| this.cases(word == "complete", &said.behaviors, start))?
+            }
+            _ if kind.is_secondary() => self.leniently(Self::expression)?,
+            _ => self.expression()?,
+        };
+        let span = start.to(self.previous);
+        self.end()?;
+        let is_by_case = matches!(kind, Requires | Ensures | Assigns | Exits);
+        let behavior = said.behaviors.last().filter(|_| is_by_case).cloned();
+        let only_for = match kind {
+            Assert => std::mem::take(&mut said.only_for),
+            _ => said.only_for.clone(),
+        };
+        let (is_assumed, is_checked) = (first != "check" || kind == Assert, first != "admit");
         said.clauses.push(Clause {
             kind,
             span,
             formula,
-            behavior: said.behaviors.last().cloned(),
+            behavior,
+            only_for,
             is_assumed,
+            is_checked,
         });
         Ok(())
     }
 
-    /// Reads a clause that a verdict can do without. One that is not understood is passed over.
-    fn secondary(
-        &mut self,
-        kind: ClauseKind,
-        keyword: &str,
-        start: Span,
-        said: &mut Said,
-    ) -> Result<()> {
-        let before = (self.rest, self.previous);
-        let formula = match kind {
-            ClauseKind::Cases => self.cases(keyword == "complete", &said.behaviors, start),
-            ClauseKind::Variant => self.expression(),
-            _ => self.locations(),
-        };
-        let span = start.to(self.previous);
-        let formula = match formula {
-            Ok(formula) if self.accept(";") => formula,
-            _ => {
-                (self.rest, self.previous) = before;
-                self.skip(keyword.into(), start, said)?;
-                if matches!(kind, ClauseKind::Cases | ClauseKind::Variant) {
-                    return Ok(());
-                }
-                self.node(Kind::Everything, start)?
+    /// What follows a word that starts no clause to check.
+    fn heading(&mut self, word: &str, start: Span, said: &mut Said) -> Result<()> {
+        match word {
+            "loop" if UNUSED_OF_LOOPS.contains(&self.peek(0)) => {
+                let keyword = format!("loop {}", self.take());
+                self.skip(keyword, start, said)
             }
-        };
-        let behavior = said.behaviors.last().filter(|_| kind == ClauseKind::Assigns).cloned();
-        said.clauses.push(Clause { kind, span, formula, behavior, is_assumed: true });
-        Ok(())
+            "loop" => Err(self.expected("`invariant`, `assigns` or `variant`")),
+            "behavior" => {
+                let name = self.word("the name of the behavior")?.into();
+                said.behaviors.push(Behavior { name, assumes: Vec::new() });
+                self.expect(":")
+            }
+            "assumes" => {
+                let unnamed = || Behavior { name: "default".into(), assumes: Vec::new() };
+                let mut behavior = said.behaviors.pop().unwrap_or_else(unnamed);
+                behavior.assumes.push(self.expression()?);
+                said.behaviors.push(behavior);
+                self.end()
+            }
+            "for" => {
+                said.only_for = vec![self.label()?];
+                while self.accept(",") {
+                    said.only_for.push(self.label()?);
+                }
+                self.expect(":")
+            }
+            _ if UNUSED.contains(&word) => self.skip(word.into(), start, said),
+            _ => Err(unknown(word, start)),
+        }
     }
 
-    fn body(&mut self) -> Result<Tree> {
-        let formula = self.expression()?;
-        self.end()?;
-        Ok(formula)
-    }
-
-    fn end(&mut self) -> Result<()> {
+    pub(super) fn end(&mut self) -> Result<()> {
         if self.rest.is_empty() || is_keyword(self.peek(0)) {
             let error = Diagnostic::new("a clause must end with `;`");
             return Err(error.label(self.previous.after(), "add `;` here"));
@@ -165,40 +152,9 @@ impl Parser<'_, '_> {
         self.expect(";")
     }
 
-    /// Passes over a clause. It stops at a keyword, so that a missing `;` cannot hide the next one.
     fn skip(&mut self, keyword: String, start: Span, said: &mut Said) -> Result<()> {
         said.unused.push((keyword, start.to(self.previous)));
-        let (mut binders, mut brackets) = (0, 0);
-        loop {
-            match self.peek(0) {
-                "" | "assert" | "ensures" | "loop" | "requires" => break,
-                ";" if binders == 0 => break,
-                ";" => binders -= 1,
-                "\\forall" | "\\exists" | "\\let" | "\\lambda" => binders += 1,
-                "(" | "[" => brackets += 1,
-                ")" | "]" if brackets == 0 => break,
-                ")" | "]" => brackets -= 1,
-                _ => {}
-            }
-            self.take();
-        }
-        if brackets > 0 { Err(self.expected("a closing bracket")) } else { self.end() }
-    }
-
-    fn definition(&mut self) -> Result<()> {
-        let (name, span) = (self.word("a name")?, self.previous);
-        let labels = self.labels()?;
-        let mut parameters = Vec::new();
-        if self.accept("(") {
-            parameters = self.binders()?;
-            self.expect(")")?;
-        }
-        self.expect("=")?;
-        let definition = Definition { labels, parameters, body: self.body()? };
-        match self.definitions.insert(name.into(), definition.into()) {
-            Some(_) => Err(Diagnostic::at(span, format!("`{name}` is defined twice"))),
-            None => Ok(()),
-        }
+        if self.pass_over() { self.end() } else { Err(self.expected("a closing bracket")) }
     }
 }
 

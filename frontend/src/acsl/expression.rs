@@ -2,6 +2,7 @@
 
 use super::Result;
 use super::parser::{Parser, tree};
+use super::sets::membership;
 use super::syntax::{Kind, Quantifier, Tree};
 use crate::cfg::{ArithOp, CompareOp};
 use crate::{Diagnostic, Span};
@@ -13,6 +14,7 @@ enum Infix {
     Or,
     Xor,
     And,
+    In,
     Compare(CompareOp),
     Arith(ArithOp),
 }
@@ -29,6 +31,7 @@ fn infix(text: &str) -> Option<(Infix, u8)> {
         "|" => (Arith(BitOr), 6),
         "^" => (Arith(BitXor), 7),
         "&" => (Arith(BitAnd), 8),
+        "\\in" => (In, 9),
         "==" => (Compare(Eq), 9),
         "!=" => (Compare(Ne), 9),
         "<" => (Compare(Lt), 9),
@@ -49,14 +52,15 @@ fn infix(text: &str) -> Option<(Infix, u8)> {
 /// The words that start a cast. Any other type is known by what follows its parenthesis.
 #[rustfmt::skip]
 const TYPE_WORDS: &[&str] = &[
-    "_Bool", "char", "const", "int", "integer", "long", "short", "signed", "unsigned", "void",
+    "_Bool", "char", "const", "int", "integer", "long", "short", "signed", "struct", "unsigned",
+    "void",
 ];
 
 impl Parser<'_, '_> {
     pub(super) fn expression(&mut self) -> Result<Tree> {
         self.nested(|this| {
             // A name such as `sorted:` is a comment.
-            while this.is_word(0) && this.peek(1) == ":" {
+            while (this.is_word(0) || this.peek(0).starts_with('"')) && this.peek(1) == ":" {
                 this.rest = &this.rest[2..];
             }
             this.conditional()
@@ -153,6 +157,7 @@ impl Parser<'_, '_> {
     fn starts_cast(&self) -> bool {
         let starts_operand = |c: char| c.is_ascii_alphanumeric() || "_(\\".contains(c);
         TYPE_WORDS.contains(&self.peek(1))
+            || (self.is_word(1) && self.peek(2) == "*" && self.peek(3) == ")")
             || (self.is_word(1) && self.peek(2) == ")" && self.peek(3).starts_with(starts_operand))
     }
 
@@ -201,11 +206,15 @@ impl Parser<'_, '_> {
 
     /// An expression, or two with `..` between them.
     pub(super) fn range(&mut self) -> Result<Tree> {
-        let low = self.expression()?;
+        let end = |this: &mut Self, next: &[&str]| match next.contains(&this.peek(0)) {
+            true => tree(Kind::Open, this.here()),
+            false => this.expression(),
+        };
+        let low = end(self, &[".."])?;
         if !self.accept("..") {
             return Ok(low);
         }
-        let (start, high) = (low.span, self.expression()?);
+        let (start, high) = (low.span, end(self, &["]", ")"])?);
         self.node(Kind::Range(low, high), start)
     }
 }
@@ -217,9 +226,8 @@ fn combine(op: Infix, left: Tree, right: Tree, span: Span) -> Result<Tree> {
             let forth = tree(Kind::Implies(left.clone(), right.clone()), span)?;
             Kind::And(forth, tree(Kind::Implies(right, left), span)?)
         }
-        Infix::Iff => {
-            Kind::Not(tree(Kind::Compare(CompareOp::Ne, not(&left)?, not(&right)?), span)?)
-        }
+        Infix::Iff => Kind::Iff(left, right),
+        Infix::In => return membership(&left, &right, span),
         Infix::Xor => return combine(Infix::Iff, not(&left)?, right, span),
         Infix::Implies => Kind::Implies(left, right),
         Infix::Or => Kind::Or(left, right),

@@ -3,11 +3,13 @@
 //! What they mean is up to `typing::acsl`. `docs/acsl.md` describes the language.
 
 mod clauses;
+mod declarations;
 mod expression;
 mod parser;
 mod places;
 mod primary;
 mod secondary;
+mod sets;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -20,9 +22,12 @@ use rustc_hash::FxHashMap;
 use crate::cfg::ClauseKind;
 use crate::read::{Annotation, Unit};
 use crate::{Diagnostic, Span};
-use parser::{Definitions, Parser};
+use parser::Parser;
 use places::Place;
-pub(crate) use syntax::{Behavior, Binder, Clause, Expr, Kind, Label, Quantifier, TypeName};
+pub(crate) use syntax::{
+    Aggregate, Behavior, Binder, Body, Call, Clause, Definition, Expr, Kind, Label, Logic,
+    Proposition, Quantifier, TypeName,
+};
 use tokens::Expander;
 
 /// How deeply an annotation, or the macros in it, may nest.
@@ -32,20 +37,22 @@ const MAX_SIZE: usize = 100_000;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// The `requires` and `ensures` clauses before one declaration of a function.
+/// The clauses before one declaration of a function.
 #[derive(Debug)]
 pub(crate) struct Contract<'a> {
     /// It names the parameters, perhaps not as the definition does.
     pub declarator: &'a Node<Declarator>,
     pub clauses: Vec<Clause>,
+    pub behaviors: Vec<Behavior>,
 }
 
 /// All that the annotations of a program say.
 #[derive(Debug, Default)]
 pub(crate) struct Specification<'a> {
-    /// The assertions and loop invariants, by the position of what they precede.
+    /// The clauses inside functions, by the position of what they precede.
     pub inner: FxHashMap<usize, Vec<Clause>>,
     pub contracts: FxHashMap<&'a str, Vec<Contract<'a>>>,
+    pub logic: Logic,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -56,14 +63,15 @@ impl<'a> Specification<'a> {
             return Ok(specification);
         }
         let places = places::places(&unit.ast);
-        let (mut definitions, mut unused) = (Definitions::default(), Vec::new());
+        let mut unused = Vec::new();
+        specification.logic = declarations::builtin(&unit.annotations)?;
         for comments in unit.annotations.chunk_by(|a, b| a.position == b.position) {
             let tokens = specification.tokens(unit, comments)?;
             let (previous, position) = (comments[0].span, comments[0].position);
-            let definitions = &mut definitions;
-            let said = Parser { rest: &tokens, previous, definitions, depth: 0 }.clauses()?;
-            unused.extend(said.unused);
-            specification.attach(said.clauses, position, places.get(&position).copied())?;
+            let logic = &mut specification.logic;
+            let mut said = Parser { rest: &tokens, previous, logic, depth: 0 }.clauses()?;
+            unused.append(&mut said.unused);
+            specification.attach(said, position, places.get(&position).copied())?;
         }
         specification.warnings.extend(unused_note(&unused));
         Ok(specification)
@@ -76,7 +84,7 @@ impl<'a> Specification<'a> {
         comments: &'a [Annotation],
     ) -> Result<Vec<tokens::Token<'a>>> {
         let mut all: Vec<tokens::Token> = Vec::new();
-        for comment in comments {
+        for comment in comments.iter().filter(|own| !own.is_ghost()) {
             let Some(first) = tokens::lex(&comment.text, comment.span).next() else { continue };
             // Doxygen and Splint mark their comments with `@` too.
             if !all.is_empty() || clauses::is_keyword(first.text) || comment.text.contains(';') {
@@ -90,14 +98,18 @@ impl<'a> Specification<'a> {
         Ok(all)
     }
 
-    fn attach(&mut self, said: Vec<Clause>, at: usize, place: Option<Place<'a>>) -> Result<()> {
+    fn attach(&mut self, said: clauses::Said, at: usize, place: Option<Place<'a>>) -> Result<()> {
         use ClauseKind::*;
         let mut clauses = Vec::new();
-        for clause in said {
+        for clause in said.clauses {
             let rule = match (clause.kind, place) {
-                (Requires | Ensures | Assigns | Cases, Some(Place::Function(_)))
+                (Decreases | Terminates | Exits, Some(Place::Function(_)))
+                | (
+                    Requires | Ensures | Assigns | Cases,
+                    Some(Place::Function(_) | Place::Loop | Place::Statement),
+                )
                 | (Invariant | LoopAssigns | Variant, Some(Place::Loop))
-                | (Assert, Some(Place::Loop | Place::Statement)) => {
+                | (Assert, Some(Place::Loop | Place::Statement | Place::Between)) => {
                     clauses.push(clause);
                     continue;
                 }
@@ -109,7 +121,7 @@ impl<'a> Specification<'a> {
                     continue;
                 }
                 (Assert, _) => "an assertion must stand between statements",
-                _ => "a contract must stand just before its function",
+                _ => "a contract must stand just before its function or statement",
             };
             return Err(Diagnostic::at(clause.span, rule));
         }
@@ -120,7 +132,7 @@ impl<'a> Specification<'a> {
                     let message = "a contract for such a declaration is not supported";
                     return Err(Diagnostic::at(clauses[0].span, message));
                 };
-                let contract = Contract { declarator, clauses };
+                let contract = Contract { declarator, clauses, behaviors: said.behaviors };
                 self.contracts.entry(&name.node.name).or_default().push(contract);
             }
             _ => _ = self.inner.insert(at, clauses),

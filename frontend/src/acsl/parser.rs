@@ -1,21 +1,15 @@
 //! A cursor over the tokens of annotations, and what it says when they are not as expected.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::syntax::{Binder, Definition, Expr, Kind, Label, Tree, TypeName};
+use super::syntax::{Binder, Expr, Kind, Label, Logic, Tree, TypeName};
 use super::tokens::Token;
 use super::{MAX_DEPTH, MAX_SIZE, Result, too_deep, too_large};
 use crate::{Diagnostic, Span};
-
-pub(super) type Definitions = FxHashMap<String, Rc<Definition>>;
 
 pub(super) struct Parser<'a, 't> {
     pub rest: &'t [Token<'a>],
     /// The last token taken.
     pub previous: Span,
-    pub definitions: &'t mut Definitions,
+    pub logic: &'t mut Logic,
     pub depth: usize,
 }
 
@@ -100,11 +94,12 @@ impl<'a> Parser<'a, '_> {
         while self.is_word(0) && (!declares || self.is_word(1) || self.peek(1) == "*") {
             words.extend(Some(self.take()).filter(|word| *word != "const").map(String::from));
         }
-        Ok(TypeName { words, is_pointer: self.stars(), span: start.to(self.previous) })
+        Ok(TypeName { words, stars: self.stars(), span: start.to(self.previous) })
     }
 
-    fn stars(&mut self) -> bool {
-        std::iter::from_fn(|| self.accept("*").then_some(())).count() > 0
+    fn stars(&mut self) -> usize {
+        let star = || self.accept("*").then(|| self.accept("const"));
+        std::iter::from_fn(star).count()
     }
 
     /// `integer i, j, int *p`
@@ -118,16 +113,56 @@ impl<'a> Parser<'a, '_> {
                     let error = Diagnostic::at(span, format!("`{name}` needs a type"));
                     return Err(error.note("as in `\\forall integer k; 0 <= k < n ==> a[k] == 0`"));
                 };
-                ty = TypeName { is_pointer: ty.is_pointer, ..last.ty.clone() };
+                ty = TypeName { stars: ty.stars, ..last.ty.clone() };
             }
             if self.accept("[") {
                 self.expect("]")?;
-                ty.is_pointer = true;
+                ty.stars += 1;
             }
             binders.push(Binder { name, ty, span });
             if !self.accept(",") {
                 return Ok(binders);
             }
+        }
+    }
+
+    /// Passes over the rest of a clause or a declaration. It stops at a keyword, so that a missing
+    /// `;` cannot hide the next one. Says whether all brackets are closed.
+    pub(super) fn pass_over(&mut self) -> bool {
+        let (mut binders, mut brackets) = (0, 0);
+        loop {
+            match self.peek(0) {
+                "" | "assert" | "axiom" | "ensures" | "lemma" | "logic" | "loop" | "predicate"
+                | "requires" => break,
+                ";" if brackets > 0 => {}
+                ";" if binders == 0 => break,
+                ";" => binders -= 1,
+                "\\forall" | "\\exists" | "\\let" | "\\lambda" if brackets == 0 => binders += 1,
+                "(" | "[" | "{" => brackets += 1,
+                ")" | "]" | "}" if brackets == 0 => break,
+                ")" | "]" | "}" => brackets -= 1,
+                _ => {}
+            }
+            self.take();
+        }
+        brackets == 0
+    }
+
+    /// What `parse` gives if a `;` follows, and otherwise the error as a formula. The `;` stays.
+    pub(super) fn leniently(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Result<Tree>,
+    ) -> Result<Tree> {
+        let (start, before) = (self.here(), (self.rest, self.previous));
+        let error = match parse(self) {
+            Ok(formula) if self.peek(0) == ";" => return Ok(formula),
+            Ok(_) => self.expected("`;`"),
+            Err(error) => error,
+        };
+        (self.rest, self.previous) = before;
+        match self.pass_over() {
+            true => self.node(Kind::Refused(error), start),
+            false => Err(error),
         }
     }
 

@@ -11,8 +11,10 @@ pub(super) enum Place<'a> {
     /// A prototype or a definition.
     Function(&'a Node<ast::Declarator>),
     Loop,
-    /// Any other statement, a local declaration, or the closing brace of a block.
+    /// Any other statement.
     Statement,
+    /// A local declaration, or the closing brace of a block.
+    Between,
 }
 
 pub(super) fn places(unit: &ast::TranslationUnit) -> FxHashMap<usize, Place<'_>> {
@@ -50,7 +52,7 @@ impl<'a> Visit<'a> for Places<'a> {
             Statement::While(_) | Statement::DoWhile(_) | Statement::For(_) => Place::Loop,
             Statement::Compound(items) => {
                 let starts = items.iter().map(|item| item.span.start).chain([span.end - 1]);
-                self.0.extend(starts.map(|start| (start, Place::Statement)));
+                self.0.extend(starts.map(|start| (start, Place::Between)));
                 Place::Statement
             }
             _ => Place::Statement,

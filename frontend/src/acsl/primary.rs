@@ -3,19 +3,16 @@
 use super::Result;
 use super::expression::choice;
 use super::parser::{Parser, tree};
-use super::syntax::{Expr, Kind, Label, Tree};
+use super::sets::{separated, valid};
+use super::syntax::{Aggregate, Body, Call, Definition, Expr, Kind, Label, Tree};
 use crate::cfg::{ArithOp, CompareOp};
 use crate::{Diagnostic, Span};
-
-/// The built-in functions whose backslash is easily forgotten.
-const FUNCTIONS: &[&str] =
-    &["abs", "at", "max", "min", "old", "separated", "sum", "valid", "valid_read"];
 
 impl Parser<'_, '_> {
     pub(super) fn primary(&mut self) -> Result<Tree> {
         let (start, text) = (self.here(), self.peek(0));
         let is_name = self.is_word(0);
-        if !is_name && !text.starts_with(|c: char| c.is_ascii_digit() || "(\\'".contains(c)) {
+        if !is_name && !text.starts_with(|c: char| c.is_ascii_digit() || "({\\'".contains(c)) {
             return Err(self.expected("an expression"));
         }
         let kind = match self.take() {
@@ -24,19 +21,28 @@ impl Parser<'_, '_> {
                 self.expect(")")?;
                 return Ok(widened(inner, start.to(self.previous)));
             }
+            "{" => self.set(start)?,
             "\\true" => Kind::Int(1),
             "\\false" => Kind::Int(0),
             "\\result" => Kind::Result,
             "\\null" => Kind::Null,
             _ if text.starts_with('\\') => return self.builtin(&text[1..], start),
-            _ if is_name && self.definitions.contains_key(text) => self.application(text, start)?,
-            _ if is_name && matches!(self.peek(0), "(" | "{") => {
-                return Err(undefined(text, start));
+            "sizeof" => {
+                self.expect("(")?;
+                let ty = self.type_name(false)?;
+                self.expect(")").map(|()| Kind::SizeOf(ty))?
             }
-            _ if is_name => Kind::Name(text.into()),
+            _ if is_name => self.name(text)?,
             _ if self.peek(0) == "." => {
-                let error = Diagnostic::at(start.to(self.here()), "real numbers are not supported");
-                return Err(error.note("multiply both sides by a number that leaves only integers"));
+                self.take();
+                if self.peek(0).starts_with(|first: char| first.is_ascii_digit()) {
+                    self.take();
+                }
+                let error =
+                    Diagnostic::at(start.to(self.previous), "real numbers are not supported");
+                Kind::Refused(
+                    error.note("multiply both sides by a number that leaves only integers"),
+                )
             }
             _ => Kind::Int(literal(text).ok_or_else(|| {
                 Diagnostic::at(start, format!("`{text}` is not an integer that can be read"))
@@ -47,9 +53,9 @@ impl Parser<'_, '_> {
 
     fn arguments(&mut self) -> Result<Vec<Tree>> {
         self.expect("(")?;
-        let mut arguments = vec![self.expression()?];
+        let mut arguments = vec![self.range()?];
         while self.accept(",") {
-            arguments.push(self.expression()?);
+            arguments.push(self.range()?);
         }
         self.expect(")")?;
         Ok(arguments)
@@ -64,27 +70,22 @@ impl Parser<'_, '_> {
         Diagnostic::at(start.to(self.previous), format!("this takes {wanted} argument{plural}"))
     }
 
-    fn application(&mut self, name: &str, start: Span) -> Result<Kind> {
-        let definition = self.definitions[name].clone();
-        let wanted = definition.parameters.len();
-        let (labels, states) = (self.labels()?, definition.labels.len());
-        if labels.len().max(1) != states.max(1) {
-            let wanted = if states > 1 { format!("{states} labels") } else { "one label".into() };
-            return Err(Diagnostic::at(
-                start.to(self.previous),
-                format!("`{name}` takes {wanted}"),
-            ));
+    /// A variable, or the use of a definition.
+    fn name(&mut self, name: &str) -> Result<Kind> {
+        let labels = self.labels()?;
+        let arguments = if self.peek(0) == "(" { self.arguments()? } else { Vec::new() };
+        let could_be =
+            |own: &&Definition| own.name == name && own.parameters.len() == arguments.len();
+        let mut candidates = self.logic.definitions.iter().filter(could_be).peekable();
+        if candidates.peek().is_none() && labels.is_empty() && arguments.is_empty() {
+            return Ok(Kind::Name(name.into()));
         }
-        match self.peek(0) {
-            _ if wanted == 0 => Ok(Kind::Apply(definition, labels, Vec::new())),
-            "(" => match self.arguments()? {
-                arguments if arguments.len() == wanted => {
-                    Ok(Kind::Apply(definition, labels, arguments))
-                }
-                _ => Err(self.wrong_count(wanted, start)),
-            },
-            _ => Ok(Kind::Name(name.into())),
-        }
+        let body = |own: &Definition| match &own.body {
+            Body::Formula(body) => Some(body.clone()),
+            _ => None,
+        };
+        let bodies = candidates.filter_map(body).collect();
+        Ok(Kind::Apply(Call { name: name.into(), labels, arguments, bodies }))
     }
 
     fn builtin(&mut self, name: &str, start: Span) -> Result<Tree> {
@@ -101,10 +102,30 @@ impl Parser<'_, '_> {
                 self.expect(")").map(|()| Kind::At(value, label))?
             }
             "valid" | "valid_read" => {
-                self.exactly(start).map(|[cells]| Kind::Valid { cells, writes: name == "valid" })?
+                let [cells] = self.exactly(start)?;
+                return valid(&cells, name == "valid", start.to(self.previous));
             }
-            "separated" => return self.separated(start),
-            "sum" | "numof" => self.sum(name == "numof")?,
+            "valid_index" => {
+                let [base, index] = self.exactly(start)?;
+                let cells = self.node(Kind::Arith(ArithOp::Add, base, index), start)?;
+                Kind::Valid { cells, writes: true }
+            }
+            "valid_range" => {
+                let [base, low, high] = self.exactly(start)?;
+                let range = self.node(Kind::Range(low, high), start)?;
+                let cells = self.node(Kind::Arith(ArithOp::Add, base, range), start)?;
+                Kind::Valid { cells, writes: true }
+            }
+            "separated" => {
+                let sets = self.arguments()?;
+                let pairs = separated(&sets, start.to(self.previous));
+                return if sets.len() < 2 { Err(self.wrong_count(2, start)) } else { pairs };
+            }
+            "union" => Kind::Set(self.arguments()?.iter().flat_map(|own| own.members()).collect()),
+            "empty" | "nothing" => Kind::Set(Vec::new()),
+            "sum" | "numof" | "product" | "min" | "max" if self.has_lambda() => {
+                self.aggregate(name)?
+            }
             "min" | "max" => {
                 let [a, b] = self.exactly(start)?;
                 return self.extreme(name == "max", a, b, start);
@@ -114,7 +135,13 @@ impl Parser<'_, '_> {
                 let opposite = Kind::Arith(ArithOp::Sub, tree(Kind::Int(0), start)?, value.clone());
                 return self.extreme(true, value, self.node(opposite, start)?, start);
             }
-            _ => return Err(Diagnostic::at(start, format!("`\\{name}` is not supported"))),
+            _ => {
+                self.labels()?;
+                if self.peek(0) == "(" {
+                    self.arguments()?;
+                }
+                Kind::Refused(Diagnostic::at(start, format!("`\\{name}` is not supported")))
+            }
         };
         self.node(kind, start)
     }
@@ -125,55 +152,44 @@ impl Parser<'_, '_> {
         choice(is_first, a, b, start.to(self.previous))
     }
 
-    fn separated(&mut self, start: Span) -> Result<Tree> {
-        let sets = self.arguments()?;
-        let mut whole = None;
-        for (position, first) in sets.iter().enumerate() {
-            for second in &sets[position + 1..] {
-                let pair = self.node(Kind::Separated(first.clone(), second.clone()), start)?;
-                whole = Some(match whole {
-                    Some(before) => self.node(Kind::And(before, pair), start)?,
-                    None => pair,
-                });
-            }
-        }
-        whole.ok_or_else(|| self.wrong_count(2, start))
+    /// Whether one of the arguments that follow is a `\lambda`.
+    fn has_lambda(&self) -> bool {
+        let mut depth = 0;
+        let inside = self.rest.iter().map_while(|token| {
+            depth += i32::from(token.text == "(") - i32::from(token.text == ")");
+            (depth > 0).then_some((depth, token.text))
+        });
+        { inside }.any(|own| own == (1, "\\lambda"))
     }
 
-    fn sum(&mut self, counts: bool) -> Result<Kind> {
+    fn aggregate(&mut self, name: &str) -> Result<Kind> {
         self.expect("(")?;
         let low = self.expression()?;
         self.expect(",")?;
         let high = self.expression()?;
-        [",", "\\lambda", "integer"].into_iter().try_for_each(|text| self.expect(text))?;
+        [",", "\\lambda"].into_iter().try_for_each(|text| self.expect(text))?;
+        self.type_name(true)?;
         let index = self.word("a variable")?.into();
         self.expect(";")?;
         let mut summand = self.expression()?;
-        if counts {
+        if name == "numof" {
             let span = summand.span;
             summand = choice(summand, tree(Kind::Int(1), span)?, tree(Kind::Int(0), span)?, span)?;
         }
         self.expect(")")?;
-        Ok(Kind::Sum { low, high, index, summand })
+        let op = match name {
+            "product" => Aggregate::Product,
+            "min" => Aggregate::Min,
+            "max" => Aggregate::Max,
+            _ => Aggregate::Sum,
+        };
+        Ok(Kind::Aggregate { op, low, high, index, summand })
     }
 }
 
 /// The same tree with its parentheses, so that carets never stop inside a pair of them.
 fn widened(inner: Tree, span: Span) -> Tree {
     Tree::try_unwrap(inner).map_or_else(|shared| shared, |own| Expr { span, ..own }.into())
-}
-
-fn undefined(name: &str, span: Span) -> Diagnostic {
-    if name == "sizeof" {
-        return Diagnostic::at(span, "`sizeof` is not supported in an annotation");
-    }
-    let error = Diagnostic::at(span, format!("`{name}` is not a predicate that is defined above"));
-    error.note(match FUNCTIONS.contains(&name) {
-        true => format!("write `\\{name}`, with a backslash"),
-        false => {
-            "an annotation cannot call a C function, and a definition cannot be recursive".into()
-        }
-    })
 }
 
 /// The value of an integer or a character constant.

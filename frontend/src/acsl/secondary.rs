@@ -8,32 +8,20 @@ use crate::{Diagnostic, Span};
 impl Parser<'_, '_> {
     /// What follows `assigns`. Its `\from` says nothing of what is written.
     pub(super) fn locations(&mut self) -> Result<Tree> {
-        let (start, mut all) = (self.here(), Vec::new());
-        self.location_list(&mut all)?;
-        let written = self.node(Kind::Locations(all), start)?;
+        let written = self.location_list()?;
         if self.accept("\\from") {
-            self.location_list(&mut Vec::new())?;
+            self.location_list()?;
         }
         Ok(written)
     }
 
-    fn location_list(&mut self, all: &mut Vec<Tree>) -> Result<()> {
-        let mut unions = 0;
-        loop {
-            while self.accept("\\union") {
-                self.expect("(")?;
-                unions += 1;
-            }
-            if !["\\nothing", "\\empty", "\\result"].iter().any(|word| self.accept(word)) {
-                all.push(self.expression()?);
-            }
-            while unions > 0 && self.accept(")") {
-                unions -= 1;
-            }
-            if !self.accept(",") {
-                return if unions == 0 { Ok(()) } else { Err(self.expected("`)`")) };
-            }
+    pub(super) fn location_list(&mut self) -> Result<Tree> {
+        let (start, mut all) = (self.here(), self.expression()?.members());
+        while self.accept(",") {
+            all.extend(self.expression()?.members());
         }
+        all.retain(|own| !matches!(own.kind, Kind::Result));
+        self.node(Kind::Set(all), start)
     }
 
     /// What `complete` or `disjoint`, and the words that follow, say of the behaviors so far.

@@ -75,11 +75,9 @@ fn a_malformed_clause_is_an_error_at_its_span() {
         ("assert forall int k; k;", "forall: write `\\forall`, with a backslash"),
         ("assert \\forall k; k;", "k: `k` needs a type"),
         ("assert a < b > c;", ">: these comparisons do not form a chain"),
-        ("assert g(1);", "g: `g` is not a predicate that is defined above"),
         ("invariant i;", "invariant: `invariant` does not start a clause | did you mean `loop"),
         ("loop invariant i;", "loop invariant i: a loop invariant must stand just before its loop"),
-        ("requires i;", "requires i: a contract must stand just before its function"),
-        ("ghost int x;", "ghost: `ghost` annotations are not supported"),
+        ("breaks i;", "breaks: `breaks` annotations are not supported"),
     ] {
         let found = error(&format!("void f(void) {{ /*@ {clauses} */ return; }}"));
         assert!(found.starts_with(expected), "{clauses}: {found}");
@@ -94,7 +92,7 @@ fn unused_clauses_draw_one_note_and_foreign_comments_no_error() {
                 void f(int n) { //@ loop assigns n; loop variant n;\n while (n) n--; }\n//@}";
     let warnings = with_specification(text, |_, read| read.unwrap().warnings);
     let messages: Vec<_> = warnings.iter().map(|warning| &warning.message).collect();
-    assert_eq!(messages, ["these clauses are accepted but not checked: `allocates`, `terminates`"]);
+    assert_eq!(messages, ["these clauses are accepted but not checked: `allocates`"]);
 }
 
 #[test]

@@ -28,6 +28,7 @@ const OPERATORS: &[&str] = &[
 const SYMBOLS: &[(&str, &str)] = &[
     ("∀", "\\forall"), ("∃", "\\exists"), ("ℤ", "integer"), ("⇒", "==>"), ("⇔", "<==>"), ("∧", "&&"),
     ("∨", "||"), ("¬", "!"), ("≤", "<="), ("≥", ">="), ("≡", "=="), ("≢", "!="), ("≠", "!="),
+    ("∈", "\\in"),
 ];
 
 /// The tokens of `text`, which starts at `origin`. A stray character is a token for the parser to
@@ -61,6 +62,9 @@ fn token_length(text: &str) -> Option<usize> {
             4 + rest.iter().take_while(|byte| **byte != b'\'').count()
         }
         [b'\'', _, b'\'', ..] => 3,
+        [b'"', rest @ ..] if rest.contains(&b'"') => {
+            2 + rest.iter().take_while(|byte| **byte != b'"').count()
+        }
         _ => match OPERATORS.iter().find(|operator| text.starts_with(**operator)) {
             Some(operator) => operator.len(),
             None => text.chars().next()?.len_utf8(),
@@ -146,7 +150,7 @@ impl<'a> Expander<'a> {
     }
 }
 
-fn placed(text: &str, span: Span) -> impl Iterator<Item = Token<'_>> {
+pub(super) fn placed(text: &str, span: Span) -> impl Iterator<Item = Token<'_>> {
     lex(text, span).map(move |token| Token { span, ..token })
 }
 

@@ -21,12 +21,17 @@ pub enum ClauseKind {
     Variant,
     /// `complete behaviors` or `disjoint behaviors`.
     Cases,
+    Decreases,
+    Terminates,
+    Exits,
+    Lemma,
 }
 
 impl ClauseKind {
     /// Whether a verdict can do without such a clause, if it stays undecided.
     pub fn is_secondary(self) -> bool {
-        !matches!(self, Self::Requires | Self::Ensures | Self::Assert | Self::Invariant)
+        use ClauseKind::*;
+        !matches!(self, Requires | Ensures | Assert | Invariant | Lemma)
     }
 }
 

@@ -116,6 +116,11 @@ impl Printer<'_> {
             Expr::Or(a, b) => infix(a, "||", b),
             Expr::Cond(condition, a, b) => format!("{} ? {}", operand(condition), infix(a, ":", b)),
             Expr::Bound(binder) => self.cfg.binders[*binder].name.clone(),
+            Expr::Apply(own) => {
+                let name = self.cfg.binders[own.function].name.split(['(', '{']).next();
+                let arguments: Vec<_> = own.arguments.iter().map(|own| self.expr(own)).collect();
+                format!("{}({})", name.unwrap_or_default(), arguments.join(", "))
+            }
             Expr::Fold(fold) => {
                 let Fold { op, range, body } = &**fold;
                 let word = match op {

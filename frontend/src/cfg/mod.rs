@@ -17,7 +17,9 @@ mod names;
 
 pub use check::{Check, CheckKind, Checks, Explanation};
 pub use clause::{Clause, ClauseKind};
-pub use expr::{ArithOp, Binder, Cell, CompareOp, Expr, Fold, FoldOp, IntType, Range};
+pub use expr::{
+    Application, ArithOp, Binder, Cell, CompareOp, Definition, Expr, Fold, FoldOp, IntType, Range,
+};
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
 
@@ -71,6 +73,12 @@ pub struct Cfg {
     pub allocation: Option<Span>,
     /// Whether recursion was over-approximated, so that a run of the graph may be no real one.
     pub is_summarised: bool,
+    /// The calls of functions with a body that are known only by their contracts.
+    pub promises: Vec<CallId>,
+    /// The variants that were guessed for loops which must end. Their checks lie at the loops.
+    pub measures: Vec<(LoopId, Expr)>,
+    /// A loop or a call that must end, and that no check shows to.
+    pub endless: Option<Span>,
     /// Whether loops were unrolled after lowering.
     pub is_unrolled: bool,
 }

@@ -1,11 +1,23 @@
-//! Quantifiers and sums on a concrete state.
+//! Quantifiers, sums and recursive functions on a concrete state.
 //!
 //! A range that is too large to go through leaves a formula undetermined, unless the one value that
 //! the run's inputs offer decides it. So truth has three values, and `None` is the third.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::{Machine, Observer};
-use crate::cfg::{Cell, Expr, Fold, FoldOp};
+use crate::cfg::{Application, Cell, Definition, Expr, Fold, FoldOp};
 use crate::limits;
+
+/// The calls that one application of a function leads to.
+pub(super) struct Calls {
+    definition: Arc<Definition<Cell>>,
+    /// A call that is still in progress has no value, so one that needs itself gets none.
+    values: FxHashMap<Vec<i128>, Option<i128>>,
+    depth: usize,
+}
 
 impl<O: Observer> Machine<'_, O> {
     #[inline]
@@ -69,6 +81,40 @@ impl<O: Observer> Machine<'_, O> {
         }
         self.state.bind(fold.range.binder, None);
         result
+    }
+
+    #[cold]
+    pub(super) fn apply(&mut self, application: &Application<Cell>) -> Option<i128> {
+        let arguments = application.arguments.iter().map(|argument| self.value(argument));
+        let arguments = arguments.collect::<Option<_>>()?;
+        let Some(definition) = application.definition.clone() else { return self.call(arguments) };
+        self.calls.push(Calls { definition, values: FxHashMap::default(), depth: 0 });
+        let value = self.call(arguments);
+        self.calls.pop();
+        value
+    }
+
+    fn call(&mut self, arguments: Vec<i128>) -> Option<i128> {
+        self.tick()?;
+        let is_too_deep = self.calls.iter().map(|own| own.depth).sum::<usize>() > limits::CALLS;
+        let calls = self.calls.last_mut().filter(|_| !is_too_deep)?;
+        if let Some(&known) = calls.values.get(&arguments) {
+            return known;
+        }
+        calls.values.insert(arguments.clone(), None);
+        calls.depth += 1;
+        let Definition { parameters, body, .. } = &*calls.definition.clone();
+        let outer: Vec<_> = parameters.iter().map(|&own| self.state.bound(own)).collect();
+        parameters.iter().zip(&arguments).for_each(|(&own, &new)| self.state.bind(own, Some(new)));
+        let value = match body.is_boolean() {
+            true => self.truth(body).map(i128::from),
+            false => self.value(body),
+        };
+        parameters.iter().zip(outer).for_each(|(&own, old)| self.state.bind(own, old));
+        let calls = self.calls.last_mut()?;
+        calls.depth -= 1;
+        calls.values.insert(arguments, value);
+        value
     }
 
     fn candidate(&mut self, fold: &Fold<Cell>) -> i128 {

@@ -160,6 +160,7 @@ impl<'a> Interpreter<'a> {
             uninitialised: None,
             unmodelled: None,
             enclosing: Vec::new(),
+            calls: Vec::new(),
             steps: 0,
             max_steps,
             must_stop: false,
@@ -221,10 +222,12 @@ struct Machine<'a, O> {
     unmodelled: Option<Outcome>,
     /// The values of the bound variables in scope, outermost first.
     enclosing: Vec<i128>,
+    /// The recursive functions being evaluated, outermost first.
+    calls: Vec<formula::Calls>,
     steps: u64,
     max_steps: u64,
     must_stop: bool,
-    /// Whether the value being computed rests on a fold that could not be evaluated.
+    /// Whether the value being computed rests on a formula that could not be evaluated.
     is_undetermined: bool,
 }
 
@@ -313,10 +316,18 @@ impl<O: Observer> Machine<'_, O> {
             Expr::Bound(binder) => self.state.bound(*binder).unwrap_or(0),
             Expr::Fold(fold) => {
                 let value = self.fold(fold);
-                self.is_undetermined |= value.is_none();
-                value.unwrap_or(0)
+                self.determined(value)
+            }
+            Expr::Apply(application) => {
+                let value = self.apply(application);
+                self.determined(value)
             }
         }
+    }
+
+    fn determined(&mut self, value: Option<i128>) -> i128 {
+        self.is_undetermined |= value.is_none();
+        value.unwrap_or(0)
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use crate::cfg::{BinderId, Cfg, Expr, FoldOp, InputId, VarId};
+use crate::cfg::{BinderId, Cell, Cfg, Definition, Expr, FoldOp, InputId, VarId};
 use crate::{Table, limits};
 
 /// Marks a scalar or a cell that holds its variable's background value.
@@ -67,38 +67,8 @@ impl State {
 
     /// The value of an expression, unless it needs an input that the run has not read.
     pub fn peek(&self, expr: &Expr) -> Option<i128> {
-        let mut work = limits::ENUMERATED;
-        self.known(expr, &mut self.bound.clone(), &mut work).constant()
-    }
-
-    /// The expression with the values that are known put in. `work` limits the cells of sums.
-    fn known(
-        &self,
-        expr: &Expr,
-        bound: &mut Table<BinderId, Option<i128>>,
-        work: &mut i128,
-    ) -> Expr {
-        let mut value = || match expr {
-            Expr::Bound(binder) => bound[*binder],
-            Expr::Read(cell) => {
-                let indices = cell.indices.iter().map(|i| self.known(i, bound, work).constant());
-                self.get(cell.var, &indices.collect::<Option<Vec<_>>>()?)
-            }
-            Expr::Fold(sum) if sum.op == FoldOp::Sum => {
-                let range = sum.range.map(|limit| self.known(limit, bound, work));
-                (range.low?.constant()?..range.end?.constant()?).try_fold(0i128, |total, index| {
-                    *work = Some(*work - 1).filter(|&left| left >= 0)?;
-                    bound[range.binder] = Some(index);
-                    total.checked_add(self.known(&sum.body, bound, work).constant()?)
-                })
-            }
-            _ => None,
-        };
-        match (value(), expr) {
-            (Some(value), _) => Expr::Const(value),
-            (None, Expr::Fold(_)) => expr.clone(),
-            (None, _) => expr.map_operands(|operand| self.known(operand, bound, work)),
-        }
+        let (bound, work) = (self.bound.clone(), limits::ENUMERATED);
+        Peek { state: self, bound, calls: Vec::new(), work }.value(expr)
     }
 
     pub(super) fn bound(&self, binder: BinderId) -> Option<i128> {
@@ -166,6 +136,62 @@ impl State {
         {
             drawn.set(indices, value);
         }
+    }
+}
+
+/// An evaluation that draws no input.
+struct Peek<'a> {
+    state: &'a State,
+    bound: Table<BinderId, Option<i128>>,
+    /// The function of each call in progress.
+    calls: Vec<Arc<Definition<Cell>>>,
+    /// How many more cells of sums and calls of functions it may go through.
+    work: i128,
+}
+
+impl Peek<'_> {
+    fn value(&mut self, expr: &Expr) -> Option<i128> {
+        match expr {
+            Expr::Bound(binder) => self.bound[*binder],
+            Expr::Read(cell) => self.state.get(cell.var, &self.values(&cell.indices)?),
+            Expr::Cond(test, a, b) => {
+                let chosen = if self.value(test)? != 0 { a } else { b };
+                self.value(chosen)
+            }
+            Expr::Fold(sum) if sum.op == FoldOp::Sum => {
+                let low = self.value(sum.range.low.as_ref()?)?;
+                (low..self.value(sum.range.end.as_ref()?)?).try_fold(0i128, |total, index| {
+                    self.spend()?;
+                    self.bound[sum.range.binder] = Some(index);
+                    total.checked_add(self.value(&sum.body)?)
+                })
+            }
+            Expr::Fold(_) => None,
+            Expr::Apply(application) => {
+                let arguments = self.values(&application.arguments)?;
+                let own = application.definition.as_ref().or(self.calls.last())?.clone();
+                self.spend().filter(|()| self.calls.len() < limits::CALLS)?;
+                let outer = self.bound.clone();
+                own.parameters.iter().zip(arguments).for_each(|(&p, a)| self.bound[p] = Some(a));
+                self.calls.push(own.clone());
+                let value = self.value(&own.body);
+                self.calls.pop();
+                self.bound = outer;
+                value
+            }
+            _ => {
+                let known = |own: &Expr| self.value(own).map_or_else(|| own.clone(), Expr::Const);
+                expr.map_operands(known).constant()
+            }
+        }
+    }
+
+    fn values(&mut self, exprs: &[Expr]) -> Option<Vec<i128>> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    fn spend(&mut self) -> Option<()> {
+        (self.work > 0).then(|| self.work -= 1)
     }
 }
 

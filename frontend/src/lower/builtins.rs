@@ -3,7 +3,7 @@
 use super::Lowerer;
 use crate::cfg::{ArithOp, CheckKind, CompareOp, Explanation, InputKind, IntType};
 use crate::graph::{Action, Op};
-use crate::typed::{Atom, Body, Builtin, Expr, FunctionId, Kind, Place, Term, Type, Value};
+use crate::typed::{Atom, Body, Builtin, Cells, Expr, FunctionId, Kind, Place, Term, Type, Value};
 use crate::{Diagnostic, Result, Span, refuse};
 
 impl Lowerer<'_> {
@@ -108,7 +108,12 @@ impl Lowerer<'_> {
                 let explanation = Explanation::new("this call is reached", []);
                 self.emit(Op::Check(CheckKind::Assert, false.into(), explanation), span);
             }
-            Builtin::Exit => _ = self.set_aside(),
+            Builtin::Exit => {
+                if name != "abort" {
+                    self.act(Action::Exit, span);
+                }
+                self.set_aside();
+            }
             Builtin::Nondet => {
                 return Ok(self.input(returns, InputKind::Nondet { function: name }, span));
             }
@@ -127,10 +132,11 @@ impl Lowerer<'_> {
             }
             Builtin::IsValid { writes } => {
                 let [start, bytes] = self.exactly(function, arguments, span)?;
-                let start = self.pointer_argument(&start, span)?.into();
-                let bytes = self.size_argument(bytes, span)?.into();
-                let holds = Term::Read(Atom::Valid { start, bytes, writes });
-                self.emit(Op::Inspect(holds.clone()), span);
+                let (base, end) =
+                    (self.pointer_argument(&start, span)?, self.size_argument(bytes, span)?);
+                let cells = Cells { base, element: Type::Void.into(), first: Term::Const(0), end };
+                let holds = Term::Read(Atom::Valid { cells: cells.into(), writes, instant: None });
+                self.emit(Op::Inspect { formula: holds.clone(), is_assumed: false }, span);
                 return Ok(self.snapshot(Value::int(holds), span));
             }
             Builtin::Divide => return self.divide(function, arguments, span),

@@ -103,9 +103,17 @@ impl Lowerer<'_> {
         result
     }
 
-    pub(super) fn region(&mut self, lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<Region> {
+    /// A region in which nothing can be refused.
+    pub(super) fn sure_region(&mut self, lower: impl FnOnce(&mut Self)) -> Region {
         let entry = self.node();
         self.at = entry;
-        lower(self).map(|()| Region { entry, exit: self.at })
+        lower(self);
+        Region { entry, exit: self.at }
+    }
+
+    pub(super) fn region(&mut self, lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<Region> {
+        let mut outcome = Ok(());
+        let region = self.sure_region(|this| outcome = lower(this));
+        outcome.map(|()| region)
     }
 }

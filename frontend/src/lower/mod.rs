@@ -6,6 +6,7 @@
 mod builtins;
 mod call;
 mod conditions;
+mod contract;
 mod entry;
 mod expression;
 mod external;
@@ -24,7 +25,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::cfg::{LoopId, NodeId};
+use crate::cfg::{ClauseKind, LoopId, NodeId};
 use crate::graph::{Function, Graph, Program};
 use crate::typed::{self, BlockId, Body, Builtin, LabelId, ObjectId, Symbols, Term, Types};
 use crate::{Error, Options, Property, Result, Sources};
@@ -71,6 +72,7 @@ pub(crate) fn lower(
         let definition = definition.as_ref().as_ref().map_err(Error::clone);
         let is_users =
             definition.as_ref().map_or(true, |own| own.statements.is_some() && !own.is_library)
+                && !function.clauses.iter().any(|own| own.kind == ClauseKind::Lemma)
                 && !Builtin::named(&function.name).is_some_and(Builtin::is_convention);
         let code = definition.and_then(|definition| lowerer.function(id, definition));
         functions.push(Function::of(function, is_users, Some(code)));

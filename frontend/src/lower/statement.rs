@@ -2,10 +2,10 @@
 
 use super::{Landing, Lowerer};
 use crate::cfg::{CheckKind, CompareOp, Explanation, InputKind, LoopKind};
-use crate::graph::{Action, Keeper, Op, Source};
+use crate::graph::{Action, Keeper, Op, Reach, Source};
 use crate::typed::{
-    BlockId, Case, Expr, LabelId, Local, Loop, LoopAnnotations, ObjectId, Place, Statement, Term,
-    Type,
+    BlockId, Case, Expr, LabelId, Local, Loop, LoopAnnotations, ObjectId, Place, Pointer,
+    Statement, Storage, Term, Type,
 };
 use crate::{Result, Span};
 
@@ -51,9 +51,31 @@ impl<'a> Lowerer<'a> {
             Statement::Assert(clause) => {
                 self.assert_clauses(std::slice::from_ref(clause), Action::Do)
             }
+            Statement::Remember(instant, span) => self.emit(Op::Remember(*instant), *span),
+            Statement::Contracted(contract, statements, span) => {
+                self.assert_clauses(&contract.requires, Action::Do);
+                self.assert_clauses(&contract.cases, Action::Secondary);
+                self.statements(statements)?;
+                self.assert_clauses(&contract.ensures, Action::Do);
+                self.keep(&contract.assigns, Keeper::Statement(*span));
+            }
+            Statement::Disturb(object) => self.disturb(*object),
             Statement::Unmodelled(what, span) => self.unsupported(*what, *span),
         }
         Ok(())
+    }
+
+    fn disturb(&mut self, id: ObjectId) {
+        let (object, place) = (&self.symbols.objects[id], Place::Object(id));
+        let pointer = match (object.storage, &object.ty) {
+            (Storage::Static, _) if !object.is_constant => place.address(),
+            (Storage::Automatic(_), Type::Pointer(_)) => Pointer::Load(place),
+            _ => return,
+        };
+        self.emit(
+            Op::Clobber { pointer, reach: Reach::Object, kind: InputKind::Global },
+            object.span,
+        );
     }
 
     fn start_arbitrary(&mut self, object: ObjectId, kind: InputKind) {

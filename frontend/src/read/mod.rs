@@ -6,6 +6,7 @@ mod declarations;
 mod decode;
 mod diagnostic;
 mod expansion;
+mod ghost;
 mod headers;
 mod lexer;
 mod limits;
@@ -45,7 +46,7 @@ pub fn parse(
     }
     if !preprocess::is_needed(sources, file, options) {
         let tokens: Vec<_> = lexer::lex(file, text).take(limits::MAX_TOKENS + 1).collect();
-        return parser::parse_tokens(&tokens, sources);
+        return parser::parse_tokens(&tokens, Default::default(), sources);
     }
     let preprocessor = Preprocessor::new(file, options, stop)?;
     let (output, marks) = expand(&preprocessor, file, sources)?;
@@ -56,10 +57,10 @@ pub fn parse(
     drop(preprocessor);
     marks.locate(&mut expansion.tokens);
     let removed = expansion.take_removed_assertions(sources);
-    let unit = parser::parse_tokens(&expansion.tokens, sources)?;
+    let unit = parser::parse_tokens(&expansion.tokens, expansion.history, sources)?;
     let removed_assertion = removed.as_ref().and_then(Diagnostic::span);
     let warnings = removed.into_iter().chain(marks.warnings).collect();
-    Ok(Unit { warnings, removed_assertion, macros: expansion.history, ..unit })
+    Ok(Unit { warnings, removed_assertion, ..unit })
 }
 
 /// The preprocessor's output, with a mark for each annotation. Most programs take one run.

@@ -8,20 +8,25 @@ use super::diagnostic::Diagnostic;
 use super::lexer::{Kind, Token, lex};
 use super::source::{Sources, Span};
 use super::syntax_error::{self, Failure};
-use super::unit::{Annotation, Unit};
-use super::{limits, literal};
+use super::unit::{Annotation, Macros, Unit};
+use super::{ghost, limits, literal};
 
-pub(super) fn parse_tokens(tokens: &[Token], sources: &Sources) -> Result<Unit, Diagnostic> {
+pub(super) fn parse_tokens(
+    tokens: &[Token],
+    macros: Macros,
+    sources: &Sources,
+) -> Result<Unit, Diagnostic> {
+    let tokens = &ghost::exposed(tokens, &macros, sources)?[..];
     limits::check(tokens)?;
     let mut code = Code::default();
-    let mut annotations = Vec::new();
+    let mut annotations: Vec<Annotation> = Vec::new();
     let mut hiding = parameters_named_like_types(tokens).into_iter().peekable();
     for (index, token) in tokens.iter().enumerate() {
         match token.kind {
             Kind::Stray => return Err(syntax_error::stray(token, sources)),
             Kind::Directive => ignore_directive(token)?,
             Kind::Annotation => {
-                annotations.push(annotation(token, annotations.len(), code.text.len(), sources)?)
+                annotations.push(annotation(token, annotations.last(), code.text.len(), sources)?)
             }
             _ => {
                 if let Some(implied) = code.implied_before(token, tokens.get(index + 1)) {
@@ -38,7 +43,7 @@ pub(super) fn parse_tokens(tokens: &[Token], sources: &Sources) -> Result<Unit, 
     match parse_preprocessed(&Config::with_gcc(), text) {
         Ok(parsed) => {
             let ast = without_redeclarations(parsed.unit, &redeclarations);
-            let (warnings, removed_assertion, macros) = Default::default();
+            let (warnings, removed_assertion) = Default::default();
             Ok(Unit { ast, annotations, warnings, removed_assertion, macros, origins })
         }
         Err(error) => {
@@ -131,16 +136,19 @@ fn ignore_directive(token: &Token) -> Result<(), Diagnostic> {
 
 fn annotation(
     token: &Token,
-    order: usize,
+    previous: Option<&Annotation>,
     position: usize,
     sources: &Sources,
 ) -> Result<Annotation, Diagnostic> {
     let written = sources.snippet(token.span);
     let block = written.strip_prefix("/*@").and_then(|rest| rest.strip_suffix("*/"));
-    let Some(text) = block.or(written.strip_prefix("//@")) else {
+    // One inside ghost code has the number of the comment that it is in.
+    let inner = written.strip_prefix("/@").and_then(|rest| rest.strip_suffix("@/"));
+    let order = previous.map_or(0, |own| own.order + usize::from(inner.is_none()));
+    let Some(text) = block.or(written.strip_prefix("//@")).or(inner) else {
         return Err(Diagnostic::at(token.span, "a backslash splits this annotation's delimiter"));
     };
-    let start = token.span.range().start + "/*@".len();
+    let start = token.span.range().start + if inner.is_some() { "/@" } else { "/*@" }.len();
     let span = Span::new(token.span.file, start..start + text.len());
     Ok(Annotation { text: text.into(), span, position, order })
 }

@@ -4,6 +4,7 @@ use lang_c::ast::TranslationUnit;
 use rustc_hash::FxHashMap;
 
 use super::diagnostic::Diagnostic;
+use super::lexer::word_length;
 use super::source::Span;
 
 /// A translation unit as lang-c parsed it.
@@ -38,11 +39,29 @@ pub struct Annotation {
     pub(super) order: usize,
 }
 
+impl Annotation {
+    /// Whether it holds C code, which has been parsed with the rest.
+    pub(crate) fn is_ghost(&self) -> bool {
+        ghost_code(&self.text).is_some()
+    }
+}
+
+/// What follows the keyword `ghost` at the start of an annotation.
+pub(super) fn ghost_code(text: &str) -> Option<&str> {
+    let rest = text.trim_start_matches(|c: char| c.is_whitespace() || c == '@');
+    rest.strip_prefix("ghost").filter(|code| word_length(code) == 0)
+}
+
+/// What follows the name in the `#define` that is in force at the annotation of this number.
+pub(super) fn definition<'a>(macros: &'a Macros, name: &str, order: usize) -> Option<&'a str> {
+    let history = macros.get(name)?;
+    history[..history.partition_point(|change| change.0 <= order)].last()?.1.as_deref()
+}
+
 impl Unit {
     /// What follows the name in the `#define` that is in force at an annotation.
     pub(crate) fn definition(&self, name: &str, at: &Annotation) -> Option<&str> {
-        let history = self.macros.get(name)?;
-        history[..history.partition_point(|change| change.0 <= at.order)].last()?.1.as_deref()
+        definition(&self.macros, name, at.order)
     }
 
     /// Where the user wrote a node. What a macro's body contributes lies at the macro's use.

@@ -15,10 +15,10 @@ use std::sync::Arc;
 pub(crate) use builtin::Builtin;
 pub use ids::{BlockId, FunctionId, InstantId, LabelId, ObjectId, RecordId};
 use rustc_hash::FxHashMap;
-pub use specification::{Assigns, Locations};
-pub(crate) use specification::{Clause, Conjunct, Extent};
+pub use specification::{Assigns, Grant, Locations};
+pub(crate) use specification::{Clause, Conjunct, Contract};
 pub use symbols::{Declaration, Naming, Object, Storage, Symbols};
-pub use terms::{Atom, Place, Pointer, Term};
+pub use terms::{Atom, Cells, Place, Pointer, Term};
 pub(crate) use tree::{
     Case, Expr, Kind, Label, Loop, LoopAnnotations, Lvalue, LvalueKind, Statement, Update,
 };
@@ -100,18 +100,8 @@ pub(crate) struct Definition {
     pub is_library: bool,
     /// The static objects that it names, each with whether it may write to it.
     pub statics: BTreeMap<ObjectId, bool>,
-}
-
-#[derive(Default)]
-pub(crate) struct Contract {
-    pub requires: Vec<Clause>,
-    /// The globals that those name, and that are not `const`.
-    pub globals: BTreeSet<ObjectId>,
-    /// That the behaviors are complete, or disjoint.
-    pub cases: Vec<Clause>,
-    pub ensures: Vec<Clause>,
-    /// One for each behavior that has any. That of all calls comes first.
-    pub assigns: Vec<Assigns>,
+    /// What its formulas take for granted, each as a phrase that follows "assuming".
+    pub assumptions: BTreeSet<String>,
 }
 
 /// A parameter of a definition.

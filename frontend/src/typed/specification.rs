@@ -1,9 +1,30 @@
 //! The clauses of specifications, as typed formulas.
 
-use super::ids::InstantId;
-use super::terms::{Atom, Place, Term};
+use std::collections::BTreeSet;
+
+use super::ids::{InstantId, ObjectId};
+use super::terms::{Atom, Cells, Place, Term};
+use super::types::Type;
 use crate::Span;
 use crate::cfg::{Explanation, Range};
+
+#[derive(Clone, Default)]
+pub(crate) struct Contract {
+    pub requires: Vec<Clause>,
+    /// The globals that those name, and that are not `const`.
+    pub globals: BTreeSet<ObjectId>,
+    /// The memory that is valid in some behaviors only.
+    pub optional: Vec<Grant>,
+    /// That the behaviors are complete, or disjoint.
+    pub cases: Vec<Clause>,
+    pub ensures: Vec<Clause>,
+    pub exits: Vec<Clause>,
+    /// One for each behavior that has any. That of all calls comes first.
+    pub assigns: Vec<Assigns>,
+    /// These two read the state at the start.
+    pub decreases: Option<(Span, Term)>,
+    pub terminates: Option<(Span, Term)>,
+}
 
 /// A clause, split so that a failure can name the part at fault.
 #[derive(Clone)]
@@ -12,6 +33,8 @@ pub(crate) struct Clause {
     pub conjuncts: Vec<Conjunct>,
     /// Whether it counts for the other side of a contract. After `check` it does not.
     pub is_assumed: bool,
+    /// After `admit` it is taken for granted.
+    pub is_checked: bool,
 }
 
 /// Says that what existed at an instant and is not listed still holds what it held then.
@@ -29,20 +52,21 @@ pub struct Assigns {
 pub struct Locations {
     pub ranges: Vec<Range<Atom>>,
     pub place: Place,
+    pub ty: Type,
 }
 
 #[derive(Clone)]
 pub(crate) struct Conjunct {
     pub formula: Term,
     pub explanation: Explanation<Term>,
-    /// What the formula says of the length of an array, if that is all it says.
-    pub extent: Option<Extent>,
+    /// The memory that the formula says is valid, if that is all it says.
+    pub grant: Option<Grant>,
 }
 
-/// `\valid(pointer + (first .. end - 1))`
+/// That some cells are valid, for all values of some bound variables.
 #[derive(Clone)]
-pub(crate) struct Extent {
-    pub pointer: Place,
-    pub first: Term,
-    pub end: Term,
+pub struct Grant {
+    pub ranges: Vec<Range<Atom>>,
+    pub cells: Cells,
+    pub writes: bool,
 }

@@ -16,12 +16,18 @@ pub struct Symbols {
     pub binders: Table<BinderId, (String, Span)>,
     /// The label by which `\at` knows each instant.
     pub instants: Table<InstantId, String>,
+    /// The comments that hold ghost code.
+    pub ghosts: Vec<Span>,
 }
 
 impl Symbols {
     pub fn new(types: Types) -> Symbols {
-        let (objects, blocks, declarations, binders, instants) = Default::default();
-        Symbols { types, objects, blocks, declarations, binders, instants }
+        let (objects, blocks, declarations, binders, instants, ghosts) = Default::default();
+        Symbols { types, objects, blocks, declarations, binders, instants, ghosts }
+    }
+
+    pub fn is_ghost(&self, span: Span) -> bool {
+        self.ghosts.iter().any(|comment| comment.contains(span))
     }
 
     /// A block and those around it, innermost first.
@@ -60,6 +66,8 @@ pub struct Object {
     pub is_addressed: bool,
     /// Whether it can be written other than by its declaration.
     pub is_assigned: bool,
+    /// Whether it is static and `const`.
+    pub is_constant: bool,
     /// For the array of an argument: its first valid index, if that need not be 0.
     pub first: Option<Length>,
 }
@@ -68,7 +76,8 @@ impl Object {
     pub fn new(name: Naming, ty: Type, storage: Storage, span: Span) -> Object {
         let is_plain = matches!(storage, Storage::Automatic(_) | Storage::Static);
         let is_addressed = !is_plain || ty.is_aggregate() && !matches!(name, Naming::Temporary);
-        Object { name, ty, storage, span, is_addressed, is_assigned: false, first: None }
+        let (is_assigned, is_constant, first) = Default::default();
+        Object { name, ty, storage, span, is_addressed, is_assigned, is_constant, first }
     }
 
     pub fn identifier(&self) -> Option<&str> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::ids::{FunctionId, InstantId, ObjectId};
 use super::types::{Length, Type};
+use crate::Span;
 use crate::cfg::{CompareOp, Expr, IntType};
 
 /// An integer.
@@ -18,12 +19,42 @@ pub enum Atom {
     Compare(CompareOp, Arc<Pointer>, Arc<Pointer>),
     /// The first pointer less the second, in elements of the type.
     Difference(Arc<Pointer>, Arc<Pointer>, Arc<Type>),
-    /// Whether so many bytes from the pointer on may be read, or written too.
+    /// Whether cells, of which there is at least one, may be read or written, now or at an instant.
     Valid {
-        start: Arc<Pointer>,
-        bytes: Arc<Term>,
+        cells: Arc<Cells>,
         writes: bool,
+        instant: Option<InstantId>,
     },
+    Separated(Arc<[Cells; 2]>),
+    /// Whether the lemma whose name is at this span has been proved.
+    Proved(Span),
+}
+
+/// `base + (first .. end - 1)`
+#[derive(Clone, PartialEq)]
+pub struct Cells {
+    pub base: Pointer,
+    pub element: Arc<Type>,
+    pub first: Term,
+    pub end: Term,
+}
+
+impl Cells {
+    pub fn is_empty(&self) -> Term {
+        self.first.clone().compare(CompareOp::Ge, self.end.clone())
+    }
+
+    pub fn start(&self) -> Pointer {
+        self.base.clone().offset(self.first.clone(), self.element.clone())
+    }
+
+    fn all_loads(&self, test: &mut impl FnMut(&Place) -> bool) -> bool {
+        self.base.all_loads(test) && self.first.all_loads(test) && self.end.all_loads(test)
+    }
+
+    fn any(&self, test: &mut dyn FnMut(&Term) -> bool) -> bool {
+        self.base.any(test) || self.first.any(test) || self.end.any(test)
+    }
 }
 
 /// An lvalue.
@@ -48,6 +79,8 @@ pub enum Pointer {
     Block(ObjectId),
     /// What `realloc` makes of a pointer.
     Resized(Arc<Pointer>),
+    /// The element at index 0 of the array that a pointer is in.
+    Start(Arc<Pointer>),
     Load(Place),
     /// What the place, found as it is now, held at an instant.
     Past(InstantId, Place),
@@ -94,6 +127,16 @@ impl Place {
         }
     }
 
+    /// As [`Term::any`].
+    pub fn any(&self, test: &mut dyn FnMut(&Term) -> bool) -> bool {
+        match self {
+            Place::Object(_) => false,
+            Place::Deref(pointer, _) => pointer.any(test),
+            Place::Field(record, _) => record.any(test),
+            Place::Index(array, index) => array.any(test) || index.any(test),
+        }
+    }
+
     /// Whether `test` holds of each place that must be read to find this one.
     pub fn all_loads(&self, test: &mut impl FnMut(&Place) -> bool) -> bool {
         match self {
@@ -122,6 +165,34 @@ impl Pointer {
         }
     }
 
+    /// The start of its array, and how many elements lie between.
+    pub fn in_array(self, element: &Arc<Type>) -> (Pointer, Term) {
+        match self {
+            Pointer::Start(_) => (self, Term::Const(0)),
+            Pointer::Offset(base, count, ty) if ty == *element => {
+                let (start, offset) = Arc::unwrap_or_clone(base).in_array(element);
+                (start, offset.plus(Arc::unwrap_or_clone(count)))
+            }
+            _ => {
+                let own = Arc::new(self);
+                let start = Pointer::Start(own.clone());
+                (start.clone(), Term::Read(Atom::Difference(own, start.into(), element.clone())))
+            }
+        }
+    }
+
+    fn any(&self, test: &mut dyn FnMut(&Term) -> bool) -> bool {
+        match self {
+            Pointer::Null | Pointer::Foreign | Pointer::Function(_) | Pointer::Block(_) => false,
+            Pointer::Address(place) | Pointer::Load(place) | Pointer::Past(_, place) => {
+                place.any(test)
+            }
+            Pointer::Resized(pointer) | Pointer::Start(pointer) => pointer.any(test),
+            Pointer::Offset(base, offset, _) => base.any(test) || offset.any(test),
+            Pointer::Select(condition, a, b) => condition.any(test) || a.any(test) || b.any(test),
+        }
+    }
+
     pub fn is_null(&self) -> Term {
         self.clone().compare(CompareOp::Eq, Pointer::Null)
     }
@@ -139,7 +210,7 @@ impl Pointer {
         match self {
             Pointer::Null | Pointer::Foreign | Pointer::Function(_) | Pointer::Block(_) => true,
             Pointer::Address(place) => place.all_loads(test),
-            Pointer::Resized(pointer) => pointer.all_loads(test),
+            Pointer::Resized(pointer) | Pointer::Start(pointer) => pointer.all_loads(test),
             Pointer::Load(place) | Pointer::Past(_, place) => test(place) && place.all_loads(test),
             Pointer::Offset(base, offset, _) => base.all_loads(test) && offset.all_loads(test),
             Pointer::Select(condition, a, b) => {
@@ -159,10 +230,38 @@ impl Term {
             Term::Read(Atom::Compare(_, a, b) | Atom::Difference(a, b, _)) => {
                 a.all_loads(test) && b.all_loads(test)
             }
-            Term::Read(Atom::Valid { start, bytes, .. }) => {
-                start.all_loads(test) && bytes.all_loads(test)
-            }
+            Term::Read(Atom::Valid { cells, .. }) => cells.all_loads(test),
+            Term::Read(Atom::Separated(both)) => both.iter().all(|own| own.all_loads(test)),
             _ => self.operands().all(|operand| operand.all_loads(test)),
+        }
+    }
+
+    /// Whether `test` holds of this or of any term in it, those in places included.
+    pub fn any(&self, test: &mut dyn FnMut(&Term) -> bool) -> bool {
+        test(self)
+            || match self {
+                Term::Read(Atom::Load(place, _) | Atom::Past(_, place, _)) => place.any(test),
+                Term::Read(Atom::Compare(_, a, b) | Atom::Difference(a, b, _)) => {
+                    a.any(test) || b.any(test)
+                }
+                Term::Read(Atom::Valid { cells, .. }) => cells.any(test),
+                Term::Read(Atom::Separated(both)) => both.iter().any(|own| own.any(test)),
+                _ => self.operands().any(|operand| operand.any(test)),
+            }
+    }
+
+    pub fn is_about_validity(&self) -> bool {
+        self.any(&mut |part| matches!(part, Term::Read(Atom::Valid { .. })))
+    }
+
+    /// The atom whose truth this is.
+    pub fn as_atom(&self) -> Option<&Atom> {
+        match self {
+            Term::Read(atom) => Some(atom),
+            Term::Compare(CompareOp::Ne, claim, zero) if zero.constant() == Some(0) => {
+                claim.as_atom()
+            }
+            _ => None,
         }
     }
 

@@ -2,7 +2,7 @@
 //! written out.
 
 use super::ids::{BlockId, FunctionId, InstantId, LabelId, ObjectId};
-use super::specification::{Assigns, Clause};
+use super::specification::{Assigns, Clause, Contract};
 use super::types::{Length, Type};
 use crate::Span;
 use crate::cfg::{ArithOp, BindingId, CompareOp, InputKind};
@@ -102,6 +102,11 @@ pub(crate) enum Statement {
     Goto(LabelId, Span),
     Return(Option<Expr>, Span),
     Assert(Clause),
+    /// Makes the present an instant that formulas can look back to.
+    Remember(InstantId, Span),
+    Contracted(Box<Contract>, Vec<Statement>, Span),
+    /// Lets a static object change in any way, or else what a pointer leads to.
+    Disturb(ObjectId),
     /// A construct without a model, and its name.
     Unmodelled(&'static str, Span),
 }

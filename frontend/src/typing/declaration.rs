@@ -4,7 +4,7 @@ use lang_c::ast::{self, StorageClassSpecifier as Class};
 use lang_c::span::Node;
 
 use super::Checker;
-use super::declarator::{Declared, Lengths, assembler_name};
+use super::declarator::{Declared, Lengths, assembler_name, declares_constant};
 use super::scope::Symbol;
 use super::specifiers::Specifiers;
 use crate::cfg::InputKind;
@@ -47,6 +47,8 @@ impl<'a> Checker<'a> {
                     let naming = Naming::Source(name.into());
                     let object = self.new_object(naming, ty, Storage::Static, span);
                     self.bind(name, object);
+                    self.object(object).is_constant =
+                        declares_constant(&declarator.node, specifiers.is_const);
                     self.start_static(object, specifiers.is_const, initializer.as_ref())?;
                     continue;
                 }

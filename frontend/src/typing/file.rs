@@ -137,6 +137,9 @@ impl<'a> Checker<'a> {
             return Ok(Symbol::Typedef(ty));
         }
         let symbol = self.linked(name, ty, specifiers, declarator)?;
+        if let Symbol::Object(object) = symbol {
+            self.object(object).is_constant = self.file.read_only.contains(name);
+        }
         match (&symbol, initialiser) {
             (Symbol::Object(object), Some(_)) if self.program.initialisers.contains_key(object) => {
                 return refuse(self.span(declarator), format!("`{name}` is defined twice"));

@@ -96,6 +96,7 @@ impl<'a> Checker<'a> {
             looks_back: self.frame.looks_back,
             is_library: self.frame.is_library,
             statics: std::mem::take(&mut self.frame.statics),
+            assumptions: std::mem::take(&mut self.frame.assumptions),
         })
     }
 
@@ -112,6 +113,9 @@ impl<'a> Checker<'a> {
         let mut statements = Vec::new();
         self.block_items(&written.statement, &mut statements)?;
         self.require_labels()?;
+        for &(label, _, span) in &self.frame.jumps {
+            self.stay_in_ghost(span, self.program.labels[label].span)?;
+        }
         self.note_bypassed()?;
         Ok(statements)
     }

@@ -43,8 +43,9 @@ pub(crate) fn check(
         }
         _ => Specification::read(unit).map_err(Error::Refused)?,
     };
+    let ghosts = unit.annotations.iter().filter(|own| own.is_ghost()).map(|own| own.span).collect();
     let program = Program {
-        symbols: Symbols::new(Types::new(options.data_model)),
+        symbols: Symbols { ghosts, ..Symbols::new(Types::new(options.data_model)) },
         functions: Default::default(),
         globals: Vec::new(),
         initialisers: Default::default(),
@@ -56,11 +57,22 @@ pub(crate) fn check(
         externals: Vec::new(),
         warnings: [&unit.warnings[..], &specification.warnings].concat(),
     };
-    let (specification, (file, frame)) = (&specification, Default::default());
-    let mut checker =
-        Checker { unit, specification, sources, options, stop, program, file, frame, work: 0 };
+    let (specification, (file, frame, logic)) = (&specification, Default::default());
+    let mut checker = Checker {
+        unit,
+        specification,
+        sources,
+        options,
+        stop,
+        program,
+        file,
+        frame,
+        logic,
+        work: 0,
+    };
     checker.file_scope()?;
     checker.function_bodies()?;
+    checker.lemmas()?;
     checker.start_foreign_globals();
     checker.list_externals();
     Ok(checker.program)
@@ -77,6 +89,7 @@ struct Checker<'a> {
     file: File<'a>,
     /// The function being typed.
     frame: Frame<'a>,
+    logic: acsl::Logic,
     work: usize,
 }
 

@@ -1,6 +1,6 @@
 //! Names, and the blocks that they are declared in.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -62,6 +62,10 @@ pub(super) struct Frame<'a> {
     /// The entry and the current turn of each loop in progress, and the labels so far.
     pub loops: Vec<[Instant; 2]>,
     pub instants: FxHashMap<&'a str, Instant>,
+    /// The behaviors of its contract, each with the scope of what it assumes.
+    pub behaviors: Vec<(&'a acsl::Behavior, super::acsl::Scope<'a>)>,
+    /// What its formulas take for granted.
+    pub assumptions: BTreeSet<String>,
     /// The ranges in a set of locations, while one is being typed.
     pub ranges: Option<Vec<Range<Atom>>>,
     /// The integers that a formula names, while they are being collected for its explanation.
@@ -76,7 +80,7 @@ pub(super) struct Switch {
 }
 
 /// A point that a formula can look back to.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Instant {
     pub id: InstantId,
     /// How many objects had been declared by then.

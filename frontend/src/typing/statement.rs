@@ -23,10 +23,15 @@ struct Header<'a> {
 
 impl<'a> Checker<'a> {
     fn statement(&mut self, syntax: &'a Syntax, out: &mut Vec<Statement>) -> Result<()> {
+        let (position, span) = (syntax.span.start, self.span(syntax));
+        self.spend(span)?;
+        self.assertions_at(position, out)?;
+        self.contracted((position, span), out, |this, out| this.bare_statement(syntax, out))
+    }
+
+    fn bare_statement(&mut self, syntax: &'a Syntax, out: &mut Vec<Statement>) -> Result<()> {
         use ast::Statement::*;
         let span = self.span(syntax);
-        self.spend(span)?;
-        self.assertions_at(syntax.span.start, out)?;
         let statement = match &syntax.node {
             Expression(None) => return Ok(()),
             Expression(Some(expression)) => Statement::Effect(self.value(expression)?),
@@ -68,8 +73,20 @@ impl<'a> Checker<'a> {
             Return(value) => self.return_statement(value.as_deref(), span)?,
             Asm(_) => Statement::Unmodelled("inline assembly", span),
         };
+        if let (Statement::Goto(label, _), Break | Continue) = (&statement, &syntax.node) {
+            self.stay_in_ghost(span, self.program.labels[*label].span)?;
+        }
         out.push(statement);
         Ok(())
+    }
+
+    /// Refuses a jump into or out of ghost code, which would change what the real code does.
+    pub(super) fn stay_in_ghost(&self, jump: Span, target: Span) -> Result<()> {
+        let symbols = &self.program.symbols;
+        match symbols.is_ghost(jump) == symbols.is_ghost(target) {
+            true => Ok(()),
+            false => refuse(jump, "ghost code cannot change which real code runs"),
+        }
     }
 
     /// An arm or a body, which is a block even without braces.
@@ -133,6 +150,7 @@ impl<'a> Checker<'a> {
         let Some(function) = self.frame.function else {
             return refuse(span, "`return` is outside any function");
         };
+        self.stay_in_ghost(span, self.program.functions[function].span)?;
         let returns = self.program.functions[function].signature.returns.clone();
         let value = value.map(|value| self.value(value)).transpose()?;
         Ok(Statement::Return(value.map(|value| self.convert(value, &returns)).transpose()?, span))

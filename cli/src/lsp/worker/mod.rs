@@ -93,10 +93,8 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Answer, Diagnosti
     let (mut remarks, analysis) =
         (Remarks::of(&report, home.unwrap_or_default()), &report.analysis);
     remarks.verdict();
-    if let (Verdict::Safe(Safe::Program(proved)), Input::Program(unit)) =
-        (&analysis.verdict, &input)
-    {
-        remarks.actions(&annotate::insertions(analysis, proved, unit, sources).0);
+    if let (Verdict::Safe(Safe::Program(_)), Input::Program(unit)) = (&analysis.verdict, &input) {
+        remarks.actions(&annotate::insertions(analysis, unit, sources).0);
     }
     if let Some(failure) = analysis.verdict.failures().first() {
         let end = replay(&analysis.cfg, settings.checks, failure, &mut ()).state;

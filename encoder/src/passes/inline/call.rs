@@ -13,6 +13,9 @@ impl<'a> Inliner<'a> {
         let (function, own) = (call.function, self.calls.site(self.frame.function, edge));
         let arguments = call.arguments.iter().map(|argument| self.source(argument)).collect();
         let call = Call { function, arguments, result: self.object(call.result) };
+        if self.is_known_by_contract(function) {
+            return self.inline(&call, Recursion::default(), false, site);
+        }
         let is_tail = own.is_some_and(|own| own.is_tail) && !self.frame.must_return;
         if let Some(frame) = self.restarted_frame(function).filter(|_| is_tail) {
             self.restart(frame, &call.arguments, site);
@@ -134,7 +137,8 @@ impl<'a> Inliner<'a> {
             _ => None,
         };
         let is_assigns = |own: &cfg::Clause| own.kind == ClauseKind::Assigns;
-        let has_more = !self.options.omits_secondary && function.clauses.iter().any(is_assigns);
+        let has_more = !self.options.omits_secondary
+            && (function.clauses.iter().any(is_assigns) || code.decreases.is_some());
         let frame = Frame {
             call: if code.is_library {
                 site.call
@@ -203,13 +207,21 @@ impl<'a> Inliner<'a> {
                 this.result.symbols.objects[parameter].is_assigned = true;
             }
             begin(this)?;
-            let outer = this.frame.within;
-            if is_loop {
-                this.open_loop(code, Site { span, call: None, within: None })?;
+            let (outer, site) = (this.frame.within, Site { span, call: None, within: None });
+            let is_promised = this.frame.call.is_some() && this.is_known_by_contract(id);
+            this.check_progress(id, code, is_promised);
+            if is_promised {
+                let site = this.site(site);
+                this.promise(id, code, site)?;
+            } else {
+                if is_loop {
+                    this.open_loop(code, site)?;
+                }
+                this.walk(code.body)?;
+                this.frame.within = outer;
+                this.walk(code.postcondition)?;
             }
-            this.walk(code.body)?;
-            this.frame.within = outer;
-            this.walk(code.postcondition)?;
+            this.finish_exits(code, is_promised)?;
             this.end_allocations(span);
             Ok(())
         })?;

@@ -1,9 +1,9 @@
 //! Who calls whom, and which calls need nothing more of their caller's frame.
 
-use frontend::Table;
 use frontend::cfg::{EdgeId, NodeId};
 use frontend::graph::{Action, Call, Code, Op, Program, Source};
 use frontend::typed::{FunctionId, ObjectId, Place, Storage, Symbols, Type};
+use frontend::{Span, Table};
 use petgraph::visit::{Dfs, EdgeRef, Walker};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,6 +47,36 @@ impl<'a> CallGraph<'a> {
 
     pub(super) fn is_tail_recursive(&self, function: FunctionId) -> bool {
         self.reached(function, |site| site.is_tail).contains(&function)
+    }
+
+    pub(super) fn leads_to(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.reached(caller, |_| true).contains(&callee)
+    }
+
+    /// The code of a function and of all that it leads to, as far as it is not refused.
+    pub(super) fn code_below(
+        &self,
+        function: FunctionId,
+    ) -> impl Iterator<Item = &'a Code> + use<'a> {
+        let (program, below) = (self.program, self.reached(function, |_| true));
+        below.into_iter().chain([function]).filter_map(|id| program.code(id).ok())
+    }
+
+    /// Whether the body of a function, or of one that it leads to, has such an action.
+    pub(super) fn may(&self, function: FunctionId, test: fn(&Action) -> bool) -> bool {
+        self.code_below(function).any(|code| {
+            let body = code.body.entry..code.body.exit;
+            let mut edges = code.graph.edges.edge_references();
+            edges.any(|edge| body.contains(&edge.source()) && test(&edge.weight().action))
+        })
+    }
+
+    /// The `terminates` clause of a function that leads to this one.
+    pub(super) fn demand_above(&self, function: FunctionId) -> Option<Span> {
+        self.program.functions.ids().find_map(|caller| {
+            let (clause, condition) = self.program.code(caller).ok()?.terminates.as_ref()?;
+            (condition.constant() != Some(0) && self.leads_to(caller, function)).then_some(*clause)
+        })
     }
 
     /// If a function calls itself: the code of all that it leads to, unless some is refused.

@@ -1,31 +1,43 @@
 //! The entry function: which it is, and what comes before and after it.
 
-use frontend::cfg::{BindingId, ClauseKind, Site};
+use frontend::cfg::{BindingId, Site};
 use frontend::graph::Function;
-use frontend::typed::{Declaration, FunctionId, Length, Object};
+use frontend::typed::{Declaration, Length, Object};
 use frontend::{Diagnostic, Error, Id, Result};
 
 use super::{Frame, Inliner, Recursion};
+use crate::passes::entries;
 
 impl Inliner<'_> {
     pub(super) fn entry_function(&mut self) -> Result<()> {
-        let id = self.choose_entry().map_err(Error::Refused)?;
+        let id =
+            entries::choose(self.program, self.options.entry.as_deref()).map_err(Error::Refused)?;
         let (code, Function { name, span, .. }) =
             (self.program.code(id)?, &self.program.functions[id]);
-        let caller = code.caller.clone()?;
+        self.has_any_caller = self.options.is_modular && name != "main";
+        let caller = if self.has_any_caller { &code.any_caller } else { &code.caller }.clone()?;
         self.result.outline.function = name.clone();
-        let required = if name == "main" { &[][..] } else { &code.required };
+        let required = if name == "main" || self.has_any_caller { &[][..] } else { &code.required };
         for &global in required {
             self.blank(global);
         }
         let start = self.node();
         self.at = Some(start);
-        let recursion = Recursion { is_loop: self.loops(id), ..Recursion::default() };
-        let frame = Frame { recursion, must_return: code.looks_back, ..Frame::new(&code.graph) };
+        let recursion = Recursion {
+            is_loop: self.loops(id) && !self.is_known_by_contract(id),
+            ..Recursion::default()
+        };
+        let must_return =
+            code.looks_back || code.decreases.is_some() && !self.options.omits_secondary;
+        let frame = Frame { recursion, must_return, ..Frame::new(&code.graph) };
         self.run(id, frame, |this| this.walk(caller))?;
         self.spend(*span)?;
         let is_initial = |own| self.statics.contains_key(own) && !required.contains(own);
-        if name != "main" && code.has_contract && self.program.globals.iter().any(is_initial) {
+        if name != "main"
+            && !self.has_any_caller
+            && code.has_contract
+            && self.program.globals.iter().any(is_initial)
+        {
             let which = if required.is_empty() { "the" } else { "the other" };
             self.take_for_granted(&format!(
                 "that {which} globals have their initial values when `{name}` is called"
@@ -41,48 +53,11 @@ impl Inliner<'_> {
         self.jump(start, site);
         self.settle_lengths();
         self.show_globals();
-        self.warn_of_unchecked_clauses();
+        self.result.outline.clauses.sort_unstable_by_key(|clause| clause.span);
+        if !self.options.is_modular {
+            self.warn_of_unchecked_clauses();
+        }
         Ok(())
-    }
-
-    fn choose_entry(&self) -> std::result::Result<FunctionId, Diagnostic> {
-        let wanted = self.options.entry.as_deref();
-        let mut candidates: Vec<_> =
-            self.program.functions.iter().filter(|(_, own)| own.is_users).collect();
-        if let Some((id, _)) =
-            candidates.iter().find(|(_, own)| own.name == wanted.unwrap_or("main"))
-        {
-            return Ok(*id);
-        }
-        if candidates.is_empty() {
-            return Err(Diagnostic::new("the file defines no function to verify"));
-        }
-        candidates.retain(|(_, own)| {
-            own.span.file == Default::default() && (wanted.is_some() || !own.is_used)
-        });
-        candidates.sort_unstable_by_key(|(_, own)| own.span);
-        let is_specified = |(_, own): &(_, &Function)| {
-            own.clauses
-                .iter()
-                .any(|clause| matches!(clause.kind, ClauseKind::Requires | ClauseKind::Ensures))
-        };
-        if wanted.is_none() && candidates.iter().any(is_specified) {
-            candidates.retain(is_specified);
-        }
-        let names: Vec<_> = candidates.iter().map(|(_, own)| format!("`{}`", own.name)).collect();
-        let choices = format!("choose with `--entry`: {}", names.join(", "));
-        Err(match (wanted, candidates.as_slice()) {
-            (None, [(only, _)]) => return Ok(*only),
-            (Some(name), _) => {
-                Diagnostic::new(format!("the file defines no function `{name}`")).note(choices)
-            }
-            (None, []) => Diagnostic::new("there is no `main`, and every function is called")
-                .note("say where to start with `--entry NAME`"),
-            (None, _) => {
-                Diagnostic::new("there is no `main`, and several functions could be the entry")
-                    .note(choices)
-            }
-        })
     }
 
     /// Fills in the lengths that were found only after their arrays had been made.
@@ -115,10 +90,16 @@ impl Inliner<'_> {
     /// Warns of the clauses that lie in code which the entry function never calls.
     fn warn_of_unchecked_clauses(&mut self) {
         let outline = &mut self.result.outline;
-        outline.clauses.sort_unstable_by_key(|clause| clause.span);
         let uncalled =
             self.program.functions.iter().filter(|(id, _)| !self.active.contains_key(id));
+        let (lemmas, uncalled): (Vec<_>, Vec<_>) =
+            uncalled.partition(|own| entries::is_lemma(own.1));
+        if let Some((_, first)) = lemmas.first() {
+            let message = "lemmas are neither checked nor used without `--modular`";
+            outline.warnings.push(Diagnostic::at(first.span, message));
+        }
         let spans = uncalled
+            .into_iter()
             .flat_map(|(_, own)| &own.clauses)
             .filter(|own| !own.kind.is_secondary())
             .map(|clause| clause.span);
@@ -130,7 +111,7 @@ impl Inliner<'_> {
             };
             let message =
                 format!("{what} not checked: `{}` does not call the function", outline.function);
-            let advice = "check a function by itself with `--entry NAME`";
+            let advice = "check a function by itself with `--entry NAME`, or each with `--modular`";
             outline.warnings.push(Diagnostic::at(first, message).note(advice));
         }
     }

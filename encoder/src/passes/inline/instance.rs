@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use frontend::cfg::{BindingId, Loop, LoopId, Site};
+use frontend::cfg::{BindingId, InputKind, Loop, LoopId, Site};
 use frontend::graph::{Op, Source};
 use frontend::typed::{
-    Assigns, Atom, BlockId, Declaration, InstantId, Length, Locations, Object, ObjectId, Place,
-    Pointer, Storage, Term, Type,
+    Assigns, Atom, BlockId, Cells, Declaration, Grant, InstantId, Length, Locations, Object,
+    ObjectId, Place, Pointer, Storage, Term, Type,
 };
 
 use super::{Frame, Inliner};
@@ -52,7 +52,15 @@ impl Inliner<'_> {
     /// Adds what gives a static object its first value to what runs before the entry function.
     fn initialise(&mut self, id: ObjectId) {
         let Some(initialiser) = self.program.initialisers.get(&id) else { return };
-        let (start, span) = (self.node(), self.program.symbols.objects[id].span);
+        let (start, object) = (self.node(), &self.program.symbols.objects[id]);
+        let span = object.span;
+        if self.has_any_caller && object.is_named() && !object.is_constant {
+            let (end, site) = (self.node(), Site { span, call: None, within: None });
+            let store =
+                Op::Store(Place::Object(self.statics[&id]), Source::Arbitrary(InputKind::Global));
+            self.edge(start, end, store, site, true.into());
+            return self.prologue.push((start, Some(end)));
+        }
         let (at, effects, forks) = (self.at.replace(start), self.effects, self.forks);
         let copied = initialiser.as_ref().map_err(Clone::clone).and_then(|(graph, region)| {
             let frame = Frame {
@@ -176,11 +184,23 @@ impl Inliner<'_> {
                 self.pointer(b).into(),
                 self.shared_type(ty),
             )),
-            Atom::Valid { start, bytes, writes } => {
-                let (start, bytes) = (self.pointer(start).into(), self.term(bytes).into());
-                Term::Read(Atom::Valid { start, bytes, writes: *writes })
+            Atom::Valid { cells, writes, instant } => {
+                let (cells, instant) =
+                    (self.cells(cells).into(), instant.map(|own| self.instant(own)));
+                Term::Read(Atom::Valid { cells, writes: *writes, instant })
             }
+            Atom::Proved(lemma) => Term::Read(Atom::Proved(*lemma)),
+            Atom::Separated(both) => Term::Read(Atom::Separated(self.both(both))),
         })
+    }
+
+    fn cells(&mut self, Cells { base, element, first, end }: &Cells) -> Cells {
+        let (base, element) = (self.pointer(base), self.shared_type(element));
+        Cells { base, element, first: self.term(first), end: self.term(end) }
+    }
+
+    fn both(&mut self, both: &[Cells; 2]) -> Arc<[Cells; 2]> {
+        both.each_ref().map(|own| self.cells(own)).into()
     }
 
     pub(super) fn place(&mut self, place: &Place) -> Place {
@@ -200,6 +220,7 @@ impl Inliner<'_> {
             Pointer::Address(place) => Pointer::Address(self.place(place)),
             Pointer::Block(object) => Pointer::Block(self.object(*object)),
             Pointer::Resized(old) => Pointer::Resized(self.pointer(old).into()),
+            Pointer::Start(inner) => Pointer::Start(self.pointer(inner).into()),
             Pointer::Load(place) => Pointer::Load(self.place(place)),
             Pointer::Past(instant, place) => match self.place(place) {
                 place if self.is_fixed(&place) => Pointer::Load(place),
@@ -220,13 +241,14 @@ impl Inliner<'_> {
             Source::Pointer(pointer) => Source::Pointer(self.pointer(pointer)),
             Source::Copy(place) => Source::Copy(self.place(place)),
             Source::Rows(rows) => Source::Rows(self.object(*rows)),
+            Source::Outside(array, kind) => Source::Outside(self.object(*array), kind.clone()),
             Source::Opaque | Source::Zero | Source::Arbitrary(_) => source.clone(),
         }
     }
 
-    fn locations(&mut self, Locations { ranges, place }: &Locations) -> Locations {
+    fn locations(&mut self, Locations { ranges, place, ty }: &Locations) -> Locations {
         let ranges = ranges.iter().map(|range| range.map(|limit| self.term(limit))).collect();
-        Locations { ranges, place: self.place(place) }
+        Locations { ranges, place: self.place(place), ty: self.ty(ty) }
     }
 
     pub(super) fn op(&mut self, op: &Op) -> Op {
@@ -242,7 +264,15 @@ impl Inliner<'_> {
                     mentions.iter().map(|(name, term)| (name.clone(), self.term(term))).collect();
                 Op::Access(self.place(place), *mode, mentions)
             }
-            Op::Inspect(formula) => Op::Inspect(self.term(formula)),
+            &Op::Inspect { ref formula, is_assumed } => {
+                Op::Inspect { formula: self.term(formula), is_assumed }
+            }
+            Op::Grant(Grant { ranges, cells, writes }, since) => {
+                let ranges = ranges.iter().map(|own| own.map(|limit| self.term(limit))).collect();
+                let grant = Grant { ranges, cells: self.cells(cells), writes: *writes };
+                Op::Grant(grant, self.instant(*since))
+            }
+            Op::Part(both, since) => Op::Part(self.both(both), self.instant(*since)),
             Op::Remember(instant) => Op::Remember(self.instant(*instant)),
             Op::Keep(Assigns { span, since, applies, listed }, keeper) => {
                 let (since, applies) = (self.instant(*since), self.term(applies));

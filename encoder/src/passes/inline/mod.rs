@@ -6,6 +6,7 @@
 
 mod call;
 mod call_graph;
+mod contracts;
 mod entry;
 mod instance;
 mod summary;
@@ -18,6 +19,7 @@ use frontend::{Error, Result, Span, Table};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
+use crate::passes::measures::Demand;
 use crate::passes::{Options, limits};
 use call_graph::CallGraph;
 
@@ -33,6 +35,8 @@ pub(crate) struct Inlined {
     pub surroundings: Table<LoopId, BlockId>,
     /// The assertions in dead code.
     pub dead_assertions: Vec<Site>,
+    /// The calls that must end.
+    pub demands: Vec<Demand>,
     /// The parts of the result that do not depend on memory: loops, calls, warnings and the like.
     pub outline: Cfg,
 }
@@ -53,11 +57,21 @@ pub(crate) fn inline(
         });
         outline.binders.push(cfg::Binder { name: name.clone(), candidate });
     }
-    let (mut graph, symbols) = (DiGraph::new(), Symbols::new(program.symbols.types.clone()));
-    let (entry, (owners, instants, surroundings, dead_assertions)) =
+    let (mut graph, ghosts) = (DiGraph::new(), program.symbols.ghosts.clone());
+    let symbols = Symbols { ghosts, ..Symbols::new(program.symbols.types.clone()) };
+    let (entry, (owners, instants, surroundings, dead_assertions, demands)) =
         (graph.add_node(()), Default::default());
-    let result =
-        Inlined { graph, entry, symbols, owners, instants, surroundings, dead_assertions, outline };
+    let result = Inlined {
+        graph,
+        entry,
+        symbols,
+        owners,
+        instants,
+        surroundings,
+        dead_assertions,
+        demands,
+        outline,
+    };
     let nowhere = Graph::default();
     let mut inliner = Inliner {
         program,
@@ -68,6 +82,7 @@ pub(crate) fn inline(
         known: FxHashMap::default(),
         statics: FxHashMap::default(),
         prologue: Vec::new(),
+        has_any_caller: false,
         frame: Frame::new(&nowhere),
         callers: Vec::new(),
         active: FxHashMap::default(),
@@ -95,6 +110,9 @@ struct Inliner<'a> {
     /// initialises each.
     statics: FxHashMap<ObjectId, ObjectId>,
     prologue: Vec<(NodeId, Option<NodeId>)>,
+
+    /// Whether the static variables may hold anything at the start.
+    has_any_caller: bool,
 
     /// The call being copied, and those that it is inlined in, outermost first.
     frame: Frame<'a>,
@@ -139,6 +157,10 @@ struct Frame<'a> {
     must_return: bool,
     /// The head of the loop that tail calls form, and the parameters that they set.
     restart: Option<(NodeId, Vec<ObjectId>)>,
+    /// The value of its `decreases` clause.
+    measure: Option<Term>,
+    /// Where the runs are that have called `exit` within it.
+    exits: Vec<(NodeId, Site)>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -155,7 +177,7 @@ impl<'a> Frame<'a> {
     fn new(graph: &'a Graph) -> Self {
         let (function, call, library_call, block, within) = Default::default();
         let (objects, blocks, loops, bindings, instants) = Default::default();
-        let (recursion, is_tail, must_return, restart) = Default::default();
+        let (recursion, is_tail, must_return, restart, measure, exits) = Default::default();
         Frame {
             graph,
             function,
@@ -172,6 +194,8 @@ impl<'a> Frame<'a> {
             is_tail,
             must_return,
             restart,
+            measure,
+            exits,
         }
     }
 }

@@ -80,6 +80,7 @@ impl Inliner<'_> {
                 self.add(op, site, guard);
             }
             Action::Call(call) => self.call(call, edge, site)?,
+            Action::Exit => self.exit(site),
             Action::Assumption(assumption) => self.take_for_granted(assumption),
             Action::Warning(warning) => {
                 let warnings = &mut self.result.outline.warnings;

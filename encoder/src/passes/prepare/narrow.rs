@@ -180,7 +180,9 @@ impl Ranges<'_> {
                 let ((a, first), (b, second)) = (self.rewrite(a), self.rewrite(b));
                 (plain(condition).select(a, b), first.join(second))
             }
-            Expr::Bound(_) | Expr::Fold(_) => (expr.map_operands(plain), Interval::ALL),
+            Expr::Bound(_) | Expr::Fold(_) | Expr::Apply(_) => {
+                (expr.map_operands(plain), Interval::ALL)
+            }
         };
         let range = expr.constant().map_or(range, |value| Interval::new(value, value));
         (expr, range)

@@ -14,7 +14,7 @@ use super::variables::Aspect;
 type Mentions = [(String, Expr)];
 
 /// A condition, with the kind of check that it is for and what to say if it fails.
-type Requirement = (CheckKind, Expr, Explanation);
+pub(super) type Requirement = (CheckKind, Expr, Explanation);
 
 impl Resolver {
     pub(super) fn access(&mut self, place: &Place, mode: Mode, mentions: &[(String, Term)]) {
@@ -96,11 +96,12 @@ impl Resolver {
                 Part::Field(_) => {}
             }
         }
+        all.extend(self.is_allowed(referent, mode));
         all
     }
 
     pub(super) fn is_alive(&mut self, referent: &Referent, slot: SlotId) -> Requirement {
-        let life = self.read(self.slots.root_of(slot), Aspect::Life, &referent.indices);
+        let life = self.read_at(None, self.slots.root_of(slot), Aspect::Life, &referent.indices);
         let holds = referent.stamp.clone().equals(life);
         let what = match self.object_of(slot).storage {
             _ if holds.constant() == Some(1) => String::new(),

@@ -56,6 +56,7 @@ impl Resolver {
 
     /// Sets the aspects of a slot itself, at some indices or else at all.
     fn fill_scalar(&mut self, slot: SlotId, indices: Option<&[Expr]>, filling: &Filling) {
+        self.note_write(slot);
         if matches!(self.slots[slot].ty, Type::Pointer(_)) {
             let unknown = match filling {
                 Filling::Bytes(byte) if byte.constant() == Some(0) => None,
@@ -150,6 +151,7 @@ impl Resolver {
     /// Copies an array to another with elements of the very same type, map by map.
     pub(super) fn copy_all(&mut self, to: SlotId, from: SlotId) {
         for (slot, source) in self.contents(to).into_iter().zip(self.contents(from)) {
+            self.note_write(slot);
             for target in self.known.targets(source).collect::<Vec<_>>() {
                 self.note_target(slot, target);
             }

@@ -2,7 +2,7 @@
 
 use frontend::cfg::{CheckKind, CompareOp, Expr};
 use frontend::graph::Relation;
-use frontend::typed::{Pointer, Type};
+use frontend::typed::{Cells, Pointer, Type};
 
 use super::referents::{Referent, any, choose, in_memory, is_where};
 use super::slots::Part;
@@ -66,6 +66,7 @@ impl Resolver {
     }
 
     fn compare_case(&mut self, op: CompareOp, a: &Referent, b: &Referent) -> Expr {
+        self.note_pair(a.target, b.target, Fact::Related);
         if a.target.slot().is_none() || b.target.slot().is_none() {
             return op.holds(a.target.tag(), b.target.tag()).into();
         }
@@ -103,6 +104,7 @@ impl Resolver {
         let mut cases = vec![(is_null(&left).and(is_null(&right)), Expr::Const(0))];
         let size = self.size(element);
         for (both, a, b) in pairs(&in_memory(left), &in_memory(right)) {
+            self.note_pair(a.target, b.target, Fact::Related);
             if self.is_same_object(a, b).constant() != Some(0) {
                 let bytes = self.address(a).minus(self.address(b));
                 let by_address = self.divided(bytes, size.clone()).0;
@@ -115,6 +117,31 @@ impl Resolver {
             }
         }
         choose(cases)
+    }
+
+    pub(super) fn are_separated(&mut self, both: &[Cells; 2]) -> Expr {
+        let mut separate = Expr::from(true);
+        let [(first, a_size), (second, b_size)] = both.each_ref().map(|own| {
+            let ends = [&own.first, &own.end].map(|end| self.term(end));
+            ((in_memory(self.pointer(&own.base)), ends), self.size(&own.element))
+        });
+        for (applies, a, b) in pairs(&first.0, &second.0) {
+            // Within one array of these very elements, there is no need to count bytes.
+            let is_plain = self.is_same_array(a, b).constant() == Some(1)
+                && a_size == b_size
+                && self.unit_size(a.target) == a_size;
+            let [[a_low, a_end], [b_low, b_end]] =
+                [(a, &first.1, &a_size), (b, &second.1, &b_size)].map(|(base, ends, size)| {
+                    ends.clone().map(|end| match is_plain {
+                        true => self.offset(base).plus(end),
+                        false => self.address(base).plus(end.times(size.clone())),
+                    })
+                });
+            let apart = a_end.compare(CompareOp::Le, b_low).or(b_end.compare(CompareOp::Le, a_low));
+            separate = separate.and(applies.and(self.is_same_object(a, b)).implies(apart));
+        }
+        let is_empty = |[first, end]: [Expr; 2]| first.compare(CompareOp::Ge, end);
+        is_empty(first.1).or(is_empty(second.1)).or(separate)
     }
 
     fn is_same_object(&self, a: &Referent, b: &Referent) -> Expr {

@@ -17,7 +17,7 @@ use super::variables::Aspect;
 
 impl Resolver {
     /// Gives any value to each of the locations, and perhaps to the rest of their arrays.
-    pub(super) fn forget(&mut self, Locations { ranges, place }: &Locations, kind: &InputKind) {
+    pub(super) fn forget(&mut self, Locations { ranges, place, .. }: &Locations, kind: &InputKind) {
         let (cases, filling) = (self.place(place), Filling::Arbitrary(kind.clone()));
         self.for_each_case(cases, |this, case| match case.target {
             Target::Slot(slot) if !ranges.is_empty() => this.fill_all(slot, &filling),
@@ -36,7 +36,7 @@ impl Resolver {
         self.frames.push((assigns.since, self.site, keeper));
         let applies = self.term(&assigns.applies);
         let mut sets = Vec::new();
-        for Locations { ranges, place } in &assigns.listed {
+        for Locations { ranges, place, .. } in &assigns.listed {
             let ranges: Vec<_> =
                 ranges.iter().map(|own| own.map(|limit| self.term(limit))).collect();
             sets.extend(
@@ -91,14 +91,18 @@ impl Resolver {
             }
             let end = array.and_then(|array| self.length(array, &indices));
             let low = array.filter(|_| end.is_some()).map(|array| self.first_index(array));
-            let input =
-                Input { kind: InputKind::Quantified, ty: IntType::Math, span: self.site.span };
-            let candidate = self.cfg.inputs.push(input);
-            let binder = self.cfg.binders.push(Binder { name: "k".into(), candidate });
-            ranges.push(Range { binder, low, end });
-            indices.push(Expr::Bound(binder));
+            let range = self.range(low, end);
+            indices.push(Expr::Bound(range.binder));
+            ranges.push(range);
         }
         (ranges, indices)
+    }
+
+    /// A new bound variable.
+    pub(super) fn range(&mut self, low: Option<Expr>, end: Option<Expr>) -> Range<Cell> {
+        let input = Input { kind: InputKind::Quantified, ty: IntType::Math, span: self.site.span };
+        let candidate = self.cfg.inputs.push(input);
+        Range { binder: self.cfg.binders.push(Binder { name: "k".into(), candidate }), low, end }
     }
 
     /// Finds what the function or the loop of each clause writes, of what was there at its start.
@@ -130,6 +134,11 @@ impl Resolver {
                     std::iter::successors(site.within, |&id| self.cfg.loops[id].site.within);
                 loops.any(|id| Some(id) == own.within)
             }
+            Keeper::Statement(span) => {
+                let outer = self.cfg.stack(site.call).map(|call| (call.span, call.caller));
+                let mut places = [(site.span, site.call)].into_iter().chain(outer);
+                places.any(|(place, call)| call == own.call && span.contains(place))
+            }
             _ => {
                 let mut calls = std::iter::successors(site.call, |&id| self.cfg.calls[id].caller);
                 own.call.is_none() || calls.any(|id| Some(id) == own.call)
@@ -146,9 +155,11 @@ impl Resolver {
             (_, Storage::Automatic(block), Some(cycle)) if keeper == Keeper::Loop => {
                 self.program.symbols.encloses(block, self.program.surroundings[cycle])
             }
-            (_, Storage::Automatic(_), _) => {
-                !self.is_inside(Site { call: self.program.owners[id], ..own }, own, keeper)
-            }
+            (_, Storage::Automatic(_), _) => !self.is_inside(
+                Site { span: object.span, call: self.program.owners[id], ..own },
+                own,
+                keeper,
+            ),
             _ => true,
         }
     }
@@ -166,11 +177,15 @@ fn is_member(indices: &[Expr], ranges: &[Range<Cell>], listed: &[Expr], when: &E
             }
             _ => None,
         });
-        let (Some((base, index)), Some(low), Some(end)) = (solved, &range.low, &range.end) else {
+        let Some((base, index)) = solved else {
             return body.fold(FoldOp::Exists, range.clone());
         };
-        let is_above = base.clone().plus(low.clone()).compare(CompareOp::Le, index.clone());
-        let is_below = index.clone().compare(CompareOp::Lt, base.clone().plus(end.clone()));
+        let [is_above, is_below] =
+            [(&range.low, CompareOp::Le), (&range.end, CompareOp::Gt)].map(|(limit, op)| {
+                limit.clone().map_or(true.into(), |limit| {
+                    base.clone().plus(limit).compare(op, index.clone())
+                })
+            });
         is_above.and(is_below).and(bind(&body, range.binder, &index.clone().minus(base)))
     })
 }

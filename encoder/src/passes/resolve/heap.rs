@@ -58,12 +58,15 @@ impl Resolver {
                     constant.map_or_else(|| self.read(array, Aspect::Length, indices), Expr::Const),
                 )
             }
-            _ if self.slots[array].parent.is_none() => None,
+            _ if self.slots[array].parent.is_none() => self.valid_limits(array).map(|[_, end]| end),
             _ => (self.object_of(array).storage != Storage::Argument).then_some(Expr::Const(0)),
         }
     }
 
     pub(super) fn first_index(&mut self, array: SlotId) -> Expr {
+        if let Some([low, _]) = self.valid_limits(array) {
+            return low;
+        }
         let first =
             self.object_of(array).first.clone().filter(|_| self.slots[array].parent.is_none());
         first.map_or(Expr::Const(0), |first| self.extent_of(&first))

@@ -8,12 +8,14 @@
 mod access;
 mod aggregates;
 mod allocations;
+mod arguments;
 mod bytes;
 mod clobber;
 mod compare;
 mod flow;
 mod formulas;
 mod frames;
+mod grants;
 mod heap;
 mod names;
 mod referents;
@@ -38,6 +40,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::passes::inline::Inlined;
 use crate::passes::{Options, limits};
 use allocations::Allocation;
+use arguments::Sharing;
+use grants::{Granted, Interval};
 use slots::{SlotId, Slots};
 use target::Target;
 use variables::Aspect;
@@ -60,7 +64,12 @@ pub(crate) fn resolve(
         frames: Vec::new(),
         at: None,
         guard: true.into(),
-        property: options.property.clone(),
+        options: options.clone(),
+        sharing: Sharing::default(),
+        grants: Vec::new(),
+        parted: Vec::new(),
+        has_started: false,
+        instant: None,
         is_asked: true,
         origin: NodeId::default(),
         copies: 1,
@@ -76,7 +85,7 @@ pub(crate) fn resolve(
                 break;
             }
         }
-        if !resolver.number_lasting_blocks() {
+        if !resolver.share_arrays() && !resolver.number_lasting_blocks() {
             break;
         }
         (resolver.slots, resolver.known) = Default::default();
@@ -118,6 +127,15 @@ enum Fact {
     Resized(ObjectId),
     /// This block or argument is used as an array, not just as its first element.
     Indexed(ObjectId),
+
+    /// The rest only decides which arguments can alias. This changes once the entry has started.
+    Written(SlotId),
+    /// A pointer into this is compared with null.
+    Tested(ObjectId),
+    /// Pointers into these are compared or subtracted.
+    Related(ObjectId, ObjectId),
+    /// A formula asks whether cells of these are separated.
+    Parted(ObjectId, ObjectId),
 }
 
 impl Knowledge {
@@ -143,6 +161,8 @@ struct Resolver {
     allocations: FxHashMap<ObjectId, Allocation>,
     slots: Slots,
     known: Knowledge,
+    sharing: Sharing,
+    options: Options,
 
     /// The result of this pass, and its variables.
     cfg: Cfg,
@@ -150,14 +170,20 @@ struct Resolver {
     pasts: BTreeMap<(VarId, InstantId), VarId>,
     /// The `assigns` clauses that it has met.
     frames: Vec<(InstantId, Site, Keeper)>,
+    /// The cells that the precondition makes valid, and the pairs that it separates.
+    grants: Vec<Granted>,
+    parted: Vec<[Interval; 2]>,
+    /// Whether the entry function has been given its arguments.
+    has_started: bool,
+    /// When memory is read, if not now.
+    instant: Option<InstantId>,
     /// Where the next action goes, where it comes from, and when its checks apply.
     at: Option<NodeId>,
     site: Site,
     /// Where the instruction starts. Within a turn of a loop, later nodes have greater numbers.
     origin: NodeId,
     guard: Expr,
-    /// What is asked of memory, and whether this instruction's checks of it are part of that.
-    property: Option<Property>,
+    /// Whether this instruction's checks of memory are part of the property that is asked.
     is_asked: bool,
     /// How many times the action is repeated by the unrolled loops around it.
     copies: i128,
@@ -178,6 +204,7 @@ impl Resolver {
         self.cfg = self.program.outline.clone();
         self.vars.clear();
         self.pasts.clear();
+        (self.grants, self.parted, self.has_started) = Default::default();
         graph.node_indices().for_each(|_| _ = self.node());
         let mut is_reached = vec![false; graph.node_count()];
         let mut pending = BinaryHeap::from([Reverse(self.program.entry)]);
@@ -198,6 +225,8 @@ impl Resolver {
             }
         }
         self.learn_changes();
+        self.show_extents();
+        self.has_started = false;
         self.prologue();
 
         let dead = graph.edge_references().filter(|edge| !is_reached[edge.source().index()]);
@@ -229,7 +258,7 @@ impl Resolver {
     }
 
     fn instruction(&mut self, op: &Op) {
-        self.is_asked = match (&self.property, op) {
+        self.is_asked = match (&self.options.property, op) {
             (Some(Property::MemorySafety { frees, .. }), Op::Free(_) | Op::Resize(..)) => *frees,
             // The length of an array is no access to it.
             (Some(Property::MemorySafety { .. }), Op::Check(CheckKind::Bounds, ..)) => false,
@@ -258,7 +287,9 @@ impl Resolver {
                 self.list_check(*kind, condition, explanation);
             }
             Op::Access(place, mode, mentions) => self.access(place, *mode, mentions),
-            Op::Inspect(formula) => self.inspect(formula),
+            Op::Inspect { formula, is_assumed } => self.inspect(formula, *is_assumed),
+            Op::Grant(grant, since) => self.grant(grant, *since),
+            Op::Part(both, since) => self.part_cells(both, *since),
             Op::Remember(instant) => self.remember(*instant),
             Op::Keep(assigns, keeper) => self.keep(assigns, *keeper),
             Op::Forget(locations, kind) => self.forget(locations, kind),

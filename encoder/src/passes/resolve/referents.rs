@@ -85,7 +85,9 @@ impl Resolver {
             Atom::Past(instant, place, ty) => self.load_integer(place, Some(*instant), *ty),
             Atom::Compare(op, left, right) => self.compare(*op, left, right),
             Atom::Difference(left, right, element) => self.difference(left, right, element),
-            Atom::Valid { start, bytes, writes } => self.is_valid(start, bytes, *writes),
+            Atom::Valid { cells, writes, instant } => self.is_valid(cells, *writes, *instant),
+            Atom::Proved(lemma) => self.options.proved_lemmas.contains(lemma).into(),
+            Atom::Separated(both) => self.are_separated(both),
         });
         self.bounded(expr)
     }
@@ -169,6 +171,14 @@ impl Resolver {
                     ..referent
                 };
                 in_memory(self.pointer(old)).into_iter().map(renew).collect()
+            }
+            Pointer::Start(inner) => {
+                let mut referents = self.pointer(inner);
+                for own in &mut referents {
+                    let last = own.indices.last_mut().filter(|_| self.is_in_array(own.target));
+                    *last.unwrap_or(&mut own.stray) = Expr::Const(0);
+                }
+                referents
             }
             Pointer::Load(place) => {
                 let referents = self.place(place);

@@ -48,6 +48,7 @@ impl Resolver {
                     this.fill(&referent, &Filling::ZERO);
                 }
                 Source::Arbitrary(kind) => this.fill(&referent, &Filling::Arbitrary(kind.clone())),
+                Source::Outside(array, kind) => this.receive(&referent, *array, kind),
                 Source::Rows(rows) => this.give_rows(slot, *rows),
             }
         });

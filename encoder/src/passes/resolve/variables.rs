@@ -128,6 +128,7 @@ impl Resolver {
         values: impl IntoIterator<Item = (Aspect, Expr)>,
     ) {
         let mut assignments = Vec::new();
+        self.note_write(slot);
         for (aspect, value) in values {
             if aspect.starts_constant() && value.constant() != Some(0) {
                 self.known.learn(Fact::Varies(slot, aspect));

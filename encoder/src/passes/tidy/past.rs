@@ -32,6 +32,9 @@ pub(super) fn drop_needless_copies(cfg: &mut Cfg) {
     for edge in cfg.graph.edge_weights_mut() {
         edge.action.exprs_mut().for_each(|expr| *expr = renamed(expr, &originals));
     }
+    for length in cfg.vars.values_mut().flat_map(|var| var.lengths.iter_mut().flatten()) {
+        *length = renamed(length, &originals);
+    }
     for check in cfg.checks.values_mut() {
         check.explanation = check.explanation.map(|expr| renamed(expr, &originals));
     }

@@ -39,7 +39,10 @@ impl Translator<'_> {
     fn quantifier(&mut self, Fold { op, range, body }: &Fold<Cell>, holds: bool) -> Term {
         let is_universal = (*op == FoldOp::Forall) == holds;
         let index = if is_universal {
-            Term::bound(range.binder.index() as u32)
+            // Laws are part of what a function is, so they must not depend on where it is applied.
+            let number =
+                if self.captured.is_some() { self.bound.len() } else { range.binder.index() };
+            Term::bound(number as u32)
         } else {
             let universals = self.universals();
             let input = skolem(self.cfg, self.edge, range.binder, universals.len());
@@ -58,6 +61,9 @@ impl Translator<'_> {
 
     /// The name of a quantifier that is part of a term or a condition.
     pub(super) fn named(&mut self, fold: &Fold<Cell>) -> Term {
+        if self.captured.is_some() {
+            return !self.quoted(fold).is_zero();
+        }
         let name = self.unknown(fold, Sort::Bool);
         if self.bound.is_empty() {
             let meanings =
@@ -97,7 +103,10 @@ impl Translator<'_> {
     }
 
     /// The value of a fold as an input, of which nothing is known.
-    fn unknown(&self, fold: &Fold<Cell>, sort: Sort) -> Term {
+    fn unknown(&mut self, fold: &Fold<Cell>, sort: Sort) -> Term {
+        if self.captured.is_some() {
+            return self.quoted(fold);
+        }
         let indices: Vec<_> = self.bound.iter().map(|own| own.1).collect();
         input("fold!", self.edge, fold.range.binder, sort, indices.len()).select_at(&indices)
     }
@@ -108,7 +117,7 @@ impl Translator<'_> {
     }
 
     /// Translates with a value for a variable. The facts found meanwhile come second.
-    fn bind(
+    pub(super) fn bind(
         &mut self,
         binder: BinderId,
         value: Term,

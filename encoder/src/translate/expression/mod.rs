@@ -1,6 +1,7 @@
 //! Expressions of the graph as terms.
 
 mod binders;
+mod functions;
 
 use engine::Term;
 use frontend::cfg::{ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FoldOp, IntType, VarId};
@@ -63,6 +64,8 @@ pub(crate) struct Translator<'a> {
     edge: EdgeId,
     /// The values of the bound variables in scope, outermost first.
     bound: Vec<(BinderId, Term)>,
+    /// Within the definition of a function: the parameters that its calls of itself pass on.
+    captured: Option<Vec<Term>>,
     /// How many more cells of sums may be written out.
     cells_left: i128,
     /// The inputs that stand for existential variables.
@@ -88,6 +91,7 @@ impl<'a> Translator<'a> {
             context: Vec::new(),
             edge: EdgeId::end(),
             bound: Vec::new(),
+            captured: None,
             cells_left: binders::WRITTEN_OUT_CELLS,
             skolems: Vec::new(),
             facts: Vec::new(),
@@ -159,6 +163,7 @@ impl<'a> Translator<'a> {
             Expr::Cond(condition, a, b) => self.choice(condition, a, b, Self::int),
             Expr::Bound(binder) => self.bound(*binder),
             Expr::Fold(fold) if fold.op == FoldOp::Sum => self.sum(fold),
+            Expr::Apply(application) => self.apply(application),
             Expr::Fits(..)
             | Expr::Compare(..)
             | Expr::Not(_)

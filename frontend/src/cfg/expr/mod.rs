@@ -5,7 +5,7 @@ mod formula;
 
 use std::sync::Arc;
 
-pub use formula::{Binder, Fold, FoldOp, Range};
+pub use formula::{Application, Binder, Definition, Fold, FoldOp, Range};
 
 use super::{BinderId, VarId};
 
@@ -99,10 +99,11 @@ pub enum Expr<R = Cell> {
     Or(Arc<Self>, Arc<Self>),
     /// `condition ? then : otherwise`
     Cond(Arc<Self>, Arc<Self>, Arc<Self>),
-    /// The variable of an enclosing fold.
+    /// The variable of an enclosing fold, or a parameter of an enclosing definition.
     Bound(BinderId),
     /// A quantifier or a sum.
     Fold(Arc<Fold<R>>),
+    Apply(Arc<Application<R>>),
 }
 
 /// `Add`, `Sub` and `Mul` wrap at unsigned types. At signed ones they are mathematical, like
@@ -191,6 +192,17 @@ impl CompareOp {
         }
     }
 
+    /// The same comparison with its operands exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Eq | Self::Ne => self,
+            Self::Lt => Self::Gt,
+            Self::Le => Self::Ge,
+            Self::Gt => Self::Lt,
+            Self::Ge => Self::Le,
+        }
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Eq => Self::Ne,
@@ -237,7 +249,7 @@ impl<R> Expr<R> {
     /// The direct subexpressions, not counting those inside a read.
     pub fn operands(&self) -> impl Iterator<Item = &Self> {
         let operands: [Option<&Self>; 3] = match self {
-            Expr::Const(_) | Expr::Read(_) | Expr::Bound(_) => [None, None, None],
+            Expr::Const(_) | Expr::Read(_) | Expr::Bound(_) | Expr::Apply(_) => [None, None, None],
             Expr::Convert { value: a, .. } | Expr::Fits(_, a) | Expr::Not(a) => {
                 [Some(a), None, None]
             }
@@ -249,7 +261,8 @@ impl<R> Expr<R> {
                 [fold.range.low.as_ref(), fold.range.end.as_ref(), Some(&fold.body)]
             }
         };
-        operands.into_iter().flatten()
+        let applied = if let Expr::Apply(own) = self { Some(own.parts()) } else { None };
+        operands.into_iter().flatten().chain(applied.into_iter().flatten())
     }
 
     /// Whether the tree has no more than `limit` nodes outside its reads. It takes no longer than
@@ -316,6 +329,7 @@ impl<R> Expr<R> {
             Expr::Cond(condition, a, b) => go(condition).select(go(a), go(b)),
             Expr::Bound(binder) => Expr::Bound(*binder),
             Expr::Fold(fold) => go(&fold.body).fold(fold.op, fold.range.map(go)),
+            Expr::Apply(application) => Expr::Apply(application.map(go).into()),
         }
     }
 }

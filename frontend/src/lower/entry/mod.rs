@@ -1,15 +1,16 @@
 //! What stands for the caller of the entry function: arbitrary arguments that meet its precondition.
 
+mod modular;
 mod overlap;
 
 use super::Lowerer;
 use crate::cfg::{CompareOp, InputKind, IntType};
 use crate::graph::{Op, Source};
 use crate::typed::{
-    Definition, Extent, Formal, FunctionId, Length, Naming, Object, ObjectId, Place, Pointer,
+    Conjunct, Definition, Formal, FunctionId, Length, Naming, Object, ObjectId, Place, Pointer,
     Storage, Term, Type, Value,
 };
-use crate::{Result, Span};
+use crate::{Diagnostic, Error, Result, Span};
 use overlap::Overlap;
 
 /// The arrays that have been made up, each with the pointer to it.
@@ -43,10 +44,11 @@ impl Lowerer<'_> {
         for clause in requires {
             self.take_for_granted(format!("the precondition of `{name}`"), span);
             for conjunct in &clause.conjuncts {
-                let extent = conjunct.extent.as_ref();
-                match extent.and_then(|own| Some((own, array_behind(&own.pointer, &arrays)?))) {
-                    Some((extent, array)) => self.lengthen(array, extent, clause.span),
-                    None => self.assume(conjunct, clause.span)?,
+                if let Some((array, extent)) = extent(conjunct, &arrays) {
+                    self.lengthen(array, extent, clause.span);
+                } else {
+                    refuse_validity(conjunct, clause.span)?;
+                    self.assume(conjunct, clause.span);
                 }
             }
         }
@@ -150,11 +152,10 @@ impl Lowerer<'_> {
     }
 
     /// Makes an array just long enough for what the precondition says is valid.
-    fn lengthen(&mut self, array: ObjectId, extent: &Extent, span: Span) {
+    fn lengthen(&mut self, array: ObjectId, [mut first, mut end]: [Term; 2], span: Span) {
         let object = &self.symbols.objects[array];
         let name = object.identifier().unwrap_or_default().to_owned();
         let Type::Array(element, _) = object.ty.clone() else { return };
-        let Extent { mut first, mut end, .. } = extent.clone();
         if let Some([start, known]) = self.bounds(array) {
             if start != first {
                 let assumption =
@@ -187,6 +188,20 @@ impl Lowerer<'_> {
 }
 
 const IN_BOUNDS: &str = "and every access to it is within bounds";
+
+/// No assumption can make memory valid that is not.
+fn refuse_validity(conjunct: &Conjunct, span: Span) -> Result<()> {
+    let note = "a precondition can describe a parameter, as in `\\valid(a + (0 .. n-1))`";
+    let refusal = || Error::Refused(Diagnostic::at(span, "this cannot be assumed").note(note));
+    if conjunct.formula.is_about_validity() { Err(refusal()) } else { Ok(()) }
+}
+
+/// The array that a conjunct gives limits to, and those.
+fn extent(conjunct: &Conjunct, arrays: &Arrays) -> Option<(ObjectId, [Term; 2])> {
+    let cells = &conjunct.grant.as_ref().filter(|own| own.ranges.is_empty())?.cells;
+    let Pointer::Load(pointer) = &cells.base else { return None };
+    Some((array_behind(pointer, arrays)?, [cells.first.clone(), cells.end.clone()]))
+}
 
 /// The array that a parameter points to, or a member of what one points to.
 fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {

@@ -1,9 +1,9 @@
 //! The pointers that the entry function's precondition relates, and that so can share an array.
 
-use super::{Arrays, Lowerer, array_behind};
+use super::{Arrays, Lowerer, array_behind, extent};
 use crate::Span;
 use crate::cfg::{CompareOp, InputKind, IntType};
-use crate::typed::{Atom, Conjunct, Extent, ObjectId, Place, Pointer, Term, Type, Value};
+use crate::typed::{Atom, Conjunct, ObjectId, Place, Pointer, Term, Type, Value};
 
 /// A pointer that may point into the array of another.
 pub(super) struct Overlap {
@@ -32,8 +32,8 @@ impl Lowerer<'_> {
             _ => None,
         };
         relations.retain(|own| element(own.arrays[0]) == element(own.arrays[1]));
-        let extents = conjuncts.iter().filter_map(|own| own.extent.as_ref());
-        let valid: Vec<_> = extents.filter_map(|own| array_behind(&own.pointer, arrays)).collect();
+        let valid: Vec<_> =
+            conjuncts.iter().filter_map(|own| Some(extent(own, arrays)?.0)).collect();
         let is_sized = |array: ObjectId| valid.contains(&array) || self.bounds(array).is_some();
 
         let mut guests = Vec::new();
@@ -69,8 +69,7 @@ impl Lowerer<'_> {
             return;
         };
         let moved = |own, otherwise| is_shared.clone().select(offset.clone().plus(own), otherwise);
-        let (first, end) = (moved(low, first), moved(high, end));
-        self.lengthen(*host, &Extent { pointer: Place::Object(*host), first, end }, span);
+        self.lengthen(*host, [moved(low, first), moved(high, end)], span);
     }
 }
 

@@ -1,15 +1,11 @@
 //! Clauses. Each is split into its conjuncts, so that a failure names the part at fault.
 
-use super::{Meaning, Scope};
+use super::definition::Unwrapped;
+use super::{Scope, State};
 use crate::acsl::{self, Behavior, Expr, Kind, Quantifier};
-use crate::cfg::{self, ArithOp, ClauseKind, Explanation, FoldOp};
-use crate::typed::{
-    Clause, Conjunct, Contract, Extent, FunctionId, LoopAnnotations, ObjectId, Statement, Term,
-    Value,
-};
+use crate::cfg::{ArithOp, ClauseKind, Explanation, FoldOp};
+use crate::typed::{Clause, Conjunct, Grant, LoopAnnotations, Statement, Term, Value};
 use crate::typing::Checker;
-use crate::typing::declarator::parameter_names;
-use crate::typing::scope::Instant;
 use crate::{Result, limits, refuse};
 
 /// A formula, or its negation.
@@ -41,97 +37,12 @@ impl<'a> Claim<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn contracts(
-        &self,
-        function: FunctionId,
-    ) -> impl Iterator<Item = &'a acsl::Contract<'a>> + use<'a> {
-        let (all, names) = (&self.specification.contracts, self.file.specified.get(&function));
-        names.cloned().into_iter().flatten().flat_map(move |name| &all[name])
-    }
-
-    /// What the first contract of a function calls its parameters.
-    pub(in crate::typing) fn contract_parameters(&self, function: FunctionId) -> Vec<&'a str> {
-        self.contracts(function).next().map_or(Vec::new(), |own| parameter_names(own.declarator))
-    }
-
-    /// Whether a function has `requires` or `ensures`.
-    pub(in crate::typing) fn has_contract(&self, function: FunctionId) -> bool {
-        self.contracts(function).flat_map(|own| &own.clauses).any(|own| !own.kind.is_secondary())
-    }
-
-    pub(in crate::typing) fn list_contract(&mut self, function: FunctionId) {
-        let clauses = self.contracts(function).flat_map(|contract| &contract.clauses);
-        let has_body = self.file.bodies.contains_key(&function);
-        for clause in clauses.filter(|own| has_body || !own.kind.is_secondary()) {
-            self.list_clause(function, clause);
-        }
-    }
-
-    fn list_clause(
-        &mut self,
-        function: FunctionId,
-        &acsl::Clause { kind, span, .. }: &acsl::Clause,
-    ) {
-        self.program.functions[function].clauses.push(cfg::Clause { kind, span });
-    }
-
-    pub(in crate::typing) fn contract(
-        &mut self,
-        function: FunctionId,
-        parameters: &[ObjectId],
-        result: ObjectId,
-        start: Instant,
-    ) -> Result<Contract> {
-        let mut clauses = Vec::new();
-        for own in self.contracts(function) {
-            for clause in &own.clauses {
-                let is_last = clause.kind == ClauseKind::Ensures;
-                let meanings = parameters
-                    .iter()
-                    .map(|&own| Meaning::Parameter(own, is_last.then_some(Some(start))));
-                let names = parameter_names(own.declarator).into_iter().zip(meanings).collect();
-                let (result, state) = (
-                    is_last.then_some(result),
-                    Some(start).filter(|_| clause.kind == ClauseKind::Assigns),
-                );
-                clauses.push((
-                    clause,
-                    Scope { names, result, state, is_closed: true, ..Scope::open() },
-                ));
-            }
-        }
-        let assigns: Vec<_> =
-            clauses.extract_if(.., |own| own.0.kind == ClauseKind::Assigns).collect();
-        let mut contract =
-            Contract { assigns: self.assigns(&assigns, start)?, ..Contract::default() };
-        let keeps_globals =
-            !self.file.bodies.contains_key(&function) && contract.assigns.is_empty();
-        for (clause, scope) in clauses {
-            let mut statics = std::mem::take(&mut self.frame.statics);
-            let typed = self.clause(clause, &scope);
-            match clause.kind {
-                ClauseKind::Requires => {
-                    let is_variable = |own: &&ObjectId| {
-                        let name = self.program.symbols.objects[**own].identifier();
-                        name.is_some_and(|name| !self.file.read_only.contains(name))
-                    };
-                    contract.globals.extend(self.frame.statics.keys().filter(is_variable));
-                    contract.requires.push(typed?);
-                }
-                ClauseKind::Cases => contract.cases.extend(self.unless_refused(clause, typed)?),
-                _ if keeps_globals && !self.frame.statics.is_empty() => {
-                    let message = "a function without a body needs `assigns`, if its postcondition names a global";
-                    return refuse(clause.span, message);
-                }
-                _ => contract.ensures.push(typed?),
-            }
-            self.frame.statics.append(&mut statics);
-        }
-        Ok(contract)
-    }
-
     /// The clauses of a kind that precede a position of the parsed text.
-    fn clauses_at(&mut self, position: usize, kind: ClauseKind) -> Vec<&'a acsl::Clause> {
+    pub(super) fn clauses_at(
+        &mut self,
+        position: usize,
+        kind: ClauseKind,
+    ) -> Vec<&'a acsl::Clause> {
         let all = self.specification.inner.get(&position).filter(|_| !self.frame.is_library);
         let clauses: Vec<_> = all.into_iter().flatten().filter(|own| own.kind == kind).collect();
         if let Some(function) = self.frame.function {
@@ -146,7 +57,7 @@ impl<'a> Checker<'a> {
         out: &mut Vec<Statement>,
     ) -> Result<()> {
         for clause in self.clauses_at(position, ClauseKind::Assert) {
-            out.push(Statement::Assert(self.clause(clause, &Scope::open())?));
+            out.push(Statement::Assert(self.clause(clause, &Scope::open(), None)?));
         }
         Ok(())
     }
@@ -163,7 +74,8 @@ impl<'a> Checker<'a> {
         self.frame.loops.push([entry, turn]);
         let head = Scope { labels: vec![("LoopCurrent", None)], ..Scope::open() };
         let invariants = self.clauses_at(position, ClauseKind::Invariant).into_iter();
-        let invariants = invariants.map(|own| self.clause(own, &head)).collect::<Result<_>>()?;
+        let invariants =
+            invariants.map(|own| self.clause(own, &head, None)).collect::<Result<_>>()?;
         let assigns = self.clauses_at(position, ClauseKind::LoopAssigns).into_iter();
         let assigns =
             self.assigns(&assigns.map(|own| (own, head.clone())).collect::<Vec<_>>(), entry)?;
@@ -175,23 +87,67 @@ impl<'a> Checker<'a> {
         Ok(Some(LoopAnnotations { entry: entry.id, turn: turn.id, invariants, assigns, variants }))
     }
 
-    fn clause(&mut self, clause: &'a acsl::Clause, scope: &Scope<'a>) -> Result<Clause> {
+    /// `start` is the state that decides which behaviors apply.
+    pub(super) fn clause(
+        &mut self,
+        clause: &'a acsl::Clause,
+        scope: &Scope<'a>,
+        start: State,
+    ) -> Result<Clause> {
         let claim = Claim { formula: &clause.formula, is_positive: true };
         let mut conjuncts = match clause.kind {
             ClauseKind::Cases => vec![self.conjunct(claim, scope)?],
             _ => self.split(claim, scope)?,
         };
         if let Some(behavior) = &clause.behavior {
-            let state = self.frame.start.filter(|_| clause.kind == ClauseKind::Ensures);
-            self.restrict(&mut conjuncts, behavior, &Scope { state, ..scope.clone() })?;
+            self.restrict(&mut conjuncts, behavior, &Scope { state: start, ..scope.clone() })?;
         }
+        self.restrict_to_named(&mut conjuncts, clause)?;
         let is_number = matches!(clause.formula.kind, Kind::Arith(ArithOp::Add | ArithOp::Sub, ..));
         if let (ClauseKind::Invariant, true, [only]) = (clause.kind, is_number, &mut conjuncts[..])
         {
             only.explanation.template +=
                 " as it is 0; a number was probably meant for `loop variant`";
         }
-        Ok(Clause { span: clause.span, conjuncts, is_assumed: clause.is_assumed })
+        let acsl::Clause { span, is_assumed, is_checked, .. } = *clause;
+        Ok(Clause { span, conjuncts, is_assumed, is_checked })
+    }
+
+    pub(super) fn conjuncts(
+        &mut self,
+        formula: &'a Expr,
+        scope: &Scope<'a>,
+    ) -> Result<Vec<Conjunct>> {
+        self.split(Claim { formula, is_positive: true }, scope)
+    }
+
+    /// Whether one of the behaviors applies that a clause is `for`, if it names any.
+    pub(super) fn named_behaviors(&mut self, clause: &acsl::Clause) -> Result<Term> {
+        let mut any = Term::from(clause.only_for.is_empty());
+        for acsl::Label { name, span } in &clause.only_for {
+            let found = self.frame.behaviors.iter().find(|own| own.0.name == *name).cloned();
+            let Some((behavior, scope)) = found else {
+                return refuse(*span, format!("there is no behavior `{name}`"));
+            };
+            self.frame.looks_back = true;
+            any = any.or(self.applies(behavior, &scope)?);
+        }
+        Ok(any)
+    }
+
+    fn restrict_to_named(
+        &mut self,
+        conjuncts: &mut [Conjunct],
+        clause: &acsl::Clause,
+    ) -> Result<()> {
+        let applies = self.named_behaviors(clause)?;
+        for conjunct in conjuncts.iter_mut().filter(|_| !clause.only_for.is_empty()) {
+            excuse(conjunct, applies.clone().negated());
+            if let [only] = &clause.only_for[..] {
+                conjunct.explanation.template += &format!("; behavior `{}` applies", only.name);
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn applies(&mut self, behavior: &'a Behavior, scope: &Scope<'a>) -> Result<Term> {
@@ -221,10 +177,10 @@ impl<'a> Checker<'a> {
 
     fn split(&mut self, claim: Claim<'a>, scope: &Scope<'a>) -> Result<Vec<Conjunct>> {
         self.spend(claim.formula.span)?;
-        if let Some((inner, scope)) = self.unwrapped(claim.formula, scope)? {
+        if let Some(Unwrapped::Inner(inner, scope)) = self.unwrapped(claim.formula, scope)? {
             return self.split(claim.part(inner), &scope);
         }
-        let rank = |own: &Claim| (own.formula.is_about_memory(), own.formula.is_quantified);
+        let rank = |own: &Claim| (own.formula.is_about_memory, own.formula.is_quantified);
         match (&claim.formula.kind, claim.junction()) {
             (Kind::Not(inner), _) => self.split(claim.part(inner).negated(), scope),
             (_, Some(([a, b], true))) => {
@@ -240,10 +196,11 @@ impl<'a> Checker<'a> {
             (Kind::Quantified(quantifier, binders, body), _)
                 if (*quantifier == Quantifier::Forall) == claim.is_positive =>
             {
-                let (bound, inner) = self.bind_all(*quantifier, binders, body, scope)?;
+                let (bound, inner) =
+                    self.bind_all(*quantifier, &Vec::from_iter(binders), body, scope)?;
                 let quantify = |own: Conjunct| {
                     let formula = bound.fold(FoldOp::Forall, own.formula);
-                    Conjunct { formula, extent: None, ..own }
+                    Conjunct { formula, grant: own.grant.map(|own| bound.extend(own)), ..own }
                 };
                 Ok(self.split(claim.part(body), &inner)?.into_iter().map(quantify).collect())
             }
@@ -262,7 +219,7 @@ impl<'a> Checker<'a> {
         let outcome = if claim.is_positive { "fails" } else { "holds" };
         let text = self.quoted(claim.formula).replace("{}", "{ }");
         let mut explanation = Explanation::new(format!("`{text}` {outcome}"), []);
-        let mut extent = None;
+        let mut grant = None;
         match &claim.formula.kind {
             Kind::Compare(op, a, b) => {
                 if let (Value::Int(a, _), Value::Int(b, _)) =
@@ -273,10 +230,13 @@ impl<'a> Checker<'a> {
                     explanation.values = vec![a, b];
                 }
             }
-            Kind::Valid { cells, .. } if claim.is_positive => extent = self.extent(cells, scope)?,
+            &Kind::Valid { ref cells, writes } if claim.is_positive => {
+                grant =
+                    Some(Grant { ranges: Vec::new(), cells: self.cells(cells, scope)?, writes });
+            }
             _ => {}
         }
-        Ok(Conjunct { formula, explanation: Explanation { mentions, ..explanation }, extent })
+        Ok(Conjunct { formula, explanation: Explanation { mentions, ..explanation }, grant })
     }
 
     /// What `read` gives, and the variables that it comes across, or the cells too.
@@ -301,15 +261,17 @@ impl<'a> Checker<'a> {
         Ok((term, mentions))
     }
 
-    fn quoted(&self, expr: &Expr) -> String {
+    pub(super) fn quoted(&self, expr: &Expr) -> String {
         let words = self.sources.snippet(expr.span).split_whitespace();
         words.filter(|word| !matches!(*word, "@" | "//@")).collect::<Vec<_>>().join(" ")
     }
 }
 
 /// Makes a conjunct hold wherever `excuse` does.
-fn excuse(conjunct: &mut Conjunct, excuse: Term) {
-    for limit in conjunct.extent.iter_mut().flat_map(|Extent { first, end, .. }| [first, end]) {
+pub(super) fn excuse(conjunct: &mut Conjunct, excuse: Term) {
+    for limit in
+        conjunct.grant.iter_mut().flat_map(|own| [&mut own.cells.first, &mut own.cells.end])
+    {
         *limit = excuse.clone().negated().select(limit.clone(), Term::Const(0));
     }
     conjunct.formula = excuse.or(conjunct.formula.clone());

@@ -1,35 +1,16 @@
 //! `\valid`, `\separated`, and reading an earlier state.
 
-use std::sync::Arc;
-
+use super::term::Operand;
 use super::{Scope, State, successor};
 use crate::acsl::{Expr, Kind, Label};
-use crate::cfg::{ArithOp, CompareOp, FoldOp};
+use crate::cfg::ArithOp;
 use crate::table::Id;
-use crate::typed::{Atom, Extent, ObjectId, Place, Pointer, Storage, Term, Type, Value};
+use crate::typed::{Atom, Cells, Locations, ObjectId, Place, Pointer, Storage, Term, Type, Value};
 use crate::typing::Checker;
 use crate::{Result, Span, refuse};
 
-/// `base + (first .. end - 1)`
-struct Cells {
-    base: Pointer,
-    element: Arc<Type>,
-    first: Term,
-    end: Term,
-}
-
-impl Cells {
-    fn at(&self, index: Term) -> Pointer {
-        self.base.clone().offset(index, self.element.clone())
-    }
-
-    fn is_empty(&self) -> Term {
-        self.first.clone().compare(CompareOp::Ge, self.end.clone())
-    }
-}
-
 impl<'a> Checker<'a> {
-    fn cells(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Cells> {
+    pub(super) fn cells(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Cells> {
         let (base, first, last) = match &expr.kind {
             Kind::Address(inner) => match &inner.kind {
                 Kind::Deref(cells) => return self.cells(cells, scope),
@@ -39,7 +20,10 @@ impl<'a> Checker<'a> {
                 Kind::Range(first, last) => {
                     (&**base, self.number(first, scope)?, self.number(last, scope)?)
                 }
-                _ => self.number(index, scope).map(|index| (&**base, index.clone(), index))?,
+                _ => match self.term(index, scope)? {
+                    Value::Int(index, _) => (&**base, index.clone(), index),
+                    _ => (expr, Term::Const(0), Term::Const(0)),
+                },
             },
             _ => (expr, Term::Const(0), Term::Const(0)),
         };
@@ -52,39 +36,30 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn valid(&mut self, set: &'a Expr, writes: bool, scope: &Scope<'a>) -> Result<Term> {
-        if scope.state.is_some() {
-            return refuse(set.span, "`\\valid` is supported only in the present state");
-        }
         let cells = self.cells(set, scope)?;
-        let size = Term::of_length(&self.size_of(&cells.element, set.span)?);
-        let bytes = cells.end.clone().minus(cells.first.clone()).times(size).into();
-        let start = cells.at(cells.first.clone()).into();
-        Ok(cells.is_empty().or(Term::Read(Atom::Valid { start, bytes, writes })))
+        self.size_of(&cells.element, set.span)?;
+        let (is_empty, instant) = (cells.is_empty(), scope.state.map(|own| own.id));
+        Ok(is_empty.or(Term::Read(Atom::Valid { cells: cells.into(), writes, instant })))
     }
 
-    /// What the validity of these cells says of the array that a pointer in memory points to.
-    pub(super) fn extent(&mut self, set: &'a Expr, scope: &Scope<'a>) -> Result<Option<Extent>> {
-        let Cells { base: Pointer::Load(pointer), first, end, .. } = self.cells(set, scope)? else {
-            return Ok(None);
-        };
-        Ok(Some(Extent { pointer, first, end }))
-    }
-
-    /// Two ranges overlap if one holds the start of the other.
     pub(super) fn separated(
         &mut self,
         a: &'a Expr,
         b: &'a Expr,
         scope: &Scope<'a>,
     ) -> Result<Term> {
-        let (span, a, b) = (a.span, self.cells(a, scope)?, self.cells(b, scope)?);
-        let mut avoids = |own: &Cells, other: &Cells| {
-            let range = self.range("k", [own.first.clone(), own.end.clone()].map(Some), span);
-            let start = other.at(other.first.clone());
-            let differs = own.at(Term::Bound(range.binder)).compare(CompareOp::Ne, start);
-            other.is_empty().or(differs.fold(FoldOp::Forall, range))
-        };
-        Ok(avoids(&a, &b).and(avoids(&b, &a)))
+        Ok(Term::Read(Atom::Separated([self.cells(a, scope)?, self.cells(b, scope)?].into())))
+    }
+
+    /// The places that a part of an `assigns` or a `reads` clause names.
+    pub(super) fn locations(&mut self, set: &'a Expr, scope: &Scope<'a>) -> Result<Locations> {
+        let outer = self.frame.ranges.replace(Vec::new());
+        let operand = self.logic_operand(set, scope);
+        let ranges = std::mem::replace(&mut self.frame.ranges, outer).unwrap_or_default();
+        match operand? {
+            Operand::Place(place, ty, _) => Ok(Locations { ranges, place, ty }),
+            Operand::Value(_) => refuse(set.span, "expected a variable, an element or a member"),
+        }
     }
 
     pub(super) fn state(&mut self, label: &Label, scope: &Scope<'a>) -> Result<State> {

@@ -3,14 +3,22 @@
 use super::{Scope, integer, successor};
 use crate::acsl::{Binder, Expr, Kind, Quantifier};
 use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType, Range};
-use crate::typed::{Atom, Term, Value};
+use crate::typed::{Atom, Grant, Term, Value};
 use crate::typing::Checker;
-use crate::{Result, Span};
+use crate::{Result, Span, refuse};
 
 /// The variables of one quantifier, outermost first, each with when it is of its C type.
 pub(super) struct Bound(Vec<(Range<Atom>, Term)>);
 
 impl Bound {
+    /// The cells of a grant for all values of these variables.
+    pub(super) fn extend(&self, Grant { ranges, mut cells, writes }: Grant) -> Grant {
+        let in_types = self.0.iter().fold(true.into(), |all: Term, own| all.and(own.1.clone()));
+        cells.end = in_types.select(cells.end, cells.first.clone());
+        let ranges = self.0.iter().map(|own| own.0.clone()).chain(ranges).collect();
+        Grant { ranges, cells, writes }
+    }
+
     pub(super) fn fold(&self, op: FoldOp, body: Term) -> Term {
         self.0.iter().rev().cloned().fold(body, |body, (range, in_type)| {
             let body = if op == FoldOp::Forall { in_type.implies(body) } else { in_type.and(body) };
@@ -58,7 +66,7 @@ fn guard<'a>(formula: &'a Expr, is_positive: bool, orders: &mut Vec<Order<'a>>) 
     }
 }
 
-fn mentions(expr: &Expr, binders: &[Binder]) -> bool {
+fn mentions(expr: &Expr, binders: &[&Binder]) -> bool {
     let is_bound = |name: &String| binders.iter().any(|binder| binder.name == *name);
     expr.any(&mut |kind| matches!(kind, Kind::Name(name) if is_bound(name)))
 }
@@ -88,7 +96,7 @@ impl<'a> Checker<'a> {
     pub(super) fn bind_all(
         &mut self,
         quantifier: Quantifier,
-        binders: &'a [Binder],
+        binders: &[&'a Binder],
         body: &'a Expr,
         scope: &Scope<'a>,
     ) -> Result<(Bound, Scope<'a>)> {
@@ -97,7 +105,9 @@ impl<'a> Checker<'a> {
         // An equation leaves the shortest range.
         orders.sort_by_key(|order| !order.is_equation);
         for (position, Binder { name, ty, span }) in binders.iter().enumerate() {
-            let ty = self.logic_type(ty)?.integer().unwrap_or(IntType::Math);
+            let Some(ty) = self.logic_type(ty)?.integer() else {
+                return refuse(ty.span, "expected an integer type, such as `integer`");
+            };
             let mut limit =
                 |is_upper| self.limit(name, is_upper, &orders, &binders[position..], &scope);
             let (mut low, mut last) = (limit(false)?, limit(true)?);
@@ -140,7 +150,7 @@ impl<'a> Checker<'a> {
         [low, end]: [Option<Term>; 2],
         span: Span,
     ) -> Range<Atom> {
-        Range { binder: self.program.symbols.binders.push((name.into(), span)), low, end }
+        Range { binder: self.binder(name, span), low, end }
     }
 
     /// A limit on a variable in terms of none of `binders`, perhaps by way of one, as in `i < j < n`.
@@ -149,7 +159,7 @@ impl<'a> Checker<'a> {
         name: &str,
         is_upper: bool,
         orders: &[Order<'a>],
-        binders: &[Binder],
+        binders: &[&Binder],
         scope: &Scope<'a>,
     ) -> Result<Option<Term>> {
         // Each variable is reached once, with the distance from `name` to it.
@@ -185,7 +195,7 @@ impl<'a> Checker<'a> {
         &mut self,
         name: &str,
         expr: &'a Expr,
-        binders: &[Binder],
+        binders: &[&Binder],
         scope: &Scope<'a>,
     ) -> Result<Option<Term>> {
         let is_it = |expr: &Expr| expr.as_name() == Some(name);

@@ -1,15 +1,15 @@
 //! Terms and predicates.
 
 use super::{Meaning, Scope, State, integer, successor};
-use crate::acsl::{Expr, Kind, Quantifier, TypeName};
+use crate::acsl::{Aggregate, Expr, Kind, Quantifier, TypeName};
 use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType};
 use crate::typed::{Atom, ObjectId, Place, Pointer, Term, Type, Value};
 use crate::typing::Checker;
 use crate::typing::scope::Symbol;
-use crate::{Result, Span, refuse};
+use crate::{Error, Result, Span, refuse};
 
 /// A term before it is known whether its value or its place is wanted.
-enum Operand {
+pub(super) enum Operand {
     /// With the state in which it is read.
     Place(Place, Type, State),
     Value(Value),
@@ -23,8 +23,12 @@ impl<'a> Checker<'a> {
             Kind::And(a, b) => self.predicate(a, scope)?.and(self.predicate(b, scope)?),
             Kind::Or(a, b) => self.predicate(a, scope)?.or(self.predicate(b, scope)?),
             Kind::Implies(a, b) => self.predicate(a, scope)?.implies(self.predicate(b, scope)?),
+            Kind::Iff(a, b) => {
+                self.predicate(a, scope)?.truth().equals(self.predicate(b, scope)?.truth())
+            }
             Kind::Quantified(quantifier, binders, body) => {
-                let (bound, inner) = self.bind_all(*quantifier, binders, body, scope)?;
+                let (bound, inner) =
+                    self.bind_all(*quantifier, &Vec::from_iter(binders), body, scope)?;
                 let op =
                     if *quantifier == Quantifier::Forall { FoldOp::Forall } else { FoldOp::Exists };
                 bound.fold(op, self.predicate(body, &inner)?)
@@ -32,7 +36,7 @@ impl<'a> Checker<'a> {
             Kind::Valid { cells, writes } => self.valid(cells, *writes, scope)?,
             Kind::Separated(a, b) => self.separated(a, b, scope)?,
             Kind::At(..) | Kind::Let(..) | Kind::Apply(..) => {
-                self.inside(expr, scope, Self::predicate)?
+                self.inside(expr, scope, Self::predicate, Term::truth)?
             }
             _ => {
                 let value = self.term(expr, scope)?;
@@ -51,8 +55,17 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub(super) fn number_or_truth(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Term> {
+        if expr.is_quantified { self.predicate(expr, scope) } else { self.number(expr, scope) }
+    }
+
     pub(super) fn term(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Value> {
         let operand = self.logic_operand(expr, scope)?;
+        self.mentioned(expr, operand)
+    }
+
+    /// The value of an operand, which the explanation of a failure may then show.
+    pub(super) fn mentioned(&mut self, expr: &'a Expr, operand: Operand) -> Result<Value> {
         let value = self.read(operand, expr.span)?;
         let is_read =
             matches!(expr.kind, Kind::Name(_) | Kind::Result | Kind::Deref(_) | Kind::Member(..));
@@ -78,62 +91,14 @@ impl<'a> Checker<'a> {
         refuse(span, format!("expected {what}, but this is `{}`", self.types().spell(&found.ty())))
     }
 
-    /// What is inside `\at`, `\let` or the use of a definition, and the scope there.
-    pub(super) fn unwrapped(
-        &mut self,
-        expr: &'a Expr,
-        scope: &Scope<'a>,
-    ) -> Result<Option<(&'a Expr, Scope<'a>)>> {
-        Ok(Some(match &expr.kind {
-            Kind::At(inner, label) => {
-                (inner, Scope { state: self.state(label, scope)?, ..scope.clone() })
-            }
-            Kind::Let(name, value, body) => (body, scope.with(name, self.term(value, scope)?)),
-            Kind::Apply(definition, labels, arguments) => {
-                let mut inner =
-                    Scope { names: Vec::new(), result: None, is_closed: true, ..scope.clone() };
-                let given = labels.iter().map(|label| self.state(label, scope));
-                let states = if labels.is_empty() {
-                    vec![scope.state]
-                } else {
-                    given.collect::<Result<_>>()?
-                };
-                inner.state = states[0];
-                inner.labels =
-                    definition.labels.iter().map(|label| label.name.as_str()).zip(states).collect();
-                for (parameter, argument) in definition.parameters.iter().zip(arguments) {
-                    inner
-                        .names
-                        .push((&parameter.name, Meaning::Value(self.term(argument, scope)?)));
-                }
-                (&definition.body, inner)
-            }
-            _ => return Ok(None),
-        }))
-    }
-
-    /// Reads what [`Self::unwrapped`] finds. The names in a definition mean nothing at its use.
-    fn inside<T>(
-        &mut self,
-        expr: &'a Expr,
-        scope: &Scope<'a>,
-        read: fn(&mut Self, &'a Expr, &Scope<'a>) -> Result<T>,
-    ) -> Result<T> {
-        let (inner, scope) = self.unwrapped(expr, scope)?.unwrap_or((expr, scope.clone()));
-        let is_hidden = !matches!(expr.kind, Kind::Let(..));
-        let mentions = self.frame.mentions.take_if(|_| is_hidden);
-        let found = read(self, inner, &scope);
-        self.frame.mentions = mentions.or(self.frame.mentions.take());
-        found
-    }
-
-    fn logic_operand(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Operand> {
+    pub(super) fn logic_operand(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Operand> {
         let span = expr.span;
         self.spend(span)?;
         match &expr.kind {
-            _ if expr.is_quantified => {
+            Kind::Quantified(..) | Kind::Valid { .. } | Kind::Separated(..) => {
                 refuse(span, "this is true or false, and cannot be used as a number")
             }
+            Kind::Refused(refusal) => Err(Error::Refused(refusal.clone())),
             Kind::Name(name) => self.logic_name(name, scope, span),
             Kind::Result => match scope.result.map(|result| self.place_of(result, None)) {
                 Some(Operand::Place(_, Type::Void, _)) => {
@@ -159,24 +124,10 @@ impl<'a> Checker<'a> {
                 Ok(Operand::Place(place, ty, state))
             }
             Kind::At(..) | Kind::Let(..) | Kind::Apply(..) => {
-                self.inside(expr, scope, Self::logic_operand)
+                self.inside(expr, scope, Self::logic_operand, |term| Operand::Value(integer(term)))
             }
             _ => self.logic_value(expr, scope).map(Operand::Value),
         }
-    }
-
-    /// The place that a part of an `assigns` clause names.
-    pub(super) fn location(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Result<Place> {
-        let Operand::Place(place, ..) = self.logic_operand(expr, scope)? else {
-            return refuse(expr.span, "expected a variable, an element or a member");
-        };
-        // A function without a body changes a global in no other way.
-        let is_promised = self.frame.function.is_some_and(|id| !self.file.bodies.contains_key(&id));
-        if let Some(object) = place.object().filter(|_| is_promised) {
-            self.object(object).is_assigned = true;
-            self.note_use(object, true);
-        }
-        Ok(place)
     }
 
     fn place_of(&self, object: ObjectId, state: State) -> Operand {
@@ -190,8 +141,11 @@ impl<'a> Checker<'a> {
     fn logic_name(&mut self, name: &'a str, scope: &Scope<'a>, span: Span) -> Result<Operand> {
         let symbol = match scope.names.iter().rev().find(|(own, _)| *own == name) {
             Some((_, Meaning::Value(value))) => return Ok(Operand::Value(value.clone())),
-            Some(&(_, Meaning::Parameter(object, state))) => {
-                return Ok(self.place_of(object, state.unwrap_or(scope.state)));
+            Some((_, Meaning::Place(place, ty, state))) => {
+                return Ok(Operand::Place(place.clone(), ty.clone(), state.or(scope.state)));
+            }
+            Some((_, Meaning::Record(place, ty, state))) => {
+                return Ok(Operand::Place(place.clone(), ty.clone(), *state));
             }
             None if scope.is_closed => self.file.names.symbols.get(name),
             None => self.lookup(name),
@@ -243,7 +197,14 @@ impl<'a> Checker<'a> {
             Kind::Null => Value::Pointer(Pointer::Null, Type::Void.into()),
             Kind::Cond(test, a, b) => {
                 let test = self.predicate(test, scope)?;
-                integer(test.select(self.number(a, scope)?, self.number(b, scope)?))
+                match (self.term(a, scope)?, self.term(b, scope)?) {
+                    (Value::Pointer(a, to), Value::Pointer(b, other)) => {
+                        let to = if *to == Type::Void { other } else { to };
+                        Value::Pointer(Pointer::select(test, a, b), to)
+                    }
+                    (Value::Int(a, _), Value::Int(b, _)) => integer(test.select(a, b)),
+                    (a, b) => return self.mismatch("?:", &a.ty(), &b.ty(), span),
+                }
             }
             Kind::Arith(op, a, b) => {
                 let (a, b) = (self.term(a, scope)?, self.term(b, scope)?);
@@ -261,20 +222,29 @@ impl<'a> Checker<'a> {
                 Value::Pointer(place.address(), ty.into())
             }
             Kind::Cast(to, operand) => self.logic_cast(operand, to, scope)?,
-            Kind::Sum { low, high, index, summand } => {
+            Kind::Aggregate { op: Aggregate::Sum, low, high, index, summand } => {
                 integer(self.sum([low, high], index, summand, scope)?)
             }
+            Kind::Aggregate { op, low, high, index, summand } => {
+                integer(self.aggregate(*op, [low, high], (index, summand), scope)?)
+            }
+            Kind::SizeOf(ty) => {
+                integer(Term::of_length(&self.size_of(&self.logic_type(ty)?, span)?))
+            }
             Kind::Range(first, last) if self.frame.ranges.is_some() => {
-                let ends = [self.number(first, scope)?, successor(self.number(last, scope)?)];
-                let range = self.range("k", ends.map(Some), span);
+                let [first, last] = [first, last].map(|end| match end.kind {
+                    Kind::Open => Ok(None),
+                    _ => self.number(end, scope).map(Some),
+                });
+                let range = self.range("k", [first?, last?.map(successor)], span);
                 let index = Term::Bound(range.binder);
                 self.frame.ranges.get_or_insert_default().push(range);
                 integer(index)
             }
-            Kind::Range(..) | Kind::Locations(_) | Kind::Everything => {
+            Kind::Range(..) | Kind::Set(_) | Kind::Open => {
                 return refuse(
                     span,
-                    "a range can be used only in `assigns`, `\\valid` and `\\separated`",
+                    "a range can be used only in `assigns`, `\\in`, `\\valid` and `\\separated`",
                 );
             }
             _ => integer(self.predicate(expr, scope)?),
@@ -282,14 +252,19 @@ impl<'a> Checker<'a> {
     }
 
     fn logic_cast(&mut self, operand: &'a Expr, to: &TypeName, scope: &Scope<'a>) -> Result<Value> {
-        match (self.term(operand, scope)?, to.is_pointer) {
+        match (self.term(operand, scope)?, to.stars > 0) {
             (Value::Int(Term::Const(0), _), true) => {
                 Ok(Value::Pointer(Pointer::Null, Type::Void.into()))
             }
+            (Value::Pointer(pointer, _), true) => match self.logic_type(to)? {
+                Type::Pointer(to) => Ok(Value::Pointer(pointer, to)),
+                _ => refuse(to.span, "expected a pointer type"),
+            },
             (_, true) => refuse(to.span, "a cast to a pointer is not supported here"),
             (Value::Int(term, from), false) => Ok(match self.logic_type(to)? {
                 Type::Int(to) => Value::Int(term.convert(from, to), to),
-                _ => Value::Int(term.truth(), IntType::BOOL),
+                Type::Bool => Value::Int(term.truth(), IntType::BOOL),
+                _ => return refuse(to.span, "expected an integer type, such as `integer`"),
             }),
             (other, false) => self.unexpected("an integer", &other, operand.span),
         }
@@ -350,12 +325,15 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// An integer type, of logic or of C.
+    /// A type of logic or of C.
     pub(super) fn logic_type(&self, name: &TypeName) -> Result<Type> {
         let count = |word: &str| name.words.iter().filter(|own| *own == word).count();
         let known = ["char", "short", "int", "long", "signed", "unsigned"].map(count);
         let ty = match (&name.words[..], known) {
-            _ if name.is_pointer => None,
+            ([word], _) if word == "void" => Some(Type::Void),
+            ([kind, tag], _) if matches!(kind.as_str(), "struct" | "union" | "enum") => {
+                self.lookup_tag(tag).cloned()
+            }
             ([word], _) if word == "integer" => Some(Type::Int(IntType::Math)),
             ([word], _) if word == "boolean" || word == "_Bool" => Some(Type::Bool),
             (words, [char, short, _, long, _, unsigned])
@@ -375,11 +353,12 @@ impl<'a> Checker<'a> {
                 }))
             }
             ([word], _) => match self.lookup(word) {
-                Some(Symbol::Typedef(ty)) if ty.integer().is_some() => Some(ty.clone()),
+                Some(Symbol::Typedef(ty)) => Some(ty.clone()),
                 _ => None,
             },
             _ => None,
         };
+        let ty = ty.map(|ty| (0..name.stars).fold(ty, |ty, _| ty.pointer()));
         ty.map_or_else(|| refuse(name.span, "expected an integer type, such as `integer`"), Ok)
     }
 }

@@ -1,0 +1,13 @@
+/*@ requires 0 <= n <= 10000;
+    decreases 10000 - n;
+    assigns \nothing;
+    ensures \result == 2 * n;
+*/
+int twice(int n) {
+  if (n == 0)
+    return 0;
+  return twice(n - 1) + 2;
+}
+
+// flags: --modular
+// expect: unsafe

@@ -1,0 +1,17 @@
+struct stack {
+  int *cells;
+  int size, top;
+};
+
+/*@ requires \valid(s) && 0 <= s->top < s->size && \valid(s->cells + (0 .. s->size - 1));
+    requires \separated(s, s->cells + (0 .. s->size - 1));
+    assigns s->top, s->cells[s->top];
+    ensures s->top == \old(s->top) + 1 && s->cells[s->top - 1] == v;
+*/
+void push(struct stack *s, int v) {
+  s->cells[s->top] = v;
+  s->top++;
+}
+
+// flags: --modular
+// expect: safe

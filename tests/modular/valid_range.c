@@ -1,0 +1,15 @@
+/*@ requires 0 <= lo <= hi < 1000 && \valid_range(a, lo, hi);
+    assigns a[lo .. hi];
+    ensures \forall integer k; lo <= k <= hi ==> a[k] == 0;
+*/
+void clear_between(int *a, int lo, int hi) {
+  /*@ loop invariant lo <= i <= hi + 1;
+      loop invariant \forall integer k; lo <= k < i ==> a[k] == 0;
+      loop assigns i, a[lo .. hi];
+  */
+  for (int i = lo; i <= hi; i++)
+    a[i] = 0;
+}
+
+// flags: --modular
+// expect: safe
