@@ -1,4 +1,4 @@
-//! `--annotate`: the source with its loop invariants as ACSL comments.
+//! `--annotate`: the source with its loop invariants and summaries as ACSL comments.
 
 use std::fmt::Write;
 
@@ -39,15 +39,23 @@ pub(crate) fn insertions(
         let span = annotation.span;
         let keyword =
             sources.snippet(span).split(|c: char| !c.is_alphanumeric() && c != '_').next();
-        let lack = if span.file != FileId::default()
-            || !matches!(keyword, Some("for" | "while" | "do"))
+        let beyond = "part of it is about the caller, or has no name in C";
+        let lack = if annotation.is_contract {
+            let contract = above_function(&annotation, text, unit);
+            let is_lost = contract.is_none() && !annotation.invariants.is_empty();
+            insertions.extend(contract);
+            is_lost
+                .then_some("there is no place for it above the definition")
+                .or(annotation.is_partial.then_some(beyond))
+        } else if span.file != FileId::default() || !matches!(keyword, Some("for" | "while" | "do"))
         {
             (!annotation.invariants.is_empty()).then_some("it is in a header or a macro")
         } else {
             insertions.extend(above_loop(&annotation, text, unit));
-            annotation.is_partial.then_some("part of it is about the caller, or has no name in C")
+            annotation.is_partial.then_some(beyond)
         };
-        let message = "`--annotate` cannot write all of this loop's invariant";
+        let what = if annotation.is_contract { "function's contract" } else { "loop's invariant" };
+        let message = format!("`--annotate` cannot write all of this {what}");
         warnings.extend(lack.map(|why| Diagnostic::new(message).label(span, why)));
     }
     insertions.sort_by_key(|insertion| insertion.0);
@@ -92,6 +100,21 @@ fn above_loop(annotation: &Annotation, text: &str, unit: &Unit) -> Option<Insert
         Some(inside) => (inside, format!(" {joined}\n{indent}   ")),
         None => (start, format!("/*@ {joined} */\n{indent}")),
     })
+}
+
+/// A contract above a definition that has none, and whose first line is plain to see.
+fn above_function(annotation: &Annotation, text: &str, unit: &Unit) -> Option<Insertion> {
+    annotation.invariants.first().filter(|_| annotation.span.file == FileId::default())?;
+    let before = &text[..annotation.span.range().start];
+    let is_of_type = |own: char| own.is_alphanumeric() || "_* \t".contains(own);
+    // The name may start a line of its own.
+    let head = before.strip_suffix('\n').unwrap_or(before).trim_end_matches(is_of_type);
+    if !(head.is_empty() || head.ends_with('\n'))
+        || comment_before(head.len(), text, unit).is_some()
+    {
+        return None;
+    }
+    Some((head.len(), format!("/*@ {}; */\n", annotation.invariants.join(";\n    "))))
 }
 
 fn comment_before<'a>(

@@ -69,18 +69,22 @@ impl Refiner<'_> {
                     return Ok(End::Settled(Finding::Fault(fault)));
                 }
             };
-            let replay = replay(&encoding, &trace, goals.enabled, budget)?;
-            let outcome = replay.recording.run.outcome;
-            if goals.is_settled_by(&outcome) {
-                return Ok(End::Run(replay.recording.vector));
-            }
             let before = precision.clone();
-            precision.ranges |= replay.is_out_of_range;
-            precision.wraps.add(wrapping_edges(&encoding, &trace));
-            if let (interpret::Outcome::Undefined(check), false) = (outcome, replay.is_out_of_range)
-            {
-                precision.assumed.add([check]);
+            // A tree of calls is no run of the graph.
+            if !encoding.system.has_calls() {
+                let replay = replay(&encoding, &trace, goals.enabled, budget)?;
+                let outcome = replay.recording.run.outcome;
+                if goals.is_settled_by(&outcome) {
+                    return Ok(End::Run(replay.recording.vector));
+                }
+                precision.ranges |= replay.is_out_of_range;
+                if let (interpret::Outcome::Undefined(check), false) =
+                    (outcome, replay.is_out_of_range)
+                {
+                    precision.assumed.add([check]);
+                }
             }
+            precision.wraps.add(wrapping_edges(&encoding, &trace));
             if precision == before && !precision.escalate() {
                 progress.inspect(|progress| progress.note_imprecision());
                 return Ok(End::Open);

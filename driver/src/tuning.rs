@@ -56,8 +56,11 @@ pub(crate) const SOLO: Work = 700_000;
 pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
 /// The work on finding a failure among the runs that stay clear of a cutoff.
 pub(crate) const SEARCH_BESIDE_CUTOFF: Work = 500_000;
-/// The work on proving a program with its recursion summarised.
-pub(crate) const SEARCH_OF_SUMMARY: Work = 1_000_000;
+/// The work on proving a program with its recursion summarised, while deeper inlining goes on.
+pub(crate) const SEARCH_OF_SUMMARY: Work = 3_000_000;
+/// When a second such search starts, in which values wrap around, and the work on that.
+pub(crate) const WRAPPING_DELAY: Work = 1_000_000;
+pub(crate) const SEARCH_OF_WRAPPING: Work = 600_000;
 /// For the clauses that a verdict can do without, once the rest is decided.
 pub(crate) const SEARCH_WITH_SECONDARY: Work = 3_000_000;
 /// The work on finding out whether checks can be reached at all. On top of it comes the work that

@@ -6,6 +6,7 @@ mod encoding;
 pub mod given;
 pub mod horn;
 mod passes;
+mod procedure;
 mod shape;
 #[cfg(test)]
 mod tests;

@@ -1,12 +1,13 @@
 //! The order of a graph's nodes, the nodes that cut its cycles, and the liveness of its variables.
 
 use frontend::Table;
-use frontend::cfg::{Action, Cfg, EdgeId, NodeId, VarId};
+use frontend::cfg::{Action, Cfg, Crossing, EdgeId, NodeId, VarId};
 use petgraph::Direction::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
 
+use crate::procedure::{crossing, results};
 use crate::tuning::MAX_ORIGINS;
 
 /// Where each node stands in the flow of control.
@@ -112,8 +113,14 @@ pub(crate) struct Liveness {
 impl Liveness {
     pub(crate) fn of(cfg: &Cfg) -> Liveness {
         let mut readers = cfg.vars.map(|_| Vec::new());
+        let results = results(cfg);
         for edge in cfg.graph.edge_references() {
-            edge.weight().action.for_each_source(&mut |var| readers[var].push(edge.source()));
+            let (action, mut read) =
+                (&edge.weight().action, |var: VarId| readers[var].push(edge.source()));
+            action.for_each_source(&mut read);
+            if let Some((procedure, Crossing::Exit, _)) = crossing(cfg, action) {
+                results.get(&procedure).into_iter().flatten().copied().for_each(read);
+            }
         }
         let mut at_joins = vec![Vec::new(); cfg.graph.node_count()];
         let mut definitions = cfg.vars.map(|_| Vec::new());

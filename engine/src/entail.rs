@@ -6,7 +6,7 @@ use crate::induction::chained;
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
-use crate::system::{Invariant, System};
+use crate::system::{Invariant, Pc, System, TransitionId};
 use crate::term::Term;
 use crate::tuning::{CHECK_GENERATIONS, ENTAILMENT_PATIENCE};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -102,6 +102,42 @@ impl Prover {
                 None => return Ok(answer),
             }
         }
+    }
+
+    /// Whether `lemma` holds after a transition, given `lemmas` and `spares` of each of its premises
+    /// at their locations. If so, those of them that it takes.
+    pub fn after_step(
+        &mut self,
+        system: &System,
+        id: TransitionId,
+        lemma: Term,
+        lemmas: &[(Pc, Term)],
+        spares: &[(Pc, Term)],
+    ) -> Result<Option<Vec<(Pc, Term)>>, Stopped> {
+        let (transition, mut origins) = (&system[id], FxHashMap::default());
+        let mut premises: Vec<_> = system
+            .premises(transition)
+            .iter()
+            .map(|own| (own.callee, system.binding(own)))
+            .collect();
+        let [lemmas, spares] = [lemmas, spares].map(|placed| {
+            let mut stated = Vec::new();
+            for &(pc, lemma) in placed {
+                for (_, binding) in premises.iter_mut().filter(|own| own.0 == pc) {
+                    let formula = binding.apply(lemma);
+                    origins.entry(formula).or_insert_with(|| {
+                        stated.push(formula);
+                        (pc, lemma)
+                    });
+                }
+            }
+            stated
+        });
+        let goal = system.effect(transition).apply(lemma);
+        Ok(match self.entails_with_spares(&lemmas, &spares, transition.guard, goal)? {
+            Entailment::Follows(used) => Some(used.iter().map(|own| origins[own]).collect()),
+            Entailment::Fails(_) | Entailment::Unknown => None,
+        })
     }
 
     /// Has the checker confirm an invariant whose obligations were answered here. One question may

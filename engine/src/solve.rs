@@ -5,11 +5,11 @@ use crate::budget::{Budget, Contender};
 use crate::check::{Flaw, Refusal, check};
 use crate::established::Established;
 use crate::event::Observer;
-use crate::guess::guess;
+use crate::guess::{guess, guess_summaries};
 use crate::outcome::Outcome;
 use crate::quic3::{QGen, quic3};
 use crate::system::{Invariant, Pc, Step, System, Trace};
-use crate::tuning::{BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE};
+use crate::tuning::{BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
@@ -42,12 +42,17 @@ pub fn solve_with(
     observer: Observer,
 ) -> Outcome {
     let guess = |budget: &Budget| guess(system, &options.hints, known, budget, observer).ok()?;
+    let summarise =
+        |budget: &Budget| guess_summaries(system, &options.hints, known, budget, observer).ok()?;
     let quic3 = |budget: &Budget| quic3(system, options.qgen, known, budget, observer).ok()?;
     let bmc = |budget: &Budget| bmc(system, budget, observer).ok()?;
     let outcome = match options.strategy {
         Strategy::Quic3 => quic3(budget),
         Strategy::Bmc if system.has_calls() => None,
-        Strategy::Auto if system.has_calls() => quic3(budget),
+        Strategy::Auto if system.has_calls() => budget.race(vec![
+            Contender::new(1, quic3),
+            Contender::new(1, summarise).after(SUMMARIES_DELAY),
+        ]),
         Strategy::Bmc => bmc(budget),
         Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
         Strategy::Auto => budget.race(vec![

@@ -21,6 +21,8 @@ pub(crate) const QUIC3_SHARE: u64 = 3;
 pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;
 pub(crate) const BMC_DELAY: Work = 100_000;
+/// With calls, Quic3 goes first, and then shares the time equally with the guesser.
+pub(crate) const SUMMARIES_DELAY: Work = 40_000;
 /// The work that a contender does before the others get a turn.
 pub(crate) const TURN: Work = 20_000;
 /// How many terms are built in a unit of work.

@@ -34,6 +34,10 @@ impl Vocabulary for Loops<'_> {
         let own = &self.encoding.cfg.loops[id];
         let line = self.sources.line(own.site.span);
         match own.kind {
+            LoopKind::Procedure => {
+                let end = if self.encoding.is_exit(pc) { "end" } else { "start" };
+                format!("the {end} of `{}`", self.sources.snippet(own.site.span))
+            }
             LoopKind::Hidden => format!("a loop within line {line}"),
             _ => format!("the loop on line {line}"),
         }

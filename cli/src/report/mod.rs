@@ -70,6 +70,8 @@ pub(crate) struct Invariant {
     pub clauses: Vec<String>,
     /// The calls that it is specific to.
     pub calls: Vec<Label>,
+    /// Whether it is the summary of a recursive function.
+    pub is_contract: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use encoder::LoopInvariant;
 use engine::Budget;
-use frontend::cfg::{CallId, Cfg, Checks};
+use frontend::cfg::{CallId, Cfg, Checks, LoopKind};
 use frontend::interpret::{Interpreter, Observer, Run};
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources};
@@ -57,8 +57,9 @@ pub(super) fn invariants(cfg: &Cfg, found: &[LoopInvariant]) -> Vec<Invariant> {
     for LoopInvariant { id, span, clauses, .. } in found {
         let differs = found.iter().any(|other| other.span == *span && other.clauses != *clauses);
         let call = cfg.loops[*id].site.call.filter(|_| differs);
-        let invariant =
-            Invariant { span: *span, clauses: clauses.clone(), calls: calls(cfg, call).collect() };
+        let (calls, is_contract) =
+            (calls(cfg, call).collect(), cfg.loops[*id].kind == LoopKind::Procedure);
+        let invariant = Invariant { span: *span, clauses: clauses.clone(), calls, is_contract };
         if !shown.contains(&invariant) {
             shown.push(invariant);
         }

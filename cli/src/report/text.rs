@@ -68,12 +68,13 @@ fn write_findings(screen: &mut Screen, report: &Report) {
 }
 
 fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) {
-    let Invariant { span, clauses, calls } = invariant;
+    let Invariant { span, clauses, calls, is_contract } = invariant;
     if !report.is_program() {
         clauses.iter().for_each(|definition| screen.line(definition));
         return screen.line("");
     }
-    let mut note = Diagnostic::new("loop invariant");
+    let mut note =
+        Diagnostic::new(if *is_contract { "contract of every call" } else { "loop invariant" });
     let (beside, below) = match clauses.as_slice() {
         [only] if report.sources.position(span.after()).column + only.len() <= WIDTH => {
             (only.clone(), Vec::new())

@@ -277,6 +277,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         | InputKind::Parameter
         | InputKind::Overlap
         | InputKind::Quantified
+        | InputKind::Call(..)
         | InputKind::Unmodelled(_) => return None,
     };
     Some((verb, format!(" {}", values.spell(|value| value.to_string()))))

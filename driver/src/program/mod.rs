@@ -72,7 +72,17 @@ pub(crate) fn graph(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
-    let mut options = options(settings);
+    graph_with(false, unit, sources, settings, budget)
+}
+
+fn graph_with(
+    summarises_recursion: bool,
+    unit: &Unit,
+    sources: &Sources,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Arc<Cfg>, Diagnostic> {
+    let mut options = encoder::Options { summarises_recursion, ..options(settings) };
     if settings.is_modular {
         (options.is_modular, options.calls) = (true, Calls::ByContract);
     }
@@ -91,7 +101,10 @@ pub(crate) fn system(
     settings: &Settings,
     budget: &Budget,
 ) -> Result<System, Diagnostic> {
-    let cfg = graph(unit, sources, settings, budget)?;
+    let mut cfg = graph(unit, sources, settings, budget)?;
+    if cfg.is_cut() {
+        cfg = graph_with(true, unit, sources, settings, budget).unwrap_or(cfg);
+    }
     let goals = Goals::new(&cfg, settings.checks);
     let program = Arc::new(Prepared::new(Arc::unwrap_or_clone(cfg), budget).map_err(out_of_time)?);
     Ok(translate(&program, &goals, &Precision::exact(), &[], budget).map_err(out_of_time)?.system)

@@ -1,19 +1,22 @@
-//! Tries a summary of recursion. Failing that, inlines it ever deeper, while some run gets to a
-//! call that was not inlined.
+//! If some run gets to a call that was not inlined, two searches start. One looks for a proof with
+//! the recursive functions as procedures. The other inlines them ever deeper, which finds bugs.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use encoder::Goals;
+use encoder::{Goals, Precision};
+use engine::{Budget, Contender, Strategy, Work};
+use frontend::Span;
 use frontend::cfg::Cfg;
 
 use super::{Question, analysis};
 use crate::finding::{Finding, Found};
 use crate::places::Statuses;
+use crate::refine::End;
 use crate::search::Search;
 use crate::strategies::SUMMARY;
 use crate::tuning::{
     INLINING_WORK, MAX_DEEPENED_CALLS, MAX_DEEPENED_COST, MAX_DEEPENED_EDGES, SEARCH_BESIDE_CUTOFF,
-    SEARCH_OF_SUMMARY,
+    SEARCH_OF_SUMMARY, SEARCH_OF_WRAPPING, WRAPPING_DELAY,
 };
 use crate::{Analysis, Reason, Status, Verdict};
 
@@ -34,10 +37,15 @@ impl Inlining {
 }
 
 impl Question<'_> {
-    pub(super) fn deepen(&self, mut inlining: Inlining) -> Analysis {
+    pub(super) fn deepen(&self, inlining: Inlining) -> Analysis {
+        self.deepen_from(inlining, None)
+    }
+
+    /// `culprit` is the latest call that was found to recurse too deeply.
+    fn deepen_from(&self, mut inlining: Inlining, mut culprit: Option<Span>) -> Analysis {
         let budget = self.budget;
-        // The latest call that was found to recurse too deeply, and a depth at which nothing fails.
-        let (mut culprit, mut cleared) = (None, 0);
+        // A depth at which nothing fails.
+        let mut cleared = 0;
         loop {
             let (cfg, depth) = (inlining.cfg.clone(), inlining.depth);
             let Ok(search) = Search::new(&cfg, self.settings, self.listener, budget) else {
@@ -62,9 +70,9 @@ impl Question<'_> {
                 (finding, _) => return conclude(finding, inlining),
             };
             if culprit.replace(span).is_none()
-                && let Some(analysis) = self.by_summary()
+                && let Some(procedures) = self.with_procedures()
             {
-                return analysis;
+                return self.beside_summaries(&procedures, inlining, span);
             }
             let mut finding = beside_cutoff();
             let is_over = !matches!(finding, None | Some((Finding::Proof(..), _)));
@@ -90,21 +98,60 @@ impl Question<'_> {
         }
     }
 
-    /// A proof for every depth at once, if a short search finds one that needs to know nothing
-    /// of what the recursive calls return or write.
-    fn by_summary(&self) -> Option<Analysis> {
-        if self.settings.leaves_out(SUMMARY) {
-            return None;
+    /// The graph in which recursive functions are procedures, if there are any that can be.
+    fn with_procedures(&self) -> Option<Arc<Cfg>> {
+        let is_allowed = !self.settings.leaves_out(SUMMARY) && !self.settings.given_only;
+        is_allowed.then(|| self.flatten(FIRST_DEPTH, true))?.filter(|cfg| cfg.is_summarised)
+    }
+
+    fn beside_summaries(
+        &self,
+        procedures: &Arc<Cfg>,
+        inlining: Inlining,
+        culprit: Span,
+    ) -> Analysis {
+        if self.settings.engine != Strategy::Auto {
+            // One engine is told of as it runs, so its searches come one after the other.
+            let proved = self.by_summaries(procedures, Precision::default(), SEARCH_OF_SUMMARY);
+            return proved.unwrap_or_else(|| self.deepen_from(inlining, Some(culprit)));
         }
-        let cfg = self.flatten(FIRST_DEPTH, true).filter(|cfg| cfg.is_summarised)?;
-        let budget = self.budget.limited(SEARCH_OF_SUMMARY);
-        let search = Search::new(&cfg, self.settings, &|_, _| {}, &budget).ok()?;
-        let goals = Goals::new(&cfg, self.settings.checks);
-        let (Some((proof @ Finding::Proof(..), _)), reviews) = search.review(&goals, &budget)
-        else {
-            return None;
+        let (first, undecided) = (inlining.cfg.clone(), OnceLock::new());
+        let deepen = |budget: &Budget| {
+            let analysis = Question { budget, ..*self }.deepen_from(inlining, Some(culprit));
+            match analysis.verdict {
+                Verdict::Unknown(_) | Verdict::Refused(_) => undecided.set(analysis).err(),
+                _ => Some(analysis),
+            }
         };
-        Some(Analysis { reviews, ..self.conclude(&search, &goals, Some((proof, SUMMARY))) })
+        let summarise = |precision, work| {
+            move |budget: &Budget| {
+                Question { budget, ..*self }.by_summaries(procedures, precision, work)
+            }
+        };
+        let decided = self.budget.race(vec![
+            // Deep inlining needs the stack of this thread, which goes to the first contender.
+            Contender::new(3, deepen),
+            Contender::new(3, summarise(Precision::default(), SEARCH_OF_SUMMARY)),
+            Contender::new(1, summarise(Precision::wrapping(), SEARCH_OF_WRAPPING))
+                .after(WRAPPING_DELAY),
+        ]);
+        let decided =
+            decided.or_else(|| self.by_summaries(procedures, Precision::default(), Work::MAX));
+        decided.or(undecided.into_inner()).unwrap_or_else(|| {
+            let verdict = Reason::Recursion { span: culprit, depth: 0 }.into();
+            analysis(self.settings, first, verdict, Statuses::new())
+        })
+    }
+
+    /// A proof for every depth at once.
+    fn by_summaries(&self, cfg: &Arc<Cfg>, precision: Precision, work: Work) -> Option<Analysis> {
+        let budget = &self.budget.limited(work);
+        let search = Search::new(cfg, self.settings, self.listener, budget).ok()?;
+        let goals = Goals::new(cfg, self.settings.checks);
+        match search.refiner().refine(&search.program, &goals, precision, budget).ok()? {
+            End::Settled(finding) => Some(self.conclude(&search, &goals, Some((finding, SUMMARY)))),
+            End::Run(_) | End::Open => None,
+        }
     }
 
     /// Nothing past the limits of size or time.

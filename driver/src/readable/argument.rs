@@ -1,6 +1,8 @@
 //! An inductive invariant that knows why each of its lemmas holds, so that an edit has to prove
 //! again only what rested on the lemmas that it takes away.
 
+use std::collections::BTreeSet;
+
 use encoder::cases::clauses;
 use engine::{
     Budget, Entailment, Invariant, Pc, Proof, Prover, Stopped, System, Term, TransitionId,
@@ -12,14 +14,18 @@ use super::{cost, grouped};
 /// That a lemma holds after a transition. At `BAD` the lemma is false.
 type Obligation = (TransitionId, Term);
 
+/// A lemma at its location.
+type Placed = (Pc, Term);
+
 pub(super) struct Argument<'a> {
     system: &'a System,
     prover: Prover,
     invariant: Invariant,
     incoming: Vec<Vec<TransitionId>>,
+    /// The transitions that start at each location or call it.
     outgoing: Vec<Vec<TransitionId>>,
-    /// The lemmas of the source that an obligation rests on. Without an entry, all of them.
-    supports: FxHashMap<Obligation, Vec<Term>>,
+    /// The lemmas of its premises that an obligation rests on. Without an entry, all of them.
+    supports: FxHashMap<Obligation, Vec<Placed>>,
 }
 
 impl<'a> Argument<'a> {
@@ -31,7 +37,7 @@ impl<'a> Argument<'a> {
         let mut outgoing = incoming.clone();
         for (id, transition) in system.steps() {
             incoming[transition.target.0].push(id);
-            outgoing[transition.source.0].push(id);
+            premises(system, id).into_iter().for_each(|pc| outgoing[pc.0].push(id));
         }
         let prover = Prover::new(&proved.instantiation_terms, budget);
         Argument { system, prover, invariant, incoming, outgoing, supports: FxHashMap::default() }
@@ -52,21 +58,19 @@ impl<'a> Argument<'a> {
         let mut pending = vec![(Pc::BAD, Term::bool(false))];
         while let Some((pc, lemma)) = pending.pop() {
             for id in self.incoming[pc.0].clone() {
-                let source = self.system[id].source;
                 if !self.supports.contains_key(&(id, lemma)) {
-                    let all = self.invariant[source].clone();
-                    let is_free =
-                        |&other: &Term| other == lemma || needed.contains(&(source, other));
-                    let is_cheap = |other: &Term| {
+                    let all = self.assumed(id);
+                    let is_free = |other: &Placed| other.1 == lemma || needed.contains(other);
+                    let is_cheap = |(_, other): &Placed| {
                         other.is_ground() && other.is_literal() && other.reads().is_empty()
                     };
                     let (first, mut spares): (Vec<_>, Vec<_>) =
                         all.iter().partition(|l| is_free(l) || is_cheap(l));
-                    spares.sort_by_cached_key(|&spare| cost(spare, &|_| true));
+                    spares.sort_by_cached_key(|spare: &Placed| cost(spare.1, &|_| true));
                     let support = self.prove((id, lemma), &first, &spares)?.unwrap_or(all);
                     self.supports.insert((id, lemma), support);
                 }
-                let used = self.supports[&(id, lemma)].iter().map(|&used| (source, used));
+                let used = self.supports[&(id, lemma)].iter().copied();
                 pending.extend(used.filter(|&used| needed.insert(used)));
             }
         }
@@ -86,9 +90,7 @@ impl<'a> Argument<'a> {
         others.retain(|&other| other != lemma);
         if let Entailment::Follows(_) = self.prover.entails(&others, Term::bool(true), lemma)? {
             self.invariant[pc] = others;
-            let system = self.system;
-            self.supports
-                .retain(|&(id, _), used| system[id].source != pc || !used.contains(&lemma));
+            self.supports.retain(|_, used| !used.contains(&(pc, lemma)));
         }
         Ok(())
     }
@@ -111,9 +113,12 @@ impl<'a> Argument<'a> {
 
         let mut supports = Vec::new();
         for obligation in obligations {
-            let source = self.system[obligation.0].source;
-            let premises = if source == pc { &lemmas } else { &self.invariant[source] }.clone();
-            let Some(support) = self.prove(obligation, &premises, &[])? else { return Ok(false) };
+            let mut assumed = self.assumed(obligation.0);
+            if self.outgoing[pc.0].contains(&obligation.0) {
+                assumed.retain(|own| own.0 != pc);
+                assumed.extend(lemmas.iter().map(|&lemma| (pc, lemma)));
+            }
+            let Some(support) = self.prove(obligation, &assumed, &[])? else { return Ok(false) };
             supports.push((obligation, support));
         }
         self.invariant[pc] = lemmas;
@@ -131,24 +136,32 @@ impl<'a> Argument<'a> {
             let is_affected = |&&goal: &&Term| {
                 let support = self.supports.get(&(id, goal));
                 !(target == pc && lost.contains(&goal))
-                    && support.is_none_or(|used| used.iter().any(|lemma| lost.contains(lemma)))
+                    && support.is_none_or(|used| {
+                        used.iter().any(|own| own.0 == pc && lost.contains(&own.1))
+                    })
             };
             found.extend(goals.iter().filter(is_affected).map(|&goal| (id, goal)));
         }
         found
     }
 
+    /// All the lemmas that the obligations of a transition may rest on.
+    fn assumed(&self, id: TransitionId) -> Vec<Placed> {
+        let at = |pc: Pc| self.invariant[pc].iter().map(move |&lemma| (pc, lemma));
+        premises(self.system, id).into_iter().flat_map(at).collect()
+    }
+
     fn prove(
         &mut self,
         (id, lemma): Obligation,
-        from: &[Term],
-        spares: &[Term],
-    ) -> Result<Option<Vec<Term>>, Stopped> {
-        let transition = &self.system[id];
-        let goal = self.system.effect(transition).apply(lemma);
-        Ok(match self.prover.entails_with_spares(from, spares, transition.guard, goal)? {
-            Entailment::Follows(support) => Some(support),
-            Entailment::Fails(_) | Entailment::Unknown => None,
-        })
+        from: &[Placed],
+        spares: &[Placed],
+    ) -> Result<Option<Vec<Placed>>, Stopped> {
+        self.prover.after_step(self.system, id, lemma, from, spares)
     }
+}
+
+/// The source of a transition and its callees, each once.
+fn premises(system: &System, id: TransitionId) -> BTreeSet<Pc> {
+    system.premises(&system[id]).into_iter().map(|premise| premise.callee).collect()
 }

@@ -5,6 +5,7 @@ mod formulas;
 mod generate;
 mod impasse;
 mod kinds;
+mod recursion;
 mod verdicts;
 
 use std::sync::Arc;

@@ -123,7 +123,9 @@ fn recursion_is_deepened() {
     };
     assert_eq!(program("assert(depth(n) != 9);").inputs(), [9]);
     program("assume(n < 6); assert(depth(n) < 6);").is_safe();
-    let unbounded = program("assert(depth(n) >= 0);");
+    let mut unbounded = program("assert(depth(n) >= 0);");
+    unbounded.is_safe();
+    unbounded.settings.without = vec!["summary".into()];
     match unbounded.analyse_within(&budget().limited(150_000)).verdict {
         Verdict::Unknown(Unknown { reason: Reason::Recursion { span, depth }, .. }) => {
             assert_eq!(unbounded.text(span), "depth(n - 1)");

@@ -1,4 +1,4 @@
-//! What to write above each loop, so that another tool can repeat the proof.
+//! What to write above each loop and recursive function, so that another tool can repeat the proof.
 
 use engine::Invariant;
 use frontend::Span;
@@ -8,11 +8,13 @@ use rustc_hash::FxHashSet;
 use crate::Encoding;
 use crate::given::Effects;
 
-/// For a loop statement of the source, however often it is inlined.
+/// For a loop statement or a procedure of the source, however often it is inlined.
 #[derive(Clone, Debug)]
 pub struct Annotation {
-    /// The loop's header.
+    /// The loop's header, or the function's name.
     pub span: Span,
+    /// Whether it is a function's, so that its clauses start with their keywords.
+    pub is_contract: bool,
     pub invariants: Vec<String>,
     /// Whether the proof has more: clauses about one call alone, or about what is out of scope.
     pub is_partial: bool,
@@ -43,8 +45,9 @@ impl Encoding {
     /// In source order. `cfg` is that of the analysis.
     pub fn annotations(&self, invariant: &Invariant, cfg: &Cfg) -> Vec<Annotation> {
         let effects = Effects::of(cfg);
-        let is_written =
-            |(_, own): &(LoopId, &Loop)| own.kind == LoopKind::Statement && own.head.is_some();
+        let is_written = |(_, own): &(LoopId, &Loop)| {
+            matches!(own.kind, LoopKind::Statement | LoopKind::Procedure) && own.head.is_some()
+        };
         let copies = cfg.loops.iter().filter(is_written);
         let annotation = |(id, _)| self.annotation(invariant, cfg, id, effects.written(id));
         Annotation::merged(copies.map(annotation).collect())
@@ -62,18 +65,21 @@ impl Encoding {
         let spelt =
             |term| pc.filter(|&pc| self.is_expressible(pc, term)).map(|pc| self.describe(pc, term));
         let last = |length: &Expr| spelt(self.term(length) - 1);
-        if let Some(pc) = pc {
+        let mut pcs: Vec<_> =
+            self.system.pcs().filter(|&pc| self.loop_at(pc) == Some(id)).collect();
+        pcs.sort_by_key(|&pc| self.is_exit(pc));
+        for pc in pcs {
             for clause in self.clauses(&invariant[pc]) {
                 match self.is_expressible(pc, clause) {
-                    true => invariants.push(self.describe(pc, clause)),
+                    true => invariants.extend(self.clause(pc, clause)),
                     false => is_partial = true,
                 }
             }
         }
-        invariants.retain(|clause| clause != super::acsl::TRUE);
         let own = &cfg.loops[id];
         Annotation {
             span: own.site.span,
+            is_contract: own.kind == LoopKind::Procedure,
             invariants,
             is_partial,
             assigns: assigns(cfg, own, written, &last),

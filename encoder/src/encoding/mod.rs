@@ -16,7 +16,8 @@ pub use annotations::Annotation;
 pub use extent::Extent;
 use names::Names;
 
-/// What holds whenever a run is at the head of one inlined copy of a loop.
+/// What holds whenever a run is at the head of one inlined copy of a loop. For a procedure it is a
+/// contract, and each clause starts with its keyword.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LoopInvariant {
     pub id: LoopId,
@@ -39,6 +40,11 @@ impl Encoding {
     /// The loop whose head a location is.
     pub fn loop_at(&self, pc: Pc) -> Option<LoopId> {
         *self.loops.get(pc.0)?
+    }
+
+    /// Whether a location is the exit of the procedure that [`Self::loop_at`] gives.
+    pub fn is_exit(&self, pc: Pc) -> bool {
+        self.exits.contains(&pc)
     }
 
     /// A variable as a term. A location has only those variables that bear on a check.
@@ -78,6 +84,17 @@ impl Encoding {
         acsl::Printer::new(&names).closed(names.localise(formula))
     }
 
+    /// Likewise for a lemma, unless it is plainly true. In a contract it starts with its keyword.
+    fn clause(&self, pc: Pc, lemma: Term) -> Option<String> {
+        let keyword = match self.cfg.loops[self.loop_at(pc)?].kind {
+            LoopKind::Procedure if self.is_exit(pc) => "ensures ",
+            LoopKind::Procedure => "requires ",
+            _ => "",
+        };
+        let text = self.describe(pc, lemma);
+        (text != acsl::TRUE).then(|| format!("{keyword}{text}"))
+    }
+
     /// Likewise for a cube, whose bound variables are existential and stand for `sigma`.
     pub fn describe_obligation(&self, pc: Pc, cube: Term, sigma: &[Term]) -> Obligation {
         let names = Names::at(self, pc);
@@ -99,9 +116,9 @@ impl Encoding {
     pub fn invariants(&self, invariant: &Invariant) -> Vec<LoopInvariant> {
         let at = |pc| {
             let id = self.loop_at(pc).filter(|_| self.is_shown(pc))?;
-            let shown = |lemma| (self.describe(pc, lemma), Extent::of(self, lemma));
-            let mut shown: Vec<_> = self.clauses(&invariant[pc]).into_iter().map(shown).collect();
-            shown.retain(|(clause, _)| clause != acsl::TRUE);
+            let shown = |lemma| Some((self.clause(pc, lemma)?, Extent::of(self, lemma)));
+            let mut shown: Vec<_> =
+                self.clauses(&invariant[pc]).into_iter().filter_map(shown).collect();
             shown.dedup_by(|a, b| a.0 == b.0);
             let (clauses, extents): (Vec<_>, _) = shown.into_iter().unzip();
             let span = self.cfg.loops[id].site.span;
@@ -109,6 +126,14 @@ impl Encoding {
         };
         let mut invariants: Vec<_> = self.system.pcs().filter_map(at).collect();
         invariants.sort_by_key(|invariant| (invariant.span, invariant.id));
+        // The exit of a procedure comes before its head.
+        invariants.dedup_by(|head, exit| {
+            if head.id == exit.id {
+                exit.clauses.splice(0..0, head.clauses.drain(..));
+                exit.extents.splice(0..0, head.extents.drain(..));
+            }
+            head.id == exit.id
+        });
         invariants
     }
 

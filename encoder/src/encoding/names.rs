@@ -6,6 +6,7 @@ use frontend::cfg::{Name, Role, VarId};
 use rustc_hash::FxHashMap;
 
 use super::Encoding;
+use crate::procedure::RESULT;
 
 pub(super) struct Names<'a> {
     encoding: &'a Encoding,
@@ -14,6 +15,7 @@ pub(super) struct Names<'a> {
     by_term: FxHashMap<Term, &'a Name>,
     /// All that are in scope, whether or not they have a variable in the system.
     identifiers: Vec<&'a str>,
+    is_exit: bool,
 }
 
 impl<'a> Names<'a> {
@@ -36,13 +38,24 @@ impl<'a> Names<'a> {
         let scope =
             std::iter::successors(own.and_then(|own| own.scope), |&id| cfg.bindings[id].previous);
         let identifiers = scope.map(|id| cfg.bindings[id].identifier.as_str()).collect();
-        Names { encoding, by_term: by_term.collect(), visible, identifiers }
+        Names {
+            encoding,
+            by_term: by_term.collect(),
+            visible,
+            identifiers,
+            is_exit: encoding.exits.contains(&pc),
+        }
     }
 
     /// Whether C code at the loop can speak of the variable.
     pub(super) fn is_visible(&self, term: Term) -> bool {
+        let term = *self.encoding.olds.get(&term).unwrap_or(&term);
+        let var = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var]);
         match self.encoding.role(term) {
             Some(Role::Witness) => true,
+            Some(Role::Value) if self.is_exit && var.is_some_and(|var| var.name.root == RESULT) => {
+                true
+            }
             Some(Role::Value | Role::Past { .. }) => self.by_term.contains_key(&term),
             Some(Role::Offset { base: Some(base) }) => {
                 let root = base.split(['[', '.', '-']).next().unwrap_or_default();
@@ -91,6 +104,13 @@ impl<'a> Names<'a> {
 
     /// A variable with these indices, and whether the text is a difference.
     pub(super) fn spell(&self, term: Term, indices: &[String]) -> (String, bool) {
+        if let Some(&var) = self.encoding.olds.get(&term) {
+            let text = self.spell(var, indices).0;
+            return (
+                if self.is_exit { format!("\\old({text})") } else { format!("\\at({text}, Pre)") },
+                false,
+            );
+        }
         let Some(var) = self.encoding.symbols.var(term).map(|var| &self.encoding.cfg.vars[var])
         else {
             let name = if let Node::Var(name, _) = term.node() { name } else { "" };
@@ -105,6 +125,9 @@ impl<'a> Names<'a> {
             let cfg = &self.encoding.cfg;
             let owner = var.call.map_or(&cfg.function, |call| &cfg.calls[call].function);
             text = format!("{owner}::{text}");
+        }
+        if name.root == RESULT && !self.is_exit {
+            text = "returned".into();
         }
         // A map may have more indices than its name has holes, as for a block made in a loop.
         let holes = name.path.iter().filter(|step| **step == frontend::cfg::Step::Index).count();

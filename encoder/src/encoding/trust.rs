@@ -10,7 +10,7 @@ impl Encoding {
             (true, "the translation of C to these transitions, with calls inlined"),
             (true, "interval analysis, copy propagation and slicing, which simplified them"),
             (self.cfg.is_unrolled, "the unrolling of loops, and the values computed on the way"),
-            (self.cfg.is_summarised, "the summary of recursion as a loop"),
+            (self.cfg.is_summarised, "the translation of recursive functions to procedures"),
             (
                 !self.witnesses.vars.is_empty() && guards.any(|guard| !guard.is_ground()),
                 "that a ghost variable can be set to the witness of an \\exists, if there is one",

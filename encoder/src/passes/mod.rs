@@ -30,7 +30,7 @@ pub struct Options {
     /// How many calls of a function from within itself are inlined before the graph is cut.
     /// Recursion that no input decides, and tail calls, do not count.
     pub recursion_depth: u32,
-    /// Whether to over-approximate recursion where that is possible, in place of inlining it.
+    /// Whether to keep a recursive function as a procedure where possible, in place of inlining it.
     pub summarises_recursion: bool,
     /// Whether to leave out the clauses that a verdict can do without, such as `loop variant`.
     pub omits_secondary: bool,
@@ -57,6 +57,7 @@ pub fn flatten(program: &Program, options: &Options, stop: &dyn Fn() -> bool) ->
     let inlined = inline::inline(program, options, stop)?;
     let demands = inlined.demands.clone();
     let mut cfg = resolve::resolve(inlined, options, stop)?;
+    crate::procedure::leave_results_open(&mut cfg);
     tidy::tidy(&mut cfg, stop)?;
     measures::add_measures(&mut cfg, &demands, &options.refuted_measures);
     Ok(cfg)

@@ -1,6 +1,7 @@
 //! A prepared graph as a transition system.
 //!
-//! Each loop head is a location, and each transition is all the loop-free code between two.
+//! Each loop head is a location, and each transition is all the loop-free code between two. A
+//! procedure has a location for its head and one for its exit, which transitions call.
 
 mod expression;
 mod folds;
@@ -10,17 +11,20 @@ mod invariants;
 mod opaque;
 mod paths;
 mod precision;
+mod procedures;
 mod slice;
 mod stretch;
 mod symbols;
 mod witnesses;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use engine::{Budget, Pc, Stopped, System, Term, Transition};
 use frontend::Id;
-use frontend::cfg::{Action, Cfg, CheckKind, EdgeId, Expr, LoopId, NodeId, VarId};
+use frontend::cfg::{
+    Action, CallId, Cfg, CheckKind, EdgeId, Expr, LoopId, LoopKind, NodeId, VarId,
+};
 use rustc_hash::FxHashMap;
 
 use crate::passes::prepare::Prepared;
@@ -31,8 +35,9 @@ pub(crate) use integers::{quotient, remainder};
 pub use invariants::Given;
 pub(crate) use opaque::Opaque;
 pub use precision::{Goals, Precision};
+use procedures::Procedure;
 pub use stretch::Cause;
-use stretch::Stretch;
+use stretch::{Stretch, Way};
 pub(crate) use symbols::Symbols;
 pub(crate) use witnesses::Witnesses;
 
@@ -46,6 +51,10 @@ pub struct Encoding {
     pub symbols: Symbols,
     /// The loop of each location.
     pub(crate) loops: Vec<Option<LoopId>>,
+    /// The locations that are exits of procedures. The loop of one is that of its head.
+    pub(crate) exits: Vec<Pc>,
+    /// The ghosts that hold a value from the head of a procedure, each with its variable.
+    pub(crate) olds: FxHashMap<Term, Term>,
     /// For each location: when a value wraps around on an edge that follows it.
     pub overflows: Vec<Vec<(EdgeId, Term)>>,
     /// For each transition to `BAD`: the failures that it stands for.
@@ -61,6 +70,7 @@ struct Task<'a> {
     goals: &'a Goals,
     precision: &'a Precision,
     symbols: &'a Symbols,
+    procedures: BTreeMap<CallId, Procedure>,
     is_loop_free: bool,
 }
 
@@ -76,18 +86,24 @@ pub fn translate(
     let cfg = &program.cfg;
     let symbols = Symbols::of(cfg);
     let is_loop_free = program.shape.heads().next().is_none();
-    let task = Task { program, goals, precision, symbols: &symbols, is_loop_free };
+    let mut whole = System::default();
+    let procedures = procedures::add_exits(&mut whole, program, &symbols);
+    let task = Task { program, goals, precision, symbols: &symbols, procedures, is_loop_free };
     let loops: FxHashMap<NodeId, LoopId> =
         cfg.loops.iter().filter_map(|(id, each)| Some((each.head?, id))).collect();
-    let mut whole = System::default();
     let mut pcs = FxHashMap::default();
     let mut heads = vec![None, None];
+    heads.extend(task.procedures.values().map(|own| loops.get(&own.head).copied()));
     for head in program.shape.heads() {
         let name = match loops.get(&head) {
+            Some(&id) if cfg.loops[id].kind == LoopKind::Procedure => {
+                cfg.stack(cfg.loops[id].site.call).take(1).map(|call| &call.function[..]).collect()
+            }
             Some(id) => format!("loop{}", id.index() + 1),
             None => format!("point{}", heads.len() - 1),
         };
-        let vars = program.liveness.at(head).iter().map(|&var| symbols.term(var)).collect();
+        let live = program.liveness.at(head).iter().map(|&var| symbols.term(var));
+        let vars = live.chain(task.carried(head).into_iter().map(|own| own.1)).collect();
         pcs.insert(head, whole.add_location(name, vars));
         heads.push(loops.get(&head).copied());
     }
@@ -98,21 +114,31 @@ pub fn translate(
     let mut pending = VecDeque::from([(Pc::INIT, cfg.entry)]);
     while let Some((source, start)) = pending.pop_front() {
         let mut stretch = Stretch::from(&task, start, budget)?;
-        let mut add = |target, guard, updates, why| {
-            whole.add_transition(Transition::new(source, target, Vec::new(), guard, updates));
+        let mut add = |target, Way { guard, updates, calls }, why| {
+            whole.add_transition(Transition {
+                source,
+                target,
+                inputs: Vec::new(),
+                guard,
+                updates,
+                calls,
+            });
             causes.push(why);
         };
-        for (head, guard, updates) in std::mem::take(&mut stretch.exits) {
+        for (head, way) in std::mem::take(&mut stretch.exits) {
             let target = pcs[&head];
-            if guard != Term::bool(false) {
-                add(target, guard, updates, Vec::new());
+            if way.guard != Term::bool(false) {
+                add(target, way, Vec::new());
                 if !std::mem::replace(&mut is_reached[target.0], true) {
                     pending.push_back((target, head));
                 }
             }
         }
-        for (guard, why) in task.failures(&mut stretch) {
-            add(Pc::BAD, guard, Vec::new(), why);
+        for (id, way) in std::mem::take(&mut stretch.returns) {
+            add(task.procedures[&id].exit, way, Vec::new());
+        }
+        for (way, why) in task.failures(&mut stretch) {
+            add(Pc::BAD, way, why);
         }
         skolems.append(&mut stretch.skolems);
         wraps.extend(stretch.overflows.iter().map(|&(edge, when)| (source, edge, when)));
@@ -123,7 +149,15 @@ pub fn translate(
         Some(value_of(program, &symbols, var).vars().into_iter().map(move |var| (pc, var)))
     };
     let wanted: Vec<_> = wanted.iter().filter_map(at_loop).flatten().collect();
-    let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted);
+    let (mut ties, mut olds) = (Vec::new(), FxHashMap::default());
+    for Procedure { head, exit, entry, .. } in task.procedures.values() {
+        let terms = entry.iter().map(|&(var, kept)| (symbols.term(var), kept));
+        ties.extend(terms.clone().map(|(var, kept)| [(pcs[head], var), (*exit, kept)]));
+        olds.extend(terms.filter(|(var, kept)| var != kept).map(|(var, kept)| (kept, var)));
+    }
+    let slice::Slice { mut system, locations, transitions } = slice::slice(&whole, &wanted, &ties);
+    let is_exit = |pc: &Pc| task.procedures.values().any(|own| own.exit.0 == locations[pc.0]);
+    let exits = system.pcs().filter(is_exit).collect();
     let causes: Vec<_> = transitions.iter().map(|&old| std::mem::take(&mut causes[old])).collect();
     task.add_ranges(&mut system, &causes);
     let loops: Vec<_> = locations.iter().map(|&old| heads[old]).collect();
@@ -135,6 +169,7 @@ pub fn translate(
     };
     witnesses.remember(&mut system, &skolems);
     let given = invariants::add_to(&mut system, &mut witnesses, &loops, program, &symbols);
+    procedures::pass_ghosts(&mut system);
     let mut overflows: Vec<Vec<(EdgeId, Term)>> = vec![Vec::new(); heads.len()];
     wraps.into_iter().for_each(|(pc, edge, when)| overflows[pc.0].push((edge, when)));
     Ok(Encoding {
@@ -142,6 +177,8 @@ pub fn translate(
         system,
         program: program.clone(),
         loops,
+        exits,
+        olds,
         overflows: locations.iter().map(|&old| std::mem::take(&mut overflows[old])).collect(),
         causes,
         symbols,
@@ -151,10 +188,20 @@ pub fn translate(
 }
 
 impl Task<'_> {
-    /// The guards of the transitions to `BAD`. While they are few, each is a path and what fails
+    /// The values from the head of a procedure that a loop in it has besides its live variables.
+    fn carried(&self, head: NodeId) -> Vec<(VarId, Term)> {
+        let around = self.procedures.values().filter(|own| own.body.contains(&head));
+        let is_there = |&(var, kept): &(VarId, Term)| {
+            kept == self.symbols.term(var) && self.program.liveness.is_live(var, head)
+        };
+        around.flat_map(|own| &own.entry).copied().filter(|own| !is_there(own)).collect()
+    }
+
+    /// The ways to `BAD`. While they are few, each is a path and what fails
     /// at its end, which is easy to read a goal off. Otherwise many failures share one.
-    fn failures(&self, stretch: &mut Stretch) -> Vec<(Term, Vec<Cause>)> {
+    fn failures(&self, stretch: &mut Stretch) -> Vec<(Way, Vec<Cause>)> {
         let (mut assertions, mut checks, mut limits) = (Vec::new(), Vec::new(), Vec::new());
+        stretch.failures.sort_by_key(|failure| stretch.paths.last_call(failure.1));
         for failure in std::mem::take(&mut stretch.failures) {
             let kind = self.kind(failure.0);
             match kind {
@@ -165,17 +212,20 @@ impl Task<'_> {
         }
         let together = if self.goals.is_itemised { 1 } else { FAILURES_PER_TRANSITION };
         let mut groups = Vec::new();
-        for failures in [&assertions, &checks, &limits] {
-            let paths = &stretch.paths;
+        let paths = &stretch.paths;
+        let call_alike = |a: &(_, _), b: &(_, _)| paths.last_call(a.1) == paths.last_call(b.1);
+        for failures in
+            [&assertions, &checks, &limits].into_iter().flat_map(|own| own.chunk_by(call_alike))
+        {
             let apart: Vec<_> = failures.chunk_by(|a, b| paths.are_siblings(a.1, b.1)).collect();
-            let runs = if apart.len() <= SEPARATE_FAILURES { apart } else { vec![&failures[..]] };
+            let runs = if apart.len() <= SEPARATE_FAILURES { apart } else { vec![failures] };
             groups.extend(runs.into_iter().flat_map(|run| run.chunks(together)));
         }
         let union = |group: &[(Cause, paths::Path)]| {
             let arrivals = group.iter().map(|failure| (failure.1, ())).collect();
             let (path, ()) = stretch.paths.join(arrivals, |_, (), ()| ())?;
-            let guard = stretch.guard(path, &[]);
-            (guard != Term::bool(false)).then(|| (guard, group.iter().map(|f| f.0).collect()))
+            let way = stretch.way(path, Vec::new());
+            (way.guard != Term::bool(false)).then(|| (way, group.iter().map(|f| f.0).collect()))
         };
         groups.into_iter().filter_map(union).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Node, Term};
+use engine::{Call, Node, Term};
 
 use crate::tuning::CONTEXT_LINKS;
 
@@ -16,11 +16,17 @@ struct Link {
     decision: Term,
     /// The decision together with what was assumed on the way.
     condition: Term,
+    /// The path up to the last call on this one, if there is any.
+    last_call: Path,
 }
 
 /// The default path is the empty one, and has no link.
 #[derive(Default)]
-pub(super) struct Paths(Vec<Link>);
+pub(super) struct Paths {
+    links: Vec<Link>,
+    /// The call that some paths end in, unless nothing is known of it.
+    calls: BTreeMap<Path, Call>,
+}
 
 /// The end of a path, last link first, and what is carried along it.
 struct Suffix<T> {
@@ -35,8 +41,13 @@ impl Paths {
             Some(false) => None,
             Some(true) if decision == condition => Some(parent),
             _ => {
-                self.0.push(Link { parent, decision, condition });
-                Some(Path(self.0.len()))
+                self.links.push(Link {
+                    parent,
+                    decision,
+                    condition,
+                    last_call: self.last_call(parent),
+                });
+                Some(Path(self.links.len()))
             }
         }
     }
@@ -51,8 +62,34 @@ impl Paths {
         self.extend(path, Term::bool(true), condition)
     }
 
+    pub(super) fn call(&mut self, parent: Path, call: Option<Call>) -> Path {
+        let (path, holds) = (Path(self.links.len() + 1), Term::bool(true));
+        self.links.push(Link { parent, decision: holds, condition: holds, last_call: path });
+        self.calls.extend(call.map(|call| (path, call)));
+        path
+    }
+
+    /// Only paths that agree in this can be joined.
+    pub(super) fn last_call(&self, path: Path) -> Path {
+        self.link(path).map_or(Path::default(), |link| link.last_call)
+    }
+
+    /// The last call on a path, if it is known.
+    pub(super) fn latest(&self, path: Path) -> Option<&Call> {
+        self.calls.get(&self.last_call(path))
+    }
+
+    /// The calls on a path, in order.
+    pub(super) fn calls(&self, path: Path) -> Vec<Call> {
+        let before = |&call: &Path| Some(self.last_call(self.link(call)?.parent));
+        let made = std::iter::successors(Some(self.last_call(path)), before);
+        let mut calls: Vec<_> = made.filter_map(|path| self.calls.get(&path).cloned()).collect();
+        calls.reverse();
+        calls
+    }
+
     fn link(&self, path: Path) -> Option<&Link> {
-        path.0.checked_sub(1).map(|index| &self.0[index])
+        path.0.checked_sub(1).map(|index| &self.links[index])
     }
 
     /// A formula that is the same on the path, without the parts that its latest links decide.

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use engine::{Budget, Sort, Stopped, Term};
-use frontend::cfg::{Action, CheckId, ClauseKind, Edge, EdgeId, IntType, NodeId, VarId};
+use engine::{Budget, Call, Sort, Stopped, Term};
+use frontend::cfg::{
+    Action, CallId, CheckId, ClauseKind, Crossing, Edge, EdgeId, IntType, NodeId, VarId,
+};
+use petgraph::graph::EdgeReference;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
@@ -11,7 +14,9 @@ use super::expression::{Context, Detail, Translator};
 use super::integers::fits;
 use super::opaque::Opaque;
 use super::paths::{Path, Paths};
+use super::procedures::Procedure;
 use super::{Task, filled, folds};
+use crate::procedure::crossing;
 use crate::tuning::EDGE_WORK;
 
 /// Why a transition leads to `BAD`.
@@ -20,6 +25,13 @@ pub enum Cause {
     Check(CheckId),
     /// A value wraps around on an edge where the system takes none to.
     Wrap(EdgeId),
+}
+
+/// A way through a stretch, with the values of the variables of the location where it ends.
+pub(super) struct Way {
+    pub(super) guard: Term,
+    pub(super) updates: Vec<Term>,
+    pub(super) calls: Vec<Call>,
 }
 
 /// The values of the variables that have been written since the start of the stretch.
@@ -70,8 +82,9 @@ pub(super) struct Stretch<'a> {
     task: &'a Task<'a>,
     start: NodeId,
     pub(super) paths: Paths,
-    /// For each head that is reached: the guard, and the values of its live variables.
-    pub(super) exits: Vec<(NodeId, Term, Vec<Term>)>,
+    /// To each head that is reached, and to the exit of each procedure.
+    pub(super) exits: Vec<(NodeId, Way)>,
+    pub(super) returns: Vec<(CallId, Way)>,
     pub(super) failures: Vec<(Cause, Path)>,
     /// When a value wraps around on an edge, if a run gets there.
     pub(super) overflows: Vec<(EdgeId, Term)>,
@@ -80,25 +93,41 @@ pub(super) struct Stretch<'a> {
     opaque: Opaque,
     /// Where each condition was last made a goal.
     checked: FxHashMap<Term, Path>,
+    /// The arrivals at each place, by their last calls. Heads come last, once every way to them is
+    /// known.
+    pending: BTreeMap<(bool, usize, Path), Vec<(Path, Writes)>>,
 }
 
 impl<'a> Stretch<'a> {
     pub(super) fn from(task: &'a Task, start: NodeId, budget: &Budget) -> Result<Self, Stopped> {
         let (cfg, shape) = (&task.program.cfg, &task.program.shape);
         let (paths, exits, failures, overflows, skolems, opaque, checked) = Default::default();
-        let mut stretch =
-            Stretch { task, start, paths, exits, failures, overflows, skolems, opaque, checked };
-        // Heads come last, once every way to them is known.
-        let mut pending: BTreeMap<(bool, usize), Vec<(Path, Writes)>> = BTreeMap::new();
-        pending.insert((false, shape.place(start)), vec![Default::default()]);
-        while let Some(((is_exit, place), arrivals)) = pending.pop_first() {
+        let (returns, pending) = Default::default();
+        let mut stretch = Stretch {
+            task,
+            start,
+            paths,
+            exits,
+            returns,
+            failures,
+            overflows,
+            skolems,
+            opaque,
+            checked,
+            pending,
+        };
+        stretch
+            .pending
+            .insert((false, shape.place(start), Path::default()), vec![Default::default()]);
+        while let Some(((is_exit, place, _), arrivals)) = stretch.pending.pop_first() {
             budget.spend(EDGE_WORK)?;
             let node = shape.order[place];
             let Some((path, mut writes)) = stretch.join(node, arrivals) else { continue };
             if is_exit {
-                let live = task.program.liveness.at(node);
-                let values: Vec<_> = live.iter().map(|&var| stretch.value(&writes, var)).collect();
-                stretch.exits.push((node, stretch.guard(path, &values), values));
+                let live = task.program.liveness.at(node).iter();
+                let values = live.map(|&var| stretch.value(&writes, var));
+                let carried = task.carried(node).into_iter().map(|own| stretch.at_entry(own));
+                stretch.exits.push((node, stretch.way(path, values.chain(carried).collect())));
                 continue;
             }
             let mut edges = cfg.graph.edges(node);
@@ -106,25 +135,98 @@ impl<'a> Stretch<'a> {
             let Some((path, test)) = stretch.execute(edge.id(), path, &mut writes) else {
                 continue;
             };
-            let mut arrive = |target: NodeId, path, writes| {
-                let key = (shape.is_head(target), shape.place(target));
-                pending.entry(key).or_default().push((path, writes));
-            };
             if let Some(other) = edges.next()
                 && let Some(path) = stretch.paths.branch(path, !test)
             {
-                arrive(other.target(), path, writes.clone());
+                stretch.arrive(other.target(), path, writes.clone());
             }
             if let Some(path) = stretch.paths.branch(path, test) {
-                arrive(edge.target(), path, writes);
+                stretch.arrive(edge.target(), path, writes);
             }
         }
         Ok(stretch)
     }
 
-    /// The guard of a transition along a path.
-    pub(super) fn guard(&self, path: Path, updates: &[Term]) -> Term {
-        self.opaque.quantifiers.unfold(self.paths.condition(path), updates)
+    fn arrive(&mut self, node: NodeId, path: Path, writes: Writes) {
+        let shape = &self.task.program.shape;
+        let key = (shape.is_head(node), shape.place(node), self.paths.last_call(path));
+        self.pending.entry(key).or_default().push((path, writes));
+    }
+
+    pub(super) fn way(&self, path: Path, updates: Vec<Term>) -> Way {
+        let calls = self.paths.calls(path);
+        let values: Vec<_> =
+            calls.iter().flat_map(|c| &c.arguments).chain(&updates).copied().collect();
+        Way {
+            guard: self.opaque.quantifiers.unfold(self.paths.condition(path), &values),
+            updates,
+            calls,
+        }
+    }
+
+    /// The value that a variable had at the head of the procedure that this stretch is in.
+    fn at_entry(&self, (var, kept): (VarId, Term)) -> Term {
+        let is_first = self.task.procedures.values().any(|own| own.head == self.start);
+        if is_first { self.task.symbols.term(var) } else { kept }
+    }
+
+    /// The path after an edge that marks a call, and the value of its input if that is known.
+    fn cross(&mut self, edge: EdgeId, path: Path, writes: &Writes) -> (Path, Option<Term>) {
+        let (cfg, task) = (&self.task.program.cfg, self.task);
+        let Some((id, at, var)) = crossing(cfg, &cfg.graph[edge].action) else {
+            return (path, None);
+        };
+        let Some(procedure) = task.procedures.get(&id) else { return (path, None) };
+        let Procedure { entry, results, exit, .. } = procedure;
+        match at {
+            Crossing::Entry => {
+                let mut entering = writes.clone();
+                entering.insert(var, Term::int(1));
+                let Some((path, entering)) = self.follow(edge, path, entering, procedure.head)
+                else {
+                    return (self.paths.call(path, None), None);
+                };
+                let given = entry.iter().map(|own| self.value(&entering, own.0));
+                let arguments = given.chain(results.iter().map(|&v| task.symbols.input(edge, v)));
+                let call = Call { callee: *exit, arguments: arguments.collect() };
+                self.arrive(procedure.head, path, entering);
+                (self.paths.call(path, Some(call)), Some(Term::int(0)))
+            }
+            Crossing::Result => {
+                let call = self.paths.latest(path).filter(|call| call.callee == *exit);
+                let place = results.iter().position(|&own| own == var);
+                (path, call.zip(place).map(|(call, place)| call.arguments[entry.len() + place]))
+            }
+            Crossing::Exit => {
+                let given = entry.iter().map(|&own| self.at_entry(own));
+                let values = given.chain(results.iter().map(|&own| self.value(writes, own)));
+                self.returns.push((id, self.way(path, values.collect())));
+                (path, None)
+            }
+        }
+    }
+
+    /// Executes the code after `edge` up to the head `end`, if no choice lies on the way.
+    fn follow(
+        &mut self,
+        edge: EdgeId,
+        mut path: Path,
+        mut writes: Writes,
+        end: NodeId,
+    ) -> Option<(Path, Writes)> {
+        let program = self.task.program;
+        let mut node = program.cfg.graph.edge_endpoints(edge)?.1;
+        while !program.shape.is_head(node) {
+            let mut edges = program.cfg.graph.edges(node);
+            let is_plain = |edge: &EdgeReference<Edge>| {
+                crossing(&program.cfg, &edge.weight().action).is_none()
+            };
+            let first = edges.next().filter(is_plain)?;
+            let (after, test) = self.execute(first.id(), path, &mut writes)?;
+            path = after;
+            node = if test.as_bool()? { first.target() } else { edges.next()?.target() };
+        }
+        (node == end).then_some((path, writes))
     }
 
     fn value(&self, writes: &Writes, var: VarId) -> Term {
@@ -164,7 +266,8 @@ impl<'a> Stretch<'a> {
                 path
             }
             Action::Havoc(var, input) => {
-                let value = self.task.symbols.input(id, *var);
+                let (path, known) = self.cross(id, path, writes);
+                let value = known.unwrap_or_else(|| self.task.symbols.input(id, *var));
                 writes.insert(*var, value);
                 self.paths.assume(path, self.input_range(value, program.cfg.inputs[*input].ty))?
             }

@@ -45,7 +45,7 @@ impl Symbols {
 }
 
 fn base_name(var: &Var) -> String {
-    let name = var.name.to_string().replace(['@', '!'], "");
+    let name = var.name.to_string().replace(['@', '!', '\\'], "");
     match &var.role {
         Role::Offset { .. } => format!("{name}.offset"),
         Role::Length => format!("{name}.length"),

@@ -12,7 +12,7 @@ use crate::induction::chained;
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
 use crate::solver::{Answer, Solver};
-use crate::system::{Invariant, Pc, System, Transition, TransitionId};
+use crate::system::{Call, Invariant, Pc, System, Transition, TransitionId};
 use crate::term::Term;
 use crate::tuning::CHECK_GENERATIONS;
 
@@ -57,7 +57,7 @@ pub enum Flaw {
     /// `transition` leads from `before` to a state that breaks `lemma`, which is false at `BAD`.
     /// `before` holds the source's variables, the inputs, and the lemma's variables as Skolems.
     Broken { transition: TransitionId, lemma: Term, before: Model },
-    /// A lemma mentions a variable that its location does not have.
+    /// A lemma mentions a variable that its location does not have, or a call does not fit it.
     IllFormed(Pc),
 }
 
@@ -80,6 +80,11 @@ pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<
     for (pc, lemma) in invariant.iter() {
         if lemma.vars().iter().any(|var| var.is_ground() && !system[pc].vars.contains(var)) {
             return Err(Refusal::Rejected(Flaw::IllFormed(pc)));
+        }
+    }
+    for Call { callee, arguments } in system.transitions.iter().flat_map(|step| &step.calls) {
+        if *callee <= Pc::BAD || arguments.len() != system[*callee].vars.len() {
+            return Err(Refusal::Rejected(Flaw::IllFormed(*callee)));
         }
     }
     let mut solver = Solver::new(budget).with_patience(u64::MAX);

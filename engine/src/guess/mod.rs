@@ -27,6 +27,7 @@ mod shrink;
 mod site;
 mod space;
 mod subsume;
+mod summaries;
 mod sums;
 mod transitions;
 mod tuning;
@@ -47,6 +48,7 @@ use shape::Shape;
 use shrink::Shrunk;
 use site::{Site, conditions};
 use std::hash::Hash;
+pub(crate) use summaries::guess_summaries;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Effort {

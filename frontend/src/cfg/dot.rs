@@ -73,6 +73,7 @@ impl Printer<'_> {
                     InputKind::Overlap => "overlap",
                     InputKind::Uninitialised => "uninitialised",
                     InputKind::Quantified => "quantified",
+                    InputKind::Call(..) => "call",
                     InputKind::Unmodelled(what) => what,
                 };
                 format!("{} = any ({source})", self.names[*var])

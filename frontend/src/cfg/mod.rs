@@ -71,7 +71,7 @@ pub struct Cfg {
     pub warnings: Vec<Diagnostic>,
     /// The first call of `malloc` or its kin.
     pub allocation: Option<Span>,
-    /// Whether recursion was over-approximated, so that a run of the graph may be no real one.
+    /// Whether it has procedures, so that a run of the graph may be no real one.
     pub is_summarised: bool,
     /// The calls of functions with a body that are known only by their contracts.
     pub promises: Vec<CallId>,
@@ -220,9 +220,22 @@ pub enum InputKind {
     Uninitialised,
     /// A value to try for a quantified variable; see [`Binder::candidate`].
     Quantified,
+    /// Marks a place in a call of the procedure that was copied for this call.
+    Call(CallId, Crossing),
     /// Stands for a value that is not modelled, such as the outcome of comparing two `double`s.
     /// A proof may rest on it, but a counterexample may not. The text names the construct.
     Unmodelled(String),
+}
+
+/// Where a run passes between a caller and a procedure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Crossing {
+    /// The input decides whether the run goes into the procedure for good, or past the call.
+    Entry,
+    /// The run ends here, where the procedure would return.
+    Exit,
+    /// The input is what the call leaves in a variable.
+    Result,
 }
 
 /// A loop of the source, of a tail call, or of a library function.
@@ -247,8 +260,10 @@ pub enum LoopKind {
     Statement,
     /// A label that a later `goto` jumps back to.
     Goto,
-    /// A function that calls itself last, or whose recursion is summarised.
+    /// A function that calls itself last.
     TailCall,
+    /// A function whose recursion is summarised. All its calls go to the head.
+    Procedure,
     /// A loop that the user did not write, as in `memcpy`. Reports do not show it.
     Hidden,
 }

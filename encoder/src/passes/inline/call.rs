@@ -17,13 +17,12 @@ impl<'a> Inliner<'a> {
             return self.inline(&call, Recursion::default(), false, site);
         }
         let is_tail = own.is_some_and(|own| own.is_tail) && !self.frame.must_return;
-        if let Some(frame) = self.restarted_frame(function).filter(|_| is_tail) {
-            self.restart(frame, &call.arguments, site);
+        let is_self_contained = own.is_some_and(|own| own.is_self_contained);
+        if self.call_procedure(&call, is_self_contained, site)? {
             return Ok(());
         }
-        let is_own = self.frame.function == Some(function) && self.frame.restart.is_some();
-        if is_own && own.is_some_and(|own| own.is_self_contained) && self.is_summarised(function) {
-            self.summarise(call, site);
+        if let Some(frame) = self.restarted_frame(function).filter(|_| is_tail) {
+            self.restart(frame, &call.arguments, site);
             return Ok(());
         }
         let constant =
@@ -41,7 +40,7 @@ impl<'a> Inliner<'a> {
             }
             return Ok(());
         }
-        let recursion = self.recursion(function, key.is_some());
+        let recursion = Recursion { is_self_contained, ..self.recursion(function, key.is_some()) };
         if recursion.depth > self.options.recursion_depth {
             let why = Explanation::new(
                 format!("`{}` calls itself", self.program.functions[function].name),
@@ -61,7 +60,7 @@ impl<'a> Inliner<'a> {
         Ok(())
     }
 
-    fn frame_at(&self, position: usize) -> &Frame<'a> {
+    pub(super) fn frame_at(&self, position: usize) -> &Frame<'a> {
         self.callers.get(position).unwrap_or(&self.frame)
     }
 
@@ -72,21 +71,17 @@ impl<'a> Inliner<'a> {
         let is_forced = outer.is_none_or(|outer| outer.forks == self.forks && !outer.is_loop)
             && active.len() < limits::FORCED_RECURSION;
         let is_unfolded = is_forced && is_constant && active.len() < limits::FORCED_TAIL_RECURSION;
-        let is_loop = !is_unfolded && self.loops(function);
+        let is_loop = !is_unfolded && self.calls.is_tail_recursive(function);
         let becomes_loop = is_loop && outer.is_some_and(|outer| !outer.is_loop);
         let depth = outer.map_or(0, |outer| outer.depth) + u32::from(!is_forced && !becomes_loop);
-        Recursion { depth, forks: self.forks, is_loop }
-    }
-
-    /// Whether a function's body needs a head that its own calls can jump to.
-    pub(super) fn loops(&self, function: FunctionId) -> bool {
-        self.calls.is_tail_recursive(function) || self.is_summarised(function)
+        Recursion { depth, forks: self.forks, is_loop, ..Recursion::default() }
     }
 
     /// The frame that a tail call can start again, because only tail calls have been made since.
     fn restarted_frame(&self, function: FunctionId) -> Option<usize> {
         let position = *self.active.get(&function)?.last()?;
         let can_restart = self.frame_at(position).restart.is_some()
+            && self.frame_at(position).recursion.is_loop
             && (position + 1..=self.callers.len()).all(|later| self.frame_at(later).is_tail);
         can_restart.then_some(position)
     }
@@ -111,7 +106,7 @@ impl<'a> Inliner<'a> {
     }
 
     /// The same value, in a temporary that is like the object `like`.
-    pub(super) fn snapshot(&mut self, value: Source, like: ObjectId, site: Site) -> Source {
+    fn snapshot(&mut self, value: Source, like: ObjectId, site: Site) -> Source {
         if let Source::Int(Term::Const(_), _) = value {
             return value;
         }
@@ -121,7 +116,7 @@ impl<'a> Inliner<'a> {
         self.contents(copy)
     }
 
-    fn inline(
+    pub(super) fn inline(
         &mut self,
         call: &Call,
         recursion: Recursion,
@@ -155,6 +150,9 @@ impl<'a> Inliner<'a> {
             ..Frame::new(&code.graph)
         };
         self.run(call.function, frame, |this| {
+            if recursion.is_procedure {
+                return this.begin_procedure(code, call, function.span);
+            }
             for (&parameter, argument) in code.parameters.iter().zip(&call.arguments) {
                 this.bind(parameter, argument.clone());
             }
@@ -230,12 +228,16 @@ impl<'a> Inliner<'a> {
     }
 
     /// Makes the start of the body the head of a loop, which the function's calls of itself jump to.
-    fn open_loop(&mut self, code: &Code, site: Site) -> Result<()> {
+    pub(super) fn open_loop(&mut self, code: &Code, site: Site) -> Result<()> {
         let (site, scope, head) = (self.site(site), self.scope(code.scope), self.node());
         let Some(_) = self.at else { return Ok(()) };
         self.jump(head, site);
         self.at = Some(head);
-        let kind = if code.is_library { LoopKind::Hidden } else { LoopKind::TailCall };
+        let kind = match self.frame.recursion.is_procedure {
+            true => LoopKind::Procedure,
+            false if code.is_library => LoopKind::Hidden,
+            false => LoopKind::TailCall,
+        };
         let id = self
             .add_loop(Loop { head: Some(head), kind, site, scope, given: Vec::new() }, code.block);
         let parameters = code.parameters.iter().map(|&parameter| self.object(parameter)).collect();

@@ -35,7 +35,11 @@ impl<'a> CallGraph<'a> {
     }
 
     /// The functions that one leads to, in one or more of the calls that pass `test`.
-    fn reached(&self, start: FunctionId, test: fn(&CallSite) -> bool) -> FxHashSet<FunctionId> {
+    fn reached(
+        &self,
+        start: FunctionId,
+        test: impl Fn(&CallSite) -> bool,
+    ) -> FxHashSet<FunctionId> {
         let (mut pending, mut reached) = (vec![start], FxHashSet::default());
         while let Some(caller) = pending.pop() {
             let callees =
@@ -79,10 +83,53 @@ impl<'a> CallGraph<'a> {
         })
     }
 
-    /// If a function calls itself: the code of all that it leads to, unless some is refused.
-    pub(super) fn below_itself(&self, function: FunctionId) -> Option<Vec<&'a Code>> {
-        self.calls[function].values().find(|site| site.callee == function)?;
-        self.reached(function, |_| true).into_iter().map(|id| self.program.code(id).ok()).collect()
+    /// Whether a function leads back to itself through those that `allows`, not by tail calls alone.
+    pub(super) fn recurses(
+        &self,
+        function: FunctionId,
+        allows: &dyn Fn(FunctionId) -> bool,
+    ) -> bool {
+        let below = |start| self.reached(start, |site| allows(site.callee));
+        let callers = below(function);
+        callers.contains(&function)
+            && callers.iter().flat_map(|&caller| self.calls[caller].values()).any(|site| {
+                !site.is_tail && allows(site.callee) && below(site.callee).contains(&function)
+            })
+    }
+
+    /// Whether no pointer to a local or a block of one call of a recursive function can get to
+    /// another call of it, other than by a call that is not self-contained.
+    pub(super) fn keeps_its_storage(&self, function: FunctionId) -> bool {
+        let objects = &self.program.symbols.objects;
+        let is_automatic = |id: ObjectId| matches!(objects[id].storage, Storage::Automatic(_));
+        let (mut has_storage, mut may_escape) = (false, false);
+        for id in self.reached(function, |_| true) {
+            let Ok(code) = self.program.code(id) else { continue };
+            let is_recursive = self.reached(id, |_| true).contains(&function);
+            let is_pointer =
+                |id: ObjectId| objects[id].ty.integer().is_none() && objects[id].ty != Type::Void;
+            has_storage |= code.parameters.iter().any(|&id| objects[id].is_addressed);
+            may_escape |= is_recursive && is_pointer(code.result);
+            for edge in code.graph.edges.edge_weights() {
+                match &edge.action {
+                    Action::Call(call) => may_escape |= is_recursive && is_pointer(call.result),
+                    Action::Do(Op::Allocate { object, .. }) => {
+                        has_storage = true;
+                        may_escape |= is_recursive && objects[*object].storage == Storage::Heap;
+                    }
+                    Action::Do(Op::Store(place, source)) => {
+                        let local = place.variable().filter(|&id| is_automatic(id));
+                        has_storage |= local.is_some_and(|id| objects[id].is_addressed);
+                        may_escape |= local.is_none()
+                            && matches!(source, Source::Pointer(_) | Source::Copy(_));
+                    }
+                    Action::Do(Op::Resize(..)) => has_storage = true,
+                    Action::Do(Op::MoveBytes { .. }) => may_escape = true,
+                    _ => {}
+                }
+            }
+        }
+        !(has_storage && may_escape)
     }
 }
 

@@ -24,7 +24,7 @@ impl Inliner<'_> {
         let start = self.node();
         self.at = Some(start);
         let recursion = Recursion {
-            is_loop: self.loops(id) && !self.is_known_by_contract(id),
+            is_loop: self.calls.is_tail_recursive(id) && !self.is_known_by_contract(id),
             ..Recursion::default()
         };
         let must_return =

@@ -171,6 +171,10 @@ struct Recursion {
     forks: usize,
     /// Whether its calls of itself are to become a loop.
     is_loop: bool,
+    /// Whether it is the one copy of a procedure.
+    is_procedure: bool,
+    /// Whether no pointer could point into the caller's frame when the call began.
+    is_self_contained: bool,
 }
 
 impl<'a> Frame<'a> {

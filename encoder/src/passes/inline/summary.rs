@@ -1,73 +1,131 @@
-//! Recursion without a bound, over-approximated.
+//! Recursion without a bound: the function stays a procedure, which a summary will stand for.
 //!
-//! A function's call of itself either starts the body again and never comes back, or is skipped:
-//! its result and all that it could write become arbitrary. Every real run is covered, by
-//! induction on the depth of calls, so a proof holds. A failure says nothing.
+//! Its body is copied once, for the outermost call. Every call of it forks. One way sets the
+//! parameters and goes to the head of the body, which ends without coming back. The other goes on
+//! as the caller does after the return, with the effects of the call left open. Inputs of the kind
+//! [`InputKind::Call`] mark these places, so that the translation can tie the two ways together.
 
-use std::collections::BTreeMap;
+use frontend::Result;
+use frontend::cfg::{CallId, Crossing, InputKind, IntType, Site};
+use frontend::graph::{Call, Code, Op, Source};
+use frontend::typed::{FunctionId, Naming, Object, ObjectId, Place, Type};
+use frontend::{Id, Span};
 
-use frontend::cfg::{InputKind, IntType, Site};
-use frontend::graph::{Action, Call, Code, Op, Reach, Source};
-use frontend::typed::{FunctionId, Naming, Object, Place, Type};
-
-use super::Inliner;
+use super::{Inliner, Recursion};
+use crate::procedure::RESULT;
 
 impl Inliner<'_> {
-    /// Whether a function calls itself, and all that it changes can be named.
-    pub(super) fn is_summarised(&self, function: FunctionId) -> bool {
-        let frees = |code: &&Code| {
-            let mut actions = code.graph.edges.edge_weights().map(|edge| &edge.action);
-            actions.any(|action| matches!(action, Action::Do(Op::Free(_) | Op::Resize(..))))
+    /// Makes the call as one of a procedure if it can be one, and says whether it did.
+    pub(super) fn call_procedure(
+        &mut self,
+        call: &Call,
+        is_self_contained: bool,
+        site: Site,
+    ) -> Result<bool> {
+        let Some(position) = self.procedure_frame(call.function) else {
+            let is_wanted = self.is_procedure(call.function);
+            if is_wanted {
+                self.copy_procedure(call, is_self_contained, site)?;
+            }
+            return Ok(is_wanted);
         };
-        self.options.summarises_recursion
-            && self.program.code(function).is_ok_and(|code| !code.has_contract && !code.looks_back)
-            && self.calls.below_itself(function).is_some_and(|all| !all.iter().any(frees))
+        // All calls in progress have the same objects, so none may get at those of another.
+        let mut between = position + 1..=self.callers.len();
+        let is_apart =
+            is_self_contained && between.all(|at| self.frame_at(at).recursion.is_self_contained);
+        let Some(procedure) = self.frame_at(position).call.filter(|_| is_apart) else {
+            return Ok(false);
+        };
+        let result = self.frame_at(position).objects[&self.program.code(call.function)?.result];
+        self.fork(procedure, result, call, site, |this| {
+            this.restart(position, &call.arguments, site);
+            Ok(())
+        })?;
+        Ok(true)
     }
 
-    /// Stands for the current function's call of itself.
-    pub(super) fn summarise(&mut self, Call { function, arguments, result }: Call, site: Site) {
-        let Some((_, parameters)) = self.frame.restart.clone() else { return };
-        let name = &self.program.functions[function].name;
-        let kind = InputKind::Unmodelled(format!("a call of `{name}` from itself"));
-        self.result.outline.is_summarised = true;
+    fn procedure_frame(&self, function: FunctionId) -> Option<usize> {
+        let mut positions = self.active.get(&function)?.iter().copied();
+        positions.find(|&position| self.frame_at(position).recursion.is_procedure)
+    }
 
-        let storage = self.result.symbols.objects[result].storage;
-        let enters =
-            self.add_object(Object::new(Naming::Temporary, Type::Bool, storage, site.span));
-        self.add(
-            Op::Store(Place::Object(enters), Source::Arbitrary(kind.clone())),
-            site,
-            true.into(),
-        );
-        let (enters, before) = (Place::Object(enters).load(IntType::BOOL), self.at);
+    /// Whether a function has recursion that no procedure around it takes care of, nor a loop.
+    fn is_procedure(&self, function: FunctionId) -> bool {
+        let is_plain = |code: &Code| !code.is_library && !code.has_variable_lengths;
+        // Only a copy of its own lets a call be checked for progress.
+        let must_end = |id| {
+            self.program
+                .code(id)
+                .is_ok_and(|own| own.decreases.is_some() || own.terminates.is_some())
+        };
+        self.options.summarises_recursion
+            && (self.options.omits_secondary || !self.program.functions.ids().any(must_end))
+            && self.program.code(function).is_ok_and(is_plain)
+            && self.calls.recurses(function, &|other| self.procedure_frame(other).is_none())
+            && self.calls.keeps_its_storage(function)
+    }
+
+    fn copy_procedure(&mut self, call: &Call, is_self_contained: bool, site: Site) -> Result<()> {
+        self.result.outline.is_summarised = true;
+        let procedure = CallId::at(self.result.outline.calls.len());
+        let like = self.result.symbols.objects[call.result].clone();
+        let name = Naming::Source(RESULT.into());
+        let result = self.add_object(Object { name, is_assigned: true, ..like });
+        // Each call in turn leaves its result there, as it would in a global.
+        self.result.owners[result] = None;
+        self.fork(procedure, result, call, site, |this| {
+            let call = Call { function: call.function, arguments: call.arguments.clone(), result };
+            let recursion =
+                Recursion { is_procedure: true, is_self_contained, ..Recursion::default() };
+            this.inline(&call, recursion, false, site)?;
+            let marker = this.mark(procedure, Crossing::Exit, result, site);
+            this.result.owners[marker] = Some(procedure);
+            Ok(())
+        })
+    }
+
+    /// Sets the parameters of the current frame, and makes the head that later calls go to.
+    pub(super) fn begin_procedure(&mut self, code: &Code, call: &Call, span: Span) -> Result<()> {
+        let site = Site { span, call: None, within: None };
+        for (&parameter, argument) in code.parameters.iter().zip(&call.arguments) {
+            let (parameter, site) = (self.object(parameter), self.site(site));
+            self.result.symbols.objects[parameter].is_assigned = true;
+            self.emit(Op::Store(Place::Object(parameter), argument.clone()), site);
+        }
+        self.open_loop(code, site)?;
+        self.walk(code.lengths)?;
+        self.walk(code.precondition)
+    }
+
+    /// The two ways of a call. `enter` adds the first, and the procedure returns in `result`.
+    fn fork(
+        &mut self,
+        procedure: CallId,
+        result: ObjectId,
+        call: &Call,
+        site: Site,
+        enter: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let marker = self.mark(procedure, Crossing::Entry, result, site);
+        let (enters, before) = (Place::Object(marker).load(IntType::BOOL), self.at);
         self.add(Op::Branch(enters.clone(), true), site, true.into());
-        self.restart(self.callers.len(), &arguments, site);
+        enter(self)?;
         self.at = before;
         self.add(Op::Branch(enters, false), site, true.into());
+        self.mark(procedure, Crossing::Result, result, site);
+        let value =
+            Source::contents(Place::Object(result), &self.result.symbols.objects[result].ty);
+        self.add(Op::Store(Place::Object(call.result), value), site, true.into());
+        Ok(())
+    }
 
-        let mut written = Vec::new();
-        for (argument, parameter) in arguments.into_iter().zip(parameters) {
-            if matches!(argument, Source::Pointer(_) | Source::Copy(_)) {
-                written.extend(match self.snapshot(argument, parameter, site) {
-                    Source::Pointer(pointer) => Some((pointer, Reach::Object)),
-                    Source::Copy(place) => Some((place.address(), Reach::Beyond)),
-                    _ => None,
-                });
-            }
-        }
-        let mut statics = BTreeMap::<_, bool>::new();
-        for (object, may_write) in
-            self.calls.below_itself(function).into_iter().flatten().flat_map(|code| &code.statics)
-        {
-            *statics.entry(*object).or_default() |= may_write;
-        }
-        for (object, may_write) in statics {
-            let reach = if may_write { Reach::Object } else { Reach::Beyond };
-            written.push((Place::Object(self.object(object)).address(), reach));
-        }
-        for (pointer, reach) in written {
-            self.add(Op::Clobber { pointer, reach, kind: kind.clone() }, site, true.into());
-        }
-        self.add(Op::Store(Place::Object(result), Source::Arbitrary(kind)), site, true.into());
+    /// Gives an input to a new temporary, which lives as long as the object `like`.
+    fn mark(&mut self, procedure: CallId, at: Crossing, like: ObjectId, site: Site) -> ObjectId {
+        let storage = self.result.symbols.objects[like].storage;
+        let marker =
+            self.add_object(Object::new(Naming::Temporary, Type::Bool, storage, site.span));
+        let input = Source::Arbitrary(InputKind::Call(procedure, at));
+        self.add(Op::Store(Place::Object(marker), input), site, true.into());
+        marker
     }
 }

@@ -61,9 +61,6 @@ impl Resolver {
             let unknown = match filling {
                 Filling::Bytes(byte) if byte.constant() == Some(0) => None,
                 Filling::Arbitrary(InputKind::Uninitialised) => Some(Unknown::Invalid),
-                Filling::Arbitrary(InputKind::Unmodelled(_)) if self.cfg.is_summarised => {
-                    Some(Unknown::Summarised)
-                }
                 _ => Some(Unknown::Foreign),
             };
             for target in unknown.map(Target::Unknown).into_iter().chain([Target::Null]) {

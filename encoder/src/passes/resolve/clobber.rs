@@ -22,7 +22,7 @@ impl Resolver {
                     this.fill_all(root, &Filling::Arbitrary(InputKind::Unmodelled(what.into())));
                 }
             }
-            Target::Unknown(why @ (Unknown::Punned | Unknown::Summarised)) => {
+            Target::Unknown(why @ Unknown::Punned) => {
                 this.unsupported(why.construct().unwrap_or_default());
             }
             _ => this.clobber_referent(referent, reach, &filling),
@@ -61,10 +61,6 @@ impl Resolver {
         let (mut roots, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), vec![start]);
         while let Some(slot) = pending.pop() {
             for holder in self.contents(slot) {
-                if self.known.targets(holder).any(|own| own == Target::Unknown(Unknown::Summarised))
-                {
-                    self.unsupported(Unknown::Summarised.construct().unwrap_or_default());
-                }
                 let targets = self.known.targets(holder).filter_map(Target::within);
                 for root in targets.map(|target| self.slots.root_of(target)) {
                     if self.object_of(root).storage != Storage::Literal && seen.insert(root) {

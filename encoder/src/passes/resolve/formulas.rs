@@ -26,7 +26,7 @@ impl Resolver {
             false => (CheckKind::Pointer, "the pointer is null or not valid"),
         };
         self.forbid(kind, holds.negated(), what);
-        for why in [Unknown::Foreign, Unknown::Punned, Unknown::Summarised] {
+        for why in [Unknown::Foreign, Unknown::Punned] {
             let is_bad = |target| target == Target::Unknown(why);
             let fault = |this: &mut Self, atom: &Atom| {
                 this.reads_from(atom, &is_bad).or(this.asks_about(atom, &is_bad, is_assumed))

@@ -138,14 +138,14 @@ impl Resolver {
                 (self.program.symbols.instants[instant].clone(), self.program.instants[instant]);
             let header =
                 self.known.places.get(&instant).copied().filter(|_| label.starts_with("Loop"));
-            let Var { name, role, span, call: owner, .. } = self.cfg.vars[original].clone();
+            let Var { name, role, span, .. } = self.cfg.vars[original].clone();
             let role = if role == Role::Value {
                 Role::Past { label, call, header }
             } else {
                 Role::Temporary
             };
             let var = &mut self.cfg.vars[past];
-            (var.name, var.role, var.span, var.call) = (name, role, span, owner);
+            (var.name, var.role, var.span, var.call) = (name, role, span, call);
         }
         self.bind_declarations();
     }

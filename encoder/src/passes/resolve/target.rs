@@ -31,8 +31,6 @@ pub(super) enum Unknown {
     Foreign,
     /// It points to an object of another type.
     Punned,
-    /// A summarised call left it, so it may point anywhere.
-    Summarised,
 }
 
 impl Unknown {
@@ -42,7 +40,6 @@ impl Unknown {
             Unknown::Invalid => None,
             Unknown::Foreign => Some("memory behind a pointer from outside or from an integer"),
             Unknown::Punned => Some("type punning"),
-            Unknown::Summarised => Some("a pointer from a recursive call"),
         }
     }
 }

@@ -241,6 +241,7 @@ fn shown_variables(cfg: &Cfg) -> Table<VarId, bool> {
         is_shown[var] = false;
         tainted.append(&mut readers[var]);
     }
+    crate::procedure::results(cfg).into_values().flatten().for_each(|var| is_shown[var] = true);
     for length in cfg.vars.values().flat_map(|var| var.lengths.iter().flatten()) {
         length.for_each_var(&mut |var| is_shown[var] = true);
     }

@@ -111,6 +111,7 @@ fn rebuild(cfg: &mut Cfg, mut exits: Vec<Exits>) {
 /// Turns `t = e; x = t` into `x = e` where nothing else reads `t`, also if several arms set it.
 pub(super) fn skip_temporaries(cfg: &mut Cfg) {
     let mut reads = cfg.vars.map(|_| 0);
+    crate::procedure::results(cfg).into_values().flatten().for_each(|var| reads[var] += 1);
     for edge in cfg.graph.edge_weights() {
         edge.action.for_each_source(&mut |var| reads[var] += 1);
         if let Action::Check(check, _) = edge.action {

@@ -1,0 +1,76 @@
+//! Guess, then filter, for a system with calls.
+//!
+//! Relations among scalars come first, by weakening until they are inductive. Lemmas about ranges
+//! of cells are proposed from sample runs, and only those that a proof asks for are filtered. Last,
+//! each call is replaced by what is known of it, and the guesser for loops has its turn.
+
+mod argue;
+mod cases;
+mod ranges;
+mod runs;
+mod vocabulary;
+
+use super::guess;
+use crate::budget::{Budget, Stopped};
+use crate::established::Established;
+use crate::event::Observer;
+use crate::outcome::Outcome;
+use crate::system::{Invariant, System};
+use crate::term::Term;
+use argue::Arguer;
+use vocabulary::Vocabulary;
+
+/// Each round proposes the widest ranges that no earlier one has refuted.
+const ROUNDS_OF_RANGES: usize = 3;
+
+/// Proves `system` if guessing can. Its lemmas join `known`.
+pub(crate) fn guess_summaries(
+    system: &System,
+    hints: &Invariant,
+    known: &Established,
+    budget: &Budget,
+    observer: Observer,
+) -> Result<Option<Outcome>, Stopped> {
+    let words = Vocabulary::of(system, budget)?;
+    let samples = runs::samples(system, &words, budget)?;
+    let mut arguer = Arguer::new(system, budget);
+    for is_conditional in [false, true] {
+        let scalars =
+            cases::inductive(system, &words, &samples, &known.lemmas(), is_conditional, budget)?;
+        known.add(&scalars, observer);
+        arguer.forget_refutations();
+        let propose = if is_conditional { ranges::propose_under_tests } else { ranges::propose };
+        for _ in 0..ROUNDS_OF_RANGES {
+            let mut guesses = hints.clone();
+            for pc in system.pcs() {
+                let is_open = |lemma| !arguer.has_refuted(pc, lemma);
+                let proposed = propose(system, pc, &words, &samples[pc.0], &is_open, budget)?;
+                guesses.extend(proposed.into_iter().map(|lemma| (pc, lemma)));
+            }
+            let refuted = arguer.refutations();
+            if let Some(proof) = arguer.prove(&known.lemmas(), guesses)? {
+                return Ok(Some(Outcome::Safe(proof)));
+            } else if arguer.refutations() == refuted {
+                break;
+            }
+        }
+    }
+    let loops = with_summaries(system, &known.lemmas());
+    let Some(Outcome::Safe(proof)) = guess(&loops, hints, known, budget, observer)? else {
+        return Ok(None);
+    };
+    arguer.forget_refutations();
+    Ok(arguer.prove(&known.lemmas(), proof.invariant().clone())?.map(Outcome::Safe))
+}
+
+/// The system without calls in which each may return whatever `summaries` allow.
+fn with_summaries(system: &System, summaries: &Invariant) -> System {
+    let mut result = system.clone();
+    for transition in &mut result.transitions {
+        for call in std::mem::take(&mut transition.calls) {
+            let summary = Term::and(summaries[call.callee].iter().copied());
+            transition.guard = transition.guard & system.binding(&call).apply(summary);
+        }
+    }
+    result
+}
