@@ -1,4 +1,4 @@
-//! The procedures of a graph: recursive functions whose calls are marked in place of being inlined.
+//! The procedures of a graph: functions whose calls are marked in place of being inlined.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
 
-use crate::procedure::{crossing, results};
+use crate::procedure::{crossing, heads, results};
 use crate::tuning::MAX_ORIGINS;
 
 /// Where each node stands in the flow of control.
@@ -38,6 +38,9 @@ impl Shape {
         for edge in order.iter().flat_map(|&node| cfg.graph.edges(node)) {
             let (source, target) = (edge.source().index(), edge.target().index());
             is_head[target] |= places[target] <= places[source];
+        }
+        for (_, head) in heads(cfg) {
+            is_head[head.index()] |= is_join(cfg, head);
         }
         let mut shape = Shape { order, places, stages, is_head };
         shape.cut_crowded_joins(cfg);

@@ -80,7 +80,9 @@ fn the_deepest_accepted_nesting_fits_a_small_machine() {
 fn what_expands_without_bound_is_refused_on_a_small_machine() {
     let doubling = |n| format!("void f{n}(void) {{ f{0}(); f{0}(); }}\n", n - 1);
     let calls: String = (1..40).map(doubling).collect();
-    within_a_gigabyte(&format!("int x; void f0(void) {{ x++; }}\n{calls}")).expect(2, "too large");
+    // One copy of `f0` could not tell the blocks of its calls apart.
+    let leaf = "void *malloc(unsigned long), *x; void f0(void) { x = malloc(1); }";
+    within_a_gigabyte(&format!("{leaf}\n{calls}")).expect(2, "too large");
     let macros = format!("#define D(x) x x\n{};{}", "D(".repeat(40), ")".repeat(40));
     within_a_gigabyte(&macros).expect(2, "macros and headers expand");
 }

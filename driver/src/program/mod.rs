@@ -157,6 +157,9 @@ impl Question<'_> {
     fn answer_as_whole(&self) -> Analysis {
         let cfg = match self.graph(self.options) {
             Ok(cfg) => cfg,
+            Err(error @ Error::TooLarge(_)) => {
+                return self.with_shared_functions().unwrap_or_else(|| unanswered(error));
+            }
             Err(error) => return unanswered(error),
         };
         let has_contracts = cfg.clauses.iter().any(|own| own.kind == ClauseKind::Ensures);

@@ -98,10 +98,25 @@ impl Question<'_> {
         }
     }
 
+    /// A proof of a program that is too large to inline, with one copy of each function that is
+    /// called from several places. No failure can be shown, since that graph cannot be run.
+    pub(super) fn with_shared_functions(&self) -> Option<Analysis> {
+        let usual = self.options.clone();
+        let options =
+            encoder::Options { summarises_recursion: true, shares_functions: true, ..usual };
+        let cfg = self.may_summarise().then(|| self.graph(&options).ok())??;
+        Some(self.with_secondary(self.by_summaries(&cfg, Precision::default(), Work::MAX)?))
+    }
+
+    fn may_summarise(&self) -> bool {
+        !self.settings.leaves_out(SUMMARY) && !self.settings.given_only
+    }
+
     /// The graph in which recursive functions are procedures, if there are any that can be.
     fn with_procedures(&self) -> Option<Arc<Cfg>> {
-        let is_allowed = !self.settings.leaves_out(SUMMARY) && !self.settings.given_only;
-        is_allowed.then(|| self.flatten(FIRST_DEPTH, true))?.filter(|cfg| cfg.is_summarised)
+        self.may_summarise()
+            .then(|| self.flatten(FIRST_DEPTH, true))?
+            .filter(|cfg| cfg.is_summarised)
     }
 
     fn beside_summaries(

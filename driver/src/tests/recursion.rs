@@ -206,3 +206,18 @@ fn the_storage_of_one_call_is_not_taken_for_that_of_another() {
         snippet.failure();
     }
 }
+
+#[test]
+fn a_function_with_too_many_copies_is_summarised() {
+    let level = |n| format!("void f{n}(void) {{ f{0}(); f{0}(); }}\n", n - 1);
+    let chain = |claim: &str| {
+        let calls: String = (1..=40).map(level).collect();
+        format!(
+            "long long x; void f0(void) {{ x++; }} {calls} int main(void) {{ f40(); assert({claim}); }}"
+        )
+    };
+    assert!(!contract(&chain("x == 1LL << 40")).is_empty());
+    let verdict =
+        Snippet::new(&chain("x < 0")).analyse_within(&budget().limited(1_000_000)).verdict;
+    assert!(matches!(verdict, Verdict::Refused(_)), "{verdict:?}");
+}

@@ -31,3 +31,5 @@ pub(crate) const PROPAGATED_NODES: usize = 12;
 pub(crate) const TIDY_ROUNDS: usize = 8;
 /// Through how many pointers a variable is given a name, as in `v->data[k]`.
 pub(crate) const NAMING_DEPTH: usize = 2;
+/// Where functions are shared, one with no more steps than this, its calls included, is still inlined.
+pub(crate) const SHARED_STEPS: usize = 100;

@@ -32,6 +32,8 @@ pub struct Options {
     pub recursion_depth: u32,
     /// Whether to keep a recursive function as a procedure where possible, in place of inlining it.
     pub summarises_recursion: bool,
+    /// Whether, besides, to keep one that is large and called from several places.
+    pub shares_functions: bool,
     /// Whether to leave out the clauses that a verdict can do without, such as `loop variant`.
     pub omits_secondary: bool,
     pub property: Option<Property>,

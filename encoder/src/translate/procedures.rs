@@ -25,7 +25,7 @@ pub(super) struct Procedure {
     pub(super) body: FxHashSet<NodeId>,
 }
 
-/// Adds the exit of each procedure to `system`. One that no longer calls itself is left out.
+/// Adds the exit of each procedure to `system`. One that has a single call left is left out.
 pub(super) fn add_exits(
     system: &mut System,
     program: &Prepared,

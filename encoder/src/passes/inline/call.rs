@@ -1,12 +1,16 @@
 //! What becomes of a call: a copy of the callee, a result that is known, a jump, or a cut.
 
-use frontend::cfg::{self, CheckKind, ClauseKind, EdgeId, Explanation, Loop, LoopKind, Site};
+use frontend::cfg::{
+    self, CheckKind, ClauseKind, EdgeId, Explanation, Loop, LoopKind, NodeId, Site,
+};
 use frontend::graph::{Call, Code, Op, Source};
 use frontend::typed::{Atom, FunctionId, Naming, Object, ObjectId, Place, Storage, Term, Type};
 use frontend::{Result, Span};
 
 use super::{Frame, Inliner, Recursion};
 use crate::passes::limits;
+
+pub(super) const STACK: &str = "that recursion does not overflow the stack";
 
 impl<'a> Inliner<'a> {
     pub(super) fn call(&mut self, call: &Call, edge: EdgeId, site: Site) -> Result<()> {
@@ -21,8 +25,9 @@ impl<'a> Inliner<'a> {
         if self.call_procedure(&call, is_self_contained, site)? {
             return Ok(());
         }
-        if let Some(frame) = self.restarted_frame(function).filter(|_| is_tail) {
-            self.restart(frame, &call.arguments, site);
+        if let Some(start) = self.restarted_frame(function).filter(|_| is_tail) {
+            self.take_for_granted(STACK);
+            self.restart(start, &call.arguments, site);
             return Ok(());
         }
         let constant =
@@ -77,17 +82,21 @@ impl<'a> Inliner<'a> {
         Recursion { depth, forks: self.forks, is_loop, ..Recursion::default() }
     }
 
-    /// The frame that a tail call can start again, because only tail calls have been made since.
-    fn restarted_frame(&self, function: FunctionId) -> Option<usize> {
+    /// The head and the parameters of the frame that a tail call can start again, because only tail
+    /// calls have been made since.
+    fn restarted_frame(&self, function: FunctionId) -> Option<(NodeId, Vec<ObjectId>)> {
         let position = *self.active.get(&function)?.last()?;
-        let can_restart = self.frame_at(position).restart.is_some()
-            && self.frame_at(position).recursion.is_loop
-            && (position + 1..=self.callers.len()).all(|later| self.frame_at(later).is_tail);
-        can_restart.then_some(position)
+        let can_restart =
+            (position + 1..=self.callers.len()).all(|later| self.frame_at(later).is_tail);
+        self.frame_at(position).restart.clone().filter(|_| can_restart)
     }
 
-    pub(super) fn restart(&mut self, frame: usize, arguments: &[Source], site: Site) {
-        let Some((head, parameters)) = self.frame_at(frame).restart.clone() else { return };
+    pub(super) fn restart(
+        &mut self,
+        (head, parameters): (NodeId, Vec<ObjectId>),
+        arguments: &[Source],
+        site: Site,
+    ) {
         let mut updates = Vec::new();
         for (parameter, argument) in parameters.into_iter().zip(arguments) {
             if *argument != self.contents(parameter) {
@@ -97,7 +106,6 @@ impl<'a> Inliner<'a> {
         for (parameter, value) in updates {
             self.emit(Op::Store(Place::Object(parameter), value), site);
         }
-        self.take_for_granted("that recursion does not overflow the stack");
         self.jump(head, site);
     }
 

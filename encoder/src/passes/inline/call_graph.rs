@@ -97,15 +97,42 @@ impl<'a> CallGraph<'a> {
             })
     }
 
-    /// Whether no pointer to a local or a block of one call of a recursive function can get to
+    /// Whether a function leads to no recursion, has several calls, and takes more than `steps` with
+    /// its own calls inlined.
+    pub(super) fn is_repeated(&self, function: FunctionId, steps: usize) -> bool {
+        let sites = self.calls.values().flat_map(|own| own.values());
+        sites.filter(|site| site.callee == function).count() > 1
+            && self.size(function, &mut FxHashMap::default()).is_some_and(|size| size > steps)
+    }
+
+    /// The steps of a function with its calls inlined, unless it leads to recursion.
+    fn size(
+        &self,
+        function: FunctionId,
+        known: &mut FxHashMap<FunctionId, Option<usize>>,
+    ) -> Option<usize> {
+        if let Some(&size) = known.get(&function) {
+            return size;
+        }
+        known.insert(function, None);
+        let own = self.program.code(function).map_or(0, |code| code.graph.edges.edge_count());
+        let mut sites = self.calls[function].values();
+        let size = sites
+            .try_fold(own, |all, site| Some(all.saturating_add(self.size(site.callee, known)?)));
+        known.insert(function, size);
+        size
+    }
+
+    /// Whether no pointer to a local or a block of one call of a function can get to
     /// another call of it, other than by a call that is not self-contained.
     pub(super) fn keeps_its_storage(&self, function: FunctionId) -> bool {
         let objects = &self.program.symbols.objects;
         let is_automatic = |id: ObjectId| matches!(objects[id].storage, Storage::Automatic(_));
+        let is_cyclic = self.leads_to(function, function);
         let (mut has_storage, mut may_escape) = (false, false);
-        for id in self.reached(function, |_| true) {
+        for id in self.reached(function, |_| true).into_iter().chain([function]) {
             let Ok(code) = self.program.code(id) else { continue };
-            let is_recursive = self.reached(id, |_| true).contains(&function);
+            let is_recursive = id == function || is_cyclic && self.leads_to(id, function);
             let is_pointer =
                 |id: ObjectId| objects[id].ty.integer().is_none() && objects[id].ty != Type::Void;
             has_storage |= code.parameters.iter().any(|&id| objects[id].is_addressed);

@@ -87,6 +87,7 @@ pub(crate) fn inline(
         callers: Vec::new(),
         active: FxHashMap::default(),
         results: FxHashMap::default(),
+        procedures: FxHashMap::default(),
         at: None,
         forks: 0,
         effects: 0,
@@ -121,6 +122,8 @@ struct Inliner<'a> {
     active: FxHashMap<FunctionId, Vec<usize>>,
     /// The results of the calls with constant arguments that had no effect.
     results: FxHashMap<(FunctionId, Vec<i128>), Option<Term>>,
+    /// The latest copy of each function that is a procedure.
+    procedures: FxHashMap<FunctionId, summary::Procedure>,
     /// Where the next instruction goes, unless no run gets here.
     at: Option<NodeId>,
 

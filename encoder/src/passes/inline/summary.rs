@@ -1,4 +1,5 @@
-//! Recursion without a bound: the function stays a procedure, which a summary will stand for.
+//! Recursion without a bound: the function stays a procedure, which a summary will stand for. So
+//! may a function whose copies would be too many.
 //!
 //! Its body is copied once, for the outermost call. Every call of it forks. One way sets the
 //! parameters and goes to the head of the body, which ends without coming back. The other goes on
@@ -6,13 +7,24 @@
 //! [`InputKind::Call`] mark these places, so that the translation can tie the two ways together.
 
 use frontend::Result;
-use frontend::cfg::{CallId, Crossing, InputKind, IntType, Site};
+use frontend::cfg::{CallId, Crossing, InputKind, IntType, NodeId, Site};
 use frontend::graph::{Call, Code, Op, Source};
 use frontend::typed::{FunctionId, Naming, Object, ObjectId, Place, Type};
 use frontend::{Id, Span};
 
+use super::call::STACK;
 use super::{Inliner, Recursion};
+use crate::passes::limits;
 use crate::procedure::RESULT;
+
+/// What a later call needs to know of a procedure.
+#[derive(Clone)]
+pub(super) struct Procedure {
+    id: CallId,
+    head: NodeId,
+    parameters: Vec<ObjectId>,
+    result: ObjectId,
+}
 
 impl Inliner<'_> {
     /// Makes the call as one of a procedure if it can be one, and says whether it did.
@@ -22,26 +34,36 @@ impl Inliner<'_> {
         is_self_contained: bool,
         site: Site,
     ) -> Result<bool> {
-        let Some(position) = self.procedure_frame(call.function) else {
-            let is_wanted = self.is_procedure(call.function);
-            if is_wanted {
-                self.copy_procedure(call, is_self_contained, site)?;
+        let procedure = match self.procedure_frame(call.function) {
+            Some(position) => {
+                // All calls in progress have the same objects, so none may get at those of another.
+                let mut between = position + 1..=self.callers.len();
+                if !is_self_contained
+                    || !between.all(|at| self.frame_at(at).recursion.is_self_contained)
+                {
+                    return Ok(false);
+                }
+                self.take_for_granted(STACK);
+                self.procedures.get(&call.function)
             }
-            return Ok(is_wanted);
+            None if !self.is_procedure(call.function) => return Ok(false),
+            None => self.procedures.get(&call.function).filter(|_| self.is_shared(call.function)),
         };
-        // All calls in progress have the same objects, so none may get at those of another.
-        let mut between = position + 1..=self.callers.len();
-        let is_apart =
-            is_self_contained && between.all(|at| self.frame_at(at).recursion.is_self_contained);
-        let Some(procedure) = self.frame_at(position).call.filter(|_| is_apart) else {
-            return Ok(false);
-        };
-        let result = self.frame_at(position).objects[&self.program.code(call.function)?.result];
-        self.fork(procedure, result, call, site, |this| {
-            this.restart(position, &call.arguments, site);
-            Ok(())
-        })?;
+        match procedure.cloned() {
+            Some(Procedure { id, head, parameters, result }) => {
+                self.fork(id, result, call, site, |this| {
+                    this.restart((head, parameters), &call.arguments, site);
+                    Ok(())
+                })?
+            }
+            None => self.copy_procedure(call, is_self_contained, site)?,
+        }
         Ok(true)
+    }
+
+    /// Whether one copy of a function serves all its calls.
+    fn is_shared(&self, function: FunctionId) -> bool {
+        self.options.shares_functions && self.calls.is_repeated(function, limits::SHARED_STEPS)
     }
 
     fn procedure_frame(&self, function: FunctionId) -> Option<usize> {
@@ -49,7 +71,8 @@ impl Inliner<'_> {
         positions.find(|&position| self.frame_at(position).recursion.is_procedure)
     }
 
-    /// Whether a function has recursion that no procedure around it takes care of, nor a loop.
+    /// Whether a function has recursion that no procedure around it takes care of, nor a loop,
+    /// or is shared.
     fn is_procedure(&self, function: FunctionId) -> bool {
         let is_plain = |code: &Code| !code.is_library && !code.has_variable_lengths;
         // Only a copy of its own lets a call be checked for progress.
@@ -61,7 +84,8 @@ impl Inliner<'_> {
         self.options.summarises_recursion
             && (self.options.omits_secondary || !self.program.functions.ids().any(must_end))
             && self.program.code(function).is_ok_and(is_plain)
-            && self.calls.recurses(function, &|other| self.procedure_frame(other).is_none())
+            && (self.is_shared(function)
+                || self.calls.recurses(function, &|other| self.procedure_frame(other).is_none()))
             && self.calls.keeps_its_storage(function)
     }
 
@@ -93,6 +117,10 @@ impl Inliner<'_> {
             self.emit(Op::Store(Place::Object(parameter), argument.clone()), site);
         }
         self.open_loop(code, site)?;
+        if let (Some(id), Some((head, parameters))) = (self.frame.call, self.frame.restart.take()) {
+            self.procedures
+                .insert(call.function, Procedure { id, head, parameters, result: call.result });
+        }
         self.walk(code.lengths)?;
         self.walk(code.precondition)
     }

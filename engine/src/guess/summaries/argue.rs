@@ -8,6 +8,12 @@ use crate::term::Term;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
+/// After so many guesses have failed, those that follow get no weaker one in their place.
+const MOST_REPLACED: usize = 16;
+
+/// Gives guesses for a location, if it can only such as a test accepts.
+pub(super) type Propose<'a> = &'a dyn Fn(Pc, &dyn Fn(Term) -> bool) -> Result<Vec<Term>, Stopped>;
+
 /// A lemma at its location.
 type Placed = (Pc, Term);
 
@@ -17,43 +23,35 @@ pub(super) struct Arguer<'a> {
     prover: Prover,
     /// The lemmas from which a lemma follows after a transition.
     supports: FxHashMap<(TransitionId, Term), Vec<Placed>>,
-    refuted: FxHashSet<Placed>,
 }
 
 impl<'a> Arguer<'a> {
     pub(super) fn new(system: &'a System, budget: &'a Budget) -> Self {
-        let (supports, refuted) = Default::default();
-        Arguer { system, budget, prover: Prover::new(&[], budget), supports, refuted }
+        Arguer { system, budget, prover: Prover::new(&[], budget), supports: FxHashMap::default() }
     }
 
-    pub(super) fn has_refuted(&self, pc: Pc, guess: Term) -> bool {
-        self.refuted.contains(&(pc, guess))
-    }
-
-    pub(super) fn refutations(&self) -> usize {
-        self.refuted.len()
-    }
-
-    /// A guess may have failed only for want of lemmas that are known by now.
-    pub(super) fn forget_refutations(&mut self) {
-        self.refuted.clear();
-    }
-
-    /// A proof from lemmas that are `known` to be inductive, and from those `guesses` that are.
+    /// A proof from lemmas that are `known` to be inductive, and from those guesses that are. When
+    /// a guess fails, `propose` is asked again, and may give a weaker one in its place.
     pub(super) fn prove(
         &mut self,
         known: &Invariant,
-        guesses: Invariant,
+        propose: Propose,
     ) -> Result<Option<Proof>, Stopped> {
-        let mut lemmas = known.clone();
-        lemmas.extend(guesses.iter().filter(|guess| !self.refuted.contains(guess)));
+        let (mut lemmas, mut refuted) = (known.clone(), FxHashSet::default());
+        for pc in self.system.pcs() {
+            lemmas.extend(propose(pc, &|_| true)?.into_iter().map(|guess| (pc, guess)));
+        }
         loop {
             match self.needed(known, &lemmas)? {
                 Ok(needed) => return Ok(self.prover.certify(self.system, needed, self.budget)),
                 Err((Pc::BAD, _)) => return Ok(None),
                 Err((pc, guess)) => {
-                    lemmas[pc].retain(|&lemma| lemma != guess);
-                    self.refuted.insert((pc, guess));
+                    refuted.insert((pc, guess));
+                    if refuted.len() <= MOST_REPLACED {
+                        let weaker = propose(pc, &|guess| !refuted.contains(&(pc, guess)))?;
+                        lemmas.extend(weaker.into_iter().map(|guess| (pc, guess)));
+                    }
+                    lemmas[pc].retain(|&lemma| !refuted.contains(&(pc, lemma)));
                 }
             }
         }

@@ -149,7 +149,8 @@ impl Cases {
             None => vec![atom, !atom],
         };
         let bounds = |most: usize| {
-            let mut bounds: Vec<_> = comparisons.iter().flat_map(outcomes).collect();
+            let mut bounds: Vec<_> =
+                comparisons.iter().chain(&words.generalised[pc.0]).flat_map(outcomes).collect();
             let others = integers.iter().copied().filter(|_| integers.len() <= most);
             let sides: Vec<_> = others.chain([Term::int(0)]).collect();
             for (&a, &b) in integers.iter().flat_map(|a| sides.iter().map(move |b| (a, b))) {

@@ -15,13 +15,10 @@ use crate::budget::{Budget, Stopped};
 use crate::established::Established;
 use crate::event::Observer;
 use crate::outcome::Outcome;
-use crate::system::{Invariant, System};
+use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
 use argue::Arguer;
 use vocabulary::Vocabulary;
-
-/// Each round proposes the widest ranges that no earlier one has refuted.
-const ROUNDS_OF_RANGES: usize = 3;
 
 /// Proves `system` if guessing can. Its lemmas join `known`.
 pub(crate) fn guess_summaries(
@@ -38,29 +35,22 @@ pub(crate) fn guess_summaries(
         let scalars =
             cases::inductive(system, &words, &samples, &known.lemmas(), is_conditional, budget)?;
         known.add(&scalars, observer);
-        arguer.forget_refutations();
-        let propose = if is_conditional { ranges::propose_under_tests } else { ranges::propose };
-        for _ in 0..ROUNDS_OF_RANGES {
-            let mut guesses = hints.clone();
-            for pc in system.pcs() {
-                let is_open = |lemma| !arguer.has_refuted(pc, lemma);
-                let proposed = propose(system, pc, &words, &samples[pc.0], &is_open, budget)?;
-                guesses.extend(proposed.into_iter().map(|lemma| (pc, lemma)));
-            }
-            let refuted = arguer.refutations();
-            if let Some(proof) = arguer.prove(&known.lemmas(), guesses)? {
-                return Ok(Some(Outcome::Safe(proof)));
-            } else if arguer.refutations() == refuted {
-                break;
-            }
+        let ranges = if is_conditional { ranges::propose_under_tests } else { ranges::propose };
+        let propose = |pc: Pc, is_open: &dyn Fn(Term) -> bool| {
+            Ok([hints[pc].clone(), ranges(system, pc, &words, &samples[pc.0], is_open, budget)?]
+                .concat())
+        };
+        if let Some(proof) = arguer.prove(&known.lemmas(), &propose)? {
+            return Ok(Some(Outcome::Safe(proof)));
         }
     }
     let loops = with_summaries(system, &known.lemmas());
     let Some(Outcome::Safe(proof)) = guess(&loops, hints, known, budget, observer)? else {
         return Ok(None);
     };
-    arguer.forget_refutations();
-    Ok(arguer.prove(&known.lemmas(), proof.invariant().clone())?.map(Outcome::Safe))
+    Ok(arguer
+        .prove(&known.lemmas(), &|pc, _| Ok(proof.invariant()[pc].clone()))?
+        .map(Outcome::Safe))
 }
 
 /// The system without calls in which each may return whatever `summaries` allow.

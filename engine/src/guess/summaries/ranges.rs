@@ -11,9 +11,7 @@ use crate::model::Model;
 use crate::system::{Pc, System};
 use crate::term::{Sort, Term};
 
-/// The most positions that give cuts, and the most whose sums do too.
-const MOST_POSITIONS: usize = 7;
-const MOST_ADDED: usize = 5;
+const MOST_CUTS: usize = 22;
 /// The most arrays and values that formulas are made up about.
 const MOST_ARRAYS: usize = 4;
 const MOST_VALUES: usize = 4;
@@ -48,6 +46,27 @@ fn is_within(inner: &[u32], outer: &[u32]) -> bool {
 
 fn size(cells: &[u32]) -> u32 {
     cells.iter().map(|own| own.count_ones()).sum()
+}
+
+/// The places in the window of the indices in a set.
+fn members(set: u32) -> impl Iterator<Item = usize> {
+    (0..u32::BITS as usize).filter(move |at| set >> at & 1 == 1)
+}
+
+/// A few of the lemmas, each the one that speaks of the most cells that those before it do not.
+fn covering(mut lemmas: Vec<(Cells, Term)>) -> Vec<Term> {
+    let mut chosen = Vec::new();
+    lemmas.retain(|own| size(&own.0) >= LEAST_SUPPORT);
+    while chosen.len() < MOST_RANGES
+        && let Some((covered, lemma)) = lemmas.iter().rev().max_by_key(|own| size(&own.0)).cloned()
+    {
+        chosen.push(lemma);
+        lemmas.retain_mut(|(cells, _)| {
+            cells.iter_mut().zip(&covered).for_each(|(own, covered)| *own &= !covered);
+            size(cells) > 0
+        });
+    }
+    chosen
 }
 
 /// The indices at which `holds` is true.
@@ -99,8 +118,7 @@ pub(super) fn propose(
     let (positions, values): (Vec<_>, Vec<_>) =
         of_sort(Sort::Int).partition(|var| words.positions.contains(var));
     let values = &values[..values.len().min(MOST_VALUES)];
-    let proposer =
-        Proposer { ranges: ranges(&positions, words.has_offsets, samples), samples, is_open };
+    let proposer = Proposer { ranges: ranges(pc, &positions, words, samples), samples, is_open };
     let (at, mut formulas, mut found) = (Term::bound(0), Vec::new(), Vec::new());
     for (place, &array) in arrays.iter().enumerate() {
         let cell = array.select(at);
@@ -116,23 +134,28 @@ pub(super) fn propose(
         budget.spend(samples.len() as u64 * 2)?;
         found.extend(proposer.throughout(formula));
     }
-    for &array in arrays.iter().filter(|array| words.ordered.contains(array)) {
-        budget.spend((samples.len() * proposer.ranges.len() / 5) as u64)?;
-        found.extend([1, -1].into_iter().flat_map(|sign| proposer.orders(array, sign)));
+    let ordered = || arrays.iter().copied().filter(|array| words.ordered.contains(array));
+    for (left, right) in ordered().flat_map(|left| ordered().map(move |right| (left, right))) {
+        budget.spend((samples.len() * proposer.ranges.len() / 10) as u64)?;
+        found.extend(proposer.orders(left, right, 1));
+        found.extend(
+            Vec::from_iter((left == right).then(|| proposer.orders(left, right, -1))).concat(),
+        );
     }
     Ok(found)
 }
 
 /// The ranges that the samples tell apart, the widest first.
-fn ranges(positions: &[Term], has_offsets: bool, samples: &[Model]) -> Vec<Range> {
-    let positions = &positions[..positions.len().min(MOST_POSITIONS)];
+fn ranges(pc: Pc, positions: &[Term], words: &Vocabulary, samples: &[Model]) -> Vec<Range> {
     let mut cuts = [&[Term::int(0)], positions].concat();
     cuts.extend(positions.iter().map(|&position| position + 1));
-    for (place, &a) in
-        positions.iter().enumerate().filter(|_| has_offsets && positions.len() <= MOST_ADDED)
-    {
+    for (place, &a) in positions.iter().enumerate().filter(|_| words.has_offsets) {
         cuts.extend(positions[..place].iter().map(|&b| a + b));
     }
+    let indices = words.indices[pc.0].iter().filter(|index| index.reads().is_empty());
+    cuts.extend(indices.flat_map(|&index| [index, index + 1]));
+    let mut cuts = crate::guess::distinct(cuts);
+    cuts.truncate(MOST_CUTS);
     let below = |cut: Term| {
         let own = |state: &Model| state.int(cut).map_or(0, |cut| set(|index| index < cut));
         (Some(cut), samples.iter().map(own).collect::<Cells>())
@@ -185,61 +208,50 @@ impl Proposer<'_> {
         found.into_iter().map(|own| own.1).collect()
     }
 
-    /// That `sign` times a cell of one range is at most that of any later cell of another.
-    fn orders(&self, array: Term, sign: i128) -> Vec<Term> {
-        // For each sample and index, the later indices with a smaller cell.
+    /// That `sign` times a cell of `left` in one range is at most that of `right` in another. In one
+    /// array, this speaks only of later cells.
+    fn orders(&self, left: Term, right: Term, sign: i128) -> Vec<Term> {
+        let partners: Vec<_> = WINDOW.map(|i| set(|j| left != right || i < j)).collect();
         let inversions = |state: &Model| -> Vec<u32> {
-            let array = state.get(array);
-            let cell = |index| array.select(index).and_then(|cell| Some(cell.as_int()? * sign));
-            WINDOW.map(|first| set(|second| first < second && cell(second) < cell(first))).collect()
+            let [left, right] = [left, right].map(|array| {
+                let array = state.get(array);
+                Vec::from_iter(WINDOW.map(|index| Some(array.select(index)?.as_int()? * sign)))
+            });
+            let smaller = |cell| set(|index| right[(index - WINDOW.start) as usize] < cell);
+            left.iter().zip(&partners).map(|(&cell, partners)| smaller(cell) & partners).collect()
         };
         let inversions: Vec<_> = self.samples.iter().map(inversions).collect();
         let [i, j] = [0, 1].map(Term::bound);
-        let order = (array.select(i) * sign).at_most(array.select(j) * sign);
+        let order = (left.select(i) * sign).at_most(right.select(j) * sign);
+        let order = if left == right { i.less(j).implies(order) } else { order };
         let closed = || self.ranges.iter().filter(|range| range.from.and(range.to).is_some());
-        let mut found: Vec<(u32, &Range, &Range, Term)> = Vec::new();
+        let mut found: Vec<(&Range, &Range, Term)> = Vec::new();
         for first in closed() {
-            let allowed = |(cells, inverted): (&u32, &Vec<u32>)| {
-                let members = inverted.iter().enumerate().filter(|own| cells >> own.0 & 1 == 1);
-                !members.fold(0, |all, own| all | own.1)
+            let allowed = |(&cells, inverted): (&u32, &Vec<u32>)| {
+                !members(cells).fold(0, |all, at| all | inverted[at])
             };
             let allowed: Cells = first.cells.iter().zip(&inversions).map(allowed).collect();
             for second in closed().filter(|second| is_within(&second.cells, &allowed)) {
-                let covers = |own: &(_, &Range, &Range, _)| {
-                    is_within(&first.cells, &own.1.cells) && is_within(&second.cells, &own.2.cells)
+                let covers = |own: &(&Range, &Range, _)| {
+                    is_within(&first.cells, &own.0.cells) && is_within(&second.cells, &own.1.cells)
                 };
-                let later = |(&a, &b): (&u32, &u32)| -> u32 {
-                    let firsts = (0..u32::BITS - 1).filter(|at| a >> at & 1 == 1);
-                    firsts.map(|at| (b >> (at + 1)).count_ones()).sum()
-                };
-                if found.iter().any(covers) {
-                    continue;
-                }
-                let support = first.cells.iter().zip(&second.cells).map(later).sum();
-                if support >= LEAST_SUPPORT {
-                    let lemma = (first.has(i) & second.has(j) & i.less(j)).implies(order);
-                    found.extend((self.is_open)(lemma).then_some((support, first, second, lemma)));
+                if !found.iter().any(covers) {
+                    let lemma = (first.has(i) & second.has(j)).implies(order);
+                    found.extend((self.is_open)(lemma).then_some((first, second, lemma)));
                 }
             }
         }
-        found.sort_by_key(|own| std::cmp::Reverse(own.0));
-        // For each sample and index, the later indices that some chosen lemma speaks of with it.
-        let (mut covered, mut chosen) =
-            (vec![vec![0; WINDOW.count()]; self.samples.len()], Vec::new());
-        for (_, first, second, lemma) in found {
-            let mut news = 0;
-            for ((rows, firsts), seconds) in covered.iter_mut().zip(&first.cells).zip(&second.cells)
+        // For each sample and index, the partners that a lemma speaks of with it.
+        let pairs = |(first, second, lemma): (&Range, &Range, Term)| {
+            let mut pairs = vec![0; self.samples.len() * partners.len()];
+            for ((row, &firsts), seconds) in
+                pairs.chunks_mut(partners.len()).zip(&first.cells).zip(&second.cells)
             {
-                for (at, row) in rows.iter_mut().enumerate().filter(|own| firsts >> own.0 & 1 == 1)
-                {
-                    let later: u32 = seconds >> (at + 1) << (at + 1);
-                    news += (later & !*row).count_ones();
-                    *row |= later;
-                }
+                members(firsts).for_each(|at| row[at] = seconds & partners[at]);
             }
-            chosen.extend((news > 0 && chosen.len() < MOST_RANGES).then_some(lemma));
-        }
-        chosen
+            (pairs, lemma)
+        };
+        covering(found.into_iter().map(pairs).collect())
     }
 
     /// That a range of `after` has the cells of `before` in reverse.

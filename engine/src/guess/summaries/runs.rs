@@ -12,16 +12,16 @@ use fastrand::Rng;
 use std::ops::Range;
 
 /// The indices at which sample arrays have cells of their own.
-pub(super) const WINDOW: Range<i128> = -3..17;
-const LARGEST_POSITION: i128 = 7;
+pub(super) const WINDOW: Range<i128> = -3..19;
+const LARGEST_POSITION: i128 = 8;
 /// The ranges of other values; each run takes one.
 const SPREADS: [Range<i128>; 4] = [0..3, 0..8, -20..40, -90..130];
-const RUNS: usize = 48;
+const RUNS: usize = 64;
 const STATES_PER_RUN: usize = 120;
 /// How often the inputs are drawn to let a run go on.
 const DRAWS: usize = 24;
 /// The samples that a location keeps.
-const KEPT: usize = 200;
+const KEPT: usize = 300;
 
 /// Some reachable states of each location.
 pub(super) fn samples(
@@ -31,7 +31,7 @@ pub(super) fn samples(
 ) -> Result<Vec<Vec<Model>>, Stopped> {
     let (mut samples, mut rng) = (vec![Vec::new(); system.locations.len()], Rng::with_seed(0));
     for number in 0..RUNS {
-        let (spread, climbs) = (SPREADS[number % SPREADS.len()].clone(), number % 3 == 0);
+        let (spread, climbs) = (SPREADS[number % SPREADS.len()].clone(), number % 5 == 0);
         let table = vec![Vec::new(); system.locations.len()];
         let mut run = Run { system, words, budget, rng: &mut rng, spread, climbs, table };
         run.complete()?;
@@ -146,7 +146,11 @@ impl<'a> Run<'a> {
 
     fn draw(&mut self, input: Term) -> Value {
         match self.words.positions.contains(&input) && input.sort() == Sort::Int {
-            true => Value::int(self.rng.i128(0..=LARGEST_POSITION)),
+            // Only long arrays tell a true range from one that is too wide.
+            true => {
+                let [a, b] = [(); 2].map(|()| self.rng.i128(0..=LARGEST_POSITION));
+                Value::int(a.max(b))
+            }
             false => self.value(input.sort()),
         }
     }

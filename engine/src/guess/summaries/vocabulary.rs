@@ -7,7 +7,7 @@ use crate::budget::{Budget, Stopped};
 use crate::cube;
 use crate::guess::transitions::{addends, forward};
 use crate::system::{Call, Pc, System, Transition};
-use crate::term::{Node, Sort, Term};
+use crate::term::{Node, Sort, Substitution, Term};
 use std::collections::BTreeSet;
 
 /// How many transitions a formula is carried across.
@@ -16,31 +16,48 @@ const HOPS: usize = 3;
 const MOST_COMPARISONS: usize = 32;
 const MOST_ABOUT_CELLS: usize = 24;
 const LARGEST_FORMULA: usize = 40;
+/// The most comparisons at a callee that are generalised.
+const MOST_GENERALISED: usize = 10;
 
 pub(super) struct Vocabulary {
     /// For each location, atoms over its variables. Those nearest to a failure come first.
     pub(super) comparisons: Vec<Vec<Term>>,
+    pub(super) generalised: Vec<Vec<Term>>,
+    /// For each location, the indices that its transitions read or write.
+    pub(super) indices: Vec<Vec<Term>>,
     /// For each location, formulas about the cells at the index `v0`.
     pub(super) about_cells: Vec<Vec<Term>>,
     /// The integers that are indices, or are computed from or compared with one.
     pub(super) positions: BTreeSet<Term>,
     /// Whether some index is a sum of variables, as one from a pointer into an array is.
     pub(super) has_offsets: bool,
-    /// The arrays that have a cell compared with another.
+    /// The arrays that are read, if any cell is compared with another.
     pub(super) ordered: BTreeSet<Term>,
 }
 
 impl Vocabulary {
     pub(super) fn of(system: &System, budget: &Budget) -> Result<Vocabulary, Stopped> {
-        let comparisons = carried(system, atoms, MOST_COMPARISONS, budget)?;
-        let about_cells = carried(system, about_cells, MOST_ABOUT_CELLS, budget)?;
+        let comparisons = carried(system, atoms, last_stores, MOST_COMPARISONS, budget)?;
+        let about_cells =
+            carried(system, about_cells, |_, _, _| Vec::new(), MOST_ABOUT_CELLS, budget)?;
         let all = || system.transitions.iter().flat_map(terms);
-        let has_offsets = all().flat_map(cube::indices).any(|index| addends(index).len() > 1);
-        let compared = system.transitions.iter().flat_map(atoms).map(Term::reads);
-        let compared = compared.filter(|reads| reads.len() > 1).flatten();
-        let ordered = compared.filter_map(|read| Some(read.as_read()?.0)).collect();
+        let has_offsets =
+            system.transitions.iter().flat_map(indices).any(|index| addends(index).len() > 1);
+        let has_order =
+            system.transitions.iter().flat_map(atoms).any(|atom| atom.reads().len() > 1);
+        let reads = all().flat_map(Term::reads).filter(|_| has_order);
+        let ordered = reads.filter_map(|read| Some(read.as_read()?.0)).collect();
+        let indices_at = |pc: Pc| {
+            let is_known =
+                |index: &Term| index.vars().iter().all(|var| system[pc].vars.contains(var));
+            crate::guess::distinct(
+                system.outgoing(pc).flat_map(|step| indices(step.1)).filter(is_known),
+            )
+        };
         Ok(Vocabulary {
+            generalised: generalised(system, &comparisons),
             comparisons,
+            indices: system.pcs().map(indices_at).collect(),
             about_cells,
             positions: positions(system),
             has_offsets,
@@ -62,10 +79,12 @@ fn terms(transition: &Transition) -> impl Iterator<Item = Term> {
     [&transition.guard].into_iter().chain(&transition.updates).chain(arguments).copied()
 }
 
-/// For each location, the `most` first of the formulas that `own` finds in the transitions.
+/// For each location, the `most` first of the formulas that `own` finds in the transitions,
+/// or `after` in the values that they give to its variables.
 fn carried(
     system: &System,
     own: fn(&Transition) -> Vec<Term>,
+    after: fn(&[Term], &[Term], &mut Substitution) -> Vec<Term>,
     most: usize,
     budget: &Budget,
 ) -> Result<Vec<Vec<Term>>, Stopped> {
@@ -87,9 +106,9 @@ fn carried(
                 let mut restate = forward(system, &step, &BTreeSet::new(), None);
                 let (vars, known) = (&system[callee].vars, &mut found[callee.0]);
                 let mut restated: Vec<_> = formulas.iter().map(|&own| restate.apply(own)).collect();
-                if transition.target == Pc::BAD && hop == 0 && callee != transition.source {
-                    restated.extend(generalised(&restated, vars, &step.updates));
-                }
+                restated.extend(
+                    after(vars, &step.updates, &mut restate).into_iter().filter(|_| hop == 0),
+                );
                 for formula in restated {
                     if known.len() < most
                         && formula.as_bool().is_none()
@@ -108,20 +127,38 @@ fn carried(
     Ok(found)
 }
 
-/// The goals at a callee that gets a number for some variable, as they might be for other values:
-/// with one more variable moved by as much, either way.
-fn generalised(goals: &[Term], vars: &[Term], arguments: &[Term]) -> Vec<Term> {
-    let numbers = vars.iter().zip(arguments).filter(|pair| pair.1.as_int().is_some());
-    let mut found = Vec::new();
-    for shift in numbers.map(|(&var, &number)| var - number) {
-        for &goal in goals.iter().filter(|goal| goal.is_ground()) {
-            for var in goal.vars().into_iter().filter(|var| var.sort() == Sort::Int) {
-                found.extend([var + shift, var - shift].map(|moved| goal.replace(var, moved)));
+/// That the cell which was last written to each array has that value.
+fn last_stores(vars: &[Term], values: &[Term], restate: &mut Substitution) -> Vec<Term> {
+    let stored = |(var, value): (&Term, &Term)| match *value.node() {
+        Node::Store(_, at, new) if new.sort() == Sort::Int => {
+            Some(var.select(restate.apply(at)).equals(restate.apply(new)))
+        }
+        _ => None,
+    };
+    vars.iter().zip(values).filter_map(stored).collect()
+}
+
+/// What is said of a callee for which some call or base case has a number, as it might be for other
+/// values of that variable: with one more variable moved by as much, either way.
+fn generalised(system: &System, comparisons: &[Vec<Term>]) -> Vec<Vec<Term>> {
+    let mut found = vec![Vec::new(); system.locations.len()];
+    let callees: BTreeSet<_> =
+        system.transitions.iter().flat_map(|t| &t.calls).map(|c| c.callee).collect();
+    let all = system.transitions.iter().flat_map(|transition| ends(system, transition));
+    for Call { callee, arguments } in all.filter(|end| callees.contains(&end.callee)) {
+        let numbers =
+            system[callee].vars.iter().zip(arguments).filter(|own| own.1.as_int().is_some());
+        for shift in numbers.map(|(&var, number)| var - number) {
+            for &atom in comparisons[callee.0].iter().take(MOST_GENERALISED) {
+                let vars = atom.vars().into_iter().filter(|var| var.sort() == Sort::Int);
+                let moved =
+                    vars.flat_map(|var| [var + shift, var - shift].map(|to| atom.replace(var, to)));
+                found[callee.0].extend(moved);
             }
         }
     }
-    found.truncate(MOST_COMPARISONS / 2);
-    found
+    let first = |all| crate::guess::distinct(all).into_iter().take(2 * MOST_COMPARISONS).collect();
+    found.into_iter().map(first).collect()
 }
 
 /// As a read is that was carried across a write.
@@ -142,7 +179,12 @@ fn about_cells(transition: &Transition) -> Vec<Term> {
     let mut tests = atoms(transition);
     if transition.target == Pc::BAD {
         let parts = transition.guard.ground_part().conjuncts().into_iter();
-        tests.insert(0, Term::and(parts.filter(|part| !part.reads().is_empty())));
+        tests.insert(
+            0,
+            Term::and(parts.filter(|part| {
+                part.find_all(is_atom).into_iter().all(|atom| !cube::is_scalar(atom))
+            })),
+        );
     }
     let mut found = Vec::new();
     for test in tests {
@@ -154,15 +196,23 @@ fn about_cells(transition: &Transition) -> Vec<Term> {
     found
 }
 
+fn indices(transition: &Transition) -> Vec<Term> {
+    let mut found = Vec::new();
+    for term in terms(transition) {
+        term.walk(|part| {
+            if let Node::Select(_, index) | Node::Store(_, index, _) = *part.node() {
+                found.push(index);
+            }
+            true
+        });
+    }
+    found
+}
+
 fn positions(system: &System) -> BTreeSet<Term> {
     let (mut positions, mut related) = (BTreeSet::new(), Vec::new());
     for transition in &system.transitions {
-        positions.extend(terms(transition).flat_map(cube::indices).flat_map(addends));
-        for write in terms(transition).flat_map(|t| t.find_all(|part| part.sort().is_array())) {
-            if let Node::Store(_, index, _) = *write.node() {
-                positions.extend(addends(index));
-            }
-        }
+        positions.extend(indices(transition).into_iter().flat_map(addends));
         let sides = atoms(transition).into_iter().filter(|&atom| cube::is_scalar(atom));
         related.extend(sides.map(Term::vars));
         for Call { callee, arguments } in ends(system, transition) {
