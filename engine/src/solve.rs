@@ -9,7 +9,9 @@ use crate::guess::{guess, guess_summaries};
 use crate::outcome::Outcome;
 use crate::quic3::{QGen, quic3};
 use crate::system::{Invariant, Pc, Step, System, Trace};
-use crate::tuning::{BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY};
+use crate::tuning::{
+    BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY, SUMMARIES_SHARE,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
@@ -49,10 +51,15 @@ pub fn solve_with(
     let outcome = match options.strategy {
         Strategy::Quic3 => quic3(budget),
         Strategy::Bmc if system.has_calls() => None,
-        Strategy::Auto if system.has_calls() => budget.race(vec![
-            Contender::new(1, quic3),
-            Contender::new(1, summarise).after(SUMMARIES_DELAY),
-        ]),
+        Strategy::Auto if system.has_calls() => {
+            let has_arrays =
+                system.locations.iter().flat_map(|at| &at.vars).any(|var| var.sort().is_array());
+            let share = if has_arrays { SUMMARIES_SHARE } else { 1 };
+            budget.race(vec![
+                Contender::new(1, quic3),
+                Contender::new(share, summarise).after(SUMMARIES_DELAY),
+            ])
+        }
         Strategy::Bmc => bmc(budget),
         Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
         Strategy::Auto => budget.race(vec![

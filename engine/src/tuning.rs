@@ -21,8 +21,10 @@ pub(crate) const QUIC3_SHARE: u64 = 3;
 pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;
 pub(crate) const BMC_DELAY: Work = 100_000;
-/// With calls, Quic3 goes first, and then shares the time equally with the guesser.
+/// With calls, Quic3 goes first, for this much work. Then the guesser gets as much time, or so many
+/// times as much where there are arrays.
 pub(crate) const SUMMARIES_DELAY: Work = 40_000;
+pub(crate) const SUMMARIES_SHARE: u64 = 3;
 /// The work that a contender does before the others get a turn.
 pub(crate) const TURN: Work = 20_000;
 /// How many terms are built in a unit of work.

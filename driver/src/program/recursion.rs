@@ -145,7 +145,7 @@ impl Question<'_> {
         };
         let decided = self.budget.race(vec![
             // Deep inlining needs the stack of this thread, which goes to the first contender.
-            Contender::new(3, deepen),
+            Contender::new(1, deepen),
             Contender::new(3, summarise(Precision::default(), SEARCH_OF_SUMMARY)),
             Contender::new(1, summarise(Precision::wrapping(), SEARCH_OF_WRAPPING))
                 .after(WRAPPING_DELAY),

@@ -17,8 +17,13 @@ use crate::event::Observer;
 use crate::outcome::Outcome;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
+use crate::tuning::Work;
 use argue::Arguer;
 use vocabulary::Vocabulary;
+
+/// The work on each round of scalars, and on the loops. Where they need more, Quic3 does better.
+const SCALAR_WORK: Work = 250_000;
+const LOOP_WORK: Work = 700_000;
 
 /// Proves `system` if guessing can. Its lemmas join `known`.
 pub(crate) fn guess_summaries(
@@ -29,12 +34,13 @@ pub(crate) fn guess_summaries(
     observer: Observer,
 ) -> Result<Option<Outcome>, Stopped> {
     let words = Vocabulary::of(system, budget)?;
-    let samples = runs::samples(system, &words, budget)?;
+    let samples = runs::samples(system, &words, budget);
     let mut arguer = Arguer::new(system, budget);
     for is_conditional in [false, true] {
+        let part = budget.limited(SCALAR_WORK);
         let scalars =
-            cases::inductive(system, &words, &samples, &known.lemmas(), is_conditional, budget)?;
-        known.add(&scalars, observer);
+            cases::inductive(system, &words, &samples, &known.lemmas(), is_conditional, &part);
+        known.add(&scalars.unwrap_or_default(), observer);
         let ranges = if is_conditional { ranges::propose_under_tests } else { ranges::propose };
         let propose = |pc: Pc, is_open: &dyn Fn(Term) -> bool| {
             Ok([hints[pc].clone(), ranges(system, pc, &words, &samples[pc.0], is_open, budget)?]
@@ -45,7 +51,9 @@ pub(crate) fn guess_summaries(
         }
     }
     let loops = with_summaries(system, &known.lemmas());
-    let Some(Outcome::Safe(proof)) = guess(&loops, hints, known, budget, observer)? else {
+    let Some(Outcome::Safe(proof)) =
+        guess(&loops, hints, known, &budget.limited(LOOP_WORK), observer)?
+    else {
         return Ok(None);
     };
     Ok(arguer

@@ -8,6 +8,7 @@ use crate::budget::{Budget, Stopped};
 use crate::model::{Model, Value};
 use crate::system::{Call, Pc, System, Transition};
 use crate::term::{Sort, Term};
+use crate::tuning::Work;
 use fastrand::Rng;
 use std::ops::Range;
 
@@ -20,28 +21,28 @@ const RUNS: usize = 64;
 const STATES_PER_RUN: usize = 120;
 /// How often the inputs are drawn to let a run go on.
 const DRAWS: usize = 24;
+const SAMPLING_WORK: Work = 200_000;
 /// The samples that a location keeps.
 const KEPT: usize = 300;
 
 /// Some reachable states of each location.
-pub(super) fn samples(
-    system: &System,
-    words: &Vocabulary,
-    budget: &Budget,
-) -> Result<Vec<Vec<Model>>, Stopped> {
+pub(super) fn samples(system: &System, words: &Vocabulary, budget: &Budget) -> Vec<Vec<Model>> {
     let (mut samples, mut rng) = (vec![Vec::new(); system.locations.len()], Rng::with_seed(0));
+    let budget = &budget.limited(SAMPLING_WORK);
     for number in 0..RUNS {
         let (spread, climbs) = (SPREADS[number % SPREADS.len()].clone(), number % 5 == 0);
         let table = vec![Vec::new(); system.locations.len()];
         let mut run = Run { system, words, budget, rng: &mut rng, spread, climbs, table };
-        run.complete()?;
+        if run.complete().is_err() {
+            break;
+        }
         samples.iter_mut().zip(run.table).for_each(|(all, own)| all.extend(own));
     }
     for states in &mut samples {
         rng.shuffle(states);
         states.truncate(KEPT);
     }
-    Ok(samples)
+    samples
 }
 
 struct Run<'a> {
@@ -116,6 +117,7 @@ impl<'a> Run<'a> {
                 |&var: &Term| var.sort() != Sort::Int || next.get(var).as_int().is_some();
             return self.system[step.target].vars.iter().all(is_small).then_some(next);
         };
+        self.budget.spend(1 + self.table[call.callee.0].len() as Work / 4).ok()?;
         let (mut open, mut given, known) = (Vec::new(), Vec::new(), bound.len());
         for (&var, &argument) in self.system[call.callee].vars.iter().zip(&call.arguments) {
             if step.inputs.contains(&argument) && !bound.contains(&argument) {
