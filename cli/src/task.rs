@@ -57,6 +57,7 @@ impl Task {
             property,
             entry: args.entry.clone().or(entry),
             is_modular: args.modular,
+            part: args.function.clone(),
             data_model: args
                 .data_model
                 .or(definition.data_model)

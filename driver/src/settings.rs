@@ -1,5 +1,6 @@
 //! What is asked about an input, and how to look for the answer.
 
+use encoder::Plan;
 use engine::{QGen, Strategy};
 use frontend::cfg::Checks;
 use frontend::{DataModel, Property};
@@ -11,6 +12,8 @@ pub struct Settings {
     pub entry: Option<String>,
     /// Whether each function is checked against its contract, for all callers.
     pub is_modular: bool,
+    /// Of a file that is verified in parts, the only one that is asked about.
+    pub part: Option<String>,
     pub data_model: DataModel,
     /// Any but `Auto` leaves only the main strategy, with that one search in it.
     pub engine: Strategy,
@@ -25,6 +28,19 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Leaves the part that is asked about, and the lemmas that its proof may use.
+    pub(crate) fn narrow(&self, mut plan: Plan) -> Plan {
+        if let Some(part) =
+            plan.entries.iter().find(|own| Some(&own.name) == self.part.as_ref()).cloned()
+        {
+            let is_later = |span| part.is_lemma && part.is_used && span > part.span;
+            plan.entries.retain(|own| {
+                own.name == part.name || own.is_lemma && own.is_used && !is_later(own.span)
+            });
+        }
+        plan
+    }
+
     pub(crate) fn leaves_out(&self, strategy: &str) -> bool {
         self.without.iter().any(|name| name == strategy)
     }

@@ -15,7 +15,7 @@ mod tuning;
 
 pub use encoding::{Annotation, Extent, LoopInvariant, Obligation};
 pub use passes::prepare::{Prepared, Size, Sizes, accelerate, unroll};
-pub use passes::{Calls, Entry, Options, Plan, flatten, plan};
+pub use passes::{Calls, Entry, Options, Plan, choose, flatten, plan};
 pub use shape::Shape;
 pub use translate::{Cause, Encoding, Given, Goals, Precision, skolem, translate};
 pub use tuning::SIZE_SLACK;

@@ -214,6 +214,47 @@ fn only_the_entries_that_an_edit_bears_on_are_verified_again() {
 }
 
 #[test]
+fn with_contracts_each_function_and_lemma_has_its_own_verdict() {
+    let text = "\
+/*@ lemma wrong: \\forall integer x; x < 5; */
+/*@ requires 0 <= x < 100; ensures x < \\result <= x + 1; */
+int up(int x) { return x + 1; }
+/*@ requires 0 <= x < 10;
+    ensures \\result > x + 1; */
+int twice(int x) { return up(up(x)); }
+/*@ ensures \\result == 0; */
+int zero(void) { return 0; }
+";
+    let mut editor = Editor::open(text);
+    let mut verdicts_after = |text: &str| {
+        editor.told.clear();
+        editor.edit(text);
+        let verdicts: Vec<_> = editor.hints().into_iter().map(|own| own.1).collect();
+        (verdicts.join(" "), editor.told.join(", "), editor.hover(5, 5))
+    };
+    let (verdicts, _, on_twice) = verdicts_after(text);
+    assert_eq!(verdicts, "unsafe safe safe safe");
+    assert!(on_twice.contains("assuming that `up` keeps its contract"), "{on_twice}");
+    let (verdicts, verified, _) = verdicts_after(&text.replace("ensures x <", "ensures x <="));
+    assert_eq!(
+        (&*verdicts, &*verified),
+        ("unsafe safe unknown safe", "finished `up`, finished `twice`")
+    );
+    let (verdicts, verified, _) = verdicts_after(&text.replace("result == 0", "result == 1"));
+    assert_eq!((&*verdicts, &*verified), ("unsafe safe safe unsafe", "finished `zero`"));
+}
+
+#[test]
+fn a_header_needs_no_entry_but_a_wrong_one_is_named() {
+    let mut editor = Editor::open("int f(int);\n");
+    assert_eq!((editor.hints(), &editor.diagnostics), (Vec::new(), &json!([])));
+    editor.edit(SAFE);
+    editor.configure(json!({ "arguments": ["--entry", "mian"] }));
+    editor.hints();
+    assert!(editor.diagnostics[0]["message"].as_str().unwrap().contains("no function `mian`"));
+}
+
+#[test]
 fn an_edit_cancels_the_search() {
     let mut editor = Editor::open(HARD);
     editor.hover(0, 0);

@@ -53,7 +53,7 @@ pub(crate) fn verify(
         };
         let question = Question { unit, program, options, settings, budget, listener };
         match encoder::plan(program, settings.entry.as_deref(), settings.is_modular) {
-            Some(plan) => question.by_parts(plan),
+            Some(plan) => question.by_parts(settings.narrow(plan)),
             None => question.answer_as_whole(),
         }
     })

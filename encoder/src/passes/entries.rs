@@ -52,7 +52,7 @@ pub fn plan(program: &Program, wanted: Option<&str>, is_modular: bool) -> Option
 }
 
 /// The function that is `wanted`, or else `main`, or else the only one that nothing calls.
-pub(super) fn choose(program: &Program, wanted: Option<&str>) -> Result<FunctionId, Diagnostic> {
+pub fn choose(program: &Program, wanted: Option<&str>) -> Result<FunctionId, Diagnostic> {
     let name = wanted.unwrap_or("main");
     if let Some((id, _)) =
         in_order(program, |own| (own.is_users || is_lemma(own)) && own.name == name).first()

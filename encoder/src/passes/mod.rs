@@ -20,7 +20,7 @@ use frontend::graph::Program;
 use frontend::{Property, Result, Span};
 use rustc_hash::FxHashMap;
 
-pub use entries::{Entry, Plan, plan};
+pub use entries::{Entry, Plan, choose, plan};
 
 /// How to make one graph of a program.
 #[derive(Clone, Debug, Default)]

@@ -31,7 +31,6 @@ const CONTRACT: [&str; 8] = [
 pub(super) struct Definition {
     id: FunctionId,
     pub name: String,
-    pub name_span: Span,
     /// From its contract to its closing brace.
     pub span: Span,
 }
@@ -46,7 +45,7 @@ pub(super) fn definitions(unit: &Unit, program: &Program) -> Vec<Definition> {
         let (id, function) = program.functions.iter().find(|(_, own)| code.contains(own.span))?;
         let above = unit.annotations.iter().rev().filter(|own| own.position == parsed.start);
         let span = above.take_while(is_contract).fold(code, |span, own| span.to(own.span));
-        Some(Definition { id, name: function.name.clone(), name_span: function.span, span })
+        Some(Definition { id, name: function.name.clone(), span })
     };
     let nodes = unit.ast.0.iter();
     let functions =
@@ -57,14 +56,15 @@ pub(super) fn definitions(unit: &Unit, program: &Program) -> Vec<Definition> {
 
 /// `options` is all that bears on a verdict and is in no file.
 pub(super) fn entries(
-    names: &[String],
+    mut roots: Vec<FunctionId>,
     definitions: &[Definition],
     program: &Program,
     sources: &Sources,
     options: &str,
 ) -> Vec<Entry> {
-    let roots: Vec<_> = definitions.iter().filter(|own| names.contains(&own.name)).collect();
-    let reached: Vec<_> = roots.iter().map(|root| reached_from(root.id, program)).collect();
+    roots.retain(|&root| program.functions[root].span.file == FileId::default());
+    roots.sort_by_key(|&root| program.functions[root].span);
+    let reached: Vec<_> = roots.iter().map(|&root| reached_from(root, program)).collect();
     let by_any: BTreeSet<_> = reached.iter().flatten().collect();
     let text: Vec<_> = sources.text(FileId::default()).split('\n').collect();
     let mut owners = vec![None; text.len()];
@@ -83,7 +83,8 @@ pub(super) fn entries(
     };
     let counts_lines =
         sources.files().filter(is_users).any(|file| sources.text(file).contains("__LINE__"));
-    let entry = |(root, reached): (&&Definition, &BTreeSet<_>)| {
+    let entry = |(&root, reached): (&FunctionId, &BTreeSet<_>)| {
+        let root = &program.functions[root];
         let is_foreign = |line: usize| owners[line].is_some_and(|id| !reached.contains(&id));
         let lines = (0..text.len()).filter(|&line| !is_foreign(line) && !is_idle(&text, line));
         let (lines, mut hasher): (Vec<_>, _) = (lines.collect(), common.clone());
@@ -91,7 +92,7 @@ pub(super) fn entries(
         lines.iter().for_each(|&line| (text[line], counts_lines.then_some(line)).hash(&mut hasher));
         Entry {
             name: root.name.clone(),
-            range: range(sources, root.name_span),
+            range: range(sources, root.span),
             lines: lines.into_iter().map(|line| line as u32).collect(),
             fingerprint: hasher.finish(),
         }

@@ -1,6 +1,6 @@
 //! A report as remarks on the text.
 
-use driver::{Status, Verdict};
+use driver::{Caveat, Status, Verdict};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Span};
 
@@ -51,6 +51,7 @@ impl<'a> Remarks<'a> {
     pub(super) fn verdict(&mut self) {
         let (report, analysis) = (self.report, &self.report.analysis);
         let label = match (&analysis.verdict, &analysis.caveats[..]) {
+            (Verdict::Safe(_), [Caveat::NothingToCheck]) => "nothing to check",
             (Verdict::Safe(_), [_, ..])
                 if analysis.checks.iter().any(|own| own.status == Status::Holds) =>
             {
@@ -88,20 +89,20 @@ impl<'a> Remarks<'a> {
     }
 
     /// An action for each loop, and one for all that `--annotate` would write.
-    pub(super) fn actions(&mut self, insertions: &[Insertion]) {
+    pub(super) fn actions(&mut self, function: &str, insertions: &[Insertion]) {
         let Report { sources, analysis, .. } = self.report;
         let at = |offset| Span::new(FileId::default(), offset..offset);
         let edit = |(offset, text): &Insertion| (position(sources, at(*offset)), text.clone());
         for insertion in insertions.iter().filter(|own| own.1.contains("loop invariant")) {
-            let headers = analysis.cfg.loops.values().map(|own| own.site.span);
+            let headers =
+                analysis.each().flat_map(|own| own.cfg.loops.values()).map(|own| own.site.span);
             if let Some(header) = headers.filter(|&own| own >= at(insertion.0)).min() {
                 let title = "Insert the inferred loop invariant".into();
                 self.add(header.to(at(insertion.0)), title, Kind::Action(vec![edit(insertion)]));
             }
         }
         if !insertions.is_empty() {
-            let title =
-                format!("Insert all annotations of the proof of `{}`", analysis.cfg.function);
+            let title = format!("Insert all annotations of the proof of `{function}`");
             self.add(self.home, title, Kind::Action(insertions.iter().map(edit).collect()));
         }
     }
