@@ -185,6 +185,20 @@ fn the_inserted_invariant_is_enough_for_a_proof() {
 }
 
 #[test]
+fn the_contract_that_is_inferred_for_a_recursion_can_be_inserted() {
+    let mut editor = Editor::open(
+        "int twice(int n) { return n <= 0 ? 0 : 2 + twice(n - 1); }
+         int main(void) { int n = nd(); assume(n >= 0); assert(twice(n) == 2 * n); }",
+    );
+    assert!(editor.hints().contains(&(1, "safe".into())));
+    let actions = editor.ask("textDocument/codeAction", json!({ "range": range((0, 5), (0, 5)) }));
+    assert_eq!(actions[0]["title"], "Insert the inferred contract of `twice`");
+    let edit = &actions[0]["edit"]["changes"][editor.uri()][0];
+    assert_eq!(edit["range"], range((0, 0), (0, 0)));
+    assert!(edit["newText"].as_str().unwrap().contains("ensures"), "{edit}");
+}
+
+#[test]
 fn only_the_entries_that_an_edit_bears_on_are_verified_again() {
     let mut editor = Editor::open(LIBRARY);
     assert_eq!(editor.hints(), [(2, "safe".into()), (8, "unsafe".into())]);

@@ -141,7 +141,11 @@ impl Buffer {
             (Remarks::of(&report, home.unwrap_or_default()), &report.analysis);
         remarks.verdict();
         if let (Verdict::Safe(_), Input::Program(unit)) = (&analysis.verdict, input) {
-            remarks.actions(name, &annotate::insertions(analysis, unit, sources).0);
+            remarks.actions(
+                name,
+                &annotate::insertions(analysis, unit, sources).0,
+                &self.functions,
+            );
         }
         if let Some(failure) = analysis.verdict.failures().first() {
             let end = replay(&analysis.cfg, settings.checks, failure, &mut ()).state;

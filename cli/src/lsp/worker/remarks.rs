@@ -4,6 +4,7 @@ use driver::{Caveat, Status, Verdict};
 use frontend::read::FileId;
 use frontend::{Diagnostic, Span};
 
+use super::outline::Definition;
 use super::places::{position, range, related};
 use crate::annotate::Insertion;
 use crate::lsp::remark::{Kind, Related, Remark};
@@ -88,8 +89,8 @@ impl<'a> Remarks<'a> {
         }
     }
 
-    /// An action for each loop, and one for all that `--annotate` would write.
-    pub(super) fn actions(&mut self, function: &str, insertions: &[Insertion]) {
+    /// An action for each loop and contract, and one for all that `--annotate` would write.
+    pub(super) fn actions(&mut self, function: &str, insertions: &[Insertion], all: &[Definition]) {
         let Report { sources, analysis, .. } = self.report;
         let at = |offset| Span::new(FileId::default(), offset..offset);
         let edit = |(offset, text): &Insertion| (position(sources, at(*offset)), text.clone());
@@ -99,6 +100,16 @@ impl<'a> Remarks<'a> {
             if let Some(header) = headers.filter(|&own| own >= at(insertion.0)).min() {
                 let title = "Insert the inferred loop invariant".into();
                 self.add(header.to(at(insertion.0)), title, Kind::Action(vec![edit(insertion)]));
+            }
+        }
+        for Definition { name, span, .. } in all {
+            let line = sources.line(*span);
+            let is_contract =
+                |own: &&Insertion| !own.1.contains("loop ") && sources.line(at(own.0)) == line;
+            if let Some(insertion) = insertions.iter().find(is_contract) {
+                let title = format!("Insert the inferred contract of `{name}`");
+                let head = Span { end: span.start + 1, ..*span };
+                self.add(head, title, Kind::Action(vec![edit(insertion)]));
             }
         }
         if !insertions.is_empty() {
