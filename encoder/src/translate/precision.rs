@@ -89,7 +89,8 @@ impl Precision {
         } else if !self.ranges {
             self.ranges = true;
         } else {
-            return std::mem::replace(self, Precision::exact()) != *self;
+            let exact = Precision { witnesses: self.witnesses, ..Precision::exact() };
+            return std::mem::replace(self, exact) != *self;
         }
         true
     }
@@ -135,5 +136,17 @@ impl<T: Eq + Hash> Selection<T> {
         if *additions > SINGLE_REFINEMENTS {
             *self = Selection::All;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn escalation_ends_at_the_exact_system_and_keeps_the_ghosts() {
+        let mut precision = Precision { witnesses: true, ..Precision::default() };
+        while precision.escalate() {}
+        assert_eq!(precision, Precision { witnesses: true, ..Precision::exact() });
     }
 }
