@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use encoder::{Encoding, Goals, Precision, Prepared, Sizes, translate, unroll};
+use encoder::{Encoding, Goals, Precision, Prepared, Sizes, split, translate, unroll};
 use engine::{Budget, Observer, Options, Stopped, Strategy, System, Work};
 use frontend::Diagnostic;
 use frontend::cfg::Cfg;
@@ -64,15 +64,24 @@ pub(crate) fn ghost_indices(round: &Round, budget: &Budget) -> Attempt {
     let Round { search, goals, .. } = round;
     let precision = Precision { witnesses: true, ..Precision::default() };
     let encoding = translate(&search.program, goals, &precision, &[], budget)?;
-    if encoding.witnesses.vars.is_empty() {
+    if encoding.witnesses.vars.is_empty() && !encoding.witnesses.has_prophecy {
         return Ok(None);
     }
     round.settle(search.refiner().resume(Arc::new(encoding), goals, precision, budget)?, budget)
 }
 
 pub(crate) fn unrolled(round: &Round, budget: &Budget) -> Attempt {
+    unroll(&round.search.program, budget)?.map_or(Ok(None), |cfg| rewritten(round, cfg, budget))
+}
+
+/// Where inputs have few values, each case may have only short runs.
+pub(crate) fn small_inputs(round: &Round, budget: &Budget) -> Attempt {
+    split(&round.search.program, budget)?.map_or(Ok(None), |cfg| rewritten(round, cfg, budget))
+}
+
+/// The engine on a graph with the same runs as the program.
+fn rewritten(round: &Round, cfg: Cfg, budget: &Budget) -> Attempt {
     let Round { search, goals, .. } = round;
-    let Some(cfg) = unroll(&search.program, budget)? else { return Ok(None) };
     let program = Arc::new(Prepared::new(cfg, budget)?);
     // With the terms exact from the start, values that are computed alike are seen to be equal.
     round.settle(search.refiner().refine(&program, goals, Precision::wrapping(), budget)?, budget)

@@ -14,7 +14,7 @@ mod translate;
 mod tuning;
 
 pub use encoding::{Annotation, Extent, LoopInvariant, Obligation};
-pub use passes::prepare::{Prepared, Size, Sizes, accelerate, unroll};
+pub use passes::prepare::{Prepared, Size, Sizes, accelerate, split, unroll};
 pub use passes::{Calls, Entry, Options, Plan, choose, flatten, plan};
 pub use shape::Shape;
 pub use translate::{Cause, Encoding, Given, Goals, Precision, skolem, translate};

@@ -25,6 +25,8 @@ pub(crate) const SINGLE_REFINEMENTS: usize = 4;
 /// The most ghost indices, and the largest assignment that one of them follows.
 pub(crate) const MAX_WITNESSES: usize = 3;
 pub(crate) const MAX_WITNESS_TERM: usize = 60;
+/// The most selections of cells that get a pair of ghost arrays.
+pub(crate) const MAX_WITNESSED_COPIES: usize = 2;
 
 // Symbolic sizes
 
@@ -47,6 +49,11 @@ pub(crate) const MAX_UNROLLED_EDGES: usize = 20_000;
 pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
 /// The most of them that store to a cell.
 pub(crate) const MAX_UNROLLED_STORES: u64 = 1_000_000;
+/// The most states that it tells apart where paths join.
+pub(crate) const MAX_UNROLLED_JOINS: usize = 100_000;
+/// A variable with at most this many values is split on, while so few cells are known.
+pub(crate) const MAX_SPLIT_VALUES: i128 = 32;
+pub(crate) const MAX_SPLIT_CELLS: usize = 200;
 /// How many steps make a unit of work.
 pub(crate) const UNROLLED_STEPS_PER_WORK: u64 = 5;
 

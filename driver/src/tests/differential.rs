@@ -1,6 +1,8 @@
 //! Every stage against the interpreter, on random programs and all their inputs.
 
-use encoder::{Encoding, Goals, Precision, Prepared, Size, Sizes, accelerate, translate, unroll};
+use encoder::{
+    Encoding, Goals, Precision, Prepared, Size, Sizes, accelerate, split, translate, unroll,
+};
 use engine::{Model, Pc, Strategy, Value};
 use frontend::cfg::{Action, Cfg, Checks, InputId};
 use frontend::interpret::{Interpreter, Outcome, Request};
@@ -38,7 +40,7 @@ fn is_failure(outcome: &Outcome) -> bool {
 
 #[test]
 fn each_rewrite_keeps_every_run() {
-    let mut applied = [0; 3];
+    let mut applied = [0; 4];
     for seed in 0..PROGRAMS {
         let text = program(seed);
         let cfg = Snippet::main(&text).cfg();
@@ -48,6 +50,7 @@ fn each_rewrite_keeps_every_run() {
         assert_eq!(outcomes(&plain.cfg, &[]), expected, "{text}");
         let rewrites = [
             unroll(&plain, &budget()).unwrap().map(|cfg| (cfg, Vec::new())),
+            split(&plain, &budget()).unwrap().map(|cfg| (cfg, Vec::new())),
             accelerate(&cfg, &plain.shape).map(|cfg| (cfg, Vec::new())),
             Sizes::of(&plain).and_then(|sizes| sizes.generalise(&cfg, 2)),
         ];

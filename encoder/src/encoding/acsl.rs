@@ -63,10 +63,13 @@ impl<'a> Printer<'a> {
         let printed = self.names.identifiers_in(&[beside, &[formula]].concat());
         let fresh = fresh.filter(|name| !self.names.is_taken(name) && !printed.contains(name));
         let witnesses = formula.find_all(|part| self.names.is_witness(part));
-        self.binders =
-            [&bound[..], &witnesses, &[Term::cell()]].concat().into_iter().zip(fresh).collect();
+        // These depend on the bound variables, so they are quantified inside them.
+        let own = formula.reads().into_iter().filter(|&read| self.names.is_own_witness(read));
+        let own: Vec<_> = own.filter(|read| !read.contains(Term::cell())).collect();
+        let all = [&bound[..], &witnesses, &own, &[Term::cell()]].concat();
+        self.binders = all.into_iter().zip(fresh).collect();
         let mut text = self.text(formula).0;
-        for (quantifier, vars) in [(quantifier, bound), ("exists", witnesses)] {
+        for (quantifier, vars) in [("exists", own), (quantifier, bound), ("exists", witnesses)] {
             let own = self.binders.iter().filter(|binder| vars.contains(&binder.0));
             let names: Vec<_> = own.map(|binder| binder.1.as_str()).collect();
             if !names.is_empty() {
@@ -179,11 +182,19 @@ impl<'a> Printer<'a> {
         Some(self.infix(a, operator, b, Level::Product, Level::Atom))
     }
 
-    /// The sum over `start <= Cell < end`.
+    /// The sum or the count over `start <= Cell < end`.
     fn summation(&mut self, summand: Term, start: Term, end: Term) -> Text {
+        let (name, summand) = match *summand.node() {
+            Node::Ite(test, a, b) => match (a.as_int(), b.as_int()) {
+                (Some(1), Some(0)) => ("numof", test),
+                (Some(0), Some(1)) => ("numof", !test),
+                _ => ("sum", summand),
+            },
+            _ => ("sum", summand),
+        };
         let [start, last, index, summand] =
             [start, end - 1, Term::cell(), summand].map(|term| self.text(term).0);
-        (format!("\\sum({start}, {last}, \\lambda integer {index}; {summand})"), Level::Atom)
+        (format!("\\{name}({start}, {last}, \\lambda integer {index}; {summand})"), Level::Atom)
     }
 
     fn sum(&mut self, sum: &Linear) -> Text {

@@ -22,7 +22,9 @@ impl Extent {
         let exceptions = lemma.disjuncts().into_iter().filter(|part| part.reads().is_empty());
         let reads = lemma.reads().into_iter().filter(|read| !read.is_ground()).filter_map(|read| {
             let (array, indices) = read.as_read()?;
-            Some((symbols.var(array)?, indices))
+            // Which cell a witness picks is not part of a run.
+            let has_witness = read.vars().iter().any(|var| encoding.witnesses.vars.contains(var));
+            Some((symbols.var(array).filter(|_| !has_witness)?, indices))
         });
         let scalars = lemma.vars().into_iter().filter(|var| !var.sort().is_array());
         Extent {

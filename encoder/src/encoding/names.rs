@@ -70,6 +70,11 @@ impl<'a> Names<'a> {
         self.encoding.role(term) == Some(&Role::Witness)
     }
 
+    /// Likewise for a cell of an array that has a witness for each index.
+    pub(super) fn is_own_witness(&self, term: Term) -> bool {
+        term.as_read().is_some_and(|(array, _)| self.encoding.witnesses.vars.contains(&array))
+    }
+
     pub(super) fn is_taken(&self, identifier: &str) -> bool {
         self.identifiers.contains(&identifier)
     }

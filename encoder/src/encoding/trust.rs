@@ -12,6 +12,10 @@ impl Encoding {
             (self.cfg.is_unrolled, "the unrolling of loops, and the values computed on the way"),
             (self.cfg.is_summarised, "the translation of recursive functions to procedures"),
             (
+                self.witnesses.has_prophecy,
+                "that an input which is read once can be chosen at the start",
+            ),
+            (
                 !self.witnesses.vars.is_empty() && guards.any(|guard| !guard.is_ground()),
                 "that a ghost variable can be set to the witness of an \\exists, if there is one",
             ),

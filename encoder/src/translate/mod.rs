@@ -12,6 +12,8 @@ mod opaque;
 mod paths;
 mod precision;
 mod procedures;
+mod prophecy;
+mod reach;
 mod slice;
 mod stretch;
 mod symbols;

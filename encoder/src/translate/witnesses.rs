@@ -1,6 +1,7 @@
 //! Ghost variables for indices that the program forgets: where a value was read, a flag was set, a
 //! search ended or a terminator was put. Lemmas are universal, so this is how they say that some
-//! cell has a property. The witness of an `\exists` that is assumed is kept in the same way.
+//! cell has a property. Where a loop selects cells, two ghost arrays say where each came from and
+//! went to. The witness of an `\exists` that is assumed is kept in the same way.
 //!
 //! No guard and no variable of the program depends on a ghost, so the system keeps its runs.
 
@@ -8,13 +9,17 @@ use engine::{Node, Pc, Sort, Substitution, System, Term, Transition, Value};
 use rustc_hash::FxHashSet;
 
 use super::formula::renaming;
-use crate::tuning::{MAX_WITNESS_TERM, MAX_WITNESSES};
+use super::prophecy::choose_early;
+use super::reach::reachable;
+use crate::tuning::{MAX_WITNESS_TERM, MAX_WITNESSED_COPIES, MAX_WITNESSES};
 
 #[derive(Debug, Default)]
 pub struct Witnesses {
     pub vars: Vec<Term>,
     /// What they were made to say. These are guesses.
     pub claims: Vec<Term>,
+    /// Whether some input is chosen at the start, ahead of the program.
+    pub has_prophecy: bool,
 }
 
 /// A ghost's value after each transition that sets it.
@@ -22,23 +27,24 @@ type Updates = Vec<Option<Term>>;
 
 impl Witnesses {
     pub(super) fn add_to(system: &mut System) -> Witnesses {
-        let mut all = Witnesses::default();
+        let mut all = Witnesses { has_prophecy: choose_early(system), ..Witnesses::default() };
         for var in kept_values(system) {
             if all.is_full() {
                 break;
             }
-            let ghost = all.next();
+            let ghost = all.next(Sort::Int);
             let mut origin = Origin { var, ghost, claims: &mut all.claims };
             let update = |step| origin.of(value_after(system, step, var)?, None);
             let updates = system.transitions.iter().map(update).collect();
-            all.add(system, all.next(), updates);
+            all.add(system, all.next(Sort::Int), updates);
         }
-        for pc in system.pcs() {
+        for (pc, nth) in system.pcs().flat_map(|pc| [(pc, 0), (pc, 1)]) {
             if all.is_full() {
                 break;
             }
-            let updates = system.transitions.iter().map(|step| stop(system, pc, step)).collect();
-            all.add(system, all.next(), updates);
+            let updates =
+                system.transitions.iter().map(|step| stop(system, pc, step, nth)).collect();
+            all.add(system, all.next(Sort::Int), updates);
         }
         for place in 0..system.transitions.len() {
             if all.is_full() {
@@ -46,10 +52,49 @@ impl Witnesses {
             }
             if let Some(index) = terminator(system, &system.transitions[place]) {
                 let set = |other| (other == place).then_some(index);
-                all.add(system, all.next(), (0..system.transitions.len()).map(set).collect());
+                all.add(
+                    system,
+                    all.next(Sort::Int),
+                    (0..system.transitions.len()).map(set).collect(),
+                );
             }
         }
+        let copies = (0..system.transitions.len()).flat_map(|place| selections(system, place));
+        for copy in copies.take(MAX_WITNESSED_COPIES).collect::<Vec<_>>() {
+            let origins = all.add_array(system, &copy, copy.to, copy.from);
+            all.add_array(system, &copy, copy.from, copy.to);
+            all.follow(system, &copy, origins);
+        }
         all
+    }
+
+    /// A ghost array that gets `index` at `at` whenever a cell is selected.
+    fn add_array(&mut self, system: &mut System, copy: &Selection, at: Term, index: Term) -> Term {
+        let ghost = self.next(Sort::array_of(Sort::Int));
+        let set = |place| (place == copy.place).then(|| alongside(copy.update, ghost, at, index));
+        self.add(system, ghost, (0..system.transitions.len()).map(set).collect());
+        ghost
+    }
+
+    /// A ghost for the origin of a selected cell that is later read into a variable, which may
+    /// outlive both the array and the index.
+    fn follow(&mut self, system: &mut System, copy: &Selection, origins: Term) {
+        let (ghost, head) = (self.next(Sort::Int), system.transitions[copy.place].source);
+        let later = reachable(system, vec![head]);
+        let (mut updates, mut followed) = (Vec::new(), FxHashSet::default());
+        for step in &system.transitions {
+            let is_later = later.contains(&step.source) && step.target != head;
+            let read = |(&var, value): (&Term, &Term)| match *value.node() {
+                Node::Select(array, at) if array == copy.array && is_later => Some((var, at)),
+                _ => None,
+            };
+            let read = system[step.target].vars.iter().zip(&step.updates).find_map(read);
+            self.claims.extend(read.map(|(var, _)| copy.source.select(ghost).equals(var)));
+            let first = read.filter(|_| !followed.contains(&step.source));
+            followed.extend(first.map(|_| step.target));
+            updates.push(first.map(|(_, at)| origins.select(at)));
+        }
+        self.add(system, ghost, updates);
     }
 
     /// Keeps the values of some inputs.
@@ -69,8 +114,8 @@ impl Witnesses {
         self.vars.len() == MAX_WITNESSES
     }
 
-    fn next(&self) -> Term {
-        Term::var(&format!("#witness{}", self.vars.len()), Sort::Int)
+    fn next(&self, sort: Sort) -> Term {
+        Term::var(&format!("#witness{}", self.vars.len()), sort)
     }
 
     /// Gives a ghost to every location after a transition that sets it.
@@ -111,7 +156,12 @@ impl Origin<'_> {
                 let plainest = test?.reads().into_iter().min_by_key(|read| read.size())?;
                 (plainest, self.var.equals(value).implies(test?))
             }
-            _ => return None,
+            _ if value.contains(self.var) => return None,
+            // Of neighbouring cells, the last stands for all.
+            _ => {
+                let offset = |&read: &Term| index_of(read).map(|index| index.linear().constant);
+                (value.reads().into_iter().max_by_key(offset)?, self.var.equals(value))
+            }
         };
         let index = index_of(read)?;
         // The neighbours of the cell move with it.
@@ -126,6 +176,62 @@ impl Origin<'_> {
         let mut at_ghost = Substitution::from_iter(claim.reads().into_iter().map(moved));
         self.claims.push(at_ghost.apply(claim));
         Some(index)
+    }
+}
+
+/// A turn that may store at `to` because of a cell at `from`, where the two do not keep in step.
+struct Selection {
+    place: usize,
+    array: Term,
+    update: Term,
+    source: Term,
+    to: Term,
+    from: Term,
+}
+
+/// One for each array that the transition at `place` selects from, and that is still needed later.
+fn selections(system: &System, place: usize) -> Vec<Selection> {
+    let turn = &system.transitions[place];
+    if turn.source != turn.target {
+        return Vec::new();
+    }
+    let is_read_later = |array: Term| {
+        let mut exits = system.outgoing(turn.source).filter(|(_, exit)| exit.target != turn.source);
+        exits.any(|(_, exit)| {
+            exit.updates.contains(&array) || exit.guard.contains(array) && exit.target == Pc::BAD
+        })
+    };
+    let mut effect = system.effect(turn);
+    let mut is_steady = |index: Term| (effect.apply(index) - index).as_int().is_some();
+    let mut found = Vec::new();
+    for (&array, &update) in system[turn.target].vars.iter().zip(&turn.updates) {
+        let stores = update.find_all(|part| matches!(part.node(), Node::Store(..)));
+        let Some(&Node::Store(_, to, _)) = stores.first().map(Term::node) else { continue };
+        if array.sort() != Sort::array_of(Sort::Int)
+            || !to.reads().is_empty()
+            || update.size() > MAX_WITNESS_TERM
+        {
+            continue;
+        }
+        for read in update.reads() {
+            let &Node::Select(source, from) = read.node() else { continue };
+            let is_selected = source != array && from != to && !(is_steady(from) && is_steady(to));
+            if is_selected && from.reads().is_empty() && is_read_later(source) {
+                found.push(Selection { place, array, update, source, to, from });
+            }
+        }
+    }
+    found
+}
+
+/// `ghost` with `index` stored at `at` whenever the array's `update` stores something.
+fn alongside(update: Term, ghost: Term, at: Term, index: Term) -> Term {
+    match *update.node() {
+        Node::Ite(test, a, b) => {
+            test.ite(alongside(a, ghost, at, index), alongside(b, ghost, at, index))
+        }
+        Node::Store(..) => ghost.store(at, index),
+        _ => ghost,
     }
 }
 
@@ -152,13 +258,19 @@ fn kept_values(system: &System) -> Vec<Term> {
     found
 }
 
-/// The index of the cell that makes `exit` leave the loop at `pc`, unless the program keeps it.
-fn stop(system: &System, pc: Pc, exit: &Transition) -> Option<Term> {
+/// The index of the cell that makes `exit` leave the loop at `pc`, unless the program keeps it. In a
+/// search for a pair, the second is that of the cell which the loop around has got to.
+fn stop(system: &System, pc: Pc, exit: &Transition, nth: usize) -> Option<Term> {
     let leaves = exit.source == pc && exit.target != pc && exit.target != Pc::BAD;
     let (_, turn) = leaves.then(|| system.outgoing(pc).find(|(_, step)| step.target == pc))??;
     let mut effect = system.effect(turn);
-    let mut indices = exit.guard.reads().into_iter().filter_map(index_of);
-    let index = indices.find(|&index| effect.apply(index) != index)?;
+    let indices = exit.guard.reads().into_iter().filter_map(index_of);
+    let (moving, still): (Vec<_>, Vec<_>) = indices.partition(|&at| effect.apply(at) != at);
+    let is_inner = system
+        .outgoing(pc)
+        .any(|(_, step)| step.target != pc && reachable(system, vec![step.target]).contains(&pc));
+    let outer = still.into_iter().filter(|at| is_inner && at.as_int().is_none());
+    let index = [*moving.first()?].into_iter().chain(outer).nth(nth)?;
     let later = reachable(system, vec![exit.target]);
     let stays = |var| {
         let mut steps = system.transitions.iter().filter(|step| later.contains(&step.source));
@@ -179,15 +291,4 @@ fn terminator(system: &System, step: &Transition) -> Option<Term> {
         _ => None,
     })?;
     (!reachable(system, vec![step.target]).contains(&step.source)).then_some(index)
-}
-
-/// `pending` and the locations after them, but for `BAD`.
-fn reachable(system: &System, mut pending: Vec<Pc>) -> FxHashSet<Pc> {
-    let mut seen = FxHashSet::default();
-    while let Some(pc) = pending.pop() {
-        if pc != Pc::BAD && seen.insert(pc) {
-            pending.extend(system.outgoing(pc).map(|(_, step)| step.target));
-        }
-    }
-    seen
 }

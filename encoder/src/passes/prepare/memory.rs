@@ -1,17 +1,16 @@
-//! The cells whose values partial evaluation knows, while there is only one path.
+//! The cells whose values partial evaluation knows on one path.
 
 use std::collections::BTreeMap;
 
 use frontend::cfg::{Action, Cell, Expr, VarId};
-use rustc_hash::FxHashMap;
 
 /// Stores of constants at constant indices are held back, since most are never needed.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct Memory(BTreeMap<VarId, Map>);
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Map {
-    held: FxHashMap<Vec<i128>, i128>,
+    held: BTreeMap<Vec<i128>, i128>,
     /// The value of every other cell.
     background: Option<i128>,
 }
@@ -38,9 +37,8 @@ impl Memory {
     pub(super) fn pass(&mut self, action: &Action) -> Vec<Action> {
         let mut needed = Vec::new();
         match action {
-            Action::Branch(_) => needed.extend(self.0.keys()),
             Action::Copy { from, .. } => needed.push(*from),
-            Action::Assume(condition) | Action::Check(_, condition) => {
+            Action::Branch(condition) | Action::Assume(condition) | Action::Check(_, condition) => {
                 open_reads(condition, &mut needed);
             }
             Action::Assign(cell, value) => {
@@ -66,10 +64,26 @@ impl Memory {
         stores
     }
 
+    /// Forgets everything, and returns the stores that were held back.
+    pub(super) fn flush(&mut self) -> Vec<Action> {
+        Vec::from_iter(self.0.keys().copied())
+            .into_iter()
+            .flat_map(|var| self.release(var))
+            .collect()
+    }
+
+    /// Forgets the maps that no run reads again.
+    pub(super) fn keep_live(&mut self, is_live: impl Fn(VarId) -> bool) {
+        self.0.retain(|&var, _| is_live(var));
+    }
+
+    pub(super) fn cells(&self) -> usize {
+        self.0.values().map(|map| map.held.len()).sum()
+    }
+
     /// Forgets a map, and returns the stores that were held back.
     fn release(&mut self, var: VarId) -> Vec<Action> {
-        let mut held = Vec::from_iter(self.0.remove(&var).unwrap_or_default().held);
-        held.sort_unstable();
+        let held = self.0.remove(&var).unwrap_or_default().held;
         let store = |(at, value): (Vec<i128>, i128)| {
             let indices = at.into_iter().map(Expr::Const).collect();
             Action::Assign(Cell { var, indices }, Expr::Const(value))

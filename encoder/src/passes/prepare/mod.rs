@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::shape::{Liveness, Shape};
 pub use accelerate::accelerate;
 pub use sizes::{Size, Sizes};
-pub use unroll::unroll;
+pub use unroll::{split, unroll};
 
 /// A graph that is ready to be encoded.
 #[derive(Debug)]
@@ -31,17 +31,17 @@ pub struct Prepared {
     /// The variables that were replaced throughout, and by what.
     pub(crate) copies: FxHashMap<VarId, Expr>,
 
-    branches: narrow::BranchRanges,
+    ranges: narrow::EdgeRanges,
 }
 
 impl Prepared {
     pub fn new(mut cfg: Cfg, budget: &Budget) -> Result<Self, Stopped> {
         let shape = Shape::of(&cfg);
         let liveness = Liveness::of(&cfg);
-        let branches = narrow::narrow(&mut cfg, &shape, &liveness, budget)?;
+        let ranges = narrow::narrow(&mut cfg, &shape, &liveness, budget)?;
         let copies = copies::propagate(&mut cfg, &shape);
         let liveness = Liveness::of(&cfg);
-        Ok(Prepared { cfg: Arc::new(cfg), shape, liveness, copies, branches })
+        Ok(Prepared { cfg: Arc::new(cfg), shape, liveness, copies, ranges })
     }
 }
 

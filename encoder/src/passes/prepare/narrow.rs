@@ -14,18 +14,27 @@ use rustc_hash::FxHashMap;
 use super::interval::Interval;
 use super::{map_action, map_cell};
 use crate::shape::{Liveness, Shape, is_join};
-use crate::tuning::EDGE_WORK;
+use crate::tuning::{EDGE_WORK, MAX_SPLIT_VALUES};
 
-/// The ranges of the variables that each branch reads.
+/// The ranges of the variables that each branch reads, and the small ones that any other edge does.
 #[derive(Debug, Default)]
-pub(super) struct BranchRanges(FxHashMap<EdgeId, FxHashMap<VarId, Interval>>);
+pub(super) struct EdgeRanges(FxHashMap<EdgeId, FxHashMap<VarId, Interval>>);
 
-impl BranchRanges {
+impl EdgeRanges {
+    /// The range of `var` before `edge`, if it has few values.
+    pub(super) fn small(&self, edge: EdgeId, var: VarId) -> Option<Interval> {
+        self.0.get(&edge)?.get(&var).copied().filter(|&range| is_small(range))
+    }
+
     /// Whether a run may take the branch `edge` when its condition comes to `condition`.
     pub(super) fn allow(&self, cfg: &Cfg, edge: EdgeId, condition: &Expr) -> bool {
         let known = self.0.get(&edge).cloned().unwrap_or_default();
         Ranges { cfg, known }.assume(condition, true).is_some()
     }
+}
+
+fn is_small(range: Interval) -> bool {
+    range.high.saturating_sub(range.low) < MAX_SPLIT_VALUES
 }
 
 /// Rewrites the actions of the graph.
@@ -34,8 +43,8 @@ pub(super) fn narrow(
     shape: &Shape,
     liveness: &Liveness,
     budget: &Budget,
-) -> Result<BranchRanges, Stopped> {
-    let mut branches = BranchRanges::default();
+) -> Result<EdgeRanges, Stopped> {
+    let mut ranges = EdgeRanges::default();
     let mut rewritten = vec![None; cfg.graph.edge_count()];
     let mut states = FxHashMap::default();
     states.insert(cfg.entry, Ranges { cfg, known: FxHashMap::default() });
@@ -50,10 +59,12 @@ pub(super) fn narrow(
             let before = if edges.peek().is_some() { state.clone() } else { state.take() };
             let Some(before) = before else { break };
             let action = map_action(&edge.weight().action, |expr| before.rewrite(expr).0);
-            if let Action::Branch(condition) = &action {
-                let ranges = branches.0.entry(edge.id()).or_default();
-                condition.for_each_var(&mut |var| _ = ranges.insert(var, before.get(var)));
-            }
+            ranges.0.remove(&edge.id());
+            action.for_each_source(&mut |var| {
+                if matches!(action, Action::Branch(_)) || is_small(before.get(var)) {
+                    ranges.0.entry(edge.id()).or_default().insert(var, before.get(var));
+                }
+            });
             let after = before.after(&action);
             rewritten[edge.id().index()] = Some(action);
             let (Some(mut after), target) = (after, edge.target()) else { continue };
@@ -75,7 +86,7 @@ pub(super) fn narrow(
             edge.action = action;
         }
     }
-    Ok(branches)
+    Ok(ranges)
 }
 
 /// What is known about the scalars at a node, besides their types.

@@ -2,18 +2,22 @@
 //!
 //! A node of the result is a node of the original together with the values of the tracked
 //! variables that are known there. Steps that involve only those leave no edge behind.
+//! Splitting makes an input known too, by a case for each of its few values.
+
+use std::collections::hash_map::Entry;
 
 use engine::{Budget, Stopped};
-use frontend::cfg::{Action, Cfg, Edge, Expr, NodeId, Site, VarId};
+use frontend::cfg::{Action, Cell, Cfg, CompareOp, Edge, EdgeId, Expr, NodeId, Site, VarId};
 use frontend::{Id, Table};
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::memory::Memory;
 use super::{Prepared, map_action, map_cell};
-use crate::shape::{is_join, loop_tests};
+use crate::shape::{Shape, is_join, loop_tests};
 use crate::tuning::{
-    EDGE_WORK, MAX_UNROLLED_EDGES, MAX_UNROLLED_STEPS, MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
+    EDGE_WORK, MAX_SPLIT_CELLS, MAX_UNROLLED_EDGES, MAX_UNROLLED_JOINS, MAX_UNROLLED_STEPS,
+    MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
 };
 
 /// The same program with fewer loops, unless it grows too large.
@@ -25,14 +29,19 @@ pub fn unroll(program: &Prepared, budget: &Budget) -> Result<Option<Cfg>, Stoppe
     // Tracking everything folds more steps away, but tells more paths apart.
     let mut best: Option<Cfg> = None;
     for tracked in [counters(program), cfg.vars.map(|var| var.rank() == 0)] {
-        let result = Cfg { graph: Default::default(), is_unrolled: true, ..Cfg::clone(cfg) };
-        let (copies, memory, steps, stores) = Default::default();
-        let unroller =
-            Unroller { program, tracked, result, copies, memory, steps, stores, is_forked: false };
         let max_edges = best.as_ref().map_or(MAX_UNROLLED_EDGES, |best| best.graph.edge_count());
-        best = unroller.run(max_edges, budget)?.or(best);
+        best = Unroller::new(program, tracked, false).run(max_edges, budget)?.or(best);
     }
     Ok(best)
+}
+
+/// The same program without loops, if it has small inputs and each of their cases has only short runs.
+pub fn split(program: &Prepared, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
+    // The ranges at hand are those of the copies that have been replaced since.
+    let program = &Prepared::new(Cfg::clone(&program.cfg), budget)?;
+    let unroller = Unroller::new(program, program.cfg.vars.map(|var| var.rank() == 0), true);
+    let result = unroller.run(MAX_UNROLLED_EDGES, budget)?;
+    Ok(result.filter(|cfg| Shape::of(cfg).heads().next().is_none()))
 }
 
 /// The scalars that the tests of loops depend on.
@@ -51,12 +60,25 @@ fn counters(program: &Prepared) -> Table<VarId, bool> {
 }
 
 type Known = FxHashMap<VarId, i128>;
+type Values = (Vec<(usize, i128)>, Memory);
 
 /// A place in the original, and the node of the result from which to go on.
+#[derive(Clone)]
 struct Cursor {
     node: NodeId,
     known: Known,
+    memory: Memory,
     end: NodeId,
+}
+
+impl Cursor {
+    fn evaluate(&self, expr: &Expr) -> Expr {
+        expr.substitute(&mut |cell| {
+            let cell = map_cell(cell, |index| self.evaluate(index));
+            let value = self.known.get(&cell.var).copied().or_else(|| self.memory.read(&cell));
+            value.map_or(Expr::Read(cell), Expr::Const)
+        })
+    }
 }
 
 struct Unroller<'a> {
@@ -64,23 +86,37 @@ struct Unroller<'a> {
     tracked: Table<VarId, bool>,
     result: Cfg,
     /// The node of the result for each join and the values of its live variables.
-    copies: FxHashMap<(NodeId, Vec<(usize, i128)>), NodeId>,
+    copies: FxHashMap<(NodeId, Values), NodeId>,
+    /// Whether it splits on small ranges. Then cells stay known after a fork, too.
+    splits: bool,
+    has_split: bool,
     steps: u64,
     /// Until a branch depends on an input, there is one path and nothing to join.
     is_forked: bool,
-    memory: Memory,
-    /// How many stores `memory` has taken, which bounds its size.
+    /// How many stores have been held back, which bounds the memory for them.
     stores: u64,
 }
 
-impl Unroller<'_> {
+impl<'a> Unroller<'a> {
+    fn new(program: &'a Prepared, tracked: Table<VarId, bool>, splits: bool) -> Self {
+        let result =
+            Cfg { graph: Default::default(), is_unrolled: true, ..Cfg::clone(&program.cfg) };
+        let (copies, has_split, steps, is_forked, stores) = Default::default();
+        Unroller { program, tracked, result, copies, splits, has_split, steps, is_forked, stores }
+    }
+
     fn run(mut self, max_edges: usize, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
         self.result.entry = self.result.graph.add_node(());
         self.result.loops.values_mut().for_each(|unrolled| unrolled.head = None);
         let (node, end) = (self.program.cfg.entry, self.result.entry);
-        let mut pending = vec![Cursor { node, known: Known::default(), end }];
+        let mut pending =
+            vec![Cursor { node, known: Known::default(), memory: Memory::default(), end }];
         while let Some(mut cursor) = pending.pop() {
-            let edges = self.result.graph.edge_count();
+            let size = |all: &Self| all.result.graph.edge_count() + all.copies.len();
+            let before = size(&self);
+            if self.splits && cursor.memory.cells() > MAX_SPLIT_CELLS {
+                return Ok(None);
+            }
             if self.join(&mut cursor) {
                 self.step(cursor, &mut pending);
             }
@@ -88,17 +124,18 @@ impl Unroller<'_> {
             if self.steps > MAX_UNROLLED_STEPS
                 || self.stores > MAX_UNROLLED_STORES
                 || self.result.graph.edge_count() > max_edges
+                || self.copies.len() > MAX_UNROLLED_JOINS
             {
                 return Ok(None);
             }
-            if self.result.graph.edge_count() > edges {
+            if size(&self) > before {
                 budget.spend(EDGE_WORK)?;
             }
             if self.steps.is_multiple_of(UNROLLED_STEPS_PER_WORK << 10) {
                 budget.spend(1 << 10)?;
             }
         }
-        Ok(Some(self.result))
+        Ok((self.splits == self.has_split).then_some(self.result))
     }
 
     /// Whether the cursor is somewhere new. If not, it is linked to the earlier copy.
@@ -111,35 +148,70 @@ impl Unroller<'_> {
         cursor.known.retain(|&var, _| liveness.is_live(var, cursor.node));
         let mut values: Vec<_> = cursor.known.iter().map(|(var, &n)| (var.index(), n)).collect();
         values.sort_unstable();
-        let graph = &mut self.result.graph;
-        let fresh = NodeId::new(graph.node_count());
-        let copy = *self.copies.entry((cursor.node, values)).or_insert_with(|| graph.add_node(()));
-        graph.add_edge(cursor.end, copy, Edge { action: Action::Skip, site: onward.weight().site });
-        cursor.end = copy;
-        copy == fresh
+        cursor.memory.keep_live(|var| liveness.is_live(var, cursor.node));
+        match self.copies.entry((cursor.node, (values, cursor.memory.clone()))) {
+            Entry::Vacant(new) => _ = new.insert(cursor.end),
+            Entry::Occupied(copy) => {
+                let link = Edge { action: Action::Skip, site: onward.weight().site };
+                self.result.graph.add_edge(cursor.end, *copy.get(), link);
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Goes on from the same place once for each value of a variable that `action` reads, if there
+    /// is one with few.
+    fn split(&mut self, cursor: &Cursor, edge: EdgeId, action: &Action) -> Option<Vec<Cursor>> {
+        let Prepared { cfg, ranges, .. } = self.program;
+        let mut small = None;
+        action.for_each_source(&mut |var| {
+            small = small.or(ranges.small(edge, var).filter(|_| self.tracked[var]).zip(Some(var)));
+        });
+        let ((range, var), site) = (small?, cfg.graph[edge].site);
+        (self.has_split, self.is_forked) = (true, true);
+        let (mut rest, mut cases) = (cursor.end, Vec::new());
+        for value in range.low..=range.high {
+            let read = Expr::Read(Cell { var, indices: Vec::new() });
+            let (test, fork) = (read.compare(CompareOp::Eq, Expr::Const(value)), rest);
+            let action = if value < range.high {
+                rest = self.emit(fork, Action::Branch(test.clone().negated()), site);
+                Action::Branch(test)
+            } else {
+                Action::Assume(test)
+            };
+            let mut case = Cursor { end: self.emit(fork, action, site), ..cursor.clone() };
+            case.known.insert(var, value);
+            cases.push(case);
+        }
+        Some(cases)
     }
 
     fn step(&mut self, mut cursor: Cursor, pending: &mut Vec<Cursor>) {
-        let Prepared { cfg, branches, .. } = self.program;
+        let Prepared { cfg, ranges, .. } = self.program;
         let mut edges = cfg.graph.edges(cursor.node);
         let Some(edge) = edges.next() else { return };
-        let action = map_action(&edge.weight().action, |expr| self.evaluate(&cursor.known, expr));
+        let action = map_action(&edge.weight().action, |expr| cursor.evaluate(expr));
+        if let Some(cases) = self.splits.then(|| self.split(&cursor, edge.id(), &action)).flatten()
+        {
+            return pending.extend(cases);
+        }
         let (mut node, site) = (edge.target(), edge.weight().site);
         match (&action, edges.next()) {
             (Action::Branch(test), Some(other)) => {
                 // The ranges end a loop up to an input that is known to be small.
                 let is_possible = |test: &Expr| match test.constant() {
                     Some(value) => value != 0,
-                    None => branches.allow(cfg, edge.id(), test),
+                    None => ranges.allow(cfg, edge.id(), test),
                 };
                 let denial = test.clone().negated();
                 if !is_possible(test) {
                     node = other.target();
                 } else if is_possible(&denial) {
-                    let fork = self.catch_up(cursor.end, &action, site);
+                    let fork = self.catch_up(&mut cursor, &action, site);
                     self.is_forked = true;
                     let end = self.emit(fork, Action::Branch(denial), site);
-                    pending.push(Cursor { node: other.target(), known: cursor.known.clone(), end });
+                    pending.push(Cursor { node: other.target(), end, ..cursor.clone() });
                     cursor.end = self.emit(fork, action, site);
                 }
             }
@@ -154,28 +226,28 @@ impl Unroller<'_> {
             (Action::Assign(cell, Expr::Const(value)), _) if self.tracked[cell.var] => {
                 cursor.known.insert(cell.var, *value);
             }
-            _ if !self.is_forked && self.memory.hold(&action) => self.stores += 1,
+            _ if self.holds_stores() && cursor.memory.hold(&action) => self.stores += 1,
             _ => {
                 action.target().map(|var| cursor.known.remove(&var));
-                let end = self.catch_up(cursor.end, &action, site);
+                let end = self.catch_up(&mut cursor, &action, site);
                 cursor.end = self.emit(end, action, site);
             }
         }
         pending.push(Cursor { node, ..cursor });
     }
 
-    fn evaluate(&self, known: &Known, expr: &Expr) -> Expr {
-        expr.substitute(&mut |cell| {
-            let cell = map_cell(cell, |index| self.evaluate(known, index));
-            let value = known.get(&cell.var).copied().or_else(|| self.memory.read(&cell));
-            value.map_or(Expr::Read(cell), Expr::Const)
-        })
+    fn holds_stores(&self) -> bool {
+        self.splits || !self.is_forked
     }
 
     /// Adds the stores that an action needs, while they are still held back.
-    fn catch_up(&mut self, source: NodeId, action: &Action, site: Site) -> NodeId {
-        let stores = if self.is_forked { Vec::new() } else { self.memory.pass(action) };
-        stores.into_iter().fold(source, |end, action| self.emit(end, action, site))
+    fn catch_up(&mut self, cursor: &mut Cursor, action: &Action, site: Site) -> NodeId {
+        let stores = match action {
+            _ if !self.holds_stores() => Vec::new(),
+            Action::Branch(_) if !self.splits => cursor.memory.flush(),
+            _ => cursor.memory.pass(action),
+        };
+        stores.into_iter().fold(cursor.end, |end, action| self.emit(end, action, site))
     }
 
     fn emit(&mut self, source: NodeId, action: Action, site: Site) -> NodeId {
