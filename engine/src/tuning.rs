@@ -16,7 +16,7 @@ pub(crate) const LONGEST_SUMMATION: i128 = 2_000;
 pub(crate) const DEEPEST_APPLICATION: usize = 100;
 
 /// The shares of time in the race, and the work that the guesser does before each rival starts.
-pub(crate) const GUESS_SHARE: u64 = 6;
+pub(crate) const GUESS_SHARE: u64 = 10;
 pub(crate) const QUIC3_SHARE: u64 = 3;
 pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;

@@ -88,6 +88,9 @@ pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<
         }
     }
     let mut solver = Solver::new(budget).with_patience(u64::MAX);
+    if Term::divides_summations(invariant.iter().map(|(_, lemma)| lemma)) {
+        solver.prefer_simplex();
+    }
     let discharge = |(id, _)| {
         solver.push();
         let discharged = discharge(system, invariant, id, &mut solver);

@@ -1,8 +1,8 @@
 //! What the loops and the guards of a system add up.
 
-use super::nest::Nest;
+use super::nest::{Counter, Nest};
 use super::transitions::{assignments, increment, stores};
-use crate::system::{System, TransitionId};
+use crate::system::{Pc, System, TransitionId};
 use crate::term::{Node, Sort, Term};
 
 /// A variable that gets a function of a finished sum, such as an average or a narrowed value.
@@ -74,4 +74,50 @@ pub(super) fn summands(system: &System, nest: &Nest) -> Vec<Term> {
     }
 
     found
+}
+
+/// A cell that is picked by the counter of an outer loop, and in which an inner loop adds up a row.
+pub(super) struct Row {
+    pub(super) outer: Term,
+    pub(super) range: (Term, Term),
+    /// That the cell holds the whole sum.
+    pub(super) total: Term,
+    /// That it holds the sum so far, at the head of the inner loop.
+    pub(super) so_far: Term,
+    pub(super) head: Pc,
+}
+
+pub(super) fn rows(system: &System, nest: &Nest) -> Vec<Row> {
+    let span = |counter: &Counter| Some(counter.range(counter.start?, *counter.limits.first()?));
+    let mut found = Vec::new();
+    for inner in nest.counters.iter().filter(|counter| counter.step.abs() == 1) {
+        let row = |(cell, value): (Term, Term)| {
+            let is_outer = |outer: &&Counter| outer.var != inner.var && cell.contains(outer.var);
+            let outer =
+                nest.counters.iter().find(is_outer).filter(|_| !cell.contains(inner.var))?;
+            let summand = increment(cell, value).filter(|change| !change.reads().is_empty())?;
+            let sum = |end| Term::summation(summand.replace(inner.var, Term::cell()), end);
+            let holds = |(lo, hi)| cell.equals(sum(hi) - sum(lo));
+            Some(Row {
+                outer: outer.var,
+                range: span(outer)?,
+                total: holds(span(inner)?),
+                so_far: holds(inner.range(inner.start?, inner.var)),
+                head: system[inner.steady_on?].target,
+            })
+        };
+        let turn = inner.steady_on.into_iter().flat_map(|id| stores(system, &system[id]));
+        found.extend(turn.filter_map(row));
+    }
+    found
+}
+
+/// The cells, at `Cell`, of the arrays in which a loop counts how often each value occurs.
+pub(super) fn histograms(system: &System) -> Vec<Term> {
+    let histogram = |(cell, value): (Term, Term)| {
+        let &Node::Select(array, index) = cell.node() else { return None };
+        let counts = increment(cell, value)?.as_int() == Some(1) && !index.reads().is_empty();
+        (counts && array.is_var()).then(|| array.select(Term::cell()))
+    };
+    system.transitions.iter().flat_map(|step| stores(system, step)).filter_map(histogram).collect()
 }

@@ -30,14 +30,19 @@ pub(super) fn comparisons(system: &System, nest: &Nest, transition: &Transition)
 }
 
 /// The candidates that one transition suggests.
-pub(super) fn of_transition(system: &System, nest: &Nest, transition: &Transition) -> Vec<Term> {
+pub(super) fn of_transition(shape: &Shape, nest: &Nest, transition: &Transition) -> Vec<Term> {
+    let system = shape.system;
     let mut tests = comparisons(system, nest, transition);
     let whole = transition.guard.ground_part().conjuncts().into_iter();
     let whole = whole.filter(|test| test.size() <= MAX_TERM_SIZE);
     tests.extend(whole.filter(|test| !test.is_literal() && transition.target != Pc::BAD));
     let mut after = forward(system, transition, &nest.moving, None);
     let (mut definitions, mut assigned) = (Vec::new(), Vec::new());
-    for (cell, value) in stores(system, transition) {
+    // A ghost array stands for nothing but where a cell came from.
+    let is_inert = |&(cell, value): &(Term, Term)| {
+        shape.has_ghost_array(cell) && transition.inputs.iter().all(|&input| !value.contains(input))
+    };
+    for (cell, value) in stores(system, transition).into_iter().filter(|store| !is_inert(store)) {
         let mut cases = vec![cell.equals(value)];
         if let &Node::Ite(test, a, b) = value.node() {
             let case = |(test, value): (Term, Term)| {
@@ -252,7 +257,12 @@ pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
     let simple = |cell: &Term| {
         cell.as_read().is_some_and(|(array, _)| any_cell(array).arity() == cell.arity())
     };
-    let cells: Vec<_> = cells.into_iter().filter(simple).take(8).collect();
+    let cells: Vec<_> = cells
+        .into_iter()
+        .filter(simple)
+        .filter(|&cell| !shape.has_ghost_array(cell))
+        .take(8)
+        .collect();
     let mut found = Vec::new();
     for (place, &cell) in cells.iter().enumerate() {
         let at_positions =
@@ -266,4 +276,16 @@ pub(super) fn templates(shape: &Shape, pc: Pc, known: &[Term]) -> Vec<Term> {
         found.extend(others.flat_map(|other| variants(cell.equals(other)).into_iter().take(5)));
     }
     distinct(found)
+}
+
+/// Whether the cells in `candidate` decide between two indices, as between the children in a heap.
+/// That is a step of one turn, and no property of a range.
+pub(super) fn is_about_a_choice(candidate: Term) -> bool {
+    let is_choice = |part: Term| match *part.node() {
+        Node::Ite(test, a, b) if part.sort() == Sort::Int && !test.reads().is_empty() => [a, b]
+            .iter()
+            .all(|side| side.reads().is_empty() && side.linear().parts.iter().any(|own| own.1 > 1)),
+        _ => false,
+    };
+    !candidate.find_all(is_choice).is_empty()
 }

@@ -2,14 +2,16 @@
 
 use super::grid::Grid;
 use super::transitions::{assignments, increment};
-use super::tuning::{MAX_CONSTANTS, MAX_FIXED_CELLS, MAX_RELATED};
+use super::tuning::{MAX_CONSTANTS, MAX_FIXED_CELLS, MAX_RELATED, MAX_SUMMED_COUNTERS};
 use super::{Effort, Site, distinct};
 use crate::term::{Node, Sort, Term};
 
 pub(super) fn guesses(site: &Site, grid: &mut Grid) -> Vec<Term> {
     let mut guesses = between_ends(site, grid);
     if site.effort > Effort::Direct {
-        guesses.extend([rates(site), strides(site), laps(site)].concat());
+        guesses.extend(
+            [rates(site), strides(site), past_ghosts(site, grid), shares(site, grid)].concat(),
+        );
     }
     if site.effort > Effort::Plain {
         guesses.extend(capacities(site));
@@ -101,23 +103,48 @@ fn strides(site: &Site) -> Vec<Term> {
     turns.flat_map(|turn| assignments(system, turn)).filter_map(multiple).collect()
 }
 
-/// Of two indices that go round a buffer, one is ahead by some count, or by that less a lap.
-fn laps(site: &Site) -> Vec<Term> {
-    let system = site.shape.system;
-    let lap = |(var, update): (Term, Term)| {
-        update.find_all(|_| true).into_iter().find_map(|part| match *part.node() {
-            Node::Mod(next, size) if next.contains(var) => Some((var, size)),
-            _ => None,
-        })
-    };
-    let updates = site.nest.inner.iter().flat_map(|&id| assignments(system, &system[id]));
-    let rounding = distinct(updates.filter(|pair| pair.0.sort() == Sort::Int).filter_map(lap));
+/// A count is at least so much once the loop has passed a cell that it is known to count.
+fn past_ghosts(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let (steady, counts): (Vec<_>, Vec<_>) =
+        site.nest.counters.iter().partition(|counter| counter.steady_on.is_some());
     let mut guesses = Vec::new();
-    for &(front, size) in rounding.iter().take(MAX_FIXED_CELLS) {
-        for &(back, _) in rounding.iter().filter(|other| other.0 != front && other.1 == size) {
-            for counter in site.nest.counters.iter().take(MAX_RELATED) {
-                let end = back + counter.var;
-                guesses.push(front.equals(end) | front.equals(end - size));
+    for &ghost in site.shape.ghosts.iter().filter(|&&ghost| site.knows(ghost)) {
+        for counter in &steady {
+            let is_past = (ghost * counter.step).less(counter.var * counter.step);
+            let points = grid.truth(is_past);
+            for count in &counts {
+                let values = grid.column(count.var);
+                let least = points.ones().map(|at| values[at]).min().unwrap_or(0);
+                let bounds = (1..=least.min(MAX_FIXED_CELLS as i128)).map(Term::int);
+                guesses.extend(bounds.map(|least| is_past.implies(count.var.at_least(least))));
+            }
+        }
+    }
+    guesses
+}
+
+/// Where counters take turns, as in merging, one stays within the sum of two others.
+fn shares(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let counters = site.shape.nests.iter().flat_map(|nest| &nest.counters);
+    let unsteady =
+        counters.filter(|counter| counter.steady_on.is_none()).map(|counter| counter.var);
+    let mut vars = distinct(unsteady.filter(|&var| site.knows(var)));
+    // A loop that finishes off one of them may have outlived another.
+    let spans =
+        site.shape.spans().map(|span| span.1).filter(|end| end.is_var() && site.knows(*end));
+    let own = site.nest.counters.iter().map(|counter| counter.var).filter(|&var| site.knows(var));
+    if vars.len() >= 2 {
+        vars = distinct(vars.into_iter().chain(own).chain(spans));
+    }
+    vars.truncate(MAX_SUMMED_COUNTERS);
+    let mut guesses = Vec::new();
+    for &whole in vars.iter().filter(|&&var| site.nest.moves(var)) {
+        let parts: Vec<_> = vars.iter().copied().filter(|&var| var != whole).collect();
+        for (place, &a) in parts.iter().enumerate() {
+            for &b in &parts[..place] {
+                let is_plain = [a, b].into_iter().any(|part| grid.always(whole.at_most(part)));
+                guesses.extend((!is_plain).then(|| whole.at_most(a + b)));
+                guesses.push(whole.at_least(a + b));
             }
         }
     }

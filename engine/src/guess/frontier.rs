@@ -3,7 +3,7 @@
 
 use super::grid::Grid;
 use super::transitions::{stores, terms};
-use super::tuning::MAX_FIXED_CELLS;
+use super::tuning::{MAX_FIXED_CELLS, MAX_TERM_SIZE};
 use super::{Effort, Site, assumed, distinct};
 use crate::budget::Stopped;
 use crate::term::{Sort, Term};
@@ -61,4 +61,41 @@ pub(super) fn assumptions(site: &Site) -> Result<Vec<Term>, Stopped> {
         guesses.extend(site.inherited().filter(|lemma| !lemma.is_ground()));
     }
     Ok(guesses)
+}
+
+/// What must hold before a store for a goal to hold of the new cell, and likewise one step earlier.
+pub(super) fn preconditions(site: &Site) -> Result<Vec<Term>, Stopped> {
+    if site.effort <= Effort::Single || !site.has_samples() {
+        return Ok(Vec::new());
+    }
+    let system = site.shape.system;
+    let inner = || site.nest.inner.iter().map(|&id| &system[id]);
+    let (mut grid, mut guesses) = (Grid::new(site.samples, &[]), Vec::new());
+    for turn in inner() {
+        for (cell, _) in stores(system, turn) {
+            let Some((array, at)) = cell.as_read() else { continue };
+            let is_about = |goal: &&Term| goal.arity() == at.len() && goal.contains(array);
+            let is_first =
+                at.iter().filter_map(|&at| Some(at.equals(site.nest.counter_of(at)?.start?)));
+            let is_first = Term::or(is_first);
+            for goal in site.goals.iter().filter(is_about).flat_map(|&goal| parts(goal)) {
+                let mut wanted = vec![is_first | system.effect(turn).apply(goal).instantiate(&at)];
+                if turn.source != site.pc {
+                    let steps =
+                        inner().filter(|step| (step.source, step.target) == (site.pc, turn.source));
+                    wanted = steps.map(|step| system.effect(step).apply(wanted[0])).collect();
+                }
+                wanted.retain(|&guess| guess.size() <= MAX_TERM_SIZE && site.knows(guess));
+                guesses.extend(wanted.into_iter().filter(|&guess| grid.always(guess)));
+            }
+        }
+    }
+    site.budget.spend(grid.work())?;
+    Ok(guesses)
+}
+
+/// A goal, and each of its cases that is about cells: the others may be assertions that came before.
+fn parts(goal: Term) -> Vec<Term> {
+    let cases = goal.disjuncts().into_iter().filter(|case| !case.reads().is_empty());
+    distinct([goal].into_iter().chain(cases))
 }

@@ -7,7 +7,7 @@ use super::candidates::{abstractions, bind, index_vars};
 use super::failures::cases;
 use super::nest::{Counter, Nest};
 use super::shape::Shape;
-use super::transitions::{assignments, increment, stores};
+use super::transitions::{any_cell, assignments, increment, stores};
 use super::tuning::{MAX_GOALS, MAX_SUM_GOAL_SIZE, MAX_TERM_SIZE};
 use super::{assumed, distinct};
 use crate::system::{Invariant, Pc, System, Transition};
@@ -85,6 +85,7 @@ fn assertion(case: Vec<Term>, shape: &Shape, nest: &Nest, transition: &Transitio
     vars.retain(|var| transition.inputs.contains(var));
     goals.extend([unranged, bind(keeping(&|_| true), &vars)]);
     goals.extend(of_chosen_cell(on_cells, shape, transition.source));
+    goals.extend(of_last_cell(unranged, shape));
     goals.retain(|goal| goal.vars().iter().all(|var| !transition.inputs.contains(var)));
     goals
 }
@@ -105,6 +106,24 @@ fn of_chosen_cell(goal: Term, shape: &Shape, pc: Pc) -> Vec<Term> {
     let general = bind(goal, &chosen);
     let there = (0..).map(Term::bound).zip(chosen).map(|(bound, var)| bound.equals(var));
     vec![general, Term::and(there).implies(general)]
+}
+
+/// A goal about the last cell of a table, for every cell: each is the answer for a smaller size.
+fn of_last_cell(goal: Term, shape: &Shape) -> Vec<Term> {
+    let [last] = goal.reads()[..] else { return Vec::new() };
+    let Some((array, at)) = last.as_read().filter(|_| goal.is_ground()) else { return Vec::new() };
+    let size = |(&index, k): (&Term, u32)| {
+        let is_end = shape.spans().any(|span| (span.1 - index).as_int().is_some());
+        let [size] = index.vars()[..] else { return None };
+        let value = (index - Term::bound(k)).solve_for(size)?;
+        (is_end && shape.is_constant(size)).then_some((size, value))
+    };
+    let sizes: Vec<_> = at.iter().zip(0..).map(size).collect::<Option<_>>().unwrap_or_default();
+    let general = goal.replace(last, any_cell(array));
+    // The size of a square table may stand for either index.
+    let orders = [sizes.clone(), sizes.into_iter().rev().collect()];
+    let orders = orders.into_iter().filter(|sizes| !sizes.is_empty());
+    distinct(orders.map(|sizes| Substitution::from_iter(sizes).apply(general)))
 }
 
 /// The goals before a transition that leaves `nest`, given those after it.
@@ -205,7 +224,11 @@ fn final_cell(read: Term, (cell, mut value): (Term, Term), nest: &Nest) -> Optio
         value = lockstep.apply(value);
         turn.push((counter.var, (lockstep.apply(at) - wanted).solve_for(counter.var)?));
     }
+    // What else moves has another value in that turn.
+    let is_fixed =
+        |var: &Term| var.sort().is_array() || !nest.moving.contains(var) || read.contains(*var);
     Some(Substitution::from_iter(turn).apply(value))
+        .filter(|value| value.vars().iter().all(is_fixed))
 }
 
 /// The value of an accumulator after the remaining turns.

@@ -2,7 +2,7 @@
 //! bound variables, chosen around the cut points of that state.
 
 use super::samples::Sample;
-use super::tuning::POINTS_PER_DIMENSION;
+use super::tuning::{LONGEST_DENSE_RANGE, POINTS_PER_DIMENSION};
 use crate::model::{Evaluator, Value};
 use crate::term::{Integer, Node, Term};
 use fixedbitset::FixedBitSet;
@@ -44,6 +44,32 @@ impl<'a> Grid<'a> {
             grid.runs.extend(points.iter().map(|_| sample.run));
             grid.states.push((state, points));
             if grid.len() > POINTS_PER_DIMENSION * cuts.len().pow(2).max(1) {
+                break;
+            }
+        }
+        grid
+    }
+
+    /// Every point of a box, its far sides included, where a range may depend on the variables
+    /// before it. A box of several dimensions is large, so it takes one state of each run.
+    pub(super) fn dense(samples: &'a [Sample], ranges: &[(Term, Term)]) -> Grid<'a> {
+        let mut grid = Grid { states: Vec::new(), runs: Vec::new(), columns: FxHashMap::default() };
+        let mut seen = BTreeSet::new();
+        for sample in samples.iter().filter(|sample| seen.insert(sample.run) || ranges.len() == 1) {
+            let mut state = sample.state.evaluator();
+            let mut points = vec![Vec::new()];
+            for &(lo, hi) in ranges {
+                let extended = |point: &Vec<i128>| {
+                    state.bind(point);
+                    let (lo, hi) = state.int(lo).zip(state.int(hi)).unwrap_or_default();
+                    let values = (lo..=hi.max(lo)).take(LONGEST_DENSE_RANGE);
+                    values.map(|at| [&point[..], &[at]].concat()).collect::<Vec<_>>()
+                };
+                points = points.iter().flat_map(extended).collect();
+            }
+            grid.runs.extend(points.iter().map(|_| sample.run));
+            grid.states.push((state, points));
+            if grid.len() > POINTS_PER_DIMENSION * ranges.len() {
                 break;
             }
         }

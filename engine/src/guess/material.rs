@@ -69,7 +69,7 @@ impl Material {
                 .flat_map(|t| candidates::comparisons(system, nest, t))
                 .collect(),
             candidates: transitions()
-                .flat_map(|t| candidates::of_transition(system, nest, t))
+                .flat_map(|t| candidates::of_transition(shape, nest, t))
                 .collect(),
             cuts: cuts::of_nest(shape, nest),
         })

@@ -7,6 +7,8 @@
 mod accumulators;
 mod assumed;
 mod candidates;
+mod closed;
+mod contents;
 mod counters;
 mod cuts;
 mod failures;
@@ -14,11 +16,15 @@ mod fit;
 mod frontier;
 mod goals;
 mod grid;
+mod heaps;
 mod houdini;
+mod inverse;
 mod material;
 mod nest;
 mod pairs;
+mod piecewise;
 mod regions;
+mod rings;
 mod roles;
 mod samples;
 mod scalars;
@@ -38,8 +44,10 @@ use crate::check::check;
 use crate::established::Established;
 use crate::event::Observer;
 use crate::outcome::Outcome;
+use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
+use closed::ClosedForms;
 use houdini::Filter;
 use material::Material;
 use rustc_hash::FxHashSet;
@@ -77,8 +85,17 @@ const ROUNDS: [Effort; 7] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 5] =
-    [scalars::propose, frontier::assumptions, frontier::propose, sums::propose, regions::propose];
+const PROPOSERS: [Proposer; 9] = [
+    scalars::propose,
+    frontier::assumptions,
+    frontier::propose,
+    frontier::preconditions,
+    sums::propose,
+    heaps::propose,
+    rings::propose,
+    inverse::propose,
+    regions::propose,
+];
 
 /// Decides `system` if guessing or a sample run can. Its lemmas join `known`.
 pub(crate) fn guess(
@@ -93,52 +110,97 @@ pub(crate) fn guess(
         shrunk.as_ref().map_or(system, |shrunk| &shrunk.system),
         budget,
     )?;
-    let shape = Shape::of(&small);
-    let material = Material::of(&shape);
-    let mut samples = Samples::new(&shape);
+    let shape = &Shape::of(&small);
     let back = shrunk.as_ref().map(Shrunk::back).unwrap_or_default();
-    let mut filter = Filter::new(system, known.lemmas(), back, budget);
+    let mut solver = Solver::new(budget);
+    if shape.divides_sums() {
+        solver.prefer_simplex();
+    }
+    let filter = Filter::new(system, known.lemmas(), back, solver);
+    let (material, samples) = (Material::of(shape), Samples::new(shape));
+    let mut guesser = Guesser { shape, material, samples, filter, hints, budget };
     for effort in ROUNDS {
-        if let Some(trace) = samples.extend(&shape, effort, budget)?.filter(|_| shrunk.is_none()) {
+        let failure = guesser.samples.extend(shape, effort, budget)?;
+        if let Some(trace) = failure.filter(|_| shrunk.is_none()) {
             return Ok(Some(Outcome::Unsafe(trace)));
         }
-        for (place, nest) in
-            shape.nests.iter().enumerate().filter(|(_, nest)| nest.pcs != [Pc::INIT])
-        {
-            let mut guesses = Invariant::default();
-            for &pc in &nest.pcs {
-                let local = material.at(&shape, place, pc, effort);
-                let site = Site {
-                    shape: &shape,
-                    nest,
-                    pc,
-                    effort,
-                    budget,
-                    filter: &filter,
-                    samples: samples.at(pc),
-                    goals: &material.goals[pc],
-                    comparisons: &local.comparisons,
-                    candidates: &local.candidates,
-                    cuts: &local.cuts,
-                    conditions: &conditions(
-                        &shape,
-                        pc,
-                        &local.comparisons,
-                        nest,
-                        samples.at(pc),
-                        effort,
-                    ),
-                };
-                guesses[pc] = propose(&site, &hints[pc])?;
+        let closed = match effort {
+            Effort::Direct => ClosedForms::default(),
+            _ => ClosedForms::of(shape, &guesser.samples, budget)?,
+        };
+        // Closed forms are seldom linear, and would make each wrong guess slow to refute.
+        let alone = (effort == Effort::Single && !closed.is_empty()).then_some(Effort::Direct);
+        for effort in alone.into_iter().chain([effort]) {
+            for place in (0..shape.nests.len()).filter(|&at| shape.nests[at].pcs != [Pc::INIT]) {
+                let guesses = guesser.guesses(place, effort, &closed)?;
+                known.add(&guesser.filter.sift(&shape.nests[place], guesses)?, observer);
             }
-            known.add(&filter.sift(nest, guesses)?, observer);
-        }
-        let checked = filter.proof()?.map(|invariant| check(system, &invariant, budget));
-        if let Some(outcome) = checked.and_then(Outcome::of_claim) {
-            return Ok(Some(outcome));
+            let proof = guesser.filter.proof()?;
+            let checked = proof.map(|invariant| check(system, &invariant, budget));
+            if let Some(outcome) = checked.and_then(Outcome::of_claim) {
+                return Ok(Some(outcome));
+            }
         }
     }
     Ok(None)
+}
+
+struct Guesser<'a> {
+    shape: &'a Shape<'a>,
+    material: Material,
+    samples: Samples,
+    filter: Filter<'a>,
+    hints: &'a Invariant,
+    budget: &'a Budget,
+}
+
+impl Guesser<'_> {
+    /// For each location of the nest at `place`.
+    fn guesses(
+        &self,
+        place: usize,
+        effort: Effort,
+        closed: &ClosedForms,
+    ) -> Result<Invariant, Stopped> {
+        let Guesser { shape, material, filter, budget, .. } = self;
+        let nest = &shape.nests[place];
+        let local = |&pc: &Pc| {
+            let pool = material.at(shape, place, pc, effort);
+            let needed = closed.candidates.iter().filter(|&&own| shape.knows(pc, own));
+            let goals: Vec<_> = material.goals[pc].iter().chain(needed).copied().collect();
+            let samples = self.samples.at(pc);
+            let conditions = conditions(shape, pc, &pool.comparisons, nest, samples, effort);
+            (pc, pool, goals, conditions)
+        };
+        let locals: Vec<_> = nest.pcs.iter().map(local).collect();
+        let sites = locals.iter().map(|(pc, pool, goals, conditions)| Site {
+            shape,
+            nest,
+            pc: *pc,
+            effort,
+            budget,
+            filter,
+            samples: self.samples.at(*pc),
+            goals,
+            comparisons: &pool.comparisons,
+            candidates: &pool.candidates,
+            cuts: &pool.cuts,
+            conditions,
+        });
+        let mut guesses = Invariant::default();
+        for site in sites.clone() {
+            let hints = [&self.hints[site.pc][..], &closed.guesses[site.pc]].concat();
+            guesses[site.pc] = propose(&site, &hints)?;
+        }
+        if effort > Effort::Single && nest.pcs.len() > 1 {
+            let all = distinct(guesses.iter().map(|guess| guess.1));
+            for site in sites {
+                let borrowed = regions::borrowed(&site, &all, &guesses[site.pc])?;
+                guesses[site.pc].extend(borrowed);
+            }
+        }
+        Ok(guesses)
+    }
 }
 
 fn propose(site: &Site, hints: &[Term]) -> Result<Vec<Term>, Stopped> {

@@ -112,3 +112,23 @@ pub(super) fn halves(candidate: Term) -> Vec<Term> {
     let is_of_matrix = candidate.arity() == 2 && candidate.reads().iter().any(is_cell);
     sides.into_iter().filter(|_| is_of_matrix).map(|side| side.implies(candidate)).collect()
 }
+
+/// That two cells of one array differ can only be meant of two different cells.
+pub(super) fn off_diagonal(candidate: Term) -> Term {
+    let (j, k) = (Term::bound(0), Term::bound(1));
+    let is_distinctness = matches!(candidate.node(), Node::Not(_))
+        && candidate.arity() == 2
+        && candidate.replace(k, j) == Term::bool(false);
+    if is_distinctness { j.less(k).implies(candidate) } else { candidate }
+}
+
+/// A goal that compares each cell with the top of a stack, for every top that the stack has had.
+pub(super) fn prefixes(shape: &Shape, goal: Term) -> Option<Term> {
+    let is_top = |read: &Term| {
+        read.is_ground()
+            && read.as_read().is_some_and(|(_, at)| at.len() == 1 && !shape.is_constant(at[0]))
+    };
+    let (j, k) = (Term::bound(0), Term::bound(1));
+    let top = goal.reads().into_iter().find(is_top).filter(|_| goal.arity() == 1)?;
+    Some(j.at_most(k).implies(goal.replace(top, top.as_read()?.0.select(k))))
+}

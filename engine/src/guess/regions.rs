@@ -2,9 +2,11 @@
 
 use super::candidates::{self, bind};
 use super::fit::{monomials, relations};
+use super::grid::Grid;
 use super::space::{Range, Spaces};
+use super::subsume::subsumes;
 use super::transitions::stores;
-use super::tuning::{MAX_ARITY, MAX_CELL_GUESSES, MAX_RELATED};
+use super::tuning::{MAX_ARITY, MAX_BORROWED, MAX_CELL_GUESSES, MAX_RELATED};
 use super::{Effort, Site, distinct, pairs, visited};
 use crate::budget::Stopped;
 use crate::term::{Node, Sort, Term};
@@ -22,7 +24,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     guesses.retain(|&guess| {
         guess.arity() <= MAX_ARITY
             && !site.is_established(guess)
-            && spaces.of(guess).grid.always(guess)
+            && spaces.of(guess).bears_out(guess)
     });
     guesses.truncate(MAX_CELL_GUESSES);
     if !site.has_samples() {
@@ -54,12 +56,33 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     Ok(guesses)
 }
 
+/// Of the guesses at all the heads of a nest, those about single cells that this one lacks, though
+/// its samples agree. The filter would drop them everywhere.
+pub(super) fn borrowed(site: &Site, all: &[Term], own: &[Term]) -> Result<Vec<Term>, Stopped> {
+    let mut spaces = Spaces::new(site);
+    let is_lacking = |&&guess: &&Term| {
+        guess.arity() == 1
+            && site.knows(guess)
+            && !site.is_established(guess)
+            && !own.iter().any(|&own| subsumes(own, guess))
+    };
+    let lacking = all.iter().filter(is_lacking).copied();
+    let agreed = lacking.filter(|&guess| site.has_samples() && spaces.of(guess).bears_out(guess));
+    let agreed = agreed.take(MAX_BORROWED).collect();
+    site.budget.spend(spaces.work())?;
+    Ok(agreed)
+}
+
 /// The candidates that the assertions ask for, and then those that the program states.
 fn given(site: &Site) -> Vec<Term> {
     let mut candidates: Vec<_> =
         site.goals.iter().copied().filter(|goal| !goal.is_ground()).collect();
     candidates.extend(site.goals.iter().flat_map(|&goal| pairs::triangles(goal)));
-    candidates.extend(site.candidates);
+    if site.effort > Effort::Single {
+        candidates.extend(site.goals.iter().flat_map(|&goal| pairs::prefixes(site.shape, goal)));
+    }
+    candidates.extend(site.candidates.iter().map(|&candidate| pairs::off_diagonal(candidate)));
+    candidates.retain(|&candidate| !candidates::is_about_a_choice(candidate));
     if site.shape.is_triangular() {
         candidates.extend(
             candidates.iter().flat_map(|&candidate| pairs::halves(candidate)).collect::<Vec<_>>(),
@@ -132,7 +155,11 @@ fn fitted(site: &Site, candidates: &[Term], spaces: &mut Spaces) -> Vec<Term> {
         let polynomial = (1..=site.degree()).find_map(|degree| fit(&constants, degree, &[]));
         let relation = polynomial
             .or_else(|| fit(&constants, 1, &others))
-            .or_else(|| fit(&anything, 1, &others));
+            .or_else(|| fit(&anything, 1, &others))
+            .or_else(|| {
+                let factors = [&anything[..1], &others, &anything[1..]].concat();
+                (site.degree() > 1 && site.nest.pcs.len() > 1).then(|| fit(&factors, 2, &[]))?
+            });
         found.extend(relation.map(|relation| relation.1));
     }
     found
@@ -166,6 +193,9 @@ fn written(site: &Site) -> Vec<(Term, Range)> {
             } else {
                 vec![(start, limit)]
             };
+            if here && nest.pcs.len() > 1 && cell.arity() == 1 {
+                found.extend(segments(site).into_iter().map(|range| (cell, range)));
+            }
             found.extend(ranges.into_iter().map(|(from, to)| (cell, counter.range(from, to))));
         }
         if here {
@@ -173,7 +203,28 @@ fn written(site: &Site) -> Vec<(Term, Range)> {
         }
     }
     found.retain(|&(cell, (lo, hi))| {
-        cell.sort() == Sort::Int && [cell, lo, hi].into_iter().all(|t| site.knows(t))
+        cell.sort() == Sort::Int
+            && !site.shape.has_ghost_array(cell)
+            && [cell, lo, hi].into_iter().all(|t| site.knows(t))
     });
     distinct(found)
+}
+
+/// The ranges between neighbouring places at which the counters of a nest start, stand and stop.
+fn segments(site: &Site) -> Vec<Range> {
+    let mut states = Grid::new(site.samples, &[]);
+    let places = site.nest.counters.iter().flat_map(|counter| {
+        let places = counter.start.iter().chain([&counter.var]).chain(counter.limits.first());
+        places.map(|&place| counter.range(place, place).0)
+    });
+    let places = distinct(places.filter(|&place| site.knows(place)));
+    let pairs = places.iter().flat_map(|&lo| places.iter().map(move |&hi| (lo, hi)));
+    let ordered: Vec<_> =
+        pairs.filter(|&(lo, hi)| lo != hi && states.always(lo.at_most(hi))).collect();
+    let is_split = |(lo, hi): Range| {
+        places
+            .iter()
+            .any(|&middle| ordered.contains(&(lo, middle)) && ordered.contains(&(middle, hi)))
+    };
+    ordered.iter().copied().filter(|&range| !is_split(range)).collect()
 }

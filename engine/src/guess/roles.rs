@@ -1,8 +1,8 @@
 //! What a system uses its variables and constants for.
 
 use super::nest::Nest;
-use super::transitions::{addends, assignments, terms};
-use crate::system::{System, Transition};
+use super::transitions::{addends, assignments, stores, terms};
+use crate::system::{Pc, System, Transition};
 use crate::term::{Node, Sort, Term};
 use crate::universal;
 use std::collections::BTreeSet;
@@ -21,16 +21,31 @@ fn indices(system: &System) -> Vec<Vec<Term>> {
     found
 }
 
-/// The integers that bear on nothing but themselves. They are there for lemmas to use as indices.
+/// The integers and arrays that bear on no guard. They are there for lemmas to use as indices.
 pub(super) fn ghosts(system: &System) -> BTreeSet<Term> {
-    let vars = system.locations.iter().flat_map(|location| &location.vars);
-    let mut found: BTreeSet<_> = vars.copied().filter(|var| var.sort() == Sort::Int).collect();
-    for transition in &system.transitions {
-        let others = assignments(system, transition)
-            .flat_map(|(var, update)| update.vars().into_iter().filter(move |&used| used != var));
-        others.chain(transition.guard.vars()).for_each(|used| _ = found.remove(&used));
+    let guards = system.transitions.iter().flat_map(|transition| transition.guard.vars());
+    let used = with_sources(system, guards.collect(), Term::vars);
+    let vars = system.locations.iter().flat_map(|location| &location.vars).copied();
+    vars.filter(|var| var.sort() != Sort::Bool && !used.contains(var)).collect()
+}
+
+/// `found`, and the `parts` of whatever is assigned to one of them.
+fn with_sources(
+    system: &System,
+    mut found: BTreeSet<Term>,
+    parts: fn(Term) -> Vec<Term>,
+) -> BTreeSet<Term> {
+    loop {
+        let known = found.len();
+        for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
+            if var != update && found.contains(&var) {
+                found.extend(parts(update));
+            }
+        }
+        if found.len() == known {
+            return found;
+        }
     }
-    found
 }
 
 pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
@@ -41,17 +56,7 @@ pub(super) fn positions(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
     let assumed = system.transitions.iter().flat_map(|transition| transition.guard.universals());
     found.extend(assumed.flat_map(universal::ends).flat_map(addends));
     found.retain(|var| var.is_ground());
-    loop {
-        let known = found.len();
-        for (var, update) in system.transitions.iter().rev().flat_map(|t| assignments(system, t)) {
-            if var != update && found.contains(&var) {
-                found.extend(addends(update));
-            }
-        }
-        if found.len() == known {
-            return found;
-        }
-    }
+    with_sources(system, found, addends)
 }
 
 pub(super) fn bases(system: &System, nests: &[Nest]) -> BTreeSet<Term> {
@@ -88,6 +93,7 @@ pub(super) fn landmarks(system: &System, positions: &BTreeSet<Term>) -> Vec<i128
                 && let sum = difference.linear()
                 && let Some((atom, sign)) = sum.as_signed_atom()
                 && !positions.contains(&atom)
+                && !super::tuning::SMALL_TYPE_LIMITS.iter().any(|&limit| sum.constant == -limit)
                 && sum.constant.abs() <= super::tuning::LARGEST_LANDMARK
             {
                 found.extend((-sum.constant * sign).to_i128());
@@ -150,4 +156,37 @@ pub(super) fn touched(system: &System, transition: &Transition) -> Vec<Term> {
         .filter(|&(var, update)| var != update && !is_arbitrary(update));
     let used = changes.flat_map(|(var, update)| [var, update]).chain([transition.guard]);
     used.flat_map(Term::vars).filter(|var| var.sort().is_array()).collect()
+}
+
+/// The arrays whose indices are multiplied or divided by a small constant, each with that constant.
+pub(super) fn trees(system: &System) -> Vec<(Term, i128)> {
+    let tree = |read: Term| {
+        let &Node::Select(array, index) = read.node() else { return None };
+        let arity = |part: Term| match *part.node() {
+            Node::Div(node, divisor) if node.vars().len() == 1 => divisor.as_int(),
+            Node::Sum(ref sum) if sum.parts.len() == 1 => sum.parts[0].1.to_i128(),
+            _ => None,
+        };
+        let mut arities = index.find_all(|_| true).into_iter().filter_map(arity);
+        let arity = arities.find(|arity| (2..=super::tuning::MAX_CHILDREN).contains(arity))?;
+        (array.is_var() && read.sort() == Sort::Int).then_some((array, arity))
+    };
+    super::distinct(
+        system.transitions.iter().flat_map(terms).flat_map(Term::reads).filter_map(tree),
+    )
+}
+
+/// The cells that a loop writes in each turn without moving on, unless their indices are constants.
+pub(super) fn held_cells(system: &System) -> Vec<(Pc, Term)> {
+    let mut found = Vec::new();
+    for turn in system.transitions.iter().filter(|step| step.source == step.target) {
+        let mut effect = system.effect(turn);
+        for (cell, _) in stores(system, turn) {
+            let at = cell.as_read().map(|read| read.1).unwrap_or_default();
+            let stays = at.iter().all(|&index| index.is_ground() && effect.apply(index) == index);
+            let is_fixed = at.iter().all(|index| index.as_int().is_some());
+            found.extend((stays && !is_fixed).then_some((turn.source, cell)));
+        }
+    }
+    super::distinct(found)
 }

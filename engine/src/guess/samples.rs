@@ -33,6 +33,8 @@ pub(super) struct Sample {
 struct Move {
     id: TransitionId,
     stays: bool,
+    /// Whether there is a later nest to get to.
+    goes_on: bool,
     fixed: Term,
     open: Vec<(Term, Vec<Term>)>,
 }
@@ -43,10 +45,10 @@ struct Style {
     size: i128,
     low: i128,
     high: i128,
-    /// Successive values climb, as in a sorted array.
-    climbs: bool,
-    /// Many values are at or next to a constant of the program.
-    aims: bool,
+    /// Successive values climb or fall, as in a sorted array, unless this is zero.
+    slope: i128,
+    /// Of eight values, how many are at or next to a constant of the program.
+    aims: usize,
     last: i128,
 }
 
@@ -68,6 +70,7 @@ impl Samples {
                 outgoing[transition.source.0].push(Move {
                     id,
                     stays: nest.inner.contains(&id),
+                    goes_on: nest.exits.iter().any(|&exit| system[exit].target != Pc::BAD),
                     fixed,
                     open,
                 });
@@ -125,8 +128,8 @@ impl Samples {
             size,
             low,
             high,
-            climbs: self.rng.usize(..4) == 0,
-            aims: self.rng.usize(..3) == 0,
+            slope: [1, 1, -1, 0, 0, 0, 0, 0, 0][self.rng.usize(..9)],
+            aims: [4, 8, 0, 0, 0][self.rng.usize(..5)],
             last: low,
         };
         // Few styles get past an assumption such as sortedness.
@@ -138,8 +141,20 @@ impl Samples {
             style = Style { size, last: tried.low, ..tried };
         }
         let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
+        let (mut latest, mut retries) = (None, RETRIES);
         while steps.len() < RUN_STEPS {
-            let Some((step, next)) = self.step(shape, pc, state, &mut style) else { break };
+            let Some((step, next)) = self.step(shape, pc, state, &mut style) else {
+                // An assumption may be about an input of some steps ago.
+                let goes_on = self.outgoing[pc.0].iter().any(|own| own.goes_on);
+                let Some(place) = latest.take().filter(|_| goes_on && retries > 0) else { break };
+                let Some(Step { transition, values }) = steps.drain(place..).next() else { break };
+                (pc, state, retries) = (shape.system[transition].source, values, retries - 1);
+                continue;
+            };
+            let transition = &shape.system[step.transition];
+            if transition.source != Pc::INIT && !transition.inputs.is_empty() {
+                latest = Some(steps.len());
+            }
             (pc, state) = (shape.system[step.transition].target, next);
             // Such growth soon makes every step slow, and is of no use to a fit.
             if shape.scalars(pc).any(|var| state.get(var).as_int().is_none()) {
@@ -291,7 +306,7 @@ impl Inputs<'_> {
             _ if input.sort().is_array() => {
                 // Each array climbs by itself, and not every one does.
                 let whole = *self.style;
-                self.style.climbs &= self.rng.usize(..3) > 0;
+                self.style.slope *= i128::from(self.rng.usize(..3) > 0);
                 let array = self.value(input.sort(), 1);
                 *self.style = whole;
                 array
@@ -306,13 +321,14 @@ impl Inputs<'_> {
     fn value(&mut self, sort: Sort, depth: i128) -> Value {
         match sort {
             Sort::Bool => Value::Bool(self.rng.bool()),
-            Sort::Int if self.style.climbs => {
-                self.style.last += self.rng.i128(0..3);
+            Sort::Int if self.style.slope != 0 => {
+                self.style.last += self.style.slope * self.rng.i128(0..3);
                 Value::int(self.style.last)
             }
-            Sort::Int if self.style.aims && self.rng.bool() => {
+            Sort::Int if self.rng.usize(..8) < self.style.aims => {
                 let landmark = self.rng.choice(&self.shape.landmarks).unwrap_or(&0);
-                Value::int(landmark + self.rng.i128(-2..=2) / 2)
+                let is_exact = self.style.aims == 8 && self.shape.landmarks.len() > 2;
+                Value::int(landmark + if is_exact { 0 } else { self.rng.i128(-2..=2) / 2 })
             }
             Sort::Int => Value::int(self.rng.i128(self.style.low..=self.style.high)),
             Sort::Array(&element) => {

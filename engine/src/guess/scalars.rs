@@ -1,11 +1,12 @@
 //! Guesses without a quantifier: bounds, equalities and congruences that the samples bear out.
 
+use super::candidates::index_vars;
 use super::fit::{monomials, relations};
 use super::grid::Grid;
 use super::subsume::subsumes;
 use super::transitions::{assignments, forward, stores};
-use super::tuning::{MAX_RELATED, MAX_SCALAR_GUESSES};
-use super::{Effort, Site, counters, distinct};
+use super::tuning::{MAX_FLAGS, MAX_PHASE_TESTS, MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::{Effort, Site, counters, distinct, piecewise};
 use crate::budget::Stopped;
 use crate::term::{Integer, Node, Sort, Term};
 
@@ -40,12 +41,50 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
             guesses.extend(cases.into_iter().map(|case| condition.implies(case)));
         }
     }
+    if site.effort > Effort::Single {
+        // If what must not happen is so, then a search is still on its way there.
+        let is_settled = |goal: &&Term| !goal.reads().is_empty() && !site.nest.moves(**goal);
+        for &goal in goals.iter().filter(is_settled).take(MAX_FLAGS) {
+            let mut cases = bounds(site, &mut grid, !goal);
+            let is_about_search = |case: &Term| {
+                site.nest.moves(*case)
+                    && case.vars().iter().any(|&var| index_vars(goal).contains(&var))
+            };
+            cases.retain(|case| is_about_search(case) && !grid.always(*case) && !grid.always(goal));
+            guesses.extend(cases.into_iter().map(|case| goal | case));
+        }
+    }
+    if site.effort > Effort::Plain {
+        for phase in phases(site, &mut grid) {
+            let mut cases = fitted(site, &mut grid, phase);
+            cases.retain(|&case| !grid.always(case));
+            guesses.extend(cases.into_iter().map(|case| phase.implies(case)));
+        }
+    }
     guesses.retain(|&guess| site.knows(guess) && grid.always(guess));
     let mut guesses =
         distinct(guesses.into_iter().flat_map(|guess| sharpened(site, &mut grid, guess)));
     guesses.truncate(MAX_SCALAR_GUESSES);
     site.budget.spend(grid.work())?;
     Ok(guesses)
+}
+
+/// The combinations of outcomes that the samples have for the tests on which the updates branch.
+fn phases(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let turns = site.nest.inner.iter().map(|&id| &site.shape.system[id]);
+    let updates = turns.flat_map(|turn| &turn.updates).filter(|update| update.sort() == Sort::Int);
+    let tests = updates.flat_map(|&update| piecewise::tests(update));
+    let tests = distinct(tests.filter(|&test| site.knows(test) && site.nest.moves(test)));
+    let mut phases = vec![Term::bool(true)];
+    for test in tests.into_iter().take(MAX_PHASE_TESTS) {
+        let split = |phase: Term| {
+            let parts = vec![phase & test, phase & !test];
+            if parts.iter().any(|&part| grid.truth(part).is_clear()) { vec![phase] } else { parts }
+        };
+        phases = phases.into_iter().flat_map(split).collect();
+    }
+    phases.retain(|phase| phase.as_bool().is_none());
+    phases
 }
 
 /// In place of a disjunction, those of its parts that seem to hold by themselves.
@@ -104,7 +143,9 @@ fn on_entry(site: &Site) -> Vec<Term> {
         guesses.extend(tests.into_iter().map(|test| after.apply(test)));
         let is_inner = site.nest.pcs.contains(&transition.source);
         for (cell, value) in if is_inner { Vec::new() } else { stores(system, transition) } {
-            if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int()) {
+            if let (Some((array, at)), Some(_)) = (cell.as_read(), value.as_int())
+                && !site.shape.has_ghost_array(cell)
+            {
                 let at: Vec<_> = at.into_iter().map(|index| after.apply(index)).collect();
                 guesses.push(array.select_at(&at).equals(value));
             }

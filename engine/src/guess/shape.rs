@@ -2,7 +2,9 @@
 
 use super::accumulators;
 use super::nest::Nest;
-use super::roles::{bases, fixed_cells, flags, ghosts, landmarks, ordered, positions};
+use super::roles::{
+    bases, fixed_cells, flags, ghosts, held_cells, landmarks, ordered, positions, trees,
+};
 use super::transitions::terms;
 use crate::system::{Pc, System};
 use crate::term::{Node, Sort, Term};
@@ -20,15 +22,22 @@ pub(super) struct Shape<'a> {
     pub(super) bases: BTreeSet<Term>,
     /// The positions that only lemmas have a use for.
     pub(super) ghosts: BTreeSet<Term>,
+    ghost_arrays: BTreeSet<Term>,
     /// The arrays whose cells are compared for order, or with each other.
     pub(super) ordered: BTreeSet<Term>,
     /// What some loop or guard adds up, over `Cell`.
     pub(super) summands: Vec<Term>,
+    pub(super) histograms: Vec<Term>,
+    pub(super) rows: Vec<accumulators::Row>,
     pub(super) results: Vec<accumulators::Derived>,
     /// Tests of the variables that are only ever set to constants.
     pub(super) flags: Vec<Term>,
     /// The cells that the program names by constant indices, and so uses like scalars.
     fixed_cells: Vec<Term>,
+    /// The cells that a loop writes again and again, and so uses like scalars, each with that loop.
+    held_cells: Vec<(Pc, Term)>,
+    /// The arrays that may hold a tree, each with the number of a node's children.
+    pub(super) trees: Vec<(Term, i128)>,
     /// The constants that the program compares data with.
     pub(super) landmarks: Vec<i128>,
     pub(super) is_linear: bool,
@@ -53,20 +62,28 @@ impl<'a> Shape<'a> {
         let landmarks = landmarks(system, &positions);
         let bases = bases(system, &nests);
         positions.retain(|var| !bases.contains(var));
-        let ghosts = ghosts(system);
+        let (ghost_arrays, ghosts): (BTreeSet<_>, BTreeSet<_>) =
+            ghosts(system).into_iter().partition(|var| var.sort().is_array());
         positions.extend(&ghosts);
         let stated = accumulators::stated(system).into_iter().map(|summation| summation.0);
+        let histograms = accumulators::histograms(system);
+        let stated = stated.chain(histograms.iter().copied());
         Shape {
             system,
             summands: super::distinct(
                 nests.iter().flat_map(|nest| accumulators::summands(system, nest)).chain(stated),
             ),
+            histograms,
+            rows: nests.iter().flat_map(|nest| accumulators::rows(system, nest)).collect(),
             results: nests.iter().flat_map(|nest| accumulators::results(system, nest)).collect(),
             flags: flags(system),
+            held_cells: held_cells(system),
+            trees: trees(system),
             nests,
             positions,
             bases,
             ghosts,
+            ghost_arrays,
             ordered: ordered(system),
             fixed_cells: fixed_cells(system),
             landmarks,
@@ -100,8 +117,23 @@ impl<'a> Shape<'a> {
 
     /// The integer variables of `pc`, and the cells that serve as such.
     pub(super) fn quantities(&self, pc: Pc) -> impl Iterator<Item = Term> {
-        let cells = self.fixed_cells.iter().copied().filter(move |&cell| self.knows(pc, cell));
+        let held = self.held_cells.iter().filter(move |held| held.0 == pc).map(|held| held.1);
+        let cells = held.chain(self.fixed_cells.iter().copied());
+        let cells = cells.filter(move |&cell| self.knows(pc, cell));
         self.scalars(pc).chain(cells.take(super::tuning::MAX_FIXED_CELLS))
+    }
+
+    /// Whether it divides or narrows a finished sum of cells, and multiplies no variables.
+    pub(super) fn divides_sums(&self) -> bool {
+        let is_product = |part: Term| matches!(part.node(), Node::Product(_));
+        let mut all = self.system.transitions.iter().flat_map(terms);
+        !self.summands.is_empty()
+            && !self.results.is_empty()
+            && all.all(|term| term.find_all(is_product).is_empty())
+    }
+
+    pub(super) fn has_ghost_array(&self, term: Term) -> bool {
+        self.ghost_arrays.iter().any(|&ghost| term.contains(ghost))
     }
 
     /// Whether no loop changes `term`.

@@ -2,9 +2,13 @@
 //! candidate.
 
 use super::grid::{Grid, Points};
-use super::tuning::{LEAST_SUPPORT, MAX_ARITY, MAX_CUTS, REGIONS_PER_CANDIDATE, SURPRISE};
+use super::subsume::subsumes;
+use super::transitions::terms;
+use super::tuning::{
+    LEAST_SUPPORT, MAX_ARITY, MAX_CUTS, NEARLY_ALWAYS, REGIONS_PER_CANDIDATE, SURPRISE,
+};
 use super::{Effort, Site, candidates, pairs};
-use crate::term::{Node, Term};
+use crate::term::{Integer, Node, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// `lo <= v < hi`.
@@ -66,6 +70,8 @@ pub(super) struct Space<'a> {
     claimed: FxHashMap<Vec<Term>, Vec<(Points, Points)>>,
     /// Where a cell's value is known exactly, so that nothing else need be said of it.
     determined: FxHashMap<Term, Points>,
+    /// The ranges that the loops themselves suggest.
+    natural: Vec<Range>,
     pub(super) work: u64,
 }
 
@@ -81,6 +87,14 @@ impl<'a> Space<'a> {
         };
         let cuts: Vec<Vec<Term>> = dimensions.iter().map(cuts).collect();
         let mut grid = Grid::new(site.samples, &cuts);
+        // With more axes there are too many combinations, and the shape of the nest covers them.
+        let axes = dimensions.len();
+        let natural = if axes <= 2 { natural_ranges(site, axes) } else { Vec::new() };
+        let is_of_pairs = dimensions.len() == 2 && dimensions[0] == dimensions[1];
+        let is_strict = match is_of_pairs {
+            true => site.effort < Effort::Conditional,
+            false => dimensions.len() == 2 && site.effort < Effort::Relational,
+        };
         let ranges = |(var, cuts): (Term, &Vec<Term>)| {
             let from: Vec<_> =
                 cuts.iter().map(|&cut| (cut, grid.truth(cut.at_most(var)))).collect();
@@ -91,6 +105,12 @@ impl<'a> Space<'a> {
                     inside.difference_with(&hi.1);
                     // One that never holds two cells, such as `n <= k <= i`, is an accident.
                     let is_real = hi.0 == lo.0 + 1 || !states.always(hi.0.at_most(lo.0 + 1));
+                    // So, mostly, is one between unrelated counters, or between two constants.
+                    let is_likely = !is_strict
+                        || natural.contains(&(lo.0, hi.0))
+                        || 8 * states.truth(lo.0.greater(hi.0 + 1)).count_ones(..) <= states.len()
+                            && (hi.0 == lo.0 + 1 || hi.0.as_int().is_none_or(|end| end > 2));
+                    let is_real = is_real && is_likely;
                     ranges
                         .extend((is_real && !inside.is_clear()).then_some(((lo.0, hi.0), inside)));
                 }
@@ -104,8 +124,14 @@ impl<'a> Space<'a> {
             ranges,
             claimed: FxHashMap::default(),
             determined: FxHashMap::default(),
+            natural,
             work: 0,
         }
+    }
+
+    /// Whether the samples agree with `lemma`, and its range is not empty.
+    pub(super) fn bears_out(&mut self, lemma: Term) -> bool {
+        !is_empty_range(lemma) && self.grid.always(lemma)
     }
 
     /// Lemmas that say `candidate` under `condition` of as many cells as the samples allow, leaving
@@ -129,7 +155,11 @@ impl<'a> Space<'a> {
         let within = self.grid.truth(condition);
         let mut regions = Vec::new();
         self.search(&within, &truth, &open, &mut Vec::new(), &mut regions);
-        regions.sort_by_cached_key(|region| std::cmp::Reverse(region.1.count_ones(..)));
+        // A wider region may agree by accident, and not be what the next loop asks for.
+        let is_natural = |region: &[Range]| region.iter().all(|range| self.natural.contains(range));
+        regions.sort_by_cached_key(|region| {
+            std::cmp::Reverse((is_natural(&region.0), region.1.count_ones(..)))
+        });
 
         let mut claimed = Points::with_capacity(self.grid.len());
         let mut lemmas = Vec::new();
@@ -139,12 +169,27 @@ impl<'a> Space<'a> {
         for (region, points) in regions {
             let runs = self.grid.runs(points.intersection(&open));
             let idle = &points | &vacuous;
+            let share = truth.count_ones(..) as f64 / truth.len() as f64;
             let by_chance =
                 (1 + truth.difference_count(&idle)) as f64 / (2 + idle.count_zeroes(..)) as f64;
 
-            let credible = is_wanted && 5 * runs >= all_runs
-                || 3 * runs >= all_runs
-                || runs as f64 * -by_chance.log2() >= SURPRISE;
+            // What is true of nearly every cell, in the array or not, says nothing of a region.
+            if site.effort < Effort::Relational
+                && share > NEARLY_ALWAYS
+                && !self.natural.is_empty()
+                && vacuous.is_clear()
+                && !is_natural(&region)
+                && !site.goals.contains(&candidate)
+            {
+                continue;
+            }
+            let evidence = match is_natural(&region) {
+                true => self.grid.runs(points.difference(&vacuous)),
+                false => runs,
+            };
+            let credible = is_wanted && 5 * evidence >= all_runs
+                || 3 * evidence >= all_runs
+                || evidence as f64 * -by_chance.log2() >= SURPRISE;
             if lemmas.len() < REGIONS_PER_CANDIDATE && runs >= LEAST_SUPPORT && credible {
                 let lemma = condition.implies(lemma(candidate, &region));
                 // One that the filter dropped is offered again, but so is the next best that it has not seen.
@@ -205,4 +250,30 @@ fn subject(candidate: Term) -> Vec<Term> {
     let mut atoms = candidate.find_all(|part| part.is_var() || part.as_read().is_some());
     atoms.sort_unstable();
     atoms
+}
+
+/// Whether two of these cases leave no value between them.
+fn is_empty_range(cases: Term) -> bool {
+    let cases = cases.disjuncts();
+    cases.iter().any(|&a| cases.iter().any(|&b| subsumes(!a, b)))
+}
+
+/// What each counter of the nest has visited and has yet to, and what any counter runs through. With
+/// several axes, also the line at which a counter stands.
+fn natural_ranges(site: &Site, axes: usize) -> Vec<Range> {
+    let system = site.shape.system;
+    let mut ranges: Vec<_> = site.shape.spans().collect();
+    for counter in &site.nest.counters {
+        let var = counter.var;
+        let reads =
+            counter.steady_on.into_iter().flat_map(|id| terms(&system[id])).flat_map(Term::reads);
+        let indices: Vec<_> = reads.filter_map(Term::as_read).flat_map(|read| read.1).collect();
+        let steps_first = indices.contains(&(var + counter.step)) && !indices.contains(&var);
+        for shift in [Integer::ZERO].into_iter().chain(steps_first.then_some(counter.step)) {
+            ranges.extend(counter.start.map(|start| counter.range(start + shift, var + shift)));
+        }
+        ranges.extend(counter.limits.iter().map(|&limit| counter.range(var, limit)));
+        ranges.extend((axes > 1).then_some((var, var + 1)));
+    }
+    ranges
 }

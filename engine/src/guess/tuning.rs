@@ -66,10 +66,12 @@ pub(super) const NEIGHBOURS: usize = 6;
 pub(super) const OWN_CUTS: usize = 12;
 /// The odds against a region's samples all agreeing by chance, in bits.
 pub(super) const SURPRISE: f64 = 12.0;
+/// The share of all points at which a candidate is true, past which no region stands out.
+pub(super) const NEARLY_ALWAYS: f64 = 0.97;
 /// A larger constant is taken for the limit of a type, and is no value to sample around.
 pub(super) const LARGEST_LANDMARK: i128 = 30_000;
 /// The most different things that are added up, and the most summations and cells in one fit.
-pub(super) const MAX_SUMMANDS: usize = 4;
+pub(super) const MAX_SUMMANDS: usize = 5;
 pub(super) const MAX_SUMMATIONS: usize = 12;
 /// The most flags whose values guesses are tried under early.
 pub(super) const MAX_FLAGS: usize = 2;
@@ -78,6 +80,30 @@ pub(super) const TYPE_LIMIT: i128 = 1 << 30;
 /// So are these, and nothing next to them is worth a guess.
 pub(super) const SMALL_TYPE_LIMITS: [i128; 6] = [127, 128, 255, 32_767, 32_768, 65_535];
 /// Goals about summations grow with every store that they pass, and fitting does better by then.
-pub(super) const MAX_SUM_GOAL_SIZE: usize = 16;
+pub(super) const MAX_SUM_GOAL_SIZE: usize = 20;
 /// The most constants that are tried as the rate of a sum, or as the bound of an index.
 pub(super) const MAX_CONSTANTS: usize = 6;
+/// The most values of one variable in a dense grid.
+pub(super) const LONGEST_DENSE_RANGE: usize = 100;
+
+/// The most values that a cell is traced back to, and the largest term that is split into cases.
+pub(super) const MAX_ALTERNATIVES: usize = 12;
+pub(super) const MAX_PIECEWISE_SIZE: usize = 600;
+/// The most loops around a sum with a closed form, its most cases, and the degree of its addend.
+pub(super) const MAX_SUMMED_LOOPS: usize = 2;
+pub(super) const MAX_CLOSED_CASES: usize = 24;
+pub(super) const MAX_SUMMED_DEGREE: i128 = 3;
+/// Each loop's addend is multiplied by this, so that its sum needs no fractions.
+pub(super) const DENOMINATOR: i128 = 64 * 81 * 25 * 49;
+
+/// The most children of a node in a heap, and the most variables that may mark its nodes.
+pub(super) const MAX_CHILDREN: i128 = 4;
+pub(super) const MAX_HEAP_POSITIONS: usize = 5;
+/// How often a run that an assumption has stopped goes back to its latest inputs.
+pub(super) const RETRIES: usize = 12;
+/// The most guesses that one head of a nest takes over from the others.
+pub(super) const MAX_BORROWED: usize = 16;
+/// The most counters of which one is compared with the sum of two others.
+pub(super) const MAX_SUMMED_COUNTERS: usize = 5;
+/// The most tests by which the turns of a loop are split into phases.
+pub(super) const MAX_PHASE_TESTS: usize = 4;

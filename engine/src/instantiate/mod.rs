@@ -379,7 +379,8 @@ impl Matcher {
         if new.is_empty() && self.max_generation > SEARCH_GENERATIONS {
             new = self.agreements(model);
         }
-        if new.is_empty() && !self.is_eager && !self.assumptions.is_empty() {
+        let is_indirect = patterns.iter().any(|pattern| pattern.is_indirect);
+        if new.is_empty() && !self.is_eager && (!self.assumptions.is_empty() || is_indirect) {
             self.is_eager = true;
             new = self.against(model, patterns, on_instance);
             self.is_eager = false;

@@ -71,6 +71,13 @@ impl Solver {
         Solver { patience, ..self }
     }
 
+    /// Uses Z3's older simplex. It is quicker with large divisors, and poor with products.
+    pub(crate) fn prefer_simplex(&mut self) {
+        let mut parameters = z3::Params::new();
+        parameters.set_u32("smt.arith.solver", 2);
+        self.z3.set_params(&parameters);
+    }
+
     pub fn assert(&mut self, formula: Term) {
         self.z3.assert(self.translator.formula(formula));
     }
