@@ -1,0 +1,33 @@
+// A right child in the last cell is never looked at.
+// expect: unsafe, assert on line 31
+#include <assert.h>
+
+int nondet_int(void);
+void assume(int);
+
+void sink(int a[], int i, int n) {
+  while (2 * i <= n) {
+    int child = 2 * i;
+    if (child + 1 < n && a[child + 1] > a[child])
+      child++;
+    if (a[i] >= a[child])
+      return;
+    int t = a[i];
+    a[i] = a[child];
+    a[child] = t;
+    i = child;
+  }
+}
+
+int main(void) {
+  int n = nondet_int();
+  assume(1 <= n && n <= 100000);
+  int a[n + 1];
+  for (int i = 1; i <= n; i++)
+    a[i] = nondet_int();
+  for (int top = n / 2; top >= 1; top--)
+    sink(a, top, n);
+  for (int k = 2; k <= n; k++)
+    assert(a[k / 2] >= a[k]);
+  return 0;
+}
