@@ -33,7 +33,9 @@ pub(super) fn choose_early(system: &mut System) -> bool {
             other.inputs.extend((other.source == Pc::INIT).then_some(early));
             other.updates.push(if other.source == Pc::INIT { early } else { var });
         }
-        system.transitions[place].guard = step.guard & input.equals(var);
+        let late = &mut system.transitions[place];
+        late.guard = step.guard & input.equals(var);
+        late.updates.iter_mut().for_each(|update| *update = update.replace(input, var));
         has_chosen = true;
     }
     has_chosen

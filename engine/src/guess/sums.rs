@@ -210,11 +210,11 @@ fn count_bounds(site: &Site, grid: &mut Grid, summands: &[Term], values: &[Term]
         for (test, &tally) in tests.flat_map(|test| tallies.iter().map(move |tally| (test, tally)))
         {
             for condition in [test, !test] {
-                let sides = [count * 2 + tally, count * 2 - tally, count + tally];
+                // The one without the tally outlives it.
+                let sides = [count * 2 + tally, count * 2 - tally, count + tally, count * 2];
                 let bounds = sides.map(|side| condition.implies(side.at_most(turns.var)));
-                guesses.extend(
-                    bounds.into_iter().find(|&bound| !bound.has_cell() && grid.always(bound)),
-                );
+                guesses
+                    .extend(bounds.into_iter().filter(|&own| !own.has_cell() && grid.always(own)));
             }
         }
     }
