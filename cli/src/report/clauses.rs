@@ -43,5 +43,5 @@ pub(super) fn failure(Derivation { inferences, question }: &Derivation) -> Failu
         }
     }
     let steps = inferences.iter().enumerate().map(step).collect();
-    Failure { check: CheckKind::Assert, diagnostic, steps, replayable: false }
+    Failure { check: CheckKind::Assert, diagnostic, steps, replayable: false, is_callers_choice: false }
 }

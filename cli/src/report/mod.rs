@@ -81,6 +81,8 @@ pub(crate) struct Failure {
     pub diagnostic: Diagnostic,
     pub steps: Vec<Step>,
     pub replayable: bool,
+    /// If it is not, whether that is for what a caller has done before the call.
+    pub is_callers_choice: bool,
 }
 
 #[derive(Clone, Default)]

@@ -2,7 +2,7 @@
 
 use encoder::LoopInvariant;
 use engine::Budget;
-use frontend::cfg::{CallId, Cfg, Checks, LoopKind};
+use frontend::cfg::{CallId, Cfg, Checks, InputKind, LoopKind};
 use frontend::interpret::{Interpreter, Observer, Run};
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources};
@@ -48,7 +48,10 @@ pub(super) fn failure(
     if clause.is_some() {
         diagnostic.notes.extend(stray_cells(cfg, failure.check, &run.state));
     }
-    Failure { check: check.kind, diagnostic, steps: trace.steps, replayable: failure.replayable }
+    let unset = run.uninitialised.map(|input| &cfg.inputs[input].kind);
+    let is_callers_choice = matches!(unset, Some(InputKind::Global | InputKind::Overlap | InputKind::Alias(_)));
+    let (steps, replayable) = (trace.steps, failure.replayable);
+    Failure { check: check.kind, diagnostic, steps, replayable, is_callers_choice }
 }
 
 /// Inlined copies of a loop are shown once if they agree, and otherwise with their calls.

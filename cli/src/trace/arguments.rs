@@ -32,7 +32,14 @@ pub(crate) fn parameters(cfg: &Cfg) -> FxHashMap<InputId, VarId> {
 /// The parameters that the run has `read` anything of. `state` gives the lengths of arrays.
 pub(super) fn spell(cfg: &Cfg, read: &Table<InputId, Cells>, state: &State) -> Vec<Argument> {
     let variables = parameters(cfg);
-    let argument = |(input, cells)| {
+    let argument = |(input, cells): (_, &Cells)| {
+        if let InputKind::Alias(words) = &cfg.inputs[input].kind {
+            let value = *cells.values().next().filter(|&&own| own != 0 || words.contains("{}"))?;
+            let sign = if value < 0 { '-' } else { '+' };
+            let offset = if value == 0 { String::new() } else { format!(" {sign} {}", value.abs()) };
+            let text = words.replace(" + {}", &offset);
+            return Some(Argument { span: cfg.inputs[input].span, text, is_array: false });
+        }
         let id = *variables.get(&input).filter(|&&id| is_shown(&cfg.vars[id]))?;
         let text = format!("{} = {}", cfg.vars[id].name, spell_cells(cfg, id, state, cells));
         Some(Argument { span: cfg.inputs[input].span, text, is_array: cfg.vars[id].rank() > 0 })
@@ -40,16 +47,20 @@ pub(super) fn spell(cfg: &Cfg, read: &Table<InputId, Cells>, state: &State) -> V
     read.iter().filter(|(_, cells)| !cells.is_empty()).filter_map(argument).collect()
 }
 
-/// One label for them all, under the list of parameters.
-pub(super) fn label(arguments: &[Argument], sources: &Sources) -> Option<Label> {
+/// One label for them all, under the list of parameters or the variables of a lemma.
+pub(super) fn label(cfg: &Cfg, arguments: &[Argument], sources: &Sources) -> Option<Label> {
     let mut texts: Vec<_> = arguments.iter().map(|own| own.text.clone()).collect();
     if texts.len() > MAX_ARGUMENTS {
         texts.splice(MAX_ARGUMENTS.., ["more".into()]);
     }
-    let names = arguments.first()?.span.to(arguments.last()?.span);
+    let spans = arguments.iter().map(|own| own.span);
+    let names = spans.clone().min()?.to(spans.max()?);
     let (source, range) = (sources.text(names.file), names.range());
     let start = source[..range.start].rfind('(').map_or(range.start, |open| open + 1);
     let end = range.end + source[range.end..].find(')').unwrap_or(0);
-    let text = format!("called with {}", listed(&texts, "and"));
-    Some(Label { span: Span::new(names.file, start..end), text })
+    let (span, words) = match cfg.clause_at(names) {
+        Some(_) => (names, "for"),
+        None => (Span::new(names.file, start..end), "called with"),
+    };
+    Some(Label { span, text: format!("{words} {}", listed(&texts, "and")) })
 }

@@ -127,7 +127,7 @@ impl<'a> Tracer<'a> {
             let (span, text, context) = (Some(*span), text.clone(), "on entry".into());
             steps.insert(position, Step { span, text, context });
         }
-        let labels = arguments::label(&arguments, self.sources)
+        let labels = arguments::label(self.cfg, &arguments, self.sources)
             .into_iter()
             .chain(self.input_labels())
             .collect();
@@ -276,6 +276,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         | InputKind::EndOfInput
         | InputKind::Parameter
         | InputKind::Overlap
+        | InputKind::Alias(_)
         | InputKind::Quantified
         | InputKind::Call(..)
         | InputKind::Unmodelled(_) => return None,
@@ -286,7 +287,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
 impl Observer for Tracer<'_> {
     fn input(&mut self, request: Request<'_>, value: i128) {
         self.inputs[request.input].push(value);
-        if self.cfg.inputs[request.input].kind == InputKind::Parameter {
+        if let InputKind::Parameter | InputKind::Alias(_) = self.cfg.inputs[request.input].kind {
             self.arguments[request.input].insert(request.indices.to_vec(), value);
         }
     }

@@ -116,6 +116,17 @@ impl Turn {
 
     fn check_measure(&self, cfg: &mut Cfg, measure: Expr) {
         let before = self.remember(cfg, measure.clone());
+        // Taking it again just before its only change keeps it out of the invariants of inner loops.
+        let mut vars = Vec::new();
+        measure.for_each_var(&mut |var| vars.push(var));
+        let changes = |edge: &&EdgeId| cfg.graph[**edge].action.target().is_some_and(|own| vars.contains(&own));
+        if let ([&only], Expr::Read(copy)) = (&self.inside.iter().filter(changes).collect::<Vec<_>>()[..], &before)
+            && cfg.graph[only].site.within == Some(self.id)
+            && let Some((node, _)) = cfg.graph.edge_endpoints(only)
+        {
+            let site = cfg.graph[only].site;
+            insert_after(cfg, node, Edge { action: Action::Assign(copy.clone(), measure.clone()), site });
+        }
         let is_natural = before.clone().compare(CompareOp::Ge, Expr::Const(0));
         let falls = is_natural.and(measure.clone().compare(CompareOp::Lt, before));
         self.check_at_end(cfg, falls, cfg.loops[self.id].site.span, "the measure does not fall");
@@ -165,9 +176,7 @@ impl Turn {
             span: site.span,
             call: site.call,
         });
-        let after = cfg.graph.add_node(());
-        reconnect(cfg, |_, source, target| (if source == node { after } else { source }, target));
-        cfg.graph.add_edge(node, after, Edge { action: Action::Assign(var.into(), value), site });
+        insert_after(cfg, node, Edge { action: Action::Assign(var.into(), value), site });
         var.into()
     }
 
@@ -188,6 +197,12 @@ impl Turn {
         });
         cfg.graph.add_edge(end, self.head, Edge { action: Action::Check(check, holds), site });
     }
+}
+
+fn insert_after(cfg: &mut Cfg, node: NodeId, edge: Edge) {
+    let after = cfg.graph.add_node(());
+    reconnect(cfg, |_, source, target| (if source == node { after } else { source }, target));
+    cfg.graph.add_edge(node, after, edge);
 }
 
 /// Gives the edges other ends, and keeps their ids.

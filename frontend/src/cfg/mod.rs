@@ -216,6 +216,8 @@ pub enum InputKind {
     Global,
     /// Whether and where one of those pointers points into the array of another.
     Overlap,
+    /// The same with words for it, such as `q = p + {}`. Without a `{}` they apply if it is not zero.
+    Alias(String),
     /// An uninitialised variable or a fresh heap cell.
     Uninitialised,
     /// A value to try for a quantified variable; see [`Binder::candidate`].

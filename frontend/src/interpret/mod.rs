@@ -355,6 +355,7 @@ impl<O: Observer> Machine<'_, O> {
             | InputKind::Extern
             | InputKind::Global
             | InputKind::Overlap
+            | InputKind::Alias(_)
             | InputKind::Text
             | InputKind::EndOfText => {
                 self.uninitialised.get_or_insert(id);

@@ -51,43 +51,46 @@ impl Resolver {
         let host = *self.sharing.hosts.entry(array).or_insert(array);
         let root = self.root(host);
         let cells = self.part(root, Part::Element);
-        let mut offset = Expr::Const(0);
-        if host == array {
+        let own = self.root(array);
+        let (name, mut ends) = (self.name(own).root, Vec::new());
+        let containers: Vec<_> = self.sharing.containers.iter().filter(|own| own.0 == array).map(|own| own.1).collect();
+        let parts: Vec<_> = containers.into_iter().flat_map(|own| self.parts_like(own, cells)).collect();
+        let null = self.sharing.nullable.contains(&array).then_some(Target::Null);
+        // An array that others point into is there even if its own pointer is elsewhere.
+        let is_hosting = self.sharing.is_shared(array);
+        if is_hosting {
             self.fill_all(root, &Filling::Arbitrary(kind.clone()));
-        } else {
-            offset = self.choice(IntType::Signed(64));
         }
-        let mut cases = vec![Referent::at(Target::Slot(cells), vec![offset])];
-        let containers = self.sharing.containers.iter().filter(|own| own.0 == array);
-        for container in containers.map(|own| own.1).collect::<Vec<_>>() {
-            for part in self.parts_like(container, cells) {
-                let (is_single, rank) = (self.omitted_index(part).is_some(), self.slots[part].rank);
-                let index = |at| {
-                    if at == 0 && is_single {
-                        Expr::Const(0)
-                    } else {
-                        self.choice(IntType::Signed(64))
-                    }
-                };
-                cases.push(Referent::at(Target::Slot(part), (0..rank).map(index).collect()));
-            }
+        for target in null.into_iter().chain(parts.into_iter().map(Target::Slot)) {
+            let (spelt, rank) = match target {
+                Target::Slot(part) => (format!("&{}", self.name(part).spell(&["i"; 8])), self.slots[part].rank),
+                _ => ("NULL".into(), 0),
+            };
+            let is_chosen = self.choice(IntType::BOOL, InputKind::Alias(format!("{name} = {spelt}")));
+            let otherwise = self.fork(is_chosen);
+            let omitted = target.slot().and_then(|part| self.omitted_index(part));
+            let index = |at| match Some(at) == omitted {
+                true => Expr::Const(0),
+                false => self.choice(IntType::Signed(64), InputKind::Overlap),
+            };
+            let indices = (0..rank).map(index).collect();
+            self.store_pointer(slot, &holder.indices, vec![Referent::at(target, indices)]);
+            ends.push(std::mem::replace(&mut self.at, otherwise));
         }
-        if self.sharing.nullable.contains(&array) {
-            cases.push(Referent::at(Target::Null, Vec::new()));
+        let mut offset = Expr::Const(0);
+        if host != array {
+            let alias = InputKind::Alias(format!("{name} = {} + {{}}", self.name(root).root));
+            offset = self.choice(IntType::Signed(64), alias);
+        } else if !is_hosting {
+            self.fill_all(root, &Filling::Arbitrary(kind.clone()));
         }
-        let mut rest = Expr::from(true);
-        for case in cases.iter_mut().skip(1) {
-            let is_chosen = self.choice(IntType::BOOL);
-            case.when = rest.clone().and(is_chosen.clone());
-            rest = rest.and(is_chosen.negated());
-        }
-        cases[0].when = rest;
-        self.store_pointer(slot, &holder.indices, cases);
+        self.store_pointer(slot, &holder.indices, vec![Referent::at(Target::Slot(cells), vec![offset])]);
+        ends.into_iter().for_each(|end| self.admit(end));
     }
 
-    fn choice(&mut self, ty: IntType) -> Expr {
+    fn choice(&mut self, ty: IntType, kind: InputKind) -> Expr {
         let var = self.temporary(ty);
-        self.havoc(var, ty, &InputKind::Overlap);
+        self.havoc(var, ty, &kind);
         var.into()
     }
 
