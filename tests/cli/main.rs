@@ -9,6 +9,7 @@ mod inputs;
 mod limits;
 mod manual;
 mod many_files;
+mod modular;
 mod outputs;
 mod reports;
 mod watch;

@@ -43,5 +43,11 @@ pub(super) fn failure(Derivation { inferences, question }: &Derivation) -> Failu
         }
     }
     let steps = inferences.iter().enumerate().map(step).collect();
-    Failure { check: CheckKind::Assert, diagnostic, steps, replayable: false, is_callers_choice: false }
+    Failure {
+        check: CheckKind::Assert,
+        diagnostic,
+        steps,
+        replayable: false,
+        is_callers_choice: false,
+    }
 }

@@ -49,7 +49,8 @@ pub(super) fn failure(
         diagnostic.notes.extend(stray_cells(cfg, failure.check, &run.state));
     }
     let unset = run.uninitialised.map(|input| &cfg.inputs[input].kind);
-    let is_callers_choice = matches!(unset, Some(InputKind::Global | InputKind::Overlap | InputKind::Alias(_)));
+    let is_callers_choice =
+        matches!(unset, Some(InputKind::Global | InputKind::Overlap | InputKind::Alias(_)));
     let (steps, replayable) = (trace.steps, failure.replayable);
     Failure { check: check.kind, diagnostic, steps, replayable, is_callers_choice }
 }

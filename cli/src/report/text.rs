@@ -165,10 +165,16 @@ fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
         );
     }
     if report.is_program() && report.failures.iter().any(|f| !f.replayable) {
-        remarks.push(match report.failures.iter().all(|own| own.replayable || own.is_callers_choice) {
-            true => "the run rests on globals or on aliasing, which --harness cannot set up".into(),
-            false => "the run rests on a value that no input sets, so a real one may pass".into(),
-        });
+        remarks.push(
+            match report.failures.iter().all(|own| own.replayable || own.is_callers_choice) {
+                true => {
+                    "the run rests on globals or on aliasing, which --harness cannot set up".into()
+                }
+                false => {
+                    "the run rests on a value that no input sets, so a real one may pass".into()
+                }
+            },
+        );
     }
     let undecided =
         report.analysis.checks.iter().filter(|own| own.status == driver::Status::Undecided);

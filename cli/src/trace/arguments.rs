@@ -36,7 +36,8 @@ pub(super) fn spell(cfg: &Cfg, read: &Table<InputId, Cells>, state: &State) -> V
         if let InputKind::Alias(words) = &cfg.inputs[input].kind {
             let value = *cells.values().next().filter(|&&own| own != 0 || words.contains("{}"))?;
             let sign = if value < 0 { '-' } else { '+' };
-            let offset = if value == 0 { String::new() } else { format!(" {sign} {}", value.abs()) };
+            let offset =
+                if value == 0 { String::new() } else { format!(" {sign} {}", value.abs()) };
             let text = words.replace(" + {}", &offset);
             return Some(Argument { span: cfg.inputs[input].span, text, is_array: false });
         }

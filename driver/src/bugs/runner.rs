@@ -2,7 +2,9 @@
 
 use engine::{Budget, Stopped};
 use frontend::cfg::{Action, Cfg, Checks, InputId};
-use frontend::interpret::{Inputs, Interpreter, Observer, Request, Run, State, Step};
+use frontend::interpret::{
+    Inputs, Interpreter, Observer, POLL_INTERVAL, Request, Run, State, Step,
+};
 use rustc_hash::FxHashMap;
 
 use crate::tuning::{MAX_CELLS, STEPS_PER_WORK};
@@ -36,7 +38,10 @@ impl<'a> Runner<'a> {
     ) -> Result<Run, Stopped> {
         let mut meter = Meter { budget, watch, vector, unpaid: 0, cells: 0 };
         let run = self.interpreter.run(inputs, max_steps, &mut meter);
-        budget.spend(1 + (meter.unpaid + self.cfg.vars.len() as u64) / STEPS_PER_WORK)?;
+        budget.spend(
+            1 + (meter.unpaid.max(run.steps % POLL_INTERVAL) + self.cfg.vars.len() as u64)
+                / STEPS_PER_WORK,
+        )?;
         Ok(run)
     }
 
@@ -135,7 +140,8 @@ impl<W: FnMut(Step)> Observer for Meter<'_, W> {
     }
 
     fn should_stop(&mut self) -> bool {
-        let work = std::mem::take(&mut self.unpaid) / STEPS_PER_WORK;
+        // The steps within a formula are not seen one by one.
+        let work = std::mem::take(&mut self.unpaid).max(POLL_INTERVAL) / STEPS_PER_WORK;
         self.budget.spend(work).is_err() || self.cells > MAX_CELLS
     }
 }

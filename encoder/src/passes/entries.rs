@@ -42,13 +42,14 @@ pub fn plan(program: &Program, wanted: Option<&str>, is_modular: bool) -> Option
     let is_specified = |own: &Function| is_lemma(own) || own.is_users && has_contract(own);
     let is_modular = is_modular || program.functions.values().any(is_specified);
     let is_due = |own: &Function| match wanted {
-        Some(name) => own.is_users && own.name == name,
+        Some(name) => own.is_users && own.name == name || is_lemma(own) && own.is_used,
         None if is_modular => is_specified(own) || own.is_users && is_local(own),
         None => own.is_users && is_local(own) && !own.is_used,
     };
     let entries: Vec<_> =
         in_order(program, is_due).into_iter().map(|own| Entry::of(own.1)).collect();
-    (!entries.is_empty()).then_some(Plan { entries, is_modular })
+    let is_found = |own: &Entry| wanted.is_none_or(|name| own.name == name);
+    entries.iter().any(is_found).then_some(Plan { entries, is_modular })
 }
 
 /// The function that is `wanted`, or else `main`, or else the only one that nothing calls.

@@ -119,13 +119,20 @@ impl Turn {
         // Taking it again just before its only change keeps it out of the invariants of inner loops.
         let mut vars = Vec::new();
         measure.for_each_var(&mut |var| vars.push(var));
-        let changes = |edge: &&EdgeId| cfg.graph[**edge].action.target().is_some_and(|own| vars.contains(&own));
-        if let ([&only], Expr::Read(copy)) = (&self.inside.iter().filter(changes).collect::<Vec<_>>()[..], &before)
+        let changes = |edge: &&EdgeId| {
+            cfg.graph[**edge].action.target().is_some_and(|own| vars.contains(&own))
+        };
+        if let (&[&only], Expr::Read(copy)) =
+            (&self.inside.iter().filter(changes).collect::<Vec<_>>()[..], &before)
             && cfg.graph[only].site.within == Some(self.id)
             && let Some((node, _)) = cfg.graph.edge_endpoints(only)
         {
             let site = cfg.graph[only].site;
-            insert_after(cfg, node, Edge { action: Action::Assign(copy.clone(), measure.clone()), site });
+            insert_after(
+                cfg,
+                node,
+                Edge { action: Action::Assign(copy.clone(), measure.clone()), site },
+            );
         }
         let is_natural = before.clone().compare(CompareOp::Ge, Expr::Const(0));
         let falls = is_natural.and(measure.clone().compare(CompareOp::Lt, before));

@@ -5,7 +5,7 @@
 
 use engine::{Pc, System, Term};
 use frontend::Span;
-use frontend::cfg::{Action, Cfg, CheckKind, EdgeId, Expr, Loop, LoopId};
+use frontend::cfg::{Action, Cfg, CheckKind, ClauseKind, Edge, EdgeId, Expr, Loop, LoopId};
 use petgraph::visit::EdgeRef;
 
 use super::expression::{Detail, Translator};
@@ -55,6 +55,34 @@ pub(super) fn add_to(
             let lemmas = lemmas.filter(|&lemma| lemma != Term::bool(true));
             found.extend(lemmas.map(|lemma| Given { pc, clause, lemma: named.apply(lemma) }));
         }
+    }
+    found
+}
+
+/// The universal clauses of the entry function's contract that are about ranges or functions. Those
+/// under a condition come without it.
+pub(super) fn contract(cfg: &Cfg, symbols: &Symbols) -> Vec<Term> {
+    let (value, mut found) = (|var| symbols.term(var), Vec::new());
+    for edge in cfg.graph.edge_references().filter(|own| own.weight().site.call.is_none()) {
+        let Edge { action, site } = edge.weight();
+        let mut formula = match (action, cfg.clause_at(site.span).map(|own| own.kind)) {
+            (Action::Check(_, formula), Some(ClauseKind::Ensures))
+            | (Action::Assume(formula), Some(ClauseKind::Requires)) => formula,
+            _ => continue,
+        };
+        while let Expr::Or(_, rest) = formula {
+            formula = rest;
+        }
+        let mut opaque = Opaque::default();
+        let mut translator = Translator::new(cfg, &value, Detail::EXACT, &mut opaque).on(edge.id());
+        let claim = compact(translator.claim(formula, true));
+        let is_wanted = |own: &Term| !own.is_ground() || own.has_summation();
+        found.extend(
+            claim
+                .conjuncts()
+                .into_iter()
+                .filter(|own| translator.skolems.is_empty() && is_wanted(own)),
+        );
     }
     found
 }

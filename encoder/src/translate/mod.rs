@@ -64,6 +64,8 @@ pub struct Encoding {
     pub witnesses: Witnesses,
     /// The invariants that the user wrote.
     pub given: Vec<Given>,
+    /// Clauses of the contract, from which invariants can be guessed.
+    pub(crate) contract: Vec<Term>,
 }
 
 /// What to encode.
@@ -183,6 +185,7 @@ pub fn translate(
         olds,
         overflows: locations.iter().map(|&old| std::mem::take(&mut overflows[old])).collect(),
         causes,
+        contract: if is_loop_free { Vec::new() } else { invariants::contract(cfg, &symbols) },
         symbols,
         witnesses,
         given,

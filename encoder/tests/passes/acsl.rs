@@ -124,7 +124,23 @@ fn mutants_of_annotations_are_refused_or_well_formed() {
         (int*) integer unsigned struct predicate behavior assumes loop invariant requires ensures assert
         LoopEntry \let \lambda sorted(a,1) // main +a -a &&\forall@int@z; ||\exists@char@z;";
     let texts: Vec<_> = PROGRAMS.iter().map(|(_, text)| text.to_string()).collect();
-    crate::fuzz::mutate(&texts, &EXTRAS.split_whitespace().collect::<Vec<_>>());
+    crate::fuzz::mutate(&texts, &EXTRAS.split_whitespace().collect::<Vec<_>>(), crate::fuzz::whole);
+}
+
+#[test]
+fn mutants_of_files_with_contracts_are_refused_at_a_place_or_well_formed() {
+    const EXTRAS: &str = r"\result \null \old(a) \valid(a) \separated(a,p) \in {1,2} \union(p,q) * & ! - [0] [..]
+        ->top (0..n) ==> <==> ? : , ; ( ) { } {L} {K,L} {Pre} /@ @/ ghost (int) integer real struct 0 1.5
+        predicate logic lemma axiom axiomatic inductive case reads admit check for decreases terminates
+        exits assigns \nothing \lambda strlen(s) count(a,n,v) sizeof(int) +a &&\forall@int*z;";
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/modular");
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    // Starting the preprocessor would take most of the time.
+    let texts = paths.iter().map(|path| std::fs::read_to_string(path).unwrap());
+    let texts: Vec<_> = texts.filter(|text| !text.contains('#')).collect();
+    let extras: Vec<_> = EXTRAS.split_whitespace().collect();
+    crate::fuzz::mutate(&texts, &extras, crate::lower_modularly);
 }
 
 const CELLS: [i128; 2] = [1, 0];

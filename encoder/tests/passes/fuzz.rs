@@ -1,6 +1,7 @@
 //! Mutated programs must be refused or give a well-formed graph, and never a panic.
 //! `MUTANTS=100000` in the environment makes for a longer run.
 
+use frontend::Sources;
 use frontend::cfg::{Action, Cell, Cfg, Checks, Expr};
 use frontend::interpret::{Interpreter, Request};
 use petgraph::Direction::Incoming;
@@ -121,11 +122,15 @@ fn check_form(cfg: &Cfg) {
 #[test]
 fn mutants_are_refused_or_well_formed() {
     let texts: Vec<_> = crate::programs::all().map(|(_, text)| text).collect();
-    mutate(&texts, WORDS);
+    mutate(&texts, WORDS, whole);
+}
+
+pub(crate) fn whole(text: &str) -> Vec<(Cfg, Sources)> {
+    crate::lower(text).into_iter().collect()
 }
 
 /// Tries mutants of `texts`, into which any of `extras` may be put.
-pub(crate) fn mutate(texts: &[String], extras: &[&str]) {
+pub(crate) fn mutate(texts: &[String], extras: &[&str], lower: fn(&str) -> Vec<(Cfg, Sources)>) {
     let corpus: Vec<_> = texts.iter().map(|text| tokens(text)).collect();
     let count = std::env::var("MUTANTS").map_or(2000, |count| count.parse().unwrap());
     let (mut lowered, mut panics) = (0, 0);
@@ -133,12 +138,14 @@ pub(crate) fn mutate(texts: &[String], extras: &[&str]) {
         let mut random = fastrand::Rng::with_seed(seed);
         let text = mutant(&corpus, extras, &mut random);
         let attempt = std::panic::AssertUnwindSafe(|| {
-            let Ok((cfg, sources)) = crate::lower(&text) else { return };
-            check_form(&cfg);
-            cfg.to_dot(&sources);
-            let mut input = |_: Request| random.i128(-1..5);
-            Interpreter::new(&cfg, Checks::all()).run(&mut input, 1000, &mut ());
-            lowered += 1;
+            let graphs = lower(&text);
+            for (cfg, sources) in &graphs {
+                check_form(cfg);
+                cfg.to_dot(sources);
+                let mut input = |_: Request| random.i128(-1..5);
+                Interpreter::new(cfg, Checks::all()).run(&mut input, 1000, &mut ());
+            }
+            lowered += u64::from(!graphs.is_empty());
         });
         if std::panic::catch_unwind(attempt).is_err() {
             println!("mutant {seed}:\n{text}");

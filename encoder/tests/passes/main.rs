@@ -37,6 +37,40 @@ fn lower(text: &str) -> Result<(Cfg, Sources), String> {
     std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap())
 }
 
+/// The graph of each function and lemma by itself. A refusal must have a place.
+fn lower_modularly(text: &str) -> Vec<(Cfg, Sources)> {
+    let work = || {
+        let mut sources = Sources::default();
+        let file = sources.add("test.c", text);
+        let unit = read::parse(&mut sources, file, &Default::default(), &|| false);
+        let lower = |unit| frontend::lower(&unit, &sources, &Default::default(), &|| false);
+        let graphs = match unit.map_err(Error::Refused).and_then(lower) {
+            Ok(program) => {
+                let entries =
+                    encoder::plan(&program, None, true).map_or(Vec::new(), |own| own.entries);
+                let flatten = |encoder::Entry { name, .. }| {
+                    let (entry, calls) = (Some(name), encoder::Calls::ByContract);
+                    let options =
+                        encoder::Options { entry, calls, is_modular: true, ..Default::default() };
+                    encoder::flatten(&program, &options, &|| false)
+                };
+                entries.into_iter().map(flatten).collect()
+            }
+            Err(error) => vec![Err(error)],
+        };
+        let placed = |graph| match graph {
+            Err(Error::Refused(error) | Error::TooLarge(error)) => {
+                assert!(error.span().is_some(), "{}", error.message);
+                None
+            }
+            graph => Some((graph.unwrap(), sources.clone())),
+        };
+        graphs.into_iter().filter_map(placed).collect()
+    };
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap())
+}
+
 /// `ok` if some run finishes and none goes wrong, and otherwise what happens.
 fn outcome(text: &str) -> String {
     let cfg = match lower(text) {

@@ -47,8 +47,9 @@ pub(crate) struct Matcher {
     /// With an equality of arrays about, a read of one may be a read of any.
     arrays_alias: bool,
     summations: Vec<(Term, Term)>,
-    /// What their summands compare cells with.
-    counted: Vec<Term>,
+    /// For variables that no read suggests a value for: what summands compare cells with, and where
+    /// the ranges of assumptions start and stop.
+    landmarks: Vec<Term>,
     /// The applications of defined functions that are still to be unfolded, with their generations.
     applications: Vec<(Term, u32)>,
     /// The universal laws of those that have been.
@@ -81,6 +82,7 @@ impl Matcher {
         self.observe(guard);
         let assumptions = induction::assumptions(guard).into_iter();
         self.assumptions.extend(assumptions.map(Pattern::of_assumption));
+        self.landmarks.extend(self.assumptions.iter().flat_map(Pattern::landmarks));
         self.guard = Some(guard);
     }
 
@@ -99,7 +101,7 @@ impl Matcher {
                 known.push(index);
                 if axis.0.has_cell() && axis.0.is_ground() {
                     self.summations.push((axis.0, index));
-                    self.counted.extend(compared_values(axis.0));
+                    self.landmarks.extend(compared_values(axis.0));
                 }
             }
         }
@@ -207,8 +209,9 @@ impl Matcher {
         mut visit: impl FnMut(&[Candidate], &mut Evaluator) -> bool,
     ) {
         let sources = pattern.triggers.iter().zip(&pattern.seeds);
-        let choices: Vec<_> =
-            sources.map(|(triggers, seeds)| self.candidates(triggers, seeds, model)).collect();
+        let choices: Vec<_> = sources
+            .map(|(triggers, seeds)| self.candidates(triggers, seeds, pattern.is_indirect, model))
+            .collect();
         let count =
             choices.iter().fold(1, |count: usize, choice| count.saturating_mul(choice.len()));
         let (mut tuple, mut values) = (Vec::new(), Vec::new());
@@ -232,6 +235,7 @@ impl Matcher {
         &self,
         triggers: &[(Axis, Integer, Term)],
         seeds: &[Term],
+        is_indirect: bool,
         model: &mut Evaluator,
     ) -> Vec<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
@@ -265,7 +269,9 @@ impl Matcher {
         }
         if triggers.is_empty() {
             offer(&self.all, Integer::ONE, Term::int(0));
-            offer(&self.counted, Integer::ONE, Term::int(0));
+        }
+        if triggers.is_empty() || is_indirect {
+            offer(&self.landmarks, Integer::ONE, Term::int(0));
         }
         offer(&self.instantiation_terms, Integer::ONE, Term::int(0));
         offer(seeds, Integer::ONE, Term::int(0));

@@ -67,6 +67,12 @@ impl Pattern {
         Pattern { lemma, seeds: vec![Vec::new(); triggers.len()], triggers, is_indirect }
     }
 
+    /// The variables among the ends of its ranges and the offsets of its reads.
+    pub(super) fn landmarks(&self) -> impl Iterator<Item = Term> {
+        let offsets = self.triggers.iter().flatten().map(|trigger| trigger.2);
+        self.seeds.iter().flatten().copied().chain(offsets).filter(|term| term.is_var())
+    }
+
     /// For a conjunct of a guard. The index that refutes it may be one that nothing reads: an end
     /// of its range, or that of a store.
     pub(crate) fn of_assumption(clause: Term) -> Pattern {

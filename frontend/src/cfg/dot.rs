@@ -70,7 +70,7 @@ impl Printer<'_> {
                     InputKind::Extern => "extern",
                     InputKind::Parameter => "parameter",
                     InputKind::Global => "global",
-                    InputKind::Overlap => "overlap",
+                    InputKind::Overlap | InputKind::Alias(_) => "overlap",
                     InputKind::Uninitialised => "uninitialised",
                     InputKind::Quantified => "quantified",
                     InputKind::Call(..) => "call",

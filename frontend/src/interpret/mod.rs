@@ -106,7 +106,7 @@ impl Run {
 }
 
 /// How many steps pass between two calls of [`Observer::should_stop`].
-const POLL_INTERVAL: u64 = 1 << 13;
+pub const POLL_INTERVAL: u64 = 1 << 13;
 
 /// A graph made ready for any number of runs.
 pub struct Interpreter<'a> {

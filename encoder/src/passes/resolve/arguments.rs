@@ -13,6 +13,7 @@ use super::aggregates::Filling;
 use super::referents::Referent;
 use super::slots::{Part, SlotId};
 use super::target::Target;
+use super::variables::Aspect;
 use super::{Fact, Resolver};
 
 #[derive(Clone, Default, PartialEq)]
@@ -53,8 +54,10 @@ impl Resolver {
         let cells = self.part(root, Part::Element);
         let own = self.root(array);
         let (name, mut ends) = (self.name(own).root, Vec::new());
-        let containers: Vec<_> = self.sharing.containers.iter().filter(|own| own.0 == array).map(|own| own.1).collect();
-        let parts: Vec<_> = containers.into_iter().flat_map(|own| self.parts_like(own, cells)).collect();
+        let containers: Vec<_> =
+            self.sharing.containers.iter().filter(|own| own.0 == array).map(|own| own.1).collect();
+        let parts: Vec<_> =
+            containers.into_iter().flat_map(|own| self.parts_like(own, cells)).collect();
         let null = self.sharing.nullable.contains(&array).then_some(Target::Null);
         // An array that others point into is there even if its own pointer is elsewhere.
         let is_hosting = self.sharing.is_shared(array);
@@ -63,10 +66,13 @@ impl Resolver {
         }
         for target in null.into_iter().chain(parts.into_iter().map(Target::Slot)) {
             let (spelt, rank) = match target {
-                Target::Slot(part) => (format!("&{}", self.name(part).spell(&["i"; 8])), self.slots[part].rank),
+                Target::Slot(part) => {
+                    (format!("&{}", self.name(part).spell(&["i"; 8])), self.slots[part].rank)
+                }
                 _ => ("NULL".into(), 0),
             };
-            let is_chosen = self.choice(IntType::BOOL, InputKind::Alias(format!("{name} = {spelt}")));
+            let is_chosen =
+                self.choice(IntType::BOOL, InputKind::Alias(format!("{name} = {spelt}")));
             let otherwise = self.fork(is_chosen);
             let omitted = target.slot().and_then(|part| self.omitted_index(part));
             let index = |at| match Some(at) == omitted {
@@ -80,11 +86,21 @@ impl Resolver {
         let mut offset = Expr::Const(0);
         if host != array {
             let alias = InputKind::Alias(format!("{name} = {} + {{}}", self.name(root).root));
-            offset = self.choice(IntType::Signed(64), alias);
+            // Invariants can name the pointer's own offset, and no temporary.
+            self.known.learn(Fact::Varies(slot, Aspect::Offset));
+            let own = self.var(slot, Aspect::Offset);
+            let var =
+                if self.cfg.vars[own].rank() == 0 { own } else { self.temporary(IntType::Math) };
+            self.havoc(var, IntType::Signed(64), &alias);
+            offset = var.into();
         } else if !is_hosting {
             self.fill_all(root, &Filling::Arbitrary(kind.clone()));
         }
-        self.store_pointer(slot, &holder.indices, vec![Referent::at(Target::Slot(cells), vec![offset])]);
+        self.store_pointer(
+            slot,
+            &holder.indices,
+            vec![Referent::at(Target::Slot(cells), vec![offset])],
+        );
         ends.into_iter().for_each(|end| self.admit(end));
     }
 
