@@ -36,7 +36,7 @@ impl<'a> Runner<'a> {
         vector: Option<&mut TestVector>,
         watch: impl FnMut(Step),
     ) -> Result<Run, Stopped> {
-        let mut meter = Meter { budget, watch, vector, unpaid: 0, cells: 0 };
+        let mut meter = Meter { budget, watch, vector, unpaid: 0, cells: 0, is_started: false };
         let run = self.interpreter.run(inputs, max_steps, &mut meter);
         budget.spend(
             1 + (meter.unpaid.max(run.steps % POLL_INTERVAL) + self.cfg.vars.len() as u64)
@@ -117,6 +117,7 @@ struct Meter<'a, W> {
     /// Steps that the budget has not been told of.
     unpaid: u64,
     cells: u64,
+    is_started: bool,
 }
 
 /// A recorded input takes about as much time as this many steps, and memory as this many cells.
@@ -140,8 +141,9 @@ impl<W: FnMut(Step)> Observer for Meter<'_, W> {
     }
 
     fn should_stop(&mut self) -> bool {
-        // The steps within a formula are not seen one by one.
-        let work = std::mem::take(&mut self.unpaid).max(POLL_INTERVAL) / STEPS_PER_WORK;
+        // The steps within a formula are not seen one by one. The first call is before any step.
+        let steps = if std::mem::replace(&mut self.is_started, true) { POLL_INTERVAL } else { 0 };
+        let work = std::mem::take(&mut self.unpaid).max(steps) / STEPS_PER_WORK;
         self.budget.spend(work).is_err() || self.cells > MAX_CELLS
     }
 }
