@@ -28,7 +28,7 @@ fn each_function_has_its_own_verdict() {
         functions.map(|own| format!("{} {}", own["name"], own["verdict"])).collect();
     assert_eq!(verdicts, [r#""set" "unsafe""#, r#""size" "error""#, r#""same" "safe""#]);
     folder.run(&["two.c"]).expect(2, "`\\block_length` is not supported");
-    folder.run(&["two.c", "--modular", "--entry", "set"]).expect(10, "and q = p\n");
+    folder.run(&["two.c", "--modular", "--entry", "set"]).expect(10, "called with q = p\n");
     folder.run(&["two.c", "--entry", "set"]).expect(0, "`q` is an array of its own");
 }
 
