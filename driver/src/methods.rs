@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use encoder::{Encoding, Goals, Precision, Prepared, Sizes, split, translate, unroll};
-use engine::{Budget, Observer, Options, Stopped, Strategy, System, Work};
+use engine::{Budget, Node, Observer, Options, Stopped, Strategy, System, Term, Work, exhaust};
 use frontend::Diagnostic;
 use frontend::cfg::Cfg;
 use frontend::interpret::Outcome;
@@ -13,7 +13,7 @@ use crate::finding::Finding;
 use crate::refine::{End, Refiner};
 use crate::search::Search;
 use crate::tuning::{
-    DEEP, Depth, FIRST_RUNS, LEAST_SIZES, SEARCH_OF_VARIANT, SHALLOW, UNABRIDGED_STEPS,
+    DEEP, Depth, EXHAUSTION, FIRST_RUNS, LEAST_SIZES, SEARCH_OF_VARIANT, SHALLOW, UNABRIDGED_STEPS,
 };
 use crate::{Failure, Settings, TestVector};
 
@@ -59,12 +59,16 @@ pub(crate) fn wrapping(round: &Round, budget: &Budget) -> Attempt {
     round.settle(end, budget)
 }
 
-/// The proof may need to say that some cell has a property.
+/// The proof may need to say that some cell has a property, or to speak of single bits.
 pub(crate) fn ghost_indices(round: &Round, budget: &Budget) -> Attempt {
     let Round { search, goals, .. } = round;
+    if search.program.shape.heads().next().is_none() {
+        return Ok(None);
+    }
     let precision = Precision { witnesses: true, ..Precision::default() };
     let encoding = translate(&search.program, goals, &precision, &[], budget)?;
-    if encoding.witnesses.vars.is_empty() && !encoding.witnesses.has_prophecy {
+    let has_ghosts = !encoding.witnesses.vars.is_empty() || encoding.witnesses.has_prophecy;
+    if !has_ghosts && !search.is_bitwise {
         return Ok(None);
     }
     round.settle(search.refiner().resume(Arc::new(encoding), goals, precision, budget)?, budget)
@@ -77,6 +81,22 @@ pub(crate) fn unrolled(round: &Round, budget: &Budget) -> Attempt {
 /// Where inputs have few values, each case may have only short runs.
 pub(crate) fn small_inputs(round: &Round, budget: &Budget) -> Attempt {
     split(&round.search.program, budget)?.map_or(Ok(None), |cfg| rewritten(round, cfg, budget))
+}
+
+/// Follows all runs at once, on bit-vectors. Where nothing is cut into bits, integers do better.
+pub(crate) fn exhaustion(round: &Round, budget: &Budget) -> Attempt {
+    let Round { search, goals, .. } = round;
+    let system = &round.coarse(budget)?.system;
+    let has_arrays = system.pcs().flat_map(|pc| &system[pc].vars).any(|var| var.sort().is_array());
+    let terms = system.transitions.iter().flat_map(|step| step.updates.iter().chain([&step.guard]));
+    let divides = |part: Term| matches!(part.node(), Node::Div(..) | Node::Mod(..));
+    if has_arrays || !search.is_bitwise && { terms }.all(|term| term.find_all(divides).is_empty()) {
+        return Ok(None);
+    }
+    let precision = Precision { witnesses: true, ..Precision::exact() };
+    let encoding = Arc::new(translate(&search.program, goals, &precision, &[], budget)?);
+    Ok(exhaust(&encoding.system, &budget.limited(EXHAUSTION))?
+        .map(|proof| Finding::Proof(encoding, proof)))
 }
 
 /// The engine on a graph with the same runs as the program.

@@ -42,6 +42,8 @@ pub(crate) const DEEP: (&[Depth], Work) = (
     &[Depth { branches: 10, operations: 6_000 }, Depth { branches: 40, operations: 12_000 }],
     3_000_000,
 );
+/// The work on following all runs at once.
+pub(crate) const EXHAUSTION: Work = 2_000_000;
 /// The most steps at one depth, which bounds the memory for cells.
 pub(crate) const MAX_SYMBOLIC_STEPS: u64 = 6_000_000;
 /// How many steps make a unit of work, and the work of an operation on unknown values.

@@ -13,6 +13,13 @@ const PREAMBLE: &str = "\
 ; and denies the target's lemmas after the transition, at fresh constants ?sk0, ?sk1, ...
 ";
 
+const EXHAUSTION: &str = "\
+; Every (check-sat) below answers unsat.
+; There is one: that some run fails, or goes on past the turns that are written out.
+; Taken on trust:
+; - the unrolling of the transitions, over bit-vectors that are wide enough for every value
+";
+
 const ASSUMPTIONS: &str = "\
 ; A guard may include assumptions for all values of their parameters, which are used alike.
 ";
@@ -25,7 +32,7 @@ const LAWS_OF_SUMS: &str = "the laws of sums, in the assertions marked `law` or 
 
 const DEFINITIONS: &str = "the definitions of logic functions, in the assertions marked `law`";
 
-const CHAINS: &str = "that an order between neighbouring cells extends to any two, in each ?chain";
+const CHAINS: &str = "that an order between neighbouring cells extends to any two, and in a heap to its root, in each ?chain";
 
 const NO_EVIDENCE: &str = "\
 ; Every obligation is trivial: no transition that leads to a failure was left to rule out.
@@ -35,6 +42,11 @@ const NO_EVIDENCE: &str = "\
 impl Proof {
     /// The opening comment lists `trusted`, the steps that led to `system`, and those of our own.
     pub fn certificate_trusting(&self, system: &System, trusted: &[String]) -> String {
+        let listed = |step: &str| format!("; - {}\n", step.replace(char::is_control, " "));
+        if let Some(query) = &self.exhaustion {
+            let steps: String = trusted.iter().map(|step| listed(step)).collect();
+            return format!("{EXHAUSTION}{steps}(set-logic QF_BV)\n{query}(check-sat)\n");
+        }
         let mut script =
             Script { system, proof: self, summations: SumNames::default(), has_chains: false };
         let mut body: String = system.pcs().map(|pc| script.definitions(pc)).collect();
@@ -57,7 +69,7 @@ impl Proof {
         let own = sums.into_iter().chain(defined).chain(script.has_chains.then_some(CHAINS));
         for (place, step) in trusted.iter().map(String::as_str).chain(own).enumerate() {
             opening += if place == 0 { "; Taken on trust:\n" } else { "" };
-            opening += &format!("; - {}\n", step.replace(char::is_control, " "));
+            opening += &listed(step);
         }
         if system.incoming(Pc::BAD).all(|(_, step)| step.guard == Term::bool(false)) {
             opening += NO_EVIDENCE;

@@ -203,9 +203,10 @@ impl Prover {
         let prepared = || lemmas.iter().map(|lemma| &self.prepared[lemma]);
         let assumptions: Vec<_> = prepared().map(|own| own.1).chain([!goal]).collect();
         let quantified = prepared().filter(|own| !own.0.lemma.is_ground());
+        // Order along one line is guessed for any two cells. That in a heap or a matrix is not.
         let chains = prepared()
-            .filter(|_| self.follows_chains)
-            .filter_map(|own| Some((own.2.as_ref()?, own.1)));
+            .filter_map(|own| Some((own.2.as_ref()?, own.1)))
+            .filter(|own| self.follows_chains || own.0.lemma.arity() != 2);
         let (patterns, switches): (Vec<_>, Vec<_>) =
             quantified.map(|own| (&own.0, own.1)).chain(chains).unzip();
         let used = self.indices.entry(self.guard).or_default();

@@ -4,36 +4,69 @@
 use crate::term::{Integer, Node, Sort, Term};
 use crate::tuning::{AVERAGED_SUMMAND, MOST_RATES};
 
+/// The index of the root, and the children of a node.
+const HEAPS: [(i128, i128); 4] = [(0, 2), (1, 2), (0, 3), (0, 4)];
+
 /// The universal conjuncts of a guard, and then what they say of cells that are far apart.
 pub(crate) fn assumptions(guard: Term) -> Vec<Term> {
     let own = guard.universals();
     own.iter().copied().chain(own.iter().filter_map(|&clause| chained(clause))).collect()
 }
 
-/// From `a[k] <= a[k + 1]` throughout a range, `a[i] <= a[j]` for `i < j` in it. Any constant may be
-/// added to a side, and the relation may be `==`.
+/// From `a[k] <= a[k + 1]` throughout a range, `a[i] <= a[j]` for `i < j` in it, and likewise along
+/// the rows or columns of a matrix. Any constant may be added to a side, and the relation may be
+/// `==`. From order between each node of a heap and its parent, the same between it and the root.
 pub(crate) fn chained(clause: Term) -> Option<Term> {
-    let (k, j) = (Term::bound(0), Term::bound(1));
+    let arity = Some(clause.arity() as u32).filter(|&arity| arity <= 2)?;
+    (0..arity).find_map(|place| chained_along(clause, Term::bound(place), Term::bound(arity)))
+}
+
+/// The other variables of the clause stay as they are, and `j` is none of them.
+fn chained_along(clause: Term, k: Term, j: Term) -> Option<Term> {
     // Each such case excludes a half-line, so what is left has no gaps.
     let is_limit = |case: &Term| match case.node() {
-        Node::AtMostZero(sum) => sum.split(k).1.is_ground(),
-        _ => case.is_ground(),
+        Node::AtMostZero(sum) => !sum.split(k).1.contains(k),
+        _ => !case.contains(k),
     };
     let (limits, steps): (Vec<_>, Vec<_>) = clause.disjuncts().into_iter().partition(is_limit);
-    let ([step], 1) = (&steps[..], clause.arity()) else { return None };
+    let [step] = steps[..] else { return None };
     let (Node::AtMostZero(difference) | Node::IsZero(difference)) = step.node() else {
         return None;
     };
-    let sum = difference.linear();
+    let (sum, outside) = (difference.linear(), Term::or(limits));
     let [a, b] = sum.parts[..] else { return None };
-    let is_next = |(this, next): &((Term, Integer), (Term, Integer))| {
-        this.0.replace(k, k + 1) == next.0 && this.1 == -next.1
+    let leads_to = |index: Term| {
+        let is_next = |(this, next): &((Term, Integer), (Term, Integer))| {
+            this.0.replace(k, index) == next.0 && this.1 == -next.1
+        };
+        [(a, b), (b, a)].into_iter().find(is_next).map(|pair| pair.0)
     };
-    let ((cell, factor), _) = [(a, b), (b, a)].into_iter().find(is_next)?;
-    // The differences at `k`, `k + 1`, ..., `j - 1`, added up.
-    let whole = (cell - cell.replace(k, j)) * factor + (j - k) * sum.constant;
-    let outside = Term::or(limits);
-    Some(outside | outside.replace(k, j - 1) | j.at_most(k) | step.map_children(|_| whole))
+    if let Some((cell, factor)) = leads_to(k + 1) {
+        // The differences at `k`, `k + 1`, ..., `j - 1`, added up.
+        let whole = (cell - cell.replace(k, j)) * factor + (j - k) * sum.constant;
+        return Some(
+            outside | outside.replace(k, j - 1) | j.at_most(k) | step.map_children(|_| whole),
+        );
+    }
+    let to_root = |(root, children): (i128, i128)| {
+        let (cell, factor) = leads_to((k - root - 1).div_euclid(Term::int(children)) + root)?;
+        let root = Term::int(root);
+        let order = step.map_children(|_| (cell - cell.replace(k, root)) * factor);
+        Some(outside | outside.replace(k, root + 1) | k.at_most(root) | order)
+    };
+    HEAPS.into_iter().filter(|_| sum.constant == 0).find_map(to_root)
+}
+
+/// Two integers that a guard compares are equal unless they differ in some bit.
+pub(crate) fn differing_bits(guard: Term) -> Vec<Term> {
+    let law = |test: Term| {
+        let Node::IsZero(difference) = *test.node() else { return None };
+        let a = difference.linear().parts.first()?.0;
+        let b = difference.solve_for(a).filter(|_| test.is_ground() && !test.has_cell())?;
+        let place = Term::var(&format!("#where {a} != {b}"), Sort::Int);
+        Some(test | place.at_least(Term::int(0)) & !a.has_bit(place).equals(b.has_bit(place)))
+    };
+    guard.find_all(|part| part.sort() == Sort::Bool).into_iter().filter_map(law).collect()
 }
 
 /// A summation rises from `low` to `end` by more than `rate` a cell only if some cell is greater,

@@ -27,7 +27,7 @@ mod universal;
 mod words;
 
 pub use budget::{Budget, Contender, Stopped};
-pub use check::{Flaw, Proof, Refusal, check};
+pub use check::{Flaw, Proof, Refusal, check, exhaust};
 pub use entail::{Entailment, Prover};
 pub use established::Established;
 pub use event::{Event, Observer, QGenKind};
@@ -38,7 +38,8 @@ pub use solve::{Options, Strategy, solve, solve_with};
 pub use solver::{Answer, Solver, z3_version};
 pub use system::{Call, Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
 pub use term::{
-    Function, Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol, with_own_terms,
+    Bitwise, Function, Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol,
+    with_own_terms,
 };
 pub use tuning::Work;
 pub use words::{Assignment, Word};

@@ -224,6 +224,9 @@ impl Evaluator<'_> {
 
     /// The value that a function's definition gives, if it gives one soon enough.
     pub(crate) fn unfold(&mut self, symbol: Term, arguments: &[Term]) -> Option<Value> {
+        if let (Some(compute), &[a, b]) = (symbol.on_bits(), arguments) {
+            return Some(Value::int(compute(self.int(a)?, self.int(b)?)));
+        }
         let function = symbol.as_function().filter(|own| !own.is_opaque)?;
         let values: Vec<_> = arguments.iter().map(|&own| self.eval(own)).collect::<Option<_>>()?;
         let call: Model = function.parameters.iter().copied().zip(values.clone()).collect();

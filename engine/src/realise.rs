@@ -85,7 +85,12 @@ fn missing_instances(model: &Model, universals: &[Term]) -> Vec<Term> {
         }
     }
     for (term, function, arguments) in applications(model) {
-        if state.unfold(function, &arguments).is_some_and(|value| value != model.get(term)) {
+        let Some(value) = state.unfold(function, &arguments) else { continue };
+        if value != model.get(term) && function.on_bits().is_some() {
+            let here =
+                arguments.iter().filter_map(|&own| Some(own.equals(state.eval(own)?.to_term())));
+            formulas.push(Term::and(here).implies(term.equals(value.to_term())));
+        } else if value != model.get(term) {
             formulas.push(term.unfolding().ground_part());
         }
     }

@@ -5,7 +5,7 @@ use crate::budget::{Budget, Contender};
 use crate::check::{Flaw, Refusal, check};
 use crate::established::Established;
 use crate::event::Observer;
-use crate::guess::{guess, guess_summaries};
+use crate::guess::{Task, guess, guess_summaries};
 use crate::outcome::Outcome;
 use crate::quic3::{QGen, quic3};
 use crate::system::{Invariant, Pc, Step, System, Trace};
@@ -43,9 +43,9 @@ pub fn solve_with(
     budget: &Budget,
     observer: Observer,
 ) -> Outcome {
-    let guess = |budget: &Budget| guess(system, &options.hints, known, budget, observer).ok()?;
-    let summarise =
-        |budget: &Budget| guess_summaries(system, &options.hints, known, budget, observer).ok()?;
+    let task = Task { system, hints: &options.hints, known, observer };
+    let guess = |budget: &Budget| guess(task, budget).ok()?;
+    let summarise = |budget: &Budget| guess_summaries(task, budget).ok()?;
     let quic3 = |budget: &Budget| quic3(system, options.qgen, known, budget, observer).ok()?;
     let bmc = |budget: &Budget| bmc(system, budget, observer).ok()?;
     let outcome = match options.strategy {

@@ -105,6 +105,8 @@ pub(crate) const MOST_LOOP_ENDS: usize = 2;
 pub(crate) const SIBLINGS: usize = 40;
 pub(crate) const MOST_LINES: usize = 2;
 
+/// The visits to a loop's head at which a proof by exhaustion asks whether any run is left.
+pub(crate) const EXHAUSTED_TURNS: [usize; 5] = [6, 10, 18, 34, 66];
 /// The most steps that bounded model checking unrolls, and its work for each subterm of a guard.
 pub(crate) const DEEPEST_UNROLLING: usize = 3_000;
 pub(crate) const UNROLLING_WORK: Work = 5;

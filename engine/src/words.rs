@@ -1,6 +1,6 @@
 //! Integers as bit-vectors, for questions about bits and wrap-around that integer terms make hard.
 //!
-//! An answer is only a guess, for the caller to confirm. No proof rests on this module.
+//! A proof by exhaustion rests on this module. Any other answer is for the caller to confirm.
 
 use z3::ast::{BV, Bool};
 use z3::{Params, SatResult, Tactic};
@@ -274,8 +274,24 @@ impl Word {
 
     /// Values of the unknowns with which this holds, unless there are none or Z3 gives up.
     pub fn solve(&self, budget: &Budget) -> Result<Option<Assignment>, Stopped> {
+        Ok(self.check(budget)?.1.map(Assignment))
+    }
+
+    /// Whether Z3 shows that this never holds.
+    pub(crate) fn is_impossible(&self, budget: &Budget) -> Result<bool, Stopped> {
+        Ok(self.check(budget)?.0 == SatResult::Unsat)
+    }
+
+    /// The declarations of the unknowns, and the assertion that this holds.
+    pub(crate) fn to_smtlib(&self) -> String {
+        let solver = z3::Solver::new();
+        solver.assert(self.formula());
+        solver.to_string()
+    }
+
+    fn check(&self, budget: &Budget) -> Result<(SatResult, Option<z3::Model>), Stopped> {
         if self.constant() == Some(0) {
-            return Ok(None);
+            return Ok((SatResult::Unsat, None));
         }
         // Flattening would hide the stages of a hash, which are easy to undo one at a time.
         let mut staged = Params::new();
@@ -296,9 +312,9 @@ impl Word {
             let work = counted.saturating_sub(before) / RESOURCES_PER_WORK;
             budget.spend(work)?;
             match result {
-                SatResult::Sat => return Ok(solver.get_model().map(Assignment)),
+                SatResult::Sat => return Ok((result, solver.get_model())),
                 SatResult::Unknown if work >= attempt => attempt *= 3,
-                SatResult::Unsat | SatResult::Unknown => return Ok(None),
+                SatResult::Unsat | SatResult::Unknown => return Ok((result, None)),
             }
         }
     }

@@ -77,7 +77,7 @@ fn insets(report: &Report) -> Vec<Value> {
     };
     let kind = if report.is_program() { "invariant" } else { "holds" };
     let invariants = report.invariants.iter();
-    let mut insets: Vec<_> = invariants.map(|own| inset(own.span, kind, &own.clauses)).collect();
+    let mut insets: Vec<_> = invariants.map(|own| inset(own.span, kind, &own.lines())).collect();
     insets.extend(report.failures.iter().filter_map(|f| message("fails", &f.diagnostic)));
     insets
         .extend(report.analysis.warnings.iter().filter_map(|warning| message("warning", warning)));

@@ -17,7 +17,13 @@ pub(super) fn definitions(
         let mut heading = question.map(|own| format!("; for line {}\n", sources.line(own)));
         for (span, text) in &solution.definitions {
             let clauses = vec![heading.take().unwrap_or_default() + text];
-            shown.push(Invariant { span: *span, clauses, calls: Vec::new(), is_contract: false });
+            shown.push(Invariant {
+                span: *span,
+                clauses,
+                remark: None,
+                calls: Vec::new(),
+                is_contract: false,
+            });
         }
     }
     shown

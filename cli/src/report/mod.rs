@@ -68,10 +68,20 @@ enum Proved {
 pub(crate) struct Invariant {
     pub span: Span,
     pub clauses: Vec<String>,
+    /// What they come to, in words.
+    pub remark: Option<String>,
     /// The calls that it is specific to.
     pub calls: Vec<Label>,
     /// Whether it is the summary of a recursive function.
     pub is_contract: bool,
+}
+
+impl Invariant {
+    /// The clauses, and then the remark.
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let remark = self.remark.iter().map(|remark| format!("that is, {remark}"));
+        self.clauses.iter().cloned().chain(remark).collect()
+    }
 }
 
 #[derive(Clone, Debug)]

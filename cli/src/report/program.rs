@@ -58,12 +58,18 @@ pub(super) fn failure(
 /// Inlined copies of a loop are shown once if they agree, and otherwise with their calls.
 pub(super) fn invariants(cfg: &Cfg, found: &[LoopInvariant]) -> Vec<Invariant> {
     let mut shown: Vec<Invariant> = Vec::new();
-    for LoopInvariant { id, span, clauses, .. } in found {
+    for LoopInvariant { id, span, clauses, remark, .. } in found {
         let differs = found.iter().any(|other| other.span == *span && other.clauses != *clauses);
         let call = cfg.loops[*id].site.call.filter(|_| differs);
         let (calls, is_contract) =
             (calls(cfg, call).collect(), cfg.loops[*id].kind == LoopKind::Procedure);
-        let invariant = Invariant { span: *span, clauses: clauses.clone(), calls, is_contract };
+        let invariant = Invariant {
+            span: *span,
+            clauses: clauses.clone(),
+            remark: remark.clone(),
+            calls,
+            is_contract,
+        };
         if !shown.contains(&invariant) {
             shown.push(invariant);
         }

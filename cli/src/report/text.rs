@@ -68,7 +68,7 @@ fn write_findings(screen: &mut Screen, report: &Report) {
 }
 
 fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) {
-    let Invariant { span, clauses, calls, is_contract } = invariant;
+    let (Invariant { span, calls, is_contract, .. }, clauses) = (invariant, invariant.lines());
     if !report.is_program() {
         clauses.iter().for_each(|definition| screen.line(definition));
         return screen.line("");

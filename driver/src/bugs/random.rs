@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use engine::{Budget, Stopped};
 use fastrand::Rng;
 use frontend::Table;
-use frontend::cfg::{Action, Cfg, EdgeId, Expr, InputId, IntType};
+use frontend::cfg::{Action, ArithOp, Cfg, EdgeId, Expr, InputId, IntType};
 use frontend::interpret::{Outcome, Request};
 
 use super::coverage::{Coverage, Summary};
@@ -159,6 +159,10 @@ fn draw<'a>(
 
 fn collect_constants(expr: &Expr, constants: &mut BTreeSet<i128>) {
     constants.extend(expr.constant());
+    // From here on a square wraps around.
+    if let Expr::Arith(ArithOp::Mul, IntType::Unsigned(32), a, b) = expr {
+        constants.extend(a.constant().or(b.constant()).is_none().then_some(1 << 16));
+    }
     expr.operands().for_each(|operand| collect_constants(operand, constants));
 }
 

@@ -1,16 +1,26 @@
 //! Each kind of invariant that the guesser finds, with a faulty twin that must stay refuted.
 
 use super::Snippet;
+use crate::{Verdict, strategy_names};
 
 /// `body` is safe, and fails once `right` in it is replaced by `wrong`.
 #[track_caller]
 fn twins(body: &str, right: &str, wrong: &str) {
+    twins_by(None, body, right, wrong);
+}
+
+/// Likewise, but the proof may be asked of one strategy alone.
+#[track_caller]
+fn twins_by(strategy: Option<&str>, body: &str, right: &str, wrong: &str) {
     assert!(body.contains(right));
     let program = |body: &str| {
         let start = "int n = nd(), j = nd(), k = nd(); assume(0 <= j && j <= k && k < n);";
         Snippet::main(&format!("{start} int a[n], b[n]; {body}"))
     };
-    program(body).is_safe();
+    let mut safe = program(body);
+    let is_other = |name: &&str| strategy.is_some_and(|own| own != *name);
+    safe.settings.without = strategy_names().into_iter().filter(is_other).map(From::from).collect();
+    safe.is_safe();
     program(&body.replacen(right, wrong, 1)).failure();
 }
 
@@ -308,4 +318,135 @@ fn short_runs_need_no_invariant() {
         "(h != 0)",
         "1",
     );
+}
+
+#[test]
+fn a_checksum_cancels_out() {
+    twins_by(
+        Some("ghost-indices"),
+        "int x = 0, y = 0;
+         for (int i = 0; i < n; i++) x ^= a[i];
+         y = a[j]; a[j] = a[k]; a[k] = y; y = 0;
+         for (int i = 0; i < n; i++) y ^= a[i];
+         assert(x == y);",
+        "y ^=",
+        "y |=",
+    );
+}
+
+#[test]
+fn an_extreme_outlives_a_swap() {
+    twins_by(
+        Some("main"),
+        "int x = 0, y = 0;
+         for (int i = 0; i < n; i++) if (a[i] < x) x = a[i];
+         y = a[j]; a[j] = a[k]; a[k] = y; y = 0;
+         for (int i = n - 1; i >= 0; i--) if (a[i] < y) y = a[i];
+         assert(x == y);",
+        "i >= 0",
+        "i > 0",
+    );
+}
+
+#[test]
+fn the_root_of_a_heap() {
+    twins(
+        "for (int i = 1; i < n; i++) assume(a[(i - 1) / 2] >= a[i]);
+         assert(a[0] >= a[k]);",
+        "i = 1",
+        "i = 2",
+    );
+}
+
+#[test]
+fn order_along_the_columns_of_a_matrix() {
+    twins(
+        "int m[n][n];
+         for (int r = 1; r < n; r++) for (int c = 0; c < n; c++) assume(m[r - 1][c] <= m[r][c]);
+         assert(m[j][j] <= m[k][j]);",
+        "m[k][j]",
+        "m[k][0]",
+    );
+}
+
+#[test]
+fn sums_that_wrap_around() {
+    twins_by(
+        Some("wrapping"),
+        "unsigned m = nd(), x = m, y = m; while (x > 0) x--, y += 2; assert(y == 3 * m);",
+        "3 * m",
+        "2 * m",
+    );
+}
+
+#[test]
+fn short_runs_are_followed_bit_by_bit() {
+    twins_by(
+        Some("exhaustion"),
+        "unsigned x = nd(), y = 0, z = 0;
+         for (unsigned t = x, i = 0; i < 32; i++, t >>= 1) y = y << 1 | t & 1;
+         for (unsigned t = y, i = 0; i < 32; i++, t >>= 1) z = z << 1 | t & 1;
+         assert(z == x);",
+        "i < 32",
+        "i < 31",
+    );
+}
+
+/// Only a run that the proof by exhaustion has no patience for fails.
+#[test]
+fn a_long_run_is_not_overlooked() {
+    let mut long = Snippet::main(
+        "unsigned x = nd(), turns = 0; while (x % 128 != 0) x--, turns++; assert(turns < 100);",
+    );
+    let others = strategy_names().into_iter().filter(|&name| name != "exhaustion");
+    long.settings.without = others.map(From::from).collect();
+    assert!(matches!(long.analyse().verdict, Verdict::Unknown(_)));
+}
+
+#[test]
+fn two_cells_of_a_row_may_both_be_set() {
+    twins_by(
+        Some("main"),
+        "int m[n][n], sum = 0;
+         for (int r = 0; r < n; r++) for (int c = 0; c < n; c++) m[r][c] = 0;
+         while (nd()) {
+           int r = nd(), c = nd(); assume(0 <= r && r < n && 0 <= c && c < n);
+           if (c == 0 || c == r) m[r][c] = 1;
+         }
+         for (int r = 0; r < n; r++) for (int c = 0; c < n; c++) sum += m[r][c];
+         assert(sum < 2 * n);",
+        "sum < 2 * n",
+        "sum <= n",
+    );
+}
+
+#[test]
+fn a_bound_outlives_its_counter() {
+    twins_by(
+        Some("main"),
+        "int marked = 0, found = 0;
+         for (int i = 0; i < n; i++) { a[i] = marked < 3 && nd(); if (a[i] == 1) marked++; }
+         for (int i = 0; i < n; i++) if (a[i] == 1) found++;
+         assert(found <= 3);",
+        "marked < 3",
+        "marked < 4",
+    );
+}
+
+#[test]
+fn only_a_count_of_any_value_is_called_a_permutation() {
+    let remarks = |choice: &str| {
+        let snippet = Snippet::main(&format!(
+            "int n = nd(), v = nd(), x = 0, y = 0; assume(n > 0 && {choice}); int a[n];
+             for (int i = 0; i < n; i++) x += a[i] == v;
+             for (int i = 1; i < n; i++) {{ int t = a[i]; a[i] = a[0]; a[0] = t; }}
+             for (int i = 0; i < n; i++) y += a[i] == v;
+             assert(x == y);"
+        ));
+        let verdict = snippet.analyse().verdict;
+        assert!(matches!(verdict, Verdict::Safe(_)));
+        Vec::from_iter(verdict.invariants().iter().filter_map(|own| own.remark.clone()))
+    };
+    assert_eq!(remarks("1"), ["`a` is a permutation of its old contents"]);
+    assert_eq!(remarks("v > 0"), [""; 0]);
 }

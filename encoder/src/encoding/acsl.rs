@@ -153,7 +153,8 @@ impl<'a> Printer<'a> {
         for &argument in arguments {
             let holes = ["{}", "{*}"].map(|hole| text.find(hole).map(|at| (at, hole)));
             let Some((at, hole)) = holes.into_iter().flatten().min() else { break };
-            let mut spelt = self.text(argument).0;
+            let level = if text.starts_with('(') { Level::Sum } else { Level::Choice };
+            let mut spelt = self.at(level, argument);
             if let (Some(&&array), "{*}") = (arrays.get(pointers).or(arrays.last()), hole) {
                 pointers += 1;
                 let mut array = self.text(array).0;

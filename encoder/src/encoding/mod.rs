@@ -5,6 +5,7 @@ mod annotations;
 mod extent;
 mod names;
 mod relations;
+mod remarks;
 mod trust;
 
 use engine::{Invariant, Pc, Term};
@@ -27,6 +28,8 @@ pub struct LoopInvariant {
     pub clauses: Vec<String>,
     /// For each clause, the cells that it speaks of.
     pub extents: Vec<Extent>,
+    /// What the clauses come to, in words.
+    pub remark: Option<String>,
 }
 
 /// A proof obligation as ACSL.
@@ -121,8 +124,8 @@ impl Encoding {
                 self.clauses(&invariant[pc]).into_iter().filter_map(shown).collect();
             shown.dedup_by(|a, b| a.0 == b.0);
             let (clauses, extents): (Vec<_>, _) = shown.into_iter().unzip();
-            let span = self.cfg.loops[id].site.span;
-            (!clauses.is_empty()).then_some(LoopInvariant { id, span, clauses, extents })
+            let (span, remark) = (self.cfg.loops[id].site.span, self.remark(pc, &invariant[pc]));
+            (!clauses.is_empty()).then_some(LoopInvariant { id, span, clauses, extents, remark })
         };
         let mut invariants: Vec<_> = self.system.pcs().filter_map(at).collect();
         invariants.sort_by_key(|invariant| (invariant.span, invariant.id));

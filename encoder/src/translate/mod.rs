@@ -38,6 +38,7 @@ pub use invariants::Given;
 pub(crate) use opaque::Opaque;
 pub use precision::{Goals, Precision};
 use procedures::Procedure;
+pub(crate) use reach::reachable;
 pub use stretch::Cause;
 use stretch::{Stretch, Way};
 pub(crate) use symbols::Symbols;

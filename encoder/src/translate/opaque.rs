@@ -17,10 +17,16 @@ type Chain = (ArithOp, Vec<Term>);
 pub(crate) struct Opaque {
     results: FxHashMap<Chain, Term>,
     chains: FxHashMap<Term, Chain>,
+    /// Whether a function with laws about its bits stands for an operation, and not an input.
+    pub(super) has_laws: bool,
     pub(super) quantifiers: Definitions,
 }
 
 impl Opaque {
+    pub(super) fn new(has_laws: bool) -> Opaque {
+        Opaque { has_laws, ..Opaque::default() }
+    }
+
     pub(super) fn apply(&mut self, op: ArithOp, a: Term, b: Term) -> Term {
         let operands = |term: Term| match self.chains.get(&term) {
             Some((own, operands)) if *own == op && operands.len() < MAX_BIT_OPERANDS => {

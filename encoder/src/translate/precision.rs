@@ -67,7 +67,7 @@ pub struct Precision {
     pub wraps: Selection<EdgeId>,
     /// The checks for undefined behaviour that are not goals, but are known to end a run.
     pub assumed: Selection<CheckId>,
-    /// Whether ghost variables remember indices, so that lemmas can say more.
+    /// Whether ghost variables remember indices and bit operations have laws, so that lemmas can say more.
     pub witnesses: bool,
 }
 

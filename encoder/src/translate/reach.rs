@@ -4,7 +4,7 @@ use engine::{Pc, System};
 use rustc_hash::FxHashSet;
 
 /// `pending` and the locations after them, but for `BAD`.
-pub(super) fn reachable(system: &System, mut pending: Vec<Pc>) -> FxHashSet<Pc> {
+pub(crate) fn reachable(system: &System, mut pending: Vec<Pc>) -> FxHashSet<Pc> {
     let mut seen = FxHashSet::default();
     while let Some(pc) = pending.pop() {
         if pc != Pc::BAD && seen.insert(pc) {

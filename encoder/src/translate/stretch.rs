@@ -101,7 +101,7 @@ pub(super) struct Stretch<'a> {
 impl<'a> Stretch<'a> {
     pub(super) fn from(task: &'a Task, start: NodeId, budget: &Budget) -> Result<Self, Stopped> {
         let (cfg, shape) = (&task.program.cfg, &task.program.shape);
-        let (paths, exits, failures, overflows, skolems, opaque, checked) = Default::default();
+        let (paths, exits, failures, overflows, skolems, checked) = Default::default();
         let (returns, pending) = Default::default();
         let mut stretch = Stretch {
             task,
@@ -112,7 +112,7 @@ impl<'a> Stretch<'a> {
             failures,
             overflows,
             skolems,
-            opaque,
+            opaque: Opaque::new(task.precision.witnesses),
             checked,
             pending,
         };

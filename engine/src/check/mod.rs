@@ -4,6 +4,7 @@
 //! arguments, and the guard, the target's lemmas hold afterwards. Nothing is assumed at `INIT`,
 //! which makes initiation; `BAD` demands false, which makes safety; the rest is consecution.
 
+mod exhaust;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -15,12 +16,15 @@ use crate::solver::{Answer, Solver};
 use crate::system::{Call, Invariant, Pc, System, Transition, TransitionId};
 use crate::term::Term;
 use crate::tuning::CHECK_GENERATIONS;
+pub use exhaust::exhaust;
 
 /// An invariant that has passed the checker, with the instances that showed it.
 #[derive(Clone, Debug)]
 pub struct Proof {
     invariant: Invariant,
     pub(crate) obligations: Vec<Discharged>,
+    /// In place of both, where every run was followed: the query that has no answer, as SMT-LIB.
+    pub(crate) exhaustion: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -98,7 +102,7 @@ pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<
         discharged
     };
     let obligations = system.steps().map(discharge).collect::<Result<_, _>>()?;
-    Ok(Proof { invariant: invariant.clone(), obligations })
+    Ok(Proof { invariant: invariant.clone(), obligations, exhaustion: None })
 }
 
 fn discharge(

@@ -31,12 +31,12 @@ pub(super) fn alternatives(shape: &Shape, place: usize, subject: Term) -> Vec<Te
 }
 
 /// A loop that sweeps an array gives each cell one value. One that picks cells freely may have
-/// written any of those that `value` reads, or none.
+/// written any one or two of those that `value` reads, or none.
 fn before_loop(system: &System, nest: &Nest, turn: &Transition, value: Term) -> Vec<Term> {
     let mut cells: Vec<_> = stores(system, turn).into_iter().map(|store| store.0).collect();
     cells.sort_by_key(|&cell| std::cmp::Reverse(index_vars(cell).len()));
     let mut effect = system.effect(turn);
-    let (mut swept, mut picked) = (Vec::new(), Vec::new());
+    let mut swept = Vec::new();
     for read in value.reads() {
         let sweep = |&cell: &Term| {
             let counters = coincide(cell, read, &|var| nest.counter_of(var).is_some())?;
@@ -51,11 +51,20 @@ fn before_loop(system: &System, nest: &Nest, turn: &Transition, value: Term) -> 
             Some((read, in_turn(is_visited.ite(new, read), &counters)))
         };
         swept.extend(cells.iter().find_map(sweep));
+    }
+    let mut pick = |value: Term, read: Term| -> Vec<Term> {
         let is_input = |var| turn.inputs.contains(&var);
         let choices = cells.iter().filter_map(|&cell| coincide(cell, read, &is_input));
-        picked.extend(choices.map(|inputs| in_turn(effect.apply(value), &inputs)));
+        choices.map(|inputs| in_turn(effect.apply(value), &inputs)).collect()
+    };
+    let (mut values, reads) = (vec![Substitution::from_iter(swept).apply(value)], value.reads());
+    for (place, &read) in reads.iter().enumerate() {
+        for once in pick(value, read) {
+            values.push(once);
+            values.extend(reads[..place].iter().flat_map(|&other| pick(once, other)));
+        }
     }
-    [vec![Substitution::from_iter(swept).apply(value)], picked].concat()
+    values
 }
 
 /// The values of some unknowns, in order, with which `cell` is `read`.

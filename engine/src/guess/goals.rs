@@ -207,6 +207,12 @@ fn whole_loop(goal: Term, system: &System, nest: &Nest) -> Option<Term> {
     }
     let inputs: Vec<_> = nest.inner.iter().flat_map(|&id| &system[id].inputs).collect();
     finals.retain(|(_, value)| value.vars().iter().all(|var| !inputs.contains(&var)));
+    // The solver is slow to refute what it makes of a cell that is divided by a variable.
+    let is_hard = |part: Term| match part.node() {
+        Node::Div(a, b) | Node::Mod(a, b) => b.as_int().is_none() && !a.reads().is_empty(),
+        _ => false,
+    };
+    finals.retain(|(_, value)| value.find_all(is_hard).is_empty());
     Some(Substitution::from_iter(finals).apply(goal)).filter(|&earlier| earlier != goal)
 }
 

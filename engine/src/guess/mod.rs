@@ -13,6 +13,7 @@ mod counters;
 mod cuts;
 mod failures;
 mod fit;
+mod folds;
 mod frontier;
 mod goals;
 mod grid;
@@ -85,26 +86,31 @@ const ROUNDS: [Effort; 7] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 9] = [
+const PROPOSERS: [Proposer; 10] = [
     scalars::propose,
     frontier::assumptions,
     frontier::propose,
     frontier::preconditions,
     sums::propose,
+    folds::propose,
     heaps::propose,
     rings::propose,
     inverse::propose,
     regions::propose,
 ];
 
-/// Decides `system` if guessing or a sample run can. Its lemmas join `known`.
-pub(crate) fn guess(
-    system: &System,
-    hints: &Invariant,
-    known: &Established,
-    budget: &Budget,
-    observer: Observer,
-) -> Result<Option<Outcome>, Stopped> {
+/// A system to guess lemmas for. Those that pass join `known`.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) hints: &'a Invariant,
+    pub(crate) known: &'a Established,
+    pub(crate) observer: Observer<'a>,
+}
+
+/// Decides the system if guessing or a sample run can.
+pub(crate) fn guess(task: Task, budget: &Budget) -> Result<Option<Outcome>, Stopped> {
+    let Task { system, hints, known, observer } = task;
     let shrunk = Shrunk::of(system);
     let small = failures::without_impossible(
         shrunk.as_ref().map_or(system, |shrunk| &shrunk.system),

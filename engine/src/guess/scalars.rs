@@ -5,7 +5,7 @@ use super::fit::{monomials, relations};
 use super::grid::Grid;
 use super::subsume::subsumes;
 use super::transitions::{assignments, forward, stores};
-use super::tuning::{MAX_FLAGS, MAX_PHASE_TESTS, MAX_RELATED, MAX_SCALAR_GUESSES};
+use super::tuning::{MAX_FLAGS, MAX_PHASE_TESTS, MAX_RELATED, MAX_SCALAR_GUESSES, TYPE_LIMIT};
 use super::{Effort, Site, counters, distinct, piecewise};
 use crate::budget::Stopped;
 use crate::term::{Integer, Node, Sort, Term};
@@ -42,6 +42,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         }
     }
     if site.effort > Effort::Single {
+        guesses.extend(wrapped(site, &mut grid));
         // If what must not happen is so, then a search is still on its way there.
         let is_settled = |goal: &&Term| !goal.reads().is_empty() && !site.nest.moves(**goal);
         for &goal in goals.iter().filter(is_settled).take(MAX_FLAGS) {
@@ -67,6 +68,27 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     guesses.truncate(MAX_SCALAR_GUESSES);
     site.budget.spend(grid.work())?;
     Ok(guesses)
+}
+
+/// Where variables wrap around: the equations of small values, as congruences.
+fn wrapped(site: &Site, grid: &mut Grid) -> Vec<Term> {
+    let system = site.shape.system;
+    let modulus = |(var, update): (Term, Term)| match *update.node() {
+        Node::Mod(_, modulus) if modulus.as_int()? > TYPE_LIMIT => Some((var, modulus)),
+        _ => None,
+    };
+    let updates = system.transitions.iter().flat_map(|step| assignments(system, step));
+    let wrapping = distinct(updates.filter_map(modulus).filter(|own| site.knows(own.0)));
+    let Some(&(_, modulus)) = wrapping.first() else { return Vec::new() };
+    let are_small = Term::and(wrapping.iter().map(|own| own.0.less(Term::int(TYPE_LIMIT))));
+    let congruence = |equation: Term| match *equation.node() {
+        Node::IsZero(side) if !site.is_established(equation) && site.shape.is_linear => {
+            Some(side.rem_euclid(modulus).is_zero())
+        }
+        _ => None,
+    };
+    let ranges = wrapping.iter().map(|&(var, modulus)| var.less(modulus));
+    fitted(site, grid, are_small).into_iter().filter_map(congruence).chain(ranges).collect()
 }
 
 /// The combinations of outcomes that the samples have for the tests on which the updates branch.

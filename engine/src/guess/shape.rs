@@ -1,6 +1,7 @@
 //! A system as guessing sees it: its nests of loops, and the roles of its variables.
 
 use super::accumulators;
+use super::folds::Fold;
 use super::nest::Nest;
 use super::roles::{
     bases, fixed_cells, flags, ghosts, held_cells, landmarks, ordered, positions, trees,
@@ -27,6 +28,7 @@ pub(super) struct Shape<'a> {
     pub(super) ordered: BTreeSet<Term>,
     /// What some loop or guard adds up, over `Cell`.
     pub(super) summands: Vec<Term>,
+    pub(super) folds: Vec<Fold>,
     pub(super) histograms: Vec<Term>,
     pub(super) rows: Vec<accumulators::Row>,
     pub(super) results: Vec<accumulators::Derived>,
@@ -73,6 +75,7 @@ impl<'a> Shape<'a> {
             summands: super::distinct(
                 nests.iter().flat_map(|nest| accumulators::summands(system, nest)).chain(stated),
             ),
+            folds: nests.iter().flat_map(|nest| Fold::all(system, nest)).collect(),
             histograms,
             rows: nests.iter().flat_map(|nest| accumulators::rows(system, nest)).collect(),
             results: nests.iter().flat_map(|nest| accumulators::results(system, nest)).collect(),

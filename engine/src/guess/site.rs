@@ -9,7 +9,7 @@ use super::tuning::{ENOUGH_SAMPLES, MAX_CONDITIONS, MAX_FLAGS, MAX_RELATED};
 use super::{Effort, cuts, grid, pairs};
 use crate::budget::Budget;
 use crate::system::Pc;
-use crate::term::{Substitution, Term};
+use crate::term::{Node, Substitution, Term};
 use rustc_hash::FxHashSet;
 
 /// All that a proposer may look at.
@@ -86,14 +86,20 @@ impl Site<'_> {
                 .filter_map(|c| Some((c.var, *c.limits.first()?)));
             let mut finished = Substitution::from_iter(limits);
             let mut after = forward(system, transition, &self.nest.moving, None);
-            for lemma in self.filter.passed(transition.source) {
+            let mut carry = |lemma: Term| {
                 let carried = after.apply(lemma);
-                lemmas.push(if self.knows(carried) {
-                    carried
-                } else {
-                    after.apply(finished.apply(lemma))
-                });
-            }
+                if self.knows(carried) { carried } else { after.apply(finished.apply(lemma)) }
+            };
+            let passed: Vec<_> = self.filter.passed(transition.source).collect();
+            // What is known of a variable that is forgotten still holds of the count that it equals.
+            let definition = |&lemma: &Term| {
+                let Node::IsZero(side) = lemma.node() else { return None };
+                let mut vars = side.vars().into_iter().filter(|&var| !self.knows(carry(var)));
+                let (var, value) = vars.find_map(|var| Some((var, side.solve_for(var)?)))?;
+                (value.has_summation() && self.knows(carry(value))).then_some((var, value))
+            };
+            let mut defined: Substitution = passed.iter().filter_map(definition).collect();
+            lemmas.extend(passed.into_iter().map(|lemma| carry(defined.apply(lemma))));
         }
         lemmas.into_iter().filter(|&lemma| self.knows(lemma))
     }

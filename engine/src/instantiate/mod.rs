@@ -59,7 +59,7 @@ pub(crate) struct Matcher {
     /// The universal conjuncts of the query's guard, and their instances that were asserted.
     assumptions: Vec<Pattern>,
     pub(crate) assumed: Vec<Instance>,
-    /// That guard, until the laws of the means of its summations are handed out.
+    /// That guard, until the laws of its summations and bits are handed out.
     guard: Option<Term>,
     /// Whether indirect patterns are instantiated even where the model satisfies them. The index
     /// that such an instance names may be the one that refutes an assumption.
@@ -351,8 +351,12 @@ impl Matcher {
         laws
     }
 
-    fn mean_values(&mut self) -> Vec<Term> {
-        let laws = self.guard.take().map_or(Vec::new(), induction::mean_values);
+    fn laws_of_guard(&mut self) -> Vec<Term> {
+        let Some(guard) = self.guard.take() else { return Vec::new() };
+        let mut laws = induction::mean_values(guard);
+        if self.on_axis.keys().any(|axis| axis.0.picks_bit()) {
+            laws.extend(induction::differing_bits(guard));
+        }
         laws.iter().for_each(|&law| self.observe_at(law, 1));
         self.laws.extend(&laws);
         laws
@@ -377,7 +381,7 @@ impl Matcher {
         self.properties = properties;
         new.extend(laws.iter().map(|instance| instance.formula));
         self.laws.extend(laws.iter().map(|instance| instance.formula));
-        for laws in [Self::unfoldings, Self::new_laws, Self::mean_values] {
+        for laws in [Self::unfoldings, Self::new_laws, Self::laws_of_guard] {
             if new.is_empty() {
                 new = laws(self);
             }

@@ -41,10 +41,12 @@ pub(super) fn indices(formula: Term) -> Vec<(Axis, Term)> {
     found
 }
 
-/// The `v` of each `a[Cell] == v` in a summand.
+/// The `v` of each `a[Cell] == v` or `a[Cell] <= v` in a summand.
 pub(super) fn compared_values(summand: Term) -> Vec<Term> {
     let value = |test: Term| {
-        let Node::IsZero(difference) = test.node() else { return None };
+        let (Node::IsZero(difference) | Node::AtMostZero(difference)) = test.node() else {
+            return None;
+        };
         let cell = difference.linear().parts.iter().find(|part| part.0.has_cell())?.0;
         difference.solve_for(cell).filter(|value| !value.has_cell())
     };
@@ -61,10 +63,21 @@ impl Pattern {
             };
             indices.iter().filter_map(trigger).collect()
         };
-        let triggers: Vec<_> = (0..).map(Term::bound).map(triggers).take(lemma.arity()).collect();
+        let triggers: Vec<Vec<_>> =
+            (0..).map(Term::bound).map(triggers).take(lemma.arity()).collect();
         let is_indirect =
             indices.iter().any(|(_, index)| index.reads().iter().any(|read| !read.is_ground()));
-        Pattern { lemma, seeds: vec![Vec::new(); triggers.len()], triggers, is_indirect }
+        // A value that cells are counted against is no index.
+        let seeds = |(own, place): (&Vec<_>, u32)| match own.is_empty() && lemma.has_summation() {
+            true => turning_points(lemma, Term::bound(place)),
+            false => Vec::new(),
+        };
+        Pattern {
+            lemma,
+            seeds: triggers.iter().zip(0..).map(seeds).collect(),
+            triggers,
+            is_indirect,
+        }
     }
 
     /// The variables among the ends of its ranges and the offsets of its reads.

@@ -5,6 +5,7 @@
 
 mod arena;
 mod arith;
+mod bits;
 mod function;
 mod integer;
 mod linear;
@@ -17,6 +18,7 @@ mod walk;
 
 pub(crate) use arena::Arena;
 pub use arena::with_own_terms;
+pub use bits::Bitwise;
 pub use function::Function;
 pub use integer::Integer;
 pub use linear::Linear;

@@ -3,7 +3,7 @@
 mod binders;
 mod functions;
 
-use engine::Term;
+use engine::{Bitwise, Term};
 use frontend::cfg::{ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FoldOp, IntType, VarId};
 
 use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
@@ -245,11 +245,21 @@ impl<'a> Translator<'a> {
     /// `a | b` is `a + b - (a & b)`, and `a ^ b` takes the common bits away once more.
     fn bitwise(&mut self, op: ArithOp, ty: IntType, a: Term, b: Term) -> Term {
         let times = if op == ArithOp::BitXor { 2 } else { 1 };
-        let exact = || self.detail.bits.then(|| exact_and(a, b, ty));
-        if let Some(and) = simple_and(a, b, ty).or_else(exact) {
+        let has_laws = self.opaque.has_laws;
+        let and = match self.detail.bits {
+            true if has_laws && self.bound.is_empty() => None,
+            true => simple_and(a, b, ty).or_else(|| Some(exact_and(a, b, ty))),
+            false => simple_and(a, b, ty),
+        };
+        if let Some(and) = and {
             return if op == ArithOp::BitAnd { and } else { a + b - and * times };
         }
-        let result = self.opaque.apply(op, a, b);
+        let result = match op {
+            ArithOp::BitAnd if has_laws => return Bitwise::And.apply(a, b),
+            ArithOp::BitOr if has_laws => return Bitwise::Or.apply(a, b),
+            ArithOp::BitXor if has_laws => return Bitwise::Xor.apply(a, b),
+            _ => self.opaque.apply(op, a, b),
+        };
         let common = if op == ArithOp::BitAnd { result } else { a + b - result };
         self.facts.push(and_bounds(a * times, b * times, common));
         result

@@ -10,10 +10,8 @@ mod ranges;
 mod runs;
 mod vocabulary;
 
-use super::guess;
+use super::{Task, guess};
 use crate::budget::{Budget, Stopped};
-use crate::established::Established;
-use crate::event::Observer;
 use crate::outcome::Outcome;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
@@ -25,14 +23,9 @@ use vocabulary::Vocabulary;
 const SCALAR_WORK: Work = 250_000;
 const LOOP_WORK: Work = 700_000;
 
-/// Proves `system` if guessing can. Its lemmas join `known`.
-pub(crate) fn guess_summaries(
-    system: &System,
-    hints: &Invariant,
-    known: &Established,
-    budget: &Budget,
-    observer: Observer,
-) -> Result<Option<Outcome>, Stopped> {
+/// Proves the system if guessing can.
+pub(crate) fn guess_summaries(task: Task, budget: &Budget) -> Result<Option<Outcome>, Stopped> {
+    let Task { system, hints, known, observer } = task;
     let words = Vocabulary::of(system, budget)?;
     let samples = runs::samples(system, &words, budget);
     let mut arguer = Arguer::new(system, budget);
@@ -52,7 +45,7 @@ pub(crate) fn guess_summaries(
     }
     let loops = with_summaries(system, &known.lemmas());
     let Some(Outcome::Safe(proof)) =
-        guess(&loops, hints, known, &budget.limited(LOOP_WORK), observer)?
+        guess(Task { system: &loops, ..task }, &budget.limited(LOOP_WORK))?
     else {
         return Ok(None);
     };

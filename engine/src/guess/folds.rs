@@ -1,0 +1,149 @@
+//! Guesses about the folds that are no sums: minima, maxima, and `&`, `|` and `^` of many cells.
+//!
+//! Each is a count in disguise. A maximum reaches `v` if some cell does, and `^` leaves a bit set if
+//! an odd number of cells have it. So the laws of counts carry a fold past a store or a shift.
+
+use super::grid::Grid;
+use super::nest::Nest;
+use super::space::Range;
+use super::transitions::assignments;
+use super::{Effort, Site, distinct};
+use crate::budget::Stopped;
+use crate::system::System;
+use crate::term::{Bitwise, Node, Sort, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operation {
+    Minimum,
+    Maximum,
+    Bits(Bitwise),
+}
+
+/// A variable that one loop combines with a cell in each turn.
+#[derive(Clone, Copy)]
+pub(super) struct Fold {
+    var: Term,
+    operation: Operation,
+    /// Over `Cell`.
+    operand: Term,
+    counter: Term,
+    /// What it starts from, unless that is the cell before the first turn.
+    seed: Option<Term>,
+    /// The cells that it takes in.
+    range: Range,
+}
+
+impl Operation {
+    /// The operation by which `update` combines `var` with something, and that.
+    fn of(var: Term, update: Term) -> Option<(Operation, Term)> {
+        let (operation, operands) = match *update.node() {
+            Node::Ite(test, a, b) if var.sort() == Sort::Int => {
+                let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
+                let orders = [(Operation::Minimum, a, b), (Operation::Maximum, b, a)];
+                (orders.into_iter().find(|order| is_ordered(order.1, order.2))?.0, [a, b])
+            }
+            _ => Bitwise::of(update).map(|(op, operands)| (Operation::Bits(op), operands))?,
+        };
+        Some((operation, operands[1 - operands.iter().position(|&own| own == var)?]))
+    }
+
+    /// What the result inherits from its operands, for any value of the bound variable.
+    fn mark(self, value: Term) -> Term {
+        let v = Term::bound(0);
+        match self {
+            Operation::Minimum => value.at_most(v),
+            Operation::Maximum => value.at_least(v),
+            Operation::Bits(Bitwise::And) => !value.has_bit(v),
+            Operation::Bits(_) => value.has_bit(v),
+        }
+    }
+}
+
+impl Fold {
+    pub(super) fn all(system: &System, nest: &Nest) -> Vec<Fold> {
+        let mut folds = Vec::new();
+        for counter in nest.counters.iter().filter(|counter| counter.step.abs() == 1) {
+            let fold = |(var, update)| {
+                let (operation, operand) = Operation::of(var, update)?;
+                let operand = operand.replace(counter.var, Term::cell());
+                let seed = nest.start_of(system, var).filter(|seed| seed.reads().is_empty());
+                let start = counter.start? - if seed.is_some() { 0.into() } else { counter.step };
+                let range = counter.range(start, *counter.limits.first()?);
+                let fold = Fold { var, operation, operand, counter: counter.var, seed, range };
+                (operand.has_cell() && !nest.moves(operand)).then_some(fold)
+            };
+            let turn =
+                counter.steady_on.into_iter().flat_map(|id| assignments(system, &system[id]));
+            folds.extend(turn.filter_map(fold));
+        }
+        folds
+    }
+
+    /// One for a value with the mark, and else zero.
+    fn weight(&self, value: Term) -> Term {
+        self.operation.mark(value).ite(Term::int(1), Term::int(0))
+    }
+
+    /// The marked cells: of all, of those so far, and of all with a value put back into a hole.
+    fn counts(&self, site: &Site, held: &[Term]) -> Vec<Term> {
+        let up_to = |end| Term::summation(self.weight(self.operand), end);
+        let (lo, hi) = self.range;
+        let mut counts = vec![up_to(hi) - up_to(lo)];
+        if let Some(counter) = site.nest.counter_of(self.counter) {
+            let (lo, hi) = if counter.step > 0 { (lo, counter.var) } else { (counter.var + 1, hi) };
+            counts.push(up_to(hi) - up_to(lo));
+        }
+        for counter in site.nest.counters.iter().filter(|_| site.nest.moves(self.operand)) {
+            let rest = counts[0] - self.weight(self.operand.replace(Term::cell(), counter.var));
+            counts.extend(held.iter().map(|&held| rest + self.weight(held)));
+        }
+        counts
+    }
+
+    /// That `result` is this fold of the cells in `count`.
+    fn gives(&self, result: Term, count: Term) -> Term {
+        let Fold { operation, seed, .. } = *self;
+        let seeded = seed.map_or(Term::bool(false), |seed| operation.mark(seed));
+        let claim = operation.mark(result).equals(match operation {
+            Operation::Bits(Bitwise::Xor) => {
+                seeded.equals(count.rem_euclid(Term::int(2)).is_zero())
+            }
+            _ => seeded | count.greater(Term::int(0)),
+        });
+        match operation {
+            Operation::Bits(_) => Term::bound(0).at_least(Term::int(0)).implies(claim),
+            _ => claim,
+        }
+    }
+}
+
+pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
+    let folds = &site.shape.folds;
+    // An extreme has a plainer invariant, unless it is to be compared with another.
+    let is_due = |fold: &&Fold| match fold.operation {
+        Operation::Bits(_) => site.effort > Effort::Direct,
+        own => {
+            site.effort > Effort::Plain && folds.iter().filter(|f| f.operation == own).count() > 1
+        }
+    };
+    let mut guesses = Vec::new();
+    for fold in folds.iter().filter(is_due).filter(|_| site.has_samples()) {
+        let mut values: Vec<_> = site.shape.quantities(site.pc).collect();
+        values.retain(|var| !site.shape.positions.contains(var));
+        let held = values.iter().copied().filter(|&var| folds.iter().all(|own| own.var != var));
+        let counts = fold.counts(site, &held.collect::<Vec<_>>());
+        // A checksum is kept just past the cells that it is of.
+        let stored = fold.operand.replace(Term::cell(), fold.range.1);
+        for result in values.into_iter().chain([stored]).filter(|&own| site.knows(own)) {
+            let telling = match fold.operation {
+                Operation::Bits(_) => (Term::int(0), Term::int(3)),
+                _ => (result - 1, result + 1),
+            };
+            let mut grid = Grid::dense(site.samples, &[telling]);
+            let claims = counts.iter().map(|&count| fold.gives(result, count));
+            guesses.extend(claims.filter(|&claim| site.knows(claim) && grid.always(claim)));
+            site.budget.spend(grid.work())?;
+        }
+    }
+    Ok(distinct(guesses))
+}
