@@ -57,16 +57,10 @@ fn chained_along(clause: Term, k: Term, j: Term) -> Option<Term> {
     HEAPS.into_iter().filter(|_| sum.constant == 0).find_map(to_root)
 }
 
-/// Two integers that a guard compares are equal unless they differ in some bit.
-pub(crate) fn differing_bits(guard: Term) -> Vec<Term> {
-    let law = |test: Term| {
-        let Node::IsZero(difference) = *test.node() else { return None };
-        let a = difference.linear().parts.first()?.0;
-        let b = difference.solve_for(a).filter(|_| test.is_ground() && !test.has_cell())?;
-        let place = Term::var(&format!("#where {a} != {b}"), Sort::Int);
-        Some(test | place.at_least(Term::int(0)) & !a.has_bit(place).equals(b.has_bit(place)))
-    };
-    guard.find_all(|part| part.sort() == Sort::Bool).into_iter().filter_map(law).collect()
+/// Two integers are equal unless they differ in some bit. Its place is a new constant.
+pub(crate) fn differing_bit(a: Term, b: Term) -> Term {
+    let place = Term::var(&format!("#where {a} != {b}"), Sort::Int);
+    a.equals(b) | place.at_least(Term::int(0)) & !a.has_bit(place).equals(b.has_bit(place))
 }
 
 /// A summation rises from `low` to `end` by more than `rate` a cell only if some cell is greater,

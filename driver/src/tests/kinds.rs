@@ -450,3 +450,83 @@ fn only_a_count_of_any_value_is_called_a_permutation() {
     assert_eq!(remarks("1"), ["`a` is a permutation of its old contents"]);
     assert_eq!(remarks("v > 0"), [""; 0]);
 }
+
+#[test]
+fn bit_operations_undo_and_absorb_each_other() {
+    twins_by(
+        Some("ghost-indices"),
+        "for (int i = 0; i < n; i++) b[i] = a[i] ^ j;
+         assert((b[k] ^ a[k]) == j);",
+        "a[i] ^ j",
+        "a[i] | j",
+    );
+    twins_by(
+        Some("ghost-indices"),
+        "int all = 0; for (int i = 0; i < n; i++) all |= a[i]; assert((a[k] & all) == a[k]);",
+        "|=",
+        "^=",
+    );
+}
+
+#[test]
+fn a_list_in_an_array() {
+    twins_by(
+        Some("main"),
+        "int top = -1;
+         for (int i = 0; i < n; i++) b[i] = 0;
+         while (nd()) {
+           int x = nd();
+           if (0 <= x && x < n && !b[x]) { b[x] = 1; a[x] = top; top = x; }
+           else if (top >= 0) { assert(b[top]); b[top] = 0; top = a[top]; }
+         }",
+        " && !b[x]",
+        "",
+    );
+}
+
+#[test]
+fn a_search_that_goes_round() {
+    twins_by(
+        Some("main"),
+        "int tries = 0;
+         while (tries < n && a[j] != 7) j = j + 1 == n ? 0 : j + 1, tries++;
+         assert(tries < n || a[k] != 7);",
+        "tries = 0",
+        "tries = 1",
+    );
+}
+
+#[test]
+fn no_stretch_adds_up_to_less() {
+    twins_by(
+        Some("main"),
+        "long least = 0, sum = 0;
+         for (int i = 0; i < n; i++) least = least + a[i] < 0 ? least + a[i] : 0;
+         for (int i = k; i < n; i++) sum += a[i];
+         assert(least <= sum);",
+        "i = 0",
+        "i = 1",
+    );
+}
+
+#[test]
+fn what_was_planted_is_found() {
+    let search = "int i = 0; while (i < n && a[i] != x) i++; assert(i < n);";
+    let body = format!("int x = nd(); a[k] = x; {search}");
+    twins_by(Some("ghost-indices"), &body, "i = 0", "i = 1");
+    let body = format!("for (int i = 0; i < n - k; i++) b[i] = a[k + i]; int x = b[0]; {search}");
+    twins_by(Some("ghost-indices"), &body, "int i = 0; while", "int i = 1; while");
+}
+
+#[test]
+fn a_witness_goes_with_its_value() {
+    twins_by(
+        Some("ghost-indices"),
+        "int best = a[0], before = a[0], i = 0;
+         for (int t = 1; t < n; t++) if (a[t] > best) before = best, best = a[t];
+         while (i < n && a[i] != before) i++;
+         assert(i < n);",
+        "before = a[0]",
+        "before = 0",
+    );
+}

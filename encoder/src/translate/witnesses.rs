@@ -1,12 +1,12 @@
 //! Ghost variables for indices that the program forgets: where a value was read, a flag was set, a
-//! search ended or a terminator was put. Lemmas are universal, so this is how they say that some
+//! search ended or a value was planted. Lemmas are universal, so this is how they say that some
 //! cell has a property. Where a loop selects cells, two ghost arrays say where each came from and
 //! went to. The witness of an `\exists` that is assumed is kept in the same way.
 //!
 //! No guard and no variable of the program depends on a ghost, so the system keeps its runs.
 
 use engine::{Node, Pc, Sort, Substitution, System, Term, Transition, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::formula::renaming;
 use super::prophecy::choose_early;
@@ -28,15 +28,21 @@ type Updates = Vec<Option<Term>>;
 impl Witnesses {
     pub(super) fn add_to(system: &mut System) -> Witnesses {
         let mut all = Witnesses { has_prophecy: choose_early(system), ..Witnesses::default() };
+        let mut followed = Vec::new();
         for var in kept_values(system) {
             if all.is_full() {
                 break;
             }
             let ghost = all.next(Sort::Int);
-            let mut origin = Origin { var, ghost, claims: &mut all.claims };
-            let update = |step| origin.of(value_after(system, step, var)?, None);
+            let update = |step: &Transition| {
+                let is_there = |own: &&(Term, Term)| system[step.source].vars.contains(&own.1);
+                let others = followed.iter().filter(is_there).copied().collect();
+                let mut origin = Origin { var, ghost, others, claims: &mut all.claims };
+                origin.of(value_after(system, step, var)?, None)
+            };
             let updates = system.transitions.iter().map(update).collect();
-            all.add(system, all.next(Sort::Int), updates);
+            all.add(system, ghost, updates);
+            followed.extend(all.vars.contains(&ghost).then_some((var, ghost)));
         }
         for (pc, nth) in system.pcs().flat_map(|pc| [(pc, 0), (pc, 1)]) {
             if all.is_full() {
@@ -46,17 +52,10 @@ impl Witnesses {
                 system.transitions.iter().map(|step| stop(system, pc, step, nth)).collect();
             all.add(system, all.next(Sort::Int), updates);
         }
+        (0..system.transitions.len()).for_each(|place| all.add_planted(system, place));
         for place in 0..system.transitions.len() {
-            if all.is_full() {
-                break;
-            }
-            if let Some(index) = terminator(system, &system.transitions[place]) {
-                let set = |other| (other == place).then_some(index);
-                all.add(
-                    system,
-                    all.next(Sort::Int),
-                    (0..system.transitions.len()).map(set).collect(),
-                );
+            if let Some(offset) = forgotten_offset(system, place).filter(|_| !all.is_full()) {
+                all.add_at(system, place, offset);
             }
         }
         let copies = (0..system.transitions.len()).flat_map(|place| selections(system, place));
@@ -66,6 +65,30 @@ impl Witnesses {
             all.follow(system, &copy, origins);
         }
         all
+    }
+
+    /// A ghost that only the transition at `place` sets.
+    fn add_at(&mut self, system: &mut System, place: usize, index: Term) -> Term {
+        let (ghost, steps) = (self.next(Sort::Int), 0..system.transitions.len());
+        self.add(system, ghost, steps.map(|other| (other == place).then_some(index)).collect());
+        ghost
+    }
+
+    /// A ghost for each place at which a transition puts a terminator, or a value to be found.
+    fn add_planted(&mut self, system: &mut System, place: usize) {
+        let step = system.transitions[place].clone();
+        let vars = system[step.target].vars.iter().copied();
+        let mut holders: FxHashMap<_, _> = step.updates.iter().copied().zip(vars).collect();
+        for [array, index, value] in planted(system, &step) {
+            if self.is_full() {
+                break;
+            }
+            let ghost = self.add_at(system, place, index);
+            if value.is_var() && value.sort() == Sort::Int {
+                let cell = array.select(ghost);
+                self.claims.extend(holders.insert(value, cell).map(|other| cell.equals(other)));
+            }
+        }
     }
 
     /// A ghost array that gets `index` at `at` whenever a cell is selected.
@@ -140,6 +163,8 @@ impl Witnesses {
 struct Origin<'a> {
     var: Term,
     ghost: Term,
+    /// The variables that have a ghost already, and pass it on with their value.
+    others: FxHashMap<Term, Term>,
     claims: &'a mut Vec<Term>,
 }
 
@@ -156,6 +181,7 @@ impl Origin<'_> {
                 let plainest = test?.reads().into_iter().min_by_key(|read| read.size())?;
                 (plainest, self.var.equals(value).implies(test?))
             }
+            Node::Var(..) => return self.others.get(&value).copied(),
             _ if value.contains(self.var) => return None,
             // Of neighbouring cells, the last stands for all.
             _ => {
@@ -245,17 +271,22 @@ fn value_after(system: &System, step: &Transition, var: Term) -> Option<Term> {
     Some(step.updates[system[step.target].vars.iter().position(|&own| own == var)?])
 }
 
-/// The integers that some turn of a loop keeps or replaces, depending on a cell.
+/// The integers that some turn of a loop keeps or replaces, depending on a cell. One that may get
+/// the value of another comes after it.
 fn kept_values(system: &System) -> Vec<Term> {
-    let mut found = Vec::new();
+    let mut found: Vec<(Term, Term)> = Vec::new();
     for turn in system.transitions.iter().filter(|step| step.source == step.target) {
         for (&var, update) in system[turn.target].vars.iter().zip(&turn.updates) {
             let is_choice = matches!(update.node(), Node::Ite(..)) && update.contains(var);
-            let is_new = var.sort() == Sort::Int && !found.contains(&var);
-            found.extend((is_choice && is_new && !update.reads().is_empty()).then_some(var));
+            let is_new = var.sort() == Sort::Int && found.iter().all(|own| own.0 != var);
+            found.extend(
+                (is_choice && is_new && !update.reads().is_empty()).then_some((var, *update)),
+            );
         }
     }
-    found
+    let vars: Vec<_> = found.iter().map(|own| own.0).collect();
+    found.sort_by_key(|own| vars.iter().filter(|&&var| own.1.contains(var)).count());
+    found.into_iter().map(|own| own.0).collect()
 }
 
 /// The index of the cell that makes `exit` leave the loop at `pc`, unless the program keeps it. In a
@@ -281,14 +312,41 @@ fn stop(system: &System, pc: Pc, exit: &Transition, nth: usize) -> Option<Term> 
         .then_some(index)
 }
 
-/// An index at which `step` stores a constant between two loops, and which is then forgotten.
-fn terminator(system: &System, step: &Transition) -> Option<Term> {
-    let is_forgotten = |var: &Term| !step.updates.contains(var);
-    let index = step.updates.iter().find_map(|update| match *update.node() {
-        Node::Store(_, index, value) if value.as_int().is_some() => {
-            index.vars().iter().any(is_forgotten).then_some(index)
-        }
+/// Where a loop has copied a stretch from or to, if the exit at `place` forgets that for good.
+fn forgotten_offset(system: &System, place: usize) -> Option<Term> {
+    let exit = &system.transitions[place];
+    let (_, turn) = system.outgoing(exit.source).find(|(_, step)| step.target == exit.source)?;
+    let stores = turn.updates.iter().filter(|update| matches!(update.node(), Node::Store(..)));
+    let accesses = stores.flat_map(|store| store.find_all(|_| true));
+    let indices = accesses.filter_map(|part| match *part.node() {
+        Node::Select(_, index) | Node::Store(_, index, _) => Some(index),
         _ => None,
-    })?;
-    (!reachable(system, vec![step.target]).contains(&step.source)).then_some(index)
+    });
+    let is_forgotten = |var: &Term| {
+        var.sort() == Sort::Int
+            && value_after(system, turn, *var) == Some(*var)
+            && !exit.updates.contains(var)
+    };
+    let offset = indices.flat_map(Term::vars).find(is_forgotten)?;
+    let is_last =
+        exit.target != Pc::BAD && !reachable(system, vec![exit.target]).contains(&exit.source);
+    is_last.then_some(offset)
+}
+
+/// The array, the index and the value of each store that `step` makes between two loops, if it then
+/// forgets the index.
+fn planted(system: &System, step: &Transition) -> Vec<[Term; 3]> {
+    let is_forgotten = |var: &Term| !step.updates.contains(var);
+    let mut found = Vec::new();
+    for (&array, &(mut update)) in system[step.target].vars.iter().zip(&step.updates) {
+        while let &Node::Store(before, index, value) = update.node() {
+            let is_plain = value.as_int().is_some() || value.is_var();
+            if is_plain && index.vars().iter().any(is_forgotten) {
+                found.push([array, index, value]);
+            }
+            update = before;
+        }
+    }
+    found.retain(|_| !reachable(system, vec![step.target]).contains(&step.source));
+    found
 }

@@ -4,7 +4,7 @@
 //! an odd number of cells have it. So the laws of counts carry a fold past a store or a shift.
 
 use super::grid::Grid;
-use super::nest::Nest;
+use super::nest::{Counter, Nest};
 use super::space::Range;
 use super::transitions::assignments;
 use super::{Effort, Site, distinct};
@@ -84,20 +84,35 @@ impl Fold {
         self.operation.mark(value).ite(Term::int(1), Term::int(0))
     }
 
-    /// The marked cells: of all, of those so far, and of all with a value put back into a hole.
+    /// All its cells, and in its own loop those so far.
+    fn ranges(&self, site: &Site) -> impl Iterator<Item = Range> {
+        let (lo, hi) = self.range;
+        let so_far = |counter: &Counter| match counter.step > 0 {
+            true => (lo, counter.var),
+            false => (counter.var + 1, hi),
+        };
+        [self.range].into_iter().chain(site.nest.counter_of(self.counter).map(so_far))
+    }
+
+    /// The marked cells of each range, and of all with a value put back into a hole.
     fn counts(&self, site: &Site, held: &[Term]) -> Vec<Term> {
         let up_to = |end| Term::summation(self.weight(self.operand), end);
-        let (lo, hi) = self.range;
-        let mut counts = vec![up_to(hi) - up_to(lo)];
-        if let Some(counter) = site.nest.counter_of(self.counter) {
-            let (lo, hi) = if counter.step > 0 { (lo, counter.var) } else { (counter.var + 1, hi) };
-            counts.push(up_to(hi) - up_to(lo));
-        }
+        let mut counts: Vec<_> = self.ranges(site).map(|(lo, hi)| up_to(hi) - up_to(lo)).collect();
         for counter in site.nest.counters.iter().filter(|_| site.nest.moves(self.operand)) {
             let rest = counts[0] - self.weight(self.operand.replace(Term::cell(), counter.var));
             counts.extend(held.iter().map(|&held| rest + self.weight(held)));
         }
         counts
+    }
+
+    /// That each cell of a range leaves its bits in `result`. Other proposers say so of an extreme.
+    fn absorbs(&self, result: Term, (lo, hi): Range) -> Option<Term> {
+        let (Fold { operation, operand, .. }, k) = (*self, Term::bound(1));
+        let is_marked = operation.mark(operand.replace(Term::cell(), k));
+        let premise =
+            Term::bound(0).at_least(Term::int(0)) & lo.at_most(k) & k.less(hi) & is_marked;
+        matches!(operation, Operation::Bits(Bitwise::And | Bitwise::Or))
+            .then(|| premise.implies(operation.mark(result)))
     }
 
     /// That `result` is this fold of the cells in `count`.
@@ -119,12 +134,12 @@ impl Fold {
 
 pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
     let folds = &site.shape.folds;
+    let is_compared =
+        |own: &Fold| folds.iter().filter(|f| f.operation == own.operation).count() > 1;
     // An extreme has a plainer invariant, unless it is to be compared with another.
     let is_due = |fold: &&Fold| match fold.operation {
         Operation::Bits(_) => site.effort > Effort::Direct,
-        own => {
-            site.effort > Effort::Plain && folds.iter().filter(|f| f.operation == own).count() > 1
-        }
+        _ => site.effort > Effort::Plain && is_compared(fold),
     };
     let mut guesses = Vec::new();
     for fold in folds.iter().filter(is_due).filter(|_| site.has_samples()) {
@@ -139,10 +154,16 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
                 Operation::Bits(_) => (Term::int(0), Term::int(3)),
                 _ => (result - 1, result + 1),
             };
-            let mut grid = Grid::dense(site.samples, &[telling]);
+            let mut grids =
+                [&[telling][..], &[telling, fold.range]].map(|own| Grid::dense(site.samples, own));
             let claims = counts.iter().map(|&count| fold.gives(result, count));
-            guesses.extend(claims.filter(|&claim| site.knows(claim) && grid.always(claim)));
-            site.budget.spend(grid.work())?;
+            let ranges =
+                fold.ranges(site).filter(|_| site.effort > Effort::Plain || !is_compared(fold));
+            let claims = claims.chain(ranges.filter_map(|own| fold.absorbs(result, own)));
+            guesses.extend(
+                claims.filter(|&own| site.knows(own) && grids[own.arity() / 2].always(own)),
+            );
+            site.budget.spend(grids.iter().map(Grid::work).sum())?;
         }
     }
     Ok(distinct(guesses))

@@ -20,6 +20,7 @@ mod grid;
 mod heaps;
 mod houdini;
 mod inverse;
+mod links;
 mod material;
 mod nest;
 mod pairs;
@@ -86,7 +87,7 @@ const ROUNDS: [Effort; 7] = [
 /// Proposes lemmas for one location.
 type Proposer = fn(&Site) -> Result<Vec<Term>, Stopped>;
 
-const PROPOSERS: [Proposer; 10] = [
+const PROPOSERS: [Proposer; 11] = [
     scalars::propose,
     frontier::assumptions,
     frontier::propose,
@@ -96,6 +97,7 @@ const PROPOSERS: [Proposer; 10] = [
     heaps::propose,
     rings::propose,
     inverse::propose,
+    links::propose,
     regions::propose,
 ];
 

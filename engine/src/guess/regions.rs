@@ -108,9 +108,14 @@ fn worth_trying(site: &Site, mut candidates: Vec<Term>, spaces: &mut Spaces) -> 
     }
     candidates.splice(place..place, orderings);
     // Of an array whose values are known outright, nothing else need be said.
-    let closed =
-        fitted.iter().filter(|candidate| effort <= Effort::Plain && candidate.reads().len() == 1);
-    let closed: Vec<_> = closed.flat_map(|candidate| candidate.vars()).collect();
+    let is_to_come = |range: Range| {
+        let mut counters = site.nest.counters.iter().filter(|_| site.nest.pcs.len() == 1);
+        counters.any(|own| own.limits.iter().any(|&limit| own.range(own.var, limit) == range))
+    };
+    let closed = fitted.iter().filter(|&&(candidate, range)| {
+        effort <= Effort::Plain && candidate.reads().len() == 1 && !is_to_come(range)
+    });
+    let closed: Vec<_> = closed.flat_map(|own| own.0.vars()).collect();
     let is_open = |var: &Term| var.sort().is_array() && !closed.contains(var);
     let is_due = |candidate: Term| effort != Effort::Single || !pairs::is_of_pairs(candidate);
     candidates.retain(|&candidate| {
@@ -119,14 +124,15 @@ fn worth_trying(site: &Site, mut candidates: Vec<Term>, spaces: &mut Spaces) -> 
     let mut seen = FxHashSet::default();
     let all = fitted
         .into_iter()
+        .map(|own| own.0)
         .chain(candidates)
         .filter(|&candidate| seen.insert(candidates::unshifted(candidate)));
     all.filter(|candidate| (1..=MAX_ARITY).contains(&candidate.arity())).collect()
 }
 
 /// The value of each cell that a loop has written, as a polynomial in its index, the scalars
-/// and other cells.
-fn fitted(site: &Site, candidates: &[Term], spaces: &mut Spaces) -> Vec<Term> {
+/// and other cells, with the range that it was fitted to.
+fn fitted(site: &Site, candidates: &[Term], spaces: &mut Spaces) -> Vec<(Term, Range)> {
     let k = Term::bound(0);
     let cells = distinct(
         candidates
@@ -160,7 +166,7 @@ fn fitted(site: &Site, candidates: &[Term], spaces: &mut Spaces) -> Vec<Term> {
                 let factors = [&anything[..1], &others, &anything[1..]].concat();
                 (site.degree() > 1 && site.nest.pcs.len() > 1).then(|| fit(&factors, 2, &[]))?
             });
-        found.extend(relation.map(|relation| relation.1));
+        found.extend(relation.map(|relation| (relation.1, (lo, hi))));
     }
     found
 }

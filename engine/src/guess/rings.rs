@@ -65,8 +65,8 @@ fn rounding(site: &Site) -> Vec<(Term, Term)> {
     found
 }
 
-/// What the program tests of the cell at `head`, said of those behind it. By the time that each is
-/// at the head, some count may have gone on as far.
+/// What the program tests of the cell at `head`, said of those that are to come there, or that a
+/// search has passed. By the time that one is at the head, some count may have gone on as far.
 fn contents(site: &Site, head: Term, size: Term, lengths: &[Term], counts: &[Term]) -> Vec<Term> {
     let (k, zero) = (Term::bound(0), Term::int(0));
     let mut grid = Grid::dense(site.samples, &[(zero, size)]);
@@ -80,13 +80,18 @@ fn contents(site: &Site, head: Term, size: Term, lengths: &[Term], counts: &[Ter
             shifts.chain([None]).flat_map(|count| [(count, general), (count, !general)])
         {
             for &length in lengths {
-                let stretch = |start: Term, turns: Term| {
+                let stretch = |(start, end): (Term, Term), turns: Term| {
                     let fact = shift.map_or(fact, |count| fact.replace(count, count + turns));
-                    (start.at_most(k) & k.less(size) & turns.less(length)).implies(fact)
+                    (start.at_most(k) & k.less(end) & turns.less(length)).implies(fact)
                 };
-                let both = [stretch(head, k - head), stretch(zero, k + size - head)];
-                if both.iter().all(|&guess| grid.always(guess)) {
-                    guesses.extend(both);
+                let to_come =
+                    [stretch((head, size), k - head), stretch((zero, size), k + size - head)];
+                let back = head - 1 - k;
+                let passed = [stretch((zero, head), back), stretch((head, size), back + size)];
+                for both in [to_come].into_iter().chain(shift.is_none().then_some(passed)) {
+                    if both.iter().all(|&guess| grid.always(guess)) {
+                        guesses.extend(both);
+                    }
                 }
             }
         }

@@ -4,7 +4,7 @@
 use super::accumulators::stated;
 use super::fit::relations;
 use super::grid::Grid;
-use super::transitions::{stores, terms};
+use super::transitions::{assignments, stores, terms};
 use super::tuning::{MAX_FLAGS, MAX_SUMMANDS, MAX_SUMMATIONS};
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
@@ -107,6 +107,9 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
         guesses.extend(count_bounds(site, &mut grid, &summands, &values));
     }
     guesses.extend(monotone(site, &summands, &ends));
+    if site.effort > Effort::Plain {
+        guesses.extend(segments(site, &summands, &here, &values)?);
+    }
     Ok(guesses)
 }
 
@@ -156,6 +159,38 @@ fn monotone(site: &Site, summands: &[Term], ends: &[Term]) -> Vec<Term> {
         }
     }
     guesses
+}
+
+/// A value that no stretch of the visited cells adds up to more than, or less: any stretch, or any
+/// that ends with the last of them.
+fn segments(
+    site: &Site,
+    summands: &[Term],
+    here: &[Term],
+    values: &[Term],
+) -> Result<Vec<Term>, Stopped> {
+    let (j, k, zero) = (Term::bound(0), Term::bound(1), Term::int(0));
+    let is_extreme = |var: &&Term| {
+        let turns = site.nest.inner.iter().map(|&id| &site.shape.system[id]);
+        let mut updates = turns.flat_map(|turn| assignments(site.shape.system, turn));
+        updates.any(|(own, update)| own == **var && matches!(update.node(), Node::Ite(..)))
+    };
+    let cells = summands.iter().filter(|summand| summand.as_read().is_some());
+    let mut guesses = Vec::new();
+    for (&summand, &end) in cells.flat_map(|own| here.iter().map(move |end| (own, end))) {
+        let mut grid = Grid::dense(site.samples, &[(zero, end), (j, end)]);
+        for &value in values.iter().filter(is_extreme) {
+            for order in [Term::at_most, Term::at_least] {
+                let sum = Term::summation(summand, k) - Term::summation(summand, j);
+                let any =
+                    (zero.at_most(j) & j.at_most(k) & k.at_most(end)).implies(order(sum, value));
+                let mut both = [any, any.replace(k, end)].into_iter();
+                guesses.extend(both.find(|&guess| site.knows(guess) && grid.always(guess)));
+            }
+        }
+        site.budget.spend(8 * grid.work())?;
+    }
+    Ok(guesses)
 }
 
 /// Keeps the summations that end at a cell which the nest visits, and then the first of the others.

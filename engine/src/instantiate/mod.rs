@@ -12,7 +12,7 @@ use crate::budget::Stopped;
 use crate::induction;
 use crate::model::{Evaluator, Model};
 use crate::solver::{Answer, Solver};
-use crate::term::{Integer, Node, SumFunction, Term};
+use crate::term::{Bitwise, Integer, Node, SumFunction, Term};
 use crate::tuning::{INSTANCES_PER_ROUND, MAX_ROUNDS, MAX_TUPLES, SEARCH_GENERATIONS};
 use pattern::{Axis, compared_values, indices};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -54,12 +54,14 @@ pub(crate) struct Matcher {
     applications: Vec<(Term, u32)>,
     /// The universal laws of those that have been.
     properties: Vec<Pattern>,
+    /// The differences that the query itself compares with zero.
+    compared: Vec<Term>,
     /// The instances of the laws of summations and functions that were handed out.
     pub(crate) laws: Vec<Term>,
     /// The universal conjuncts of the query's guard, and their instances that were asserted.
     assumptions: Vec<Pattern>,
     pub(crate) assumed: Vec<Instance>,
-    /// That guard, until the laws of its summations and bits are handed out.
+    /// That guard, until the laws of the means of its summations are handed out.
     guard: Option<Term>,
     /// Whether indirect patterns are instantiated even where the model satisfies them. The index
     /// that such an instance names may be the one that refutes an assumption.
@@ -110,6 +112,11 @@ impl Matcher {
                 Node::Same(array, _) => self.arrays_alias |= array.sort().is_array(),
                 Node::Apply(..) if term.is_ground() && !term.has_cell() => {
                     self.applications.push((term, generation));
+                }
+                &Node::IsZero(difference)
+                    if generation == 0 && term.is_ground() && !term.has_cell() =>
+                {
+                    self.compared.push(difference);
                 }
                 Node::Skolem(_) => self.note(term, generation),
                 _ => {}
@@ -314,6 +321,8 @@ impl Matcher {
         for (application, generation) in std::mem::take(&mut self.applications) {
             // A recursion on numbers costs the solver nothing.
             let is_known = application.vars().is_empty() && laws.len() < INSTANCES_PER_ROUND;
+            // Nor do the laws of bit operations lead on for ever.
+            let is_known = is_known || Bitwise::of(application).is_some();
             if (generation < self.max_generation || is_known) && self.added.insert(application) {
                 let unfolding = application.unfolding();
                 self.observe_at(unfolding, generation + 1);
@@ -351,12 +360,29 @@ impl Matcher {
         laws
     }
 
-    fn laws_of_guard(&mut self) -> Vec<Term> {
-        let Some(guard) = self.guard.take() else { return Vec::new() };
-        let mut laws = induction::mean_values(guard);
-        if self.on_axis.keys().any(|axis| axis.0.picks_bit()) {
-            laws.extend(induction::differing_bits(guard));
-        }
+    /// Where the query speaks of bits: that the values which it compares and a model tells apart
+    /// differ in one.
+    fn differing_bits(&mut self, model: &Model) -> Vec<Term> {
+        let Some((_, words)) = self.on_axis.iter().find(|own| own.0.1 == 0 && own.0.0.picks_bit())
+        else {
+            return Vec::new();
+        };
+        let is_word = |side: Term| words.contains(&side) || side.as_int().is_some();
+        let law = |&difference: &Term| {
+            let a = Term::sum(difference.linear().parts.into_iter().filter(|part| part.1 > 0));
+            let b = a - difference;
+            let is_due = is_result(a) || is_result(b) || is_word(a) && is_word(b);
+            (is_due && model.integer(difference)? != 0).then(|| induction::differing_bit(a, b))
+        };
+        let mut laws: Vec<_> = self.compared.iter().filter_map(law).collect();
+        laws.retain(|&law| self.added.insert(law));
+        laws.iter().for_each(|&law| self.observe_at(law, 1));
+        self.laws.extend(&laws);
+        laws
+    }
+
+    fn mean_values(&mut self) -> Vec<Term> {
+        let laws = self.guard.take().map_or(Vec::new(), induction::mean_values);
         laws.iter().for_each(|&law| self.observe_at(law, 1));
         self.laws.extend(&laws);
         laws
@@ -381,10 +407,13 @@ impl Matcher {
         self.properties = properties;
         new.extend(laws.iter().map(|instance| instance.formula));
         self.laws.extend(laws.iter().map(|instance| instance.formula));
-        for laws in [Self::unfoldings, Self::new_laws, Self::laws_of_guard] {
+        for laws in [Self::unfoldings, Self::new_laws, Self::mean_values] {
             if new.is_empty() {
                 new = laws(self);
             }
+        }
+        if new.is_empty() {
+            new = self.differing_bits(model);
         }
         if new.is_empty() && self.max_generation > SEARCH_GENERATIONS {
             new = self.agreements(model);
@@ -422,6 +451,16 @@ impl Matcher {
         }
         Ok(Answer::Unknown)
     }
+}
+
+/// Whether `value` may be the result of a bit operation.
+fn is_result(value: Term) -> bool {
+    let mut found = false;
+    value.walk(|part| {
+        found |= Bitwise::of(part).is_some();
+        matches!(part.node(), Node::Ite(..))
+    });
+    found
 }
 
 /// Whether two summands could be one but for the arrays that they read.
