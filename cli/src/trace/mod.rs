@@ -292,7 +292,7 @@ impl Observer for Tracer<'_> {
         }
     }
 
-    fn should_stop(&mut self) -> bool {
+    fn should_stop(&mut self, _: u64) -> bool {
         self.clock > SHORT_RUN && self.budget.is_stopped()
     }
 

@@ -1,10 +1,8 @@
 //! The interpreter on a budget, with a record of the inputs.
 
-use engine::{Budget, Stopped};
+use engine::{Budget, Stopped, Work};
 use frontend::cfg::{Action, Cfg, Checks, InputId};
-use frontend::interpret::{
-    Inputs, Interpreter, Observer, POLL_INTERVAL, Request, Run, State, Step,
-};
+use frontend::interpret::{Inputs, Interpreter, Observer, Request, Run, State, Step};
 use rustc_hash::FxHashMap;
 
 use crate::tuning::{MAX_CELLS, STEPS_PER_WORK};
@@ -36,12 +34,10 @@ impl<'a> Runner<'a> {
         vector: Option<&mut TestVector>,
         watch: impl FnMut(Step),
     ) -> Result<Run, Stopped> {
-        let mut meter = Meter { budget, watch, vector, unpaid: 0, cells: 0, is_started: false };
+        let mut meter = Meter { budget, watch, vector, extra: 0, paid: 0, cells: 0 };
         let run = self.interpreter.run(inputs, max_steps, &mut meter);
-        budget.spend(
-            1 + (meter.unpaid.max(run.steps % POLL_INTERVAL) + self.cfg.vars.len() as u64)
-                / STEPS_PER_WORK,
-        )?;
+        // Making the state counts as a unit of work, and a step for each variable.
+        meter.pay(run.steps + STEPS_PER_WORK + self.cfg.vars.len() as u64)?;
         Ok(run)
     }
 
@@ -114,10 +110,18 @@ struct Meter<'a, W> {
     budget: &'a Budget,
     watch: W,
     vector: Option<&'a mut TestVector>,
-    /// Steps that the budget has not been told of.
-    unpaid: u64,
+    /// What inputs and copies have cost beyond their steps, in steps.
+    extra: u64,
+    paid: Work,
     cells: u64,
-    is_started: bool,
+}
+
+impl<W> Meter<'_, W> {
+    /// Tells the budget of what is new in a run that has come to so many steps.
+    fn pay(&mut self, steps: u64) -> Result<(), Stopped> {
+        let work = (steps + self.extra) / STEPS_PER_WORK;
+        self.budget.spend(work - std::mem::replace(&mut self.paid, work))
+    }
 }
 
 /// A recorded input takes about as much time as this many steps, and memory as this many cells.
@@ -126,24 +130,20 @@ const INPUT_WEIGHT: u64 = 4;
 impl<W: FnMut(Step)> Observer for Meter<'_, W> {
     fn input(&mut self, request: Request<'_>, value: i128) {
         self.vector.iter_mut().for_each(|vector| vector.0.push(Choice::new(request, value)));
-        self.unpaid += INPUT_WEIGHT;
+        self.extra += INPUT_WEIGHT;
         self.cells += INPUT_WEIGHT;
     }
 
     #[inline]
     fn step(&mut self, step: Step<'_>, _: &State) {
-        self.unpaid += 1;
         self.cells += u64::from(step.written.is_some_and(|(indices, _)| !indices.is_empty()));
         if let Action::Copy { .. } = step.edge.action {
-            self.unpaid += self.cells / INPUT_WEIGHT;
+            self.extra += self.cells / INPUT_WEIGHT;
         }
         (self.watch)(step);
     }
 
-    fn should_stop(&mut self) -> bool {
-        // The steps within a formula are not seen one by one. The first call is before any step.
-        let steps = if std::mem::replace(&mut self.is_started, true) { POLL_INTERVAL } else { 0 };
-        let work = std::mem::take(&mut self.unpaid).max(steps) / STEPS_PER_WORK;
-        self.budget.spend(work).is_err() || self.cells > MAX_CELLS
+    fn should_stop(&mut self, steps: u64) -> bool {
+        self.pay(steps).is_err() || self.cells > MAX_CELLS
     }
 }

@@ -45,8 +45,9 @@ pub trait Observer {
     /// An edge has been taken.
     fn step(&mut self, _step: Step<'_>, _state: &State) {}
 
-    /// Whether to end the run with [`Outcome::Stopped`]. Asked every few thousand steps.
-    fn should_stop(&mut self) -> bool {
+    /// Whether to end the run with [`Outcome::Stopped`]. Asked every few thousand steps, with their
+    /// number so far, which includes those within formulas.
+    fn should_stop(&mut self, _steps: u64) -> bool {
         false
     }
 }
@@ -106,7 +107,7 @@ impl Run {
 }
 
 /// How many steps pass between two calls of [`Observer::should_stop`].
-pub const POLL_INTERVAL: u64 = 1 << 13;
+const POLL_INTERVAL: u64 = 1 << 13;
 
 /// A graph made ready for any number of runs.
 pub struct Interpreter<'a> {
@@ -237,7 +238,7 @@ impl<O: Observer> Machine<'_, O> {
     fn tick(&mut self) -> Option<()> {
         self.must_stop = self.must_stop
             || self.steps == self.max_steps
-            || (self.steps.is_multiple_of(POLL_INTERVAL) && self.observer.should_stop());
+            || (self.steps.is_multiple_of(POLL_INTERVAL) && self.observer.should_stop(self.steps));
         (!self.must_stop).then(|| self.steps += 1)
     }
 
