@@ -11,6 +11,7 @@ import shlex
 import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import cactus
@@ -33,15 +34,20 @@ def run(args: argparse.Namespace) -> int:
         sys.exit("no task was found")
     done = {result.key for result in results.load(args.out)} if args.out.exists() else set()
     pending = [
-        (solver, task)
+        (solver, task, number)
+        for number in range(1, args.runs + 1)
         for task in found
         for solver in solvers
-        if (solver.name, task.suite, task.name) not in done
+        if (solver.name, task.suite, task.name, number) not in done
     ]
+
+    def solve(job: tuple[Solver, tasks.Task, int]) -> results.Result:
+        solver, task, number = job
+        return replace(solver.solve(task, args.timeout), run=number)
+
     with ThreadPoolExecutor(args.jobs) as pool, args.out.open("a") as out:
         try:
-            finished = pool.map(lambda job: job[0].solve(job[1], args.timeout), pending)
-            for count, result in enumerate(finished, 1):
+            for count, result in enumerate(pool.map(solve, pending), 1):
                 print(result.to_json(), file=out, flush=True)
                 progress = f"[{count}/{len(pending)}] {result.solver} {result.task}"
                 print(f"{progress}: {result.verdict}, {result.seconds:.2f} s", file=sys.stderr)
@@ -56,7 +62,7 @@ def report(args: argparse.Namespace) -> int:
     if not recorded:
         sys.exit("no result was found")
     if args.plot:
-        args.plot.write_text(cactus.draw(recorded, args.title))
+        args.plot.write_text(cactus.draw(results.typical(recorded), args.title))
     return summarise(recorded)
 
 
@@ -89,6 +95,7 @@ def parser() -> argparse.ArgumentParser:
     option("--z3", type=executable, help="also run this Z3, with its Quic3 options")
     option("--config", action="append", metavar="NAME=FLAGS", help="may be repeated")
     option("--timeout", type=float, default=10, help="seconds a task (%(default)s)")
+    option("--runs", type=int, default=1, help="of each task, for the spread (%(default)s)")
     option("--jobs", type=int, default=1, help="tasks at a time (%(default)s)")
     option("--only", default="", metavar="REGEX", help="on the names of tasks")
     option("--out", type=Path, default="results.jsonl", help="%(default)s; resumed if it exists")

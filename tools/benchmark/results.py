@@ -2,7 +2,7 @@
 
 import json
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -19,10 +19,11 @@ class Result:
     seconds: float
     megabytes: int
     limit: float
+    run: int = 1
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        return self.solver, self.suite, self.task
+    def key(self) -> tuple[str, str, str, int]:
+        return self.solver, self.suite, self.task, self.run
 
     @property
     def is_wrong(self) -> bool:
@@ -60,26 +61,54 @@ def table(results: list[Result]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
+def typical(results: list[Result]) -> list[Result]:
+    """For each solver and task, the run with the median time. An unsolved one counts as slowest."""
+    repeats = group(results, lambda result: repr(result.key[:3])).values()
+    ranked = [sorted(own, key=lambda r: (not r.is_solved, r.seconds)) for own in repeats]
+    return [own[len(own) // 2] for own in ranked]
+
+
+def _runs(results: list[Result]) -> list[list[Result]]:
+    return list(group(results, lambda result: str(result.run)).values())
+
+
+def _spread(values: Sequence[float], form: str, unit: str = "") -> str:
+    """The median of a figure over the runs, and its range if they differ."""
+    if not values:
+        return ""
+    middle = statistics.median_low(values)
+    low, high = format(min(values), form), format(max(values), form)
+    return f"{middle:{form}}{unit}" + (f" ({low} to {high})" if low != high else "")
+
+
 def _figures(results: list[Result]) -> list[str]:
-    solved = [result for result in results if result.is_solved]
+    runs = _runs(results)
+
+    def count(is_counted: Callable[[Result], bool]) -> list[int]:
+        return [sum(map(is_counted, run)) for run in runs]
 
     def share(verdict: str) -> str:
-        found = sum(result.verdict == verdict for result in solved)
-        labelled = sum(result.expected == verdict for result in results)
-        return f"{found} of {labelled}" if all(r.expected for r in results) else str(found)
+        labelled = max(count(lambda result: result.expected == verdict))
+        total = f" of {labelled}" if all(result.expected for result in results) else ""
+        return _spread(count(lambda r: r.is_solved and r.verdict == verdict), "d", total)
 
+    times = [[result.seconds for result in run if result.is_solved] for run in runs]
     return [
         share("safe"),
         share("unsafe"),
-        str(sum(result.is_wrong for result in results)),
-        str(sum(result.verdict == "error" for result in results)),
-        f"{statistics.median(result.seconds for result in solved):.2f} s" if solved else "",
-        f"{max(result.megabytes for result in results)} MB",
+        str(max(count(lambda result: result.is_wrong))),
+        _spread(count(lambda result: result.verdict == "error"), "d"),
+        _spread([statistics.median(own) for own in times if own], ".3f", " s"),
+        _spread([max(result.megabytes for result in run) for run in runs], "d", " MB"),
     ]
 
 
 def _speed_up(results: list[Result], baseline: list[Result]) -> str:
-    """The geometric mean of the ratio of times, over the tasks that both solve."""
-    theirs = {result.task: result.seconds for result in baseline if result.is_solved}
-    ratios = [theirs[r.task] / r.seconds for r in results if r.is_solved and r.task in theirs]
-    return f"{statistics.geometric_mean(ratios):.1f}x on {len(ratios)}" if ratios else ""
+    """The geometric mean of the ratio of times, over the tasks that both solve in a run."""
+    theirs = {(r.task, r.run): r.seconds for r in baseline if r.is_solved}
+    runs = _runs([r for r in results if r.is_solved and (r.task, r.run) in theirs])
+    ratios = [[theirs[r.task, r.run] / r.seconds for r in run] for run in runs]
+    if not ratios:
+        return ""
+    means = _spread([statistics.geometric_mean(own) for own in ratios], ".1f", "x")
+    return f"{means} on {statistics.median_low(map(len, ratios))}"
