@@ -1,13 +1,13 @@
 //! Signals and memory: the calls to the operating system that the standard library lacks.
 
-use std::alloc::{GlobalAlloc, Layout};
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, fs, mem, ptr};
 
-use mimalloc::MiMalloc;
+use mimalloc as _;
 
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
@@ -30,7 +30,8 @@ impl LastWords {
     }
 }
 
-/// mimalloc, which serves Z3 too: its start is mostly page faults under the system's allocator.
+/// `malloc`, which mimalloc replaces for Z3 too: its start is mostly page faults under the C
+/// library's. mimalloc's own interface for Rust would take the slow path of aligned blocks.
 /// An allocation too large for the watchdog to see coming ends the run with a report.
 struct Allocator;
 
@@ -46,19 +47,19 @@ fn granted(block: *mut u8) -> *mut u8 {
 // SAFETY: every call goes unchanged to an allocator that keeps the contract.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc(layout) })
+        granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { MiMalloc.realloc(block, layout, size) })
+        granted(unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { MiMalloc.dealloc(block, layout) }
+        unsafe { System.dealloc(block, layout) }
     }
 }
 

@@ -36,7 +36,12 @@ pub(crate) fn solve(
     budget: &Budget,
     observer: Observer,
 ) -> Option<engine::Outcome> {
-    let options = Options { strategy: settings.engine, qgen: settings.qgen, ..Options::default() };
+    let options = Options {
+        strategy: settings.engine,
+        qgen: settings.qgen,
+        opens_with_quic3: true,
+        ..Options::default()
+    };
     let outcome = engine::solve(system, &options, budget, observer);
     Some(outcome).filter(|outcome| !matches!(outcome, engine::Outcome::Unknown))
 }

@@ -56,7 +56,8 @@ impl Refiner<'_> {
                 progress.inspect(|progress| progress.hear(&event));
                 (self.listener)(Origin::Program(&encoding), &event);
             };
-            let mut options = Options { strategy, qgen, hints: hints(&encoding) };
+            let mut options =
+                Options { strategy, qgen, hints: hints(&encoding), ..Options::default() };
             options.hints.extend(headroom(&encoding));
             let claims = |pc| encoding.witnesses.claims.iter().map(move |&claim| (pc, claim));
             options.hints.extend(encoding.system.pcs().flat_map(claims));

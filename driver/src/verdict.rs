@@ -137,7 +137,7 @@ impl Safe {
                 proof.certificate_trusting(&encoding.system, &encoding.trusted_steps())
             }
             Safe::Clauses(solutions) => {
-                let parts: Vec<_> = solutions.iter().map(|(_, own)| &*own.certificate).collect();
+                let parts: Vec<_> = solutions.iter().map(|(_, own)| own.certificate()).collect();
                 parts.join(RESET)
             }
         }

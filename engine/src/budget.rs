@@ -4,8 +4,11 @@
 //! hold a turn at once. Turns pass on by counted work, never by the clock, so with one job a run
 //! is deterministic.
 
+use crate::contexts::Contexts;
+use crate::model::newly_evaluated;
 use crate::term::{Arena, newly_built};
-use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, WATCH_INTERVAL, Work};
+use crate::tuning::{LANE_STACK, TERMS_PER_WORK, TURN, VALUES_PER_WORK, WATCH_INTERVAL, Work};
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
@@ -28,6 +31,7 @@ struct Lane {
     clock: AtomicU64,
     turn_ends: AtomicU64,
     cost: u64,
+    has_turn: Condvar,
 }
 
 /// A region that can be stopped as a whole, with the regions inside it.
@@ -43,8 +47,8 @@ struct Scope {
 #[derive(Default)]
 struct Shared {
     turns: Mutex<Turns>,
-    changed: Condvar,
     queries: AtomicU64,
+    contexts: Contexts,
 }
 
 type Interrupt = &'static (dyn Fn() + Sync);
@@ -105,17 +109,16 @@ impl Shared {
             };
             let next = (0..turns.waiting.len()).min_by_key(|&i| urgency(&turns.waiting[i]));
             let Some(next) = next else { break };
-            turns.waiting.remove(next);
+            turns.waiting.remove(next).0.has_turn.notify_one();
             turns.free -= 1;
         }
-        self.changed.notify_all();
     }
 }
 
 impl Lane {
     fn new(clock: u64, cost: u64) -> Arc<Lane> {
         let turn_ends = clock.saturating_add(TURN.saturating_mul(cost)).into();
-        Arc::new(Lane { clock: clock.into(), turn_ends, cost })
+        Arc::new(Lane { clock: clock.into(), turn_ends, cost, has_turn: Condvar::new() })
     }
 }
 
@@ -125,7 +128,7 @@ const BASE_COST: u64 = 64;
 impl Budget {
     /// A budget that ends at `deadline`. The calling thread holds one of the `jobs` turns.
     pub fn new(deadline: Instant, jobs: usize) -> Budget {
-        let shared = Arc::new(Shared::default());
+        let shared = Arc::new(Shared { contexts: Contexts::new(jobs), ..Shared::default() });
         shared.turns().free = jobs.saturating_sub(1);
         let watched = Arc::downgrade(&shared);
         thread::spawn(move || {
@@ -172,11 +175,24 @@ impl Budget {
         self.shared.queries.load(Relaxed)
     }
 
+    pub(crate) fn count_query(&self) {
+        self.shared.queries.fetch_add(1, Relaxed);
+    }
+
+    pub(crate) fn contexts(&self) -> &Contexts {
+        &self.shared.contexts
+    }
+
     /// Accounts for `work`, and lets other contenders have their turn. Hold no lock across it.
     pub fn spend(&self, work: Work) -> Result<(), Stopped> {
         self.scope.chain().for_each(|scope| _ = scope.spent.fetch_add(work, Relaxed));
-        // Building terms takes time that no search counts by itself.
-        let ticks = (work + newly_built() / TERMS_PER_WORK).saturating_mul(self.lane.cost);
+        // Building and evaluating terms takes time that no search counts by itself.
+        self.give_way(work + newly_built() / TERMS_PER_WORK + newly_evaluated() / VALUES_PER_WORK)
+    }
+
+    /// Lets the other contenders catch up with `work`, which no allowance is charged for.
+    pub(crate) fn give_way(&self, work: Work) -> Result<(), Stopped> {
+        let ticks = work.saturating_mul(self.lane.cost);
         let clock = self.lane.clock.fetch_add(ticks, Relaxed).saturating_add(ticks);
         if clock > self.lane.turn_ends.load(Relaxed) {
             self.queue_up(1);
@@ -193,13 +209,17 @@ impl Budget {
 
     fn await_turn(&self) {
         let waits = |turns: &mut Turns| turns.waiting.iter().any(|w| Arc::ptr_eq(&w.0, &self.lane));
-        drop(self.shared.changed.wait_while(self.shared.turns(), waits));
+        drop(self.lane.has_turn.wait_while(self.shared.turns(), waits));
         let length = TURN.saturating_mul(self.lane.cost);
         self.lane.turn_ends.store(self.lane.clock.load(Relaxed).saturating_add(length), Relaxed);
     }
 
     /// Runs a solver query, during which `interrupt` is called if this budget stops.
-    pub(crate) fn query<T>(&self, interrupt: &(dyn Fn() + Sync), run: impl FnOnce() -> T) -> T {
+    pub(crate) fn interruptible<T>(
+        &self,
+        interrupt: &(dyn Fn() + Sync),
+        run: impl FnOnce() -> T,
+    ) -> T {
         struct Watch<'a>(&'a Shared, Interrupt);
         impl Drop for Watch<'_> {
             fn drop(&mut self) {
@@ -211,59 +231,81 @@ impl Budget {
         let interrupt = unsafe { std::mem::transmute::<&(dyn Fn() + Sync), Interrupt>(interrupt) };
         let _watch = Watch(&self.shared, interrupt);
         self.shared.turns().in_solver.push((self.scope.clone(), interrupt));
-        self.shared.queries.fetch_add(1, Relaxed);
         run()
     }
 
     /// The first result of any contender; the others are stopped. Races may nest.
     /// The first contender starts at once, on this thread.
     pub fn race<T: Send>(&self, contenders: Vec<Contender<T>>) -> Option<T> {
-        let race = self.within(None);
+        let scope = self.within(None);
         let shares: u64 = contenders.iter().map(|contender| contender.share).sum();
         let (start, cost) = (self.lane.clock.load(Relaxed), self.lane.cost);
-        let running = AtomicU64::new(contenders.len() as u64);
-        let winner = Mutex::new(None);
-        let compete = |budget: Budget, run: Run<T>| {
-            budget.await_turn();
-            let attempt = || if budget.is_stopped() { None } else { run(&budget) };
-            if let Some(result) = panic::catch_unwind(panic::AssertUnwindSafe(attempt)).transpose()
-            {
-                winner.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(result);
-                race.stop();
-            }
-            // The last to finish leaves its turn to the caller.
-            if running.fetch_sub(1, Relaxed) > 1 {
-                self.shared.hand_out(&mut self.shared.turns(), 1);
-            }
+        let entrant = |Contender { share, delay, run }| {
+            let clock = start.saturating_add(delay.saturating_mul(cost));
+            let lane = Lane::new(clock, cost.saturating_mul(shares) / share);
+            (Budget { lane, ..scope.clone() }, run)
         };
-        let terms = Arena::with_current(Arc::clone);
-        thread::scope(|threads| {
-            let mut entrants = contenders.into_iter().map(|Contender { share, delay, run }| {
-                let clock = start.saturating_add(delay.saturating_mul(cost));
-                let lane = Lane::new(clock, cost.saturating_mul(shares) / share);
-                (Budget { lane, ..race.clone() }, run)
-            });
-            let first = entrants.next();
-            for (budget, run) in entrants {
-                budget.queue_up(0);
-                let lane = budget.lane.clone();
-                let builder = thread::Builder::new().stack_size(LANE_STACK);
-                // Short of memory for a thread, the race goes on without this contender.
-                if builder.spawn_scoped(threads, || terms.enter(|| compete(budget, run))).is_err() {
-                    let mut turns = self.shared.turns();
-                    let place = turns.waiting.iter().position(|w| Arc::ptr_eq(&w.0, &lane));
-                    let had_turn = place.map(|place| turns.waiting.remove(place)).is_none();
-                    running.fetch_sub(1, Relaxed);
-                    self.shared.hand_out(&mut turns, usize::from(had_turn));
-                }
-            }
-            if let Some((budget, run)) = first {
-                compete(budget, run);
-            }
-        });
-        self.lane.clock.fetch_add(race.spent().saturating_mul(cost), Relaxed);
-        let result = winner.into_inner().unwrap_or_else(PoisonError::into_inner)?;
+        let mut entrants: VecDeque<_> = contenders.into_iter().map(entrant).collect();
+        let (first, run) = entrants.pop_front()?;
+        entrants.make_contiguous().sort_by_key(|entrant| entrant.0.lane.clock.load(Relaxed));
+        let race = Race {
+            entrants: Mutex::new(entrants),
+            running: AtomicU64::new(1),
+            winner: Mutex::new(None),
+            terms: Arena::with_current(Arc::clone),
+        };
+        thread::scope(|threads| race.compete(threads, first, run));
+        self.lane.clock.fetch_add(scope.spent().saturating_mul(cost), Relaxed);
+        let result = race.winner.into_inner().unwrap_or_else(PoisonError::into_inner)?;
         Some(result.unwrap_or_else(|fault| panic::resume_unwind(fault)))
+    }
+}
+
+struct Race<'a, T> {
+    /// Those without a thread, in the order of their first turns.
+    entrants: Mutex<VecDeque<(Budget, Run<'a, T>)>>,
+    running: AtomicU64,
+    winner: Mutex<Option<thread::Result<T>>>,
+    terms: Arc<Arena>,
+}
+
+impl<'a, T: Send> Race<'a, T> {
+    fn compete<'s>(&'s self, threads: &'s thread::Scope<'s, '_>, budget: Budget, run: Run<T>) {
+        budget.await_turn();
+        if !budget.is_stopped() {
+            self.enlist(threads);
+            let attempt = panic::catch_unwind(panic::AssertUnwindSafe(|| run(&budget)));
+            if let Some(result) = attempt.transpose() {
+                self.winner.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(result);
+                // The lanes of a race share its scope.
+                budget.stop();
+            }
+        }
+        // The last to finish leaves its turn to the caller.
+        if self.running.fetch_sub(1, Relaxed) > 1 {
+            budget.shared.hand_out(&mut budget.shared.turns(), 1);
+        }
+    }
+
+    /// Gives the next entrant a thread. Most races are over before the later ones need theirs.
+    fn enlist<'s>(&'s self, threads: &'s thread::Scope<'s, '_>) {
+        let next = || self.entrants.lock().unwrap_or_else(PoisonError::into_inner).pop_front();
+        while let Some((budget, run)) = next() {
+            let (shared, lane) = (budget.shared.clone(), budget.lane.clone());
+            self.running.fetch_add(1, Relaxed);
+            budget.queue_up(0);
+            let compete = move || self.terms.enter(|| self.compete(threads, budget, run));
+            if thread::Builder::new().stack_size(LANE_STACK).spawn_scoped(threads, compete).is_ok()
+            {
+                return;
+            }
+            // Short of memory for a thread, the race goes on without this contender.
+            let mut turns = shared.turns();
+            let place = turns.waiting.iter().position(|w| Arc::ptr_eq(&w.0, &lane));
+            let had_turn = place.map(|place| turns.waiting.remove(place)).is_none();
+            self.running.fetch_sub(1, Relaxed);
+            shared.hand_out(&mut turns, usize::from(had_turn));
+        }
     }
 }
 

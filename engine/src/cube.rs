@@ -42,9 +42,13 @@ pub(crate) fn distance(a: Term, b: Term) -> Option<Integer> {
 
 /// `a - sign · b`, if that is a number.
 fn multiple_apart(a: Term, b: Term, sign: i128) -> Option<Integer> {
-    let (a, b) = (a.linear(), b.linear());
-    let scaled = b.parts.iter().map(|&(atom, coefficient)| (atom, coefficient * sign));
-    scaled.eq(a.parts).then_some(a.constant - b.constant * sign)
+    let (Node::Sum(a), Node::Sum(b)) = (a.node(), b.node()) else {
+        let (a, b) = (a.short_linear()?, b.short_linear()?);
+        return (a.0 == b.0.map(|part| (part.0, part.1 * sign))).then(|| a.1 - b.1 * sign);
+    };
+    let is_scaled = |(x, y): (&(Term, Integer), &(Term, Integer))| x.0 == y.0 && x.1 == y.1 * sign;
+    (a.parts.len() == b.parts.len() && a.parts.iter().zip(&b.parts).all(is_scaled))
+        .then(|| a.constant - b.constant * sign)
 }
 
 /// Whether one literal implies another because they differ in their constants alone.

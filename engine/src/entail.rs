@@ -64,6 +64,11 @@ impl Prover {
         Prover { follows_chains: true, ..self }
     }
 
+    /// Makes it say that a goal follows only where Z3 does, for answers that no checker will see.
+    pub fn confirmed(self) -> Prover {
+        Prover { solver: self.solver.confirmed(), ..self }
+    }
+
     /// Whether `lemmas` and `guard` imply `goal`.
     pub fn entails(
         &mut self,

@@ -6,6 +6,7 @@ mod bmc;
 mod budget;
 mod certificate;
 mod check;
+mod contexts;
 mod cube;
 mod entail;
 mod established;

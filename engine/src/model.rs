@@ -1,9 +1,9 @@
 //! Values, and the evaluation of terms under an assignment of them.
 
-use crate::term::{Integer, Node, Sort, Term};
+use crate::term::{Integer, Node, Sort, TYPICAL_SIZE, Term};
 use crate::tuning::{DEEPEST_APPLICATION, LONGEST_PRODUCT, LONGEST_SUMMATION};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::cell::Cell;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -13,11 +13,23 @@ pub enum Value {
     Array(Arc<Table>),
 }
 
-/// An array that holds `default` wherever `cells` is silent. No entry of `cells` is the default.
+/// An array that holds `default` wherever `cells` is silent.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Table {
     pub default: Value,
-    pub cells: BTreeMap<Integer, Value>,
+    /// By ascending index, and none of them the default. A list is much quicker to copy than a tree.
+    cells: Vec<(Integer, Value)>,
+}
+
+impl Table {
+    /// Where it differs from its default.
+    pub(crate) fn indices(&self) -> impl Iterator<Item = Integer> + Clone {
+        self.cells.iter().map(|cell| cell.0)
+    }
+
+    fn place(&self, index: Integer) -> Result<usize, usize> {
+        self.cells.binary_search_by(|cell| cell.0.cmp(&index))
+    }
 }
 
 impl Value {
@@ -34,7 +46,7 @@ impl Value {
     }
 
     pub fn fill(default: Value) -> Value {
-        Value::Array(Arc::new(Table { default, cells: BTreeMap::new() }))
+        Value::Array(Arc::new(Table { default, cells: Vec::new() }))
     }
 
     /// Nothing for a number past `i128`, too.
@@ -52,16 +64,17 @@ impl Value {
 
     pub fn select(&self, index: impl Into<Integer>) -> Option<&Value> {
         let Value::Array(table) = self else { return None };
-        Some(table.cells.get(&index.into()).unwrap_or(&table.default))
+        Some(table.place(index.into()).map_or(&table.default, |place| &table.cells[place].1))
     }
 
     pub fn store(mut self, index: impl Into<Integer>, value: Value) -> Option<Value> {
         let Value::Array(table) = &mut self else { return None };
-        let table = Arc::make_mut(table);
-        if value == table.default {
-            table.cells.remove(&index.into());
-        } else {
-            table.cells.insert(index.into(), value);
+        let (table, index) = (Arc::make_mut(table), index.into());
+        match (table.place(index), value == table.default) {
+            (Ok(place), true) => _ = table.cells.remove(place),
+            (Ok(place), false) => table.cells[place].1 = value,
+            (Err(_), true) => {}
+            (Err(place), false) => table.cells.insert(place, (index, value)),
         }
         Some(self)
     }
@@ -130,6 +143,13 @@ impl Model {
     }
 }
 
+thread_local!(static EVALUATED: Cell<u64> = const { Cell::new(0) });
+
+/// How many numbers this thread has worked out since it last asked.
+pub(crate) fn newly_evaluated() -> u64 {
+    EVALUATED.take()
+}
+
 pub struct Evaluator<'a> {
     model: &'a Model,
     known: FxHashMap<Term, Option<Value>>,
@@ -147,8 +167,25 @@ impl Evaluator<'_> {
         self.bound.extend(values.iter().map(|&value| value.into()));
     }
 
+    /// What takes no longer to work out than to look up is not remembered, here and in `truth`.
     pub fn integer(&mut self, term: Term) -> Option<Integer> {
-        self.eval(term)?.as_integer()
+        EVALUATED.set(EVALUATED.get() + 1);
+        match *term.node() {
+            Node::Int(value) => Some(value),
+            Node::Bound(i) if (i as usize) < self.bound.len() => Some(self.bound[i as usize]),
+            Node::Var(_, Sort::Int) | Node::Skolem(_) | Node::Bound(_) => {
+                self.model.0.get(&term).map_or(Some(Integer::ZERO), Value::as_integer)
+            }
+            Node::Cell => Some(self.cell.into()),
+            Node::Sum(ref sum) => {
+                let mut total = sum.constant;
+                for &(atom, factor) in &sum.parts {
+                    total = total + self.integer(atom)? * factor;
+                }
+                Some(total)
+            }
+            _ => self.recall(term)?.as_integer(),
+        }
     }
 
     /// Nothing for a number past `i128`, too.
@@ -157,17 +194,32 @@ impl Evaluator<'_> {
     }
 
     pub fn truth(&mut self, formula: Term) -> Option<bool> {
-        self.eval(formula)?.as_bool()
+        match *formula.node() {
+            Node::Bool(value) => Some(value),
+            Node::AtMostZero(a) => Some(self.integer(a)? <= 0),
+            Node::IsZero(a) => Some(self.integer(a)? == 0),
+            Node::Not(a) => Some(!self.truth(a)?),
+            _ => self.recall(formula)?.as_bool(),
+        }
     }
 
     pub fn eval(&mut self, term: Term) -> Option<Value> {
-        let leaf = matches!(term.node(), Node::Int(_) | Node::Bool(_) | Node::Var(..));
-        if leaf || !term.is_ground() || term.has_cell() {
+        match term.sort() {
+            Sort::Bool => self.truth(term).map(Value::Bool),
+            Sort::Int => self.integer(term).map(Value::Int),
+            Sort::Array(_) => self.recall(term),
+        }
+    }
+
+    fn recall(&mut self, term: Term) -> Option<Value> {
+        if term.is_var() || !term.is_ground() || term.has_cell() {
             return self.compute(term);
         }
         if let Some(value) = self.known.get(&term) {
             return value.clone();
         }
+        // Most evaluators are short-lived, and would spend much of their time on growing.
+        self.known.reserve(TYPICAL_SIZE.saturating_sub(self.known.len()));
         let value = self.compute(term);
         self.known.insert(term, value.clone());
         value
@@ -177,15 +229,13 @@ impl Evaluator<'_> {
         use Value::{Bool, Int};
         let chosen = || self.model.0.get(&term).cloned();
         Some(match *term.node() {
-            Node::Bool(value) => Bool(value),
-            Node::Int(value) => Int(value),
-            Node::Bound(i) if (i as usize) < self.bound.len() => Int(self.bound[i as usize]),
-            Node::Var(..) | Node::Skolem(_) | Node::Bound(_) => self.model.get(term),
-            Node::Cell => Value::int(self.cell),
-            Node::Sum(ref sum) => Int(sum
-                .parts
-                .iter()
-                .try_fold(sum.constant, |sum, part| Some(sum + self.integer(part.0)? * part.1))?),
+            Node::Var(..) => self.model.get(term),
+            Node::Int(_) | Node::Bound(_) | Node::Skolem(_) | Node::Cell | Node::Sum(_) => {
+                Int(self.integer(term)?)
+            }
+            Node::Bool(_) | Node::AtMostZero(_) | Node::IsZero(_) | Node::Not(_) => {
+                Bool(self.truth(term)?)
+            }
             Node::Product(ref factors) => {
                 Int(factors.iter().try_fold(Integer::ONE, |all, &f| {
                     Some(
@@ -208,15 +258,15 @@ impl Evaluator<'_> {
                 let branch = if self.truth(condition)? { then } else { otherwise };
                 self.eval(branch)?
             }
-            Node::Select(array, at) => self.eval(array)?.select(self.integer(at)?)?.clone(),
+            Node::Select(array, at) => match self.model.0.get(&array) {
+                Some(known) => known.select(self.integer(at)?)?.clone(),
+                None => self.eval(array)?.select(self.integer(at)?)?.clone(),
+            },
             Node::Store(array, at, new) => {
                 self.eval(array)?.store(self.integer(at)?, self.eval(new)?)?
             }
             Node::Fill(value) => Value::fill(self.eval(value)?),
-            Node::AtMostZero(a) => Bool(self.integer(a)? <= 0),
-            Node::IsZero(a) => Bool(self.integer(a)? == 0),
             Node::Same(a, b) => Bool(self.eval(a)? == self.eval(b)?),
-            Node::Not(a) => Bool(!self.truth(a)?),
             Node::And(ref parts) => Bool(!self.any_is(parts, false)?),
             Node::Or(ref parts) => Bool(self.any_is(parts, true)?),
         })

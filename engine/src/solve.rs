@@ -10,7 +10,8 @@ use crate::outcome::Outcome;
 use crate::quic3::{QGen, quic3};
 use crate::system::{Invariant, Pc, Step, System, Trace};
 use crate::tuning::{
-    BMC_DELAY, BMC_SHARE, GUESS_SHARE, QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY, SUMMARIES_SHARE,
+    BMC_DELAY, BMC_SHARE, GUESS_SHARE, OPENING_BMC_DELAY, OPENING_GUESS_DELAY, OPENING_SHARE,
+    QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY, SUMMARIES_SHARE,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub struct Options {
     pub qgen: QGen,
     /// Lemmas worth trying. They are checked like any other guess.
     pub hints: Invariant,
+    /// Whether Quic3 has a head start. It is quicker on easy systems, but guessed lemmas read better.
+    pub opens_with_quic3: bool,
 }
 
 pub fn solve(system: &System, options: &Options, budget: &Budget, observer: Observer) -> Outcome {
@@ -62,6 +65,11 @@ pub fn solve_with(
         }
         Strategy::Bmc => bmc(budget),
         Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
+        Strategy::Auto if options.opens_with_quic3 => budget.race(vec![
+            Contender::new(OPENING_SHARE, quic3),
+            Contender::new(GUESS_SHARE, guess).after(OPENING_GUESS_DELAY),
+            Contender::new(BMC_SHARE, bmc).after(OPENING_BMC_DELAY),
+        ]),
         Strategy::Auto => budget.race(vec![
             Contender::new(GUESS_SHARE, guess),
             Contender::new(QUIC3_SHARE, quic3).after(QUIC3_DELAY),

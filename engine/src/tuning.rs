@@ -21,14 +21,19 @@ pub(crate) const QUIC3_SHARE: u64 = 3;
 pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;
 pub(crate) const BMC_DELAY: Work = 100_000;
+/// The same where Quic3 opens the race. These delays count as if all three were at work.
+pub(crate) const OPENING_SHARE: u64 = 5;
+pub(crate) const OPENING_GUESS_DELAY: Work = 70_000;
+pub(crate) const OPENING_BMC_DELAY: Work = 50_000;
 /// With calls, Quic3 goes first, for this much work. Then the guesser gets as much time, or so many
 /// times as much where there are arrays.
-pub(crate) const SUMMARIES_DELAY: Work = 40_000;
+pub(crate) const SUMMARIES_DELAY: Work = 100_000;
 pub(crate) const SUMMARIES_SHARE: u64 = 3;
 /// The work that a contender does before the others get a turn.
-pub(crate) const TURN: Work = 20_000;
-/// How many terms are built in a unit of work.
+pub(crate) const TURN: Work = 5_000;
+/// How many terms are built in a unit of work, and how many are evaluated.
 pub(crate) const TERMS_PER_WORK: u64 = 5;
+pub(crate) const VALUES_PER_WORK: u64 = 100;
 /// How soon a query is interrupted once its budget has stopped.
 pub(crate) const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 /// Terms are walked recursively, and a long stretch of code makes a deep term.
@@ -36,14 +41,34 @@ pub(crate) const LANE_STACK: usize = 32 << 20;
 
 /// Z3's resource units in one unit of work.
 pub(crate) const RESOURCES_PER_WORK: u64 = 2;
-/// The work around a query that Z3 does not count.
-pub(crate) const QUERY_OVERHEAD: Work = 150;
+/// The work of making one gate of a formula about bits.
+pub(crate) const WORK_PER_GATE: Work = 50;
+/// The work around any query that no solver counts, and what comes on top for one that Z3 answers.
+pub(crate) const QUERY_OVERHEAD: Work = 50;
+pub(crate) const Z3_OVERHEAD: Work = 100;
 /// The work after which a query first pauses for other contenders. Each retry gets twice as much.
 pub(crate) const FIRST_ATTEMPT: Work = 100_000;
 /// The work after which a query's answer is unknown, unless its solver is told otherwise.
 pub(crate) const PATIENCE: Work = 700_000;
 /// The same for a question about a guess or an edit to an invariant, which can do without the answer.
 pub(crate) const ENTAILMENT_PATIENCE: Work = 100_000;
+
+/// The light solver's steps in one unit of work, and the work after which it gives a query up.
+pub(crate) const TICKS_PER_WORK: u64 = 40;
+pub(crate) const LIGHT_PATIENCE: Work = 10_000;
+/// It also gives up after so many branches on integers, rounds of lemmas about products, or pivots.
+pub(crate) const MOST_BRANCHES: usize = 40;
+pub(crate) const MOST_LINEARISATIONS: usize = 4;
+pub(crate) const MOST_PIVOTS: usize = 2_000;
+/// The most queries that go straight to Z3 once it has given up again and again.
+pub(crate) const LONGEST_REST: u32 = 64;
+/// The pivots after which Bland's rule takes over, which is slow but cannot cycle.
+pub(crate) const PIVOTS_BEFORE_BLAND: usize = 100;
+/// The learned clauses at which it starts afresh, and the latest ones that guide its decisions.
+pub(crate) const MOST_LEARNED: usize = 3_000;
+pub(crate) const RECENT_CLAUSES: usize = 32;
+/// How many gates deep it looks for the part of a disjunction that is true already.
+pub(crate) const LOOKAHEAD: u32 = 3;
 
 /// How many times an instance may lead to an instance at a new index, in the search.
 pub(crate) const SEARCH_GENERATIONS: u32 = 1;

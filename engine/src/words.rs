@@ -2,12 +2,12 @@
 //!
 //! A proof by exhaustion rests on this module. Any other answer is for the caller to confirm.
 
-use z3::ast::{BV, Bool};
-use z3::{Params, SatResult, Tactic};
+use rustc_hash::FxHashSet;
+use z3::ast::{Ast, BV, Bool, Dynamic};
+use z3::{DeclKind, Params, SatResult, StatisticsValue, Tactic};
 
 use crate::budget::{Budget, Stopped};
-use crate::solver::resources;
-use crate::tuning::{RESOURCES_PER_WORK, Work};
+use crate::tuning::{RESOURCES_PER_WORK, WORK_PER_GATE, Work};
 
 /// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
 const FIRST_ATTEMPT: Work = 50_000;
@@ -299,15 +299,20 @@ impl Word {
         let simplify = Tactic::new("simplify").with(&staged);
         let solver =
             simplify.and_then(&Tactic::new("bit-blast")).and_then(&Tactic::new("sat")).solver();
-        solver.assert(self.formula());
+        let formula = self.formula();
+        solver.assert(&formula);
+        let blasting = WORK_PER_GATE * gates(&formula);
         let (mut attempt, mut counted) = (FIRST_ATTEMPT, resources(&solver));
         loop {
+            // Each attempt makes the gates anew, which Z3 hardly counts and cannot pause in.
+            budget.give_way(blasting)?;
             let mut params = Params::new();
             params.set_bool("ctrl_c", false);
             params.set_u32("rlimit", (attempt * RESOURCES_PER_WORK).try_into().unwrap_or(u32::MAX));
             solver.set_params(&params);
             let handle = solver.get_context().handle();
-            let result = budget.query(&|| handle.interrupt(), || solver.check());
+            budget.count_query();
+            let result = budget.interruptible(&|| handle.interrupt(), || solver.check());
             let before = std::mem::replace(&mut counted, resources(&solver));
             let work = counted.saturating_sub(before) / RESOURCES_PER_WORK;
             budget.spend(work)?;
@@ -317,6 +322,35 @@ impl Word {
                 SatResult::Unsat | SatResult::Unknown => return Ok((result, None)),
             }
         }
+    }
+}
+
+/// Roughly how many gates a formula has once it is in bits.
+fn gates(formula: &Bool) -> u64 {
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![Dynamic::from_ast(formula)]);
+    let mut gates = 0;
+    while let Some(part) = pending.pop() {
+        let children = part.children();
+        let last = children.last().and_then(Dynamic::as_bv);
+        let width = last.map_or(1, |bits| u64::from(bits.get_size()));
+        gates += match part.decl().kind() {
+            _ if children.is_empty() => 0,
+            DeclKind::Extract | DeclKind::Concat | DeclKind::SignExt | DeclKind::ZeroExt => 0,
+            DeclKind::Bmul | DeclKind::Bsdiv | DeclKind::Budiv => width * width,
+            DeclKind::Bsrem | DeclKind::Burem => width * width,
+            _ => width,
+        };
+        pending.extend(children.into_iter().filter(|child| seen.insert(child.clone())));
+    }
+    gates
+}
+
+/// What Z3 has counted in the solver's context.
+fn resources(solver: &z3::Solver) -> u64 {
+    match solver.get_statistics().value("rlimit count") {
+        Some(StatisticsValue::UInt(count)) => count.into(),
+        Some(StatisticsValue::Double(count)) => count as u64,
+        None => 0,
     }
 }
 

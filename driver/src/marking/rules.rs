@@ -56,7 +56,7 @@ pub(crate) fn mark(
         known[pc].retain(|lemma| !lemma.vars().into_iter().any(changes));
     }
     known.extend(type_ranges(encoding));
-    let mut prover = Prover::new(&[], budget).following_chains();
+    let mut prover = Prover::new(&[], budget).confirmed().following_chains();
     sift(encoding, &written, &mut known, &mut prover)?;
     known.extend(written.iter());
 

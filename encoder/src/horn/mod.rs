@@ -60,7 +60,13 @@ pub struct Problem {
 pub struct Solution {
     /// Each predicate's declaration, and its `define-fun`.
     pub definitions: Vec<(Span, String)>,
-    pub certificate: String,
+    checked: model::Checked,
+}
+
+impl Solution {
+    pub fn certificate(&self) -> String {
+        self.checked.certificate()
+    }
 }
 
 impl Script {
@@ -106,7 +112,7 @@ impl Problem {
     pub fn solution(&self, invariant: &Invariant, budget: &Budget) -> Result<Solution, Refusal> {
         let literal = &self.literal.system;
         let model = self.literal.model(self.reduced.restore(invariant, literal));
-        let certificate = model::check(&self.read, &model, budget)?;
+        let checked = model::check(&self.read, &model, budget)?;
         let define = |(place, predicate): (usize, &clauses::Predicate)| {
             let pc = location(PredicateId(place));
             let (name, parameters) = (&predicate.name, &literal[pc].vars);
@@ -115,7 +121,7 @@ impl Problem {
             (predicate.span, emit::definition(name, parameters, &model.invariant[pc], quantifier))
         };
         let definitions = self.read.predicates.iter().enumerate().map(define).collect();
-        Ok(Solution { definitions, certificate })
+        Ok(Solution { definitions, checked })
     }
 
     /// Carries a trace of [`Problem::system`] back to the clauses, and evaluates it there.

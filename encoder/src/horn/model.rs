@@ -4,7 +4,7 @@
 //! count as further arguments: fresh variables in a body, and any terms at all in a head.
 
 use super::clauses::{Atom, Clause, Clauses, inputs, location, transition};
-use engine::{Budget, Call, Flaw, Invariant, Pc, Refusal, System, Term};
+use engine::{Budget, Call, Flaw, Invariant, Pc, Proof, Refusal, System, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::iter::repeat;
 
@@ -29,8 +29,21 @@ pub(super) struct Model {
     pub(super) ghosts: Vec<Vec<Vec<Term>>>,
 }
 
-/// Gives the certificate, if every clause is true in `model`.
-pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<String, Refusal> {
+/// The checker's word that every clause is true in a model.
+#[derive(Clone, Debug)]
+pub(super) struct Checked {
+    system: System,
+    proof: Proof,
+    trusted: Vec<String>,
+}
+
+impl Checked {
+    pub(super) fn certificate(&self) -> String {
+        PREAMBLE.to_owned() + &self.proof.certificate_trusting(&self.system, &self.trusted)
+    }
+}
+
+pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<Checked, Refusal> {
     let lemmas = model.invariant.clone();
     let single = lemmas.iter().filter(|&(pc, _)| lemmas[pc].len() == 1);
     let disjuncts = single.flat_map(|(pc, lemma)| repeat(pc).zip(lemma.disjuncts())).collect();
@@ -46,7 +59,7 @@ pub(super) fn check(read: &Clauses, model: &Model, budget: &Budget) -> Result<St
     let Obligations { system, lemmas, .. } = obligations;
     let trusted = Vec::from_iter((!model.cases.is_empty()).then(|| CASES.to_owned()));
     let proof = engine::check(&system, &lemmas, budget)?;
-    Ok(PREAMBLE.to_owned() + &proof.certificate_trusting(&system, &trusted))
+    Ok(Checked { system, proof, trusted })
 }
 
 struct Obligations {

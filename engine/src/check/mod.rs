@@ -3,6 +3,9 @@
 //! Each transition gives one obligation: from the source's lemmas, those of each callee at its
 //! arguments, and the guard, the target's lemmas hold afterwards. Nothing is assumed at `INIT`,
 //! which makes initiation; `BAD` demands false, which makes safety; the rest is consecution.
+//!
+//! The light solver may find the instances that an obligation takes, or a flaw. That the obligation
+//! holds is always Z3's word.
 
 mod exhaust;
 #[cfg(test)]
@@ -133,6 +136,7 @@ fn discharge(
     about_summations.for_each(|lemma| given.observe(effect.apply(lemma).skolemise()));
     let (instances, assumed, laws, chains) = Default::default();
     let mut done = Discharged { transition: id, instances, assumed, laws, chains };
+    let mut unconfirmed = Vec::new();
     for lemma in goals(invariant, transition.target) {
         let after = effect.apply(lemma);
         let goal = after.skolemise();
@@ -151,6 +155,7 @@ fn discharge(
         };
         match matcher.search(solver, &[!goal], &patterns, record) {
             Ok(Answer::Unsat) => {
+                unconfirmed.extend((!solver.is_from_z3()).then_some(!goal));
                 done.assumed.append(&mut matcher.assumed);
                 done.laws.append(&mut matcher.laws);
             }
@@ -163,6 +168,12 @@ fn discharge(
                 });
             }
             Ok(Answer::Unknown) | Err(Stopped) => return Err(Refusal::Undecided(None)),
+        }
+    }
+    if !unconfirmed.is_empty() {
+        solver.assert(Term::or(unconfirmed));
+        if solver.check_by_z3(&[]) != Ok(Answer::Unsat) {
+            return Err(Refusal::Undecided(None));
         }
     }
     Ok(done)

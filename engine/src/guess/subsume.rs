@@ -5,12 +5,11 @@ use crate::term::{Node, Term};
 
 /// Whether each part of the clause `a` implies a part of `b`.
 pub(super) fn subsumes(a: Term, b: Term) -> bool {
-    let parts = |clause: &Term| match clause.node() {
-        Node::Or(parts) => parts.to_vec(),
-        _ => vec![*clause],
-    };
-    let weak = parts(&b);
-    parts(&a).into_iter().all(|strong| weak.iter().any(|&weak| implies(strong, weak)))
+    parts(&a).iter().all(|&strong| parts(&b).iter().any(|&weak| implies(strong, weak)))
+}
+
+fn parts(clause: &Term) -> &[Term] {
+    if let Node::Or(parts) = clause.node() { parts } else { std::slice::from_ref(clause) }
 }
 
 /// `lemmas` without those that a `trusted` one of them subsumes.

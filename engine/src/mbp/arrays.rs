@@ -91,7 +91,7 @@ impl Projector {
 
 fn differing_index(a: &Value, b: &Value) -> Option<Integer> {
     let (Value::Array(left), Value::Array(right)) = (a, b) else { return None };
-    let listed = left.cells.keys().chain(right.cells.keys()).copied();
+    let listed = left.indices().chain(right.indices());
     let unlisted = listed.clone().max().unwrap_or(Integer::ZERO) + 1;
     listed.chain([unlisted]).find(|&at| a.select(at) != b.select(at))
 }

@@ -1,22 +1,19 @@
-//! The one module that talks to Z3. Terms have no quantifiers, so neither has any query.
+//! Satisfiability of quantifier-free formulas. A query goes to our own light solver first, and to
+//! Z3 if it is beyond that, or if a proof is to rest on the answer.
 
-mod translate;
+mod heavy;
+mod light;
+mod reply;
+#[cfg(test)]
+mod tests;
 
 use crate::budget::{Budget, Stopped};
 use crate::model::Model;
-use crate::term::Term;
-use crate::tuning::{FIRST_ATTEMPT, PATIENCE, QUERY_OVERHEAD, RESOURCES_PER_WORK, Work};
-use std::cell::Cell;
-use std::sync::Once;
-use translate::Translator;
-use z3::{SatResult, StatisticsValue};
-
-const SETTINGS: [(&str, &str); 4] = [
-    ("combined_solver.ignore_solver1", "true"),
-    ("ctrl_c", "false"),
-    ("model.compact", "false"),
-    ("smt.relevancy", "0"),
-];
+use crate::term::{Sort, Term};
+use crate::tuning::{LONGEST_REST, PATIENCE, QUERY_OVERHEAD, Work};
+use heavy::Heavy;
+use light::{Beyond, Light};
+use reply::Reply;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
@@ -32,38 +29,49 @@ pub fn z3_version() -> Vec<u32> {
     text.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
 }
 
-/// What Z3 has counted in the solver's context.
-pub(crate) fn resources(solver: &z3::Solver) -> u64 {
-    match solver.get_statistics().value("rlimit count") {
-        Some(StatisticsValue::UInt(count)) => count.into(),
-        Some(StatisticsValue::Double(count)) => count as u64,
-        None => 0,
-    }
-}
-
-/// An incremental solver. It belongs to the thread that made it.
+/// An incremental solver. Each of the two behind it is made, and told the assertions, when asked.
 pub struct Solver {
-    z3: z3::Solver,
-    translator: Translator,
     budget: Budget,
-    assumed: Vec<(Term, z3::ast::Bool)>,
+    assertions: Vec<Term>,
+    /// The number of assertions at the start of each open scope.
+    scopes: Vec<usize>,
+    switches: usize,
+    core: Vec<Term>,
+    /// Whether Z3 gave the last answer.
+    is_from_z3: bool,
+    light: Option<Light>,
+    /// The queries that the light solver sits out, and how many it will after its next failure.
+    rest: u32,
+    next_rest: u32,
+    heavy: Option<Heavy>,
     patience: Work,
+    has_old_simplex: bool,
+    is_confirmed: bool,
 }
 
 impl Solver {
+    /// A solver for a search, whose results will be checked.
     pub fn new(budget: &Budget) -> Solver {
-        // Set on a solver, these would make Z3 build and search its table of parameters each time.
-        static CONFIGURE: Once = Once::new();
-        CONFIGURE.call_once(|| {
-            SETTINGS.iter().for_each(|(name, value)| z3::set_global_param(name, value))
-        });
         Solver {
-            z3: z3::Solver::new(),
-            translator: Translator::default(),
             budget: budget.clone(),
-            assumed: Vec::new(),
+            assertions: Vec::new(),
+            scopes: Vec::new(),
+            switches: 0,
+            core: Vec::new(),
+            is_from_z3: false,
+            light: None,
+            rest: 0,
+            next_rest: 0,
+            heavy: None,
             patience: PATIENCE,
+            has_old_simplex: false,
+            is_confirmed: false,
         }
+    }
+
+    /// Makes it say `Unsat` only where Z3 does.
+    pub fn confirmed(self) -> Solver {
+        Solver { is_confirmed: true, ..self }
     }
 
     /// Sets the work after which a query's answer is unknown.
@@ -73,77 +81,94 @@ impl Solver {
 
     /// Uses Z3's older simplex. It is quicker with large divisors, and poor with products.
     pub(crate) fn prefer_simplex(&mut self) {
-        let mut parameters = z3::Params::new();
-        parameters.set_u32("smt.arith.solver", 2);
-        self.z3.set_params(&parameters);
+        (self.has_old_simplex, self.heavy) = (true, None);
     }
 
     pub fn assert(&mut self, formula: Term) {
-        self.z3.assert(self.translator.formula(formula));
+        self.assertions.push(formula);
     }
 
-    /// A new Boolean variable to guard assertions with. Models leave it out.
+    /// A new Boolean variable to guard assertions with.
     pub fn activation_literal(&mut self) -> Term {
-        self.translator.activation_literal()
+        self.switches += 1;
+        Term::var(&format!("#on{}", self.switches), Sort::Bool)
     }
 
     pub fn push(&mut self) {
-        self.z3.push();
-        self.translator.push();
+        self.scopes.push(self.assertions.len());
     }
 
     pub fn pop(&mut self) {
-        self.z3.pop(1);
-        self.translator.pop();
+        self.assertions.truncate(self.scopes.pop().expect("a scope is open"));
+        self.light = None;
+        self.heavy.iter_mut().for_each(|heavy| heavy.leave(self.scopes.len()));
     }
 
     /// Whether the assertions and `assumptions`, which may be any formulas, can all hold.
     pub fn check(&mut self, assumptions: &[Term]) -> Result<Answer, Stopped> {
+        self.budget.count_query();
         self.budget.spend(QUERY_OVERHEAD)?;
-        self.assumed = assumptions.iter().map(|&a| (a, self.translator.formula(a))).collect();
-        let mut attempt = FIRST_ATTEMPT.min(self.patience);
-        let mut spent: Work = 0;
-        loop {
-            let (result, work) = self.run(attempt);
-            self.budget.spend(work)?;
-            spent += work;
-            match result {
-                SatResult::Sat => {
-                    let model = self.z3.get_model().and_then(|model| self.translator.model(&model));
-                    return Ok(model.map_or(Answer::Unknown, Answer::Sat));
-                }
-                SatResult::Unsat => return Ok(Answer::Unsat),
-                SatResult::Unknown if work >= attempt && spent < self.patience => attempt *= 2,
-                SatResult::Unknown => return Ok(Answer::Unknown),
+        match self.ask_light(assumptions)? {
+            Reply::Unknown => self.check_by_z3(assumptions),
+            Reply::Unsat(_) if self.is_confirmed => self.check_by_z3(assumptions),
+            reply => Ok(self.answer(reply, false)),
+        }
+    }
+
+    /// The same without the light solver.
+    pub(crate) fn check_by_z3(&mut self, assumptions: &[Term]) -> Result<Answer, Stopped> {
+        let reply = self.ask_heavy(assumptions)?;
+        Ok(self.answer(reply, true))
+    }
+
+    /// Whether the last answer was Z3's.
+    pub(crate) fn is_from_z3(&self) -> bool {
+        self.is_from_z3
+    }
+
+    fn answer(&mut self, reply: Reply, is_from_z3: bool) -> Answer {
+        self.is_from_z3 = is_from_z3;
+        match reply {
+            Reply::Sat(model) => Answer::Sat(model),
+            Reply::Unsat(core) => {
+                self.core = core;
+                Answer::Unsat
+            }
+            Reply::Unknown => Answer::Unknown,
+        }
+    }
+
+    fn ask_light(&mut self, assumptions: &[Term]) -> Result<Reply, Stopped> {
+        if self.rest > 0 {
+            self.rest -= 1;
+            return Ok(Reply::Unknown);
+        }
+        let mut light = self.light.take().unwrap_or_else(Light::new);
+        let reply = light.check(&self.assertions, assumptions);
+        self.budget.spend(light.work())?;
+        match reply {
+            Ok(reply) => {
+                self.light = (!light.is_worn()).then_some(light);
+                self.next_rest /= 2;
+                Ok(reply)
+            }
+            Err(Beyond) => {
+                self.rest = self.next_rest;
+                self.next_rest = LONGEST_REST.min(2 * self.next_rest + 1);
+                Ok(Reply::Unknown)
             }
         }
     }
 
-    fn run(&mut self, attempt: Work) -> (SatResult, Work) {
-        let mut context = self.z3.get_context().clone();
-        let resources = u32::try_from(attempt * RESOURCES_PER_WORK).unwrap_or(u32::MAX);
-        context.update_param_value("rlimit", &resources.to_string());
-        let assumed: Vec<_> = self.assumed.iter().map(|pair| pair.1.clone()).collect();
-        let handle = context.handle();
-        let result =
-            self.budget.query(&|| handle.interrupt(), || self.z3.check_assumptions(&assumed));
-        if self.budget.is_stopped() {
-            // An interrupt that came late stays pending in the context until the next check.
-            z3::Solver::new().check_assumptions(&[z3::ast::Bool::from_bool(false)]);
-        }
-        (result, self.resources_used() / RESOURCES_PER_WORK)
-    }
-
-    /// What Z3 counted on this thread since the last call.
-    fn resources_used(&self) -> u64 {
-        thread_local!(static COUNTED: Cell<u64> = const { Cell::new(0) });
-        let count = resources(&self.z3);
-        count.saturating_sub(COUNTED.replace(count))
+    fn ask_heavy(&mut self, assumptions: &[Term]) -> Result<Reply, Stopped> {
+        let fresh = || Heavy::new(&self.budget, self.has_old_simplex);
+        let heavy = self.heavy.get_or_insert_with(fresh);
+        heavy.enter(&self.assertions, &self.scopes);
+        heavy.check(assumptions, self.patience, &self.budget)
     }
 
     /// After `Unsat`: assumptions that are enough for it, in the order given.
     pub fn core(&self) -> Vec<Term> {
-        let core = self.z3.get_unsat_core();
-        self.assumed.iter().filter(|pair| core.contains(&pair.1)).map(|pair| pair.0).collect()
+        self.core.clone()
     }
 }

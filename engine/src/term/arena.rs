@@ -84,7 +84,7 @@ impl<T> Table<T> {
             }
             hash = hash.wrapping_add(1);
         }
-        handle(entries.entry(hash).or_insert(Arc::new(make(key, hash))))
+        handle(entries.entry(hash).or_insert_with(|| Arc::new(make(key, hash))))
     }
 }
 

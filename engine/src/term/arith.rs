@@ -67,7 +67,7 @@ impl Term {
     }
 
     pub fn less(self, other: Term) -> Term {
-        (self - other + 1).at_most_zero()
+        Term::affine([(self, 1), (other, -1)], Integer::ONE).at_most_zero()
     }
 
     pub fn at_least(self, other: Term) -> Term {
@@ -84,10 +84,14 @@ impl Term {
         if content == 0 {
             return Term::bool(sum.constant <= 0);
         }
-        sum.parts.iter_mut().for_each(|part| part.1 = part.1 / content);
-        sum.constant = -(-sum.constant).div_euclid(content);
-        Term::by_cases(&sum, Term::at_most_zero)
-            .unwrap_or_else(|| Term::intern(Node::AtMostZero(sum.into_term()), Sort::Bool))
+        if content != 1 {
+            sum.parts.iter_mut().for_each(|part| part.1 = part.1 / content);
+            sum.constant = -(-sum.constant).div_euclid(content);
+        }
+        Term::by_cases(&sum, Term::at_most_zero).unwrap_or_else(|| {
+            let reduced = if content == 1 { self } else { sum.into_term() };
+            Term::intern(Node::AtMostZero(reduced), Sort::Bool)
+        })
     }
 
     pub fn is_zero(self) -> Term {
@@ -123,7 +127,7 @@ impl Add for Term {
 impl<T: Into<Integer>> Add<T> for Term {
     type Output = Term;
     fn add(self, other: T) -> Term {
-        self + Term::int(other)
+        Term::affine([(self, 1)], other.into())
     }
 }
 
@@ -137,7 +141,7 @@ impl Sub for Term {
 impl<T: Into<Integer>> Sub<T> for Term {
     type Output = Term;
     fn sub(self, other: T) -> Term {
-        self - Term::int(other)
+        self + -other.into()
     }
 }
 

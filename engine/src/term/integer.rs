@@ -63,11 +63,14 @@ impl Integer {
     }
 
     pub fn gcd(self, other: Integer) -> Integer {
+        if self == 1 || other == 1 || other == -1 {
+            return Integer::ONE;
+        }
         let small = |a: i128, b: i128| a.unsigned_abs().gcd(&b.unsigned_abs()).try_into().ok();
         self.combine(other, small, |a, b| a.gcd(&b))
     }
 
-    #[inline]
+    #[inline(always)]
     fn combine(
         self,
         other: Integer,
@@ -76,8 +79,20 @@ impl Integer {
     ) -> Integer {
         match self.to_i128().zip(other.to_i128()).and_then(|(a, b)| small(a, b)) {
             Some(value) => value.into(),
-            None => Integer::of_big(large(self.big(), other.big())),
+            None => self.combine_large(other, large),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn combine_large(self, other: Integer, large: fn(BigInt, BigInt) -> BigInt) -> Integer {
+        Integer::of_big(large(self.big(), other.big()))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn compare_large(self, other: Integer) -> Ordering {
+        self.big().cmp(&other.big())
     }
 
     #[cold]
@@ -99,19 +114,28 @@ impl Integer {
 }
 
 macro_rules! operators {
-    ($($operator:ident $name:ident $checked:ident),*) => {$(
+    ($($operator:ident $name:ident $checked:path),*) => {$(
         impl<T: Into<Integer>> $operator<T> for Integer {
             type Output = Integer;
             #[inline]
             fn $name(self, other: T) -> Integer {
-                self.combine(other.into(), i128::$checked, BigInt::$name)
+                self.combine(other.into(), $checked, BigInt::$name)
             }
         }
     )*};
 }
 
-operators!(Add add checked_add, Sub sub checked_sub, Mul mul checked_mul);
-operators!(Div div checked_div, Rem rem checked_rem);
+operators!(Add add i128::checked_add, Sub sub i128::checked_sub, Mul mul product);
+operators!(Div div i128::checked_div, Rem rem i128::checked_rem);
+
+/// Numbers of one word take a single instruction, and cannot overflow.
+#[inline]
+fn product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
+        _ => a.checked_mul(b),
+    }
+}
 
 impl Neg for Integer {
     type Output = Integer;
@@ -139,7 +163,7 @@ impl Ord for Integer {
     fn cmp(&self, other: &Integer) -> Ordering {
         match (self.0, other.0) {
             (Form::Small(a), Form::Small(b)) => a.cmp(&b),
-            _ => self.big().cmp(&other.big()),
+            _ => self.compare_large(*other),
         }
     }
 }
@@ -166,6 +190,7 @@ impl PartialOrd<i128> for Integer {
 }
 
 impl Hash for Integer {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             Form::Small(value) => value.hash(state),

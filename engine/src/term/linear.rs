@@ -42,7 +42,15 @@ impl Linear {
 impl Term {
     /// `Σ factor · term`.
     pub fn sum(terms: impl IntoIterator<Item = (Term, impl Into<Integer>)>) -> Term {
-        let (mut parts, mut constant) = (Vec::new(), Integer::ZERO);
+        Term::affine(terms, Integer::ZERO)
+    }
+
+    /// `constant + Σ factor · term`.
+    pub(super) fn affine(
+        terms: impl IntoIterator<Item = (Term, impl Into<Integer>)>,
+        mut constant: Integer,
+    ) -> Term {
+        let mut parts = Vec::new();
         for (term, factor) in terms {
             let factor: Integer = factor.into();
             match term.node() {
@@ -72,6 +80,15 @@ impl Term {
             Node::Int(value) => Linear { parts: Vec::new(), constant: *value },
             Node::Sum(sum) => sum.clone(),
             _ => Linear { parts: vec![(self, Integer::ONE)], constant: Integer::ZERO },
+        }
+    }
+
+    /// The same without allocating, as the one part and the constant, unless there are more parts.
+    pub(crate) fn short_linear(self) -> Option<(Option<(Term, Integer)>, Integer)> {
+        match self.node() {
+            Node::Int(value) => Some((None, *value)),
+            Node::Sum(sum) => (sum.parts.len() == 1).then(|| (Some(sum.parts[0]), sum.constant)),
+            _ => Some((Some((self, Integer::ONE)), Integer::ZERO)),
         }
     }
 

@@ -11,14 +11,28 @@ impl Term {
     }
 
     pub fn and(parts: impl IntoIterator<Item = Term>) -> Term {
-        Term::junction(parts.into_iter().flat_map(Term::conjuncts).collect(), true, Node::And)
+        Term::junction(parts, true, Node::And)
     }
 
     pub fn or(parts: impl IntoIterator<Item = Term>) -> Term {
-        Term::junction(parts.into_iter().flat_map(Term::disjuncts).collect(), false, Node::Or)
+        Term::junction(parts, false, Node::Or)
     }
 
-    fn junction(mut parts: Vec<Term>, unit: bool, node: fn(Box<[Term]>) -> Node) -> Term {
+    fn junction(
+        given: impl IntoIterator<Item = Term>,
+        unit: bool,
+        node: fn(Box<[Term]>) -> Node,
+    ) -> Term {
+        let mut parts = Vec::new();
+        given.into_iter().for_each(|part| match (part.node(), unit) {
+            (Node::And(inner), true) | (Node::Or(inner), false) => parts.extend(inner),
+            (&Node::Bool(value), _) if value == unit => {}
+            _ => parts.push(part),
+        });
+        Term::joined(parts, unit, node)
+    }
+
+    fn joined(mut parts: Vec<Term>, unit: bool, node: fn(Box<[Term]>) -> Node) -> Term {
         parts.sort_unstable();
         parts.dedup();
         let decides = |part: &Term| match part.node() {
@@ -179,14 +193,14 @@ impl Not for Term {
     type Output = Term;
     fn not(self) -> Term {
         let flat = |parts: &[Term]| parts.iter().all(|part| part.is_literal());
-        match self.node() {
+        *self.0.get().negation.get_or_init(|| match self.node() {
             Node::Bool(value) => Term::bool(!value),
             Node::Not(inner) => *inner,
             Node::AtMostZero(term) => (Term::int(1) - *term).at_most_zero(),
             Node::And(parts) if flat(parts) => Term::or(parts.iter().map(|&part| !part)),
             Node::Or(parts) if flat(parts) => Term::and(parts.iter().map(|&part| !part)),
             _ => Term::intern(Node::Not(self), Sort::Bool),
-        }
+        })
     }
 }
 

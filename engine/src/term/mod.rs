@@ -25,13 +25,14 @@ pub use linear::Linear;
 pub use print::{SumNames, symbol};
 pub(crate) use summation::SumFunction;
 pub use walk::Substitution;
+pub(crate) use walk::TYPICAL_SIZE;
 
 use arena::Handle;
 use rustc_hash::FxHashMap;
 use std::cell::Cell;
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 /// Arrays are indexed by integers; a matrix is an array of arrays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,6 +102,9 @@ struct Interned {
     hash: u64,
     /// One bit for each leaf below, to skip subterms quickly.
     leaves: u64,
+    /// One more than the highest index of a bound variable below.
+    arity: u32,
+    negation: OnceLock<Term>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,11 +135,15 @@ impl Term {
                 }
                 _ => 0,
             };
-            node.for_each_child(|child| leaves |= child.leaves());
+            let mut arity = if let Node::Bound(index) = node { index + 1 } else { 0 };
+            node.for_each_child(|child| {
+                leaves |= child.leaves();
+                arity = arity.max(child.0.get().arity);
+            });
             if let Node::Summation(..) = node {
                 leaves = leaves & !CELL_BIT | SUMMATION_BIT;
             }
-            Interned { node, sort, hash, leaves }
+            Interned { node, sort, hash, leaves, arity, negation: OnceLock::new() }
         };
         Term(Arena::with_current(|arena| arena.terms.intern(node, |known| &known.node, make)))
     }
@@ -158,10 +166,17 @@ impl Term {
         &self.0.get().node
     }
 
+    #[inline]
     fn leaves(self) -> u64 {
         self.0.get().leaves
     }
 
+    /// A number that no other term has.
+    pub(crate) fn key(self) -> u64 {
+        self.0.get().hash
+    }
+
+    #[inline]
     pub fn sort(self) -> Sort {
         self.0.get().sort
     }
@@ -181,13 +196,20 @@ impl Term {
     }
 
     /// Whether this is a named, bound or Skolem variable.
+    #[inline]
     pub fn is_var(self) -> bool {
         matches!(self.node(), Node::Var(..) | Node::Bound(_) | Node::Skolem(_))
     }
 
     /// Whether no `Bound` variable occurs.
+    #[inline]
     pub fn is_ground(self) -> bool {
         self.leaves() & BOUND_BIT == 0
+    }
+
+    /// One more than the highest index of a bound variable.
+    pub fn arity(self) -> usize {
+        self.0.get().arity as usize
     }
 
     /// Whether a summation occurs, or an application of another function that the solver takes for
@@ -207,12 +229,14 @@ impl Term {
 }
 
 impl Hash for Term {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(self.0.get().hash);
     }
 }
 
 impl Ord for Term {
+    #[inline]
     fn cmp(&self, other: &Term) -> Ordering {
         self.0.get().hash.cmp(&other.0.get().hash)
     }

@@ -1,7 +1,10 @@
 //! Traversal and substitution. Every walk visits a shared subterm once.
 
-use super::{Integer, Node, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
+use super::{CELL_BIT, Node, Term};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+/// Room for so many subterms spares most walks the time of growing.
+pub(crate) const TYPICAL_SIZE: usize = 28;
 
 impl Node {
     pub fn for_each_child(&self, mut visit: impl FnMut(Term)) {
@@ -31,7 +34,7 @@ impl Term {
             Apply(function, arguments) => f(*function).applied_to(arguments.iter().copied().map(f)),
             Sum(sum) => {
                 let parts = sum.parts.iter().map(|&(atom, coefficient)| (f(atom), coefficient));
-                Term::sum(parts.chain([(Term::int(sum.constant), Integer::ONE)]))
+                Term::affine(parts, sum.constant)
             }
             Product(parts) => parts.iter().fold(Term::int(1), |product, &part| product * f(part)),
             And(parts) => Term::and(parts.iter().copied().map(f)),
@@ -52,8 +55,9 @@ impl Term {
 
     /// Visits each distinct subterm, parents first, and goes below it if `visit` says so.
     pub fn walk(self, mut visit: impl FnMut(Term) -> bool) {
-        let mut seen = FxHashSet::default();
-        let mut stack = vec![self];
+        let mut seen = FxHashSet::with_capacity_and_hasher(TYPICAL_SIZE, FxBuildHasher);
+        let mut stack = Vec::with_capacity(TYPICAL_SIZE);
+        stack.push(self);
         while let Some(term) = stack.pop() {
             if seen.insert(term) && visit(term) {
                 term.node().for_each_child(|child| stack.push(child));
@@ -82,6 +86,9 @@ impl Term {
     }
 
     pub fn contains(self, part: Term) -> bool {
+        if part.leaves() & !self.leaves() & !CELL_BIT != 0 {
+            return false;
+        }
         let mut found = false;
         self.walk(|term| {
             found |= term == part;
@@ -95,18 +102,6 @@ impl Term {
         self.find_all(|_| true).len()
     }
 
-    /// One more than the highest index of a bound variable.
-    pub fn arity(self) -> usize {
-        let mut arity = 0;
-        self.walk(|term| {
-            if let Node::Bound(index) = term.node() {
-                arity = arity.max(*index as usize + 1);
-            }
-            !term.is_ground()
-        });
-        arity
-    }
-
     pub fn replace(self, from: Term, to: Term) -> Term {
         Substitution::from_iter([(from, to)]).apply(self)
     }
@@ -118,6 +113,9 @@ impl Term {
 
     /// The paper's deterministic Skolemisation: `v_i` becomes `sk_i`.
     pub fn skolemise(self) -> Term {
+        if self.is_ground() {
+            return self;
+        }
         self.instantiate(&(0..).map(Term::skolem).take(self.arity()).collect::<Vec<_>>())
     }
 }

@@ -165,7 +165,7 @@ fn a_faulty_inlining_gives_no_solution() {
 fn a_certificate_has_an_obligation_for_each_clause() {
     let problem = super::read(&two_premises("w", 0)).1.unwrap();
     let solution = problem.solution(&Invariant::default(), &super::budget(u64::MAX)).unwrap();
-    assert_eq!(solution.certificate.lines().filter(|&line| line == "(check-sat)").count(), 3);
+    assert_eq!(solution.certificate().lines().filter(|&line| line == "(check-sat)").count(), 3);
 }
 
 #[test]
@@ -200,7 +200,11 @@ fn table(rows: i32) -> String {
 fn the_check_of_a_table_grows_in_step_with_it() {
     let length = |rows| {
         let problem = super::read(&table(rows)).1.unwrap();
-        problem.solution(&Invariant::default(), &super::budget(u64::MAX)).unwrap().certificate.len()
+        problem
+            .solution(&Invariant::default(), &super::budget(u64::MAX))
+            .unwrap()
+            .certificate()
+            .len()
     };
     assert!(length(120) < 4 * length(40));
 }
