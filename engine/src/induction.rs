@@ -116,3 +116,45 @@ pub(crate) fn mean_values(guard: Term) -> Vec<Term> {
     }
     laws
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Model, Value};
+
+    /// On every small array and range: a clause that holds gives a chain that does.
+    #[test]
+    fn a_chain_follows_from_its_clause() {
+        let [k, other] = [0, 1].map(Term::bound);
+        let [lo, hi] = ["lo", "hi"].map(|name| Term::var(name, Sort::Int));
+        let a = Term::var("a", Sort::array_of(Sort::Int));
+        let above = |root: i128| a.select((k - root - 1).div_euclid(Term::int(2)) + root);
+        let steps = [
+            a.select(k - 1).less(a.select(k)),
+            a.select(other + k).at_most(a.select(other + k + 1))
+                | other.less(lo)
+                | other.greater(lo),
+            above(0).at_least(a.select(k)),
+            above(1).equals(a.select(k)),
+        ];
+        for step in steps {
+            let clause = (lo.at_most(k) & k.less(hi)).implies(step);
+            let chain = chained(clause).unwrap();
+            for case in 0..3i128.pow(4) * 9 {
+                let digit = |place: u32| case / 3i128.pow(place) % 3;
+                let cell = |array: Value, at| array.store(i128::from(at), Value::int(digit(at)));
+                let cells = (0..4).try_fold(Value::zero(a.sort()), cell).unwrap();
+                let ends = [(lo, Value::int(digit(4))), (hi, Value::int(digit(5) + 3))];
+                let state: Model = ends.into_iter().chain([(a, cells)]).collect();
+                let mut state = state.evaluator();
+                let mut holds = |formula: Term| {
+                    (0..7i128.pow(formula.arity() as u32)).all(|tuple| {
+                        state.bind(&[1, 7, 49].map(|unit| tuple / unit % 7 - 1));
+                        state.truth(formula) == Some(true)
+                    })
+                };
+                assert!(!holds(clause) || holds(chain), "{chain} in case {case}");
+            }
+        }
+    }
+}
