@@ -135,7 +135,7 @@ impl Words {
             Node::Sum(ref sum) => {
                 let mut total = number(sum.constant)?;
                 for &(atom, factor) in &sum.parts {
-                    let part = exact(self.of(atom)?.times(&number(factor.abs())?))?;
+                    let part = exact(scaled(self.of(atom)?, factor.abs().to_i128()?))?;
                     total = exact(if factor < 0 { total.minus(&part) } else { total.plus(&part) })?;
                 }
                 total
@@ -180,6 +180,17 @@ impl Words {
 fn exact(word: Word) -> Option<Word> {
     let (least, most) = word.range();
     (least.unsigned_abs().max(most.unsigned_abs()) <= LARGEST).then_some(word)
+}
+
+/// A multiplier is a large circuit, and most factors need none.
+fn scaled(word: Word, factor: i128) -> Word {
+    match factor {
+        1 => word,
+        _ if factor.count_ones() == 1 && factor < 1 << 64 => {
+            word.shifted_left(&i128::from(factor.ilog2()).into())
+        }
+        _ => word.times(&factor.into()),
+    }
 }
 
 /// The Euclidean quotient and remainder, by a divisor that is positive.
