@@ -93,10 +93,10 @@ fn stored(array: Value, at: &[i128], value: Value) -> Option<Value> {
     array.store(index, row)
 }
 
-/// Equal arguments give equal results.
+/// Equal arguments give equal results. Moving the arguments apart gives the more telling models.
 fn congruence([a, b]: [Term; 2], arguments: fn(Term) -> Vec<Term>) -> Lemma {
     let differences = arguments(a).into_iter().zip(arguments(b)).map(|(x, y)| !x.equals(y));
-    [a.equals(b)].into_iter().chain(differences).collect()
+    differences.chain([a.equals(b)]).collect()
 }
 
 /// The function, and then its arguments.
