@@ -55,7 +55,7 @@ const TABLE: &[Row] = {
         row("shallow-symbolic", IsBitwise(true),    Ahead,                 shallow_symbolic),
         Row { on_system: Some(solve),
       ..row(MAIN,               Always,             race(MAIN_SHARE, 0),   coarse) },
-        row("runs",             RunsAreLong(false), race(2, 21_000),       runs),
+        row("runs",             RunsAreLong(false), race(2, 45_000),       runs),
         row("runs",             RunsAreLong(true),  race(6, 3_000),        runs),
         row("wrapping",         Always,             race(4, 104_000),      wrapping),
         row("ghost-indices",    IsBitwise(false),   race(5, 140_000),      ghost_indices),

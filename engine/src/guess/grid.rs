@@ -139,8 +139,7 @@ impl<'a> Grid<'a> {
                 let values = self.column(difference - sum.constant);
                 let exact = matches!(formula.node(), Node::IsZero(_));
                 let limit = clamped(-sum.constant);
-                let holds = |&at: &usize| values[at] == limit || !exact && values[at] < limit;
-                points.extend((0..self.len()).filter(holds));
+                points = among(&values, |value| value == limit || !exact && value < limit);
             }
             Node::Not(inner) => {
                 points = self.truth(inner);
@@ -153,10 +152,7 @@ impl<'a> Grid<'a> {
                 points.toggle_range(..);
                 parts.iter().for_each(|&part| points.intersect_with(&self.truth(part)));
             }
-            _ => {
-                let values = self.column(formula);
-                points.extend((0..self.len()).filter(|&at| values[at] != 0));
-            }
+            _ => points = among(&self.column(formula), |value| value != 0),
         }
         points
     }
@@ -164,6 +160,13 @@ impl<'a> Grid<'a> {
     pub(super) fn always(&mut self, formula: Term) -> bool {
         self.truth(formula).is_full()
     }
+}
+
+/// The points of a column whose values pass a test, gathered a word at a time.
+fn among(column: &[i128], test: impl Fn(i128) -> bool) -> Points {
+    let word =
+        |values: &[i128]| values.iter().rfold(0, |bits, &v| bits << 1 | usize::from(test(v)));
+    Points::with_capacity_and_blocks(column.len(), column.chunks(usize::BITS as usize).map(word))
 }
 
 /// Columns hold machine numbers for speed. One that is off only makes for a worse guess.
