@@ -49,7 +49,7 @@ pub(crate) fn insertions(
                 .or(annotation.is_partial.then_some(beyond))
         } else if span.file != FileId::default() || !matches!(keyword, Some("for" | "while" | "do"))
         {
-            (!annotation.invariants.is_empty()).then_some("it is in a header or a macro")
+            (!annotation.invariants.is_empty()).then_some("it is in another file or a macro")
         } else {
             insertions.extend(above_loop(&annotation, text, unit));
             annotation.is_partial.then_some(beyond)
@@ -63,7 +63,36 @@ pub(crate) fn insertions(
 }
 
 /// What a proof has to add to each loop.
-fn missing(Analysis { verdict, cfg, reviews, .. }: &Analysis) -> Vec<Annotation> {
+fn missing(analysis: &Analysis) -> Vec<Annotation> {
+    let mut all = of_proof(analysis);
+    let Some(ending) = analysis.ending.as_deref() else { return all };
+    for mut more in of_proof(ending) {
+        let mut variants = ending.verdict.variants().iter().filter(|own| own.span == more.span);
+        let first = variants
+            .next()
+            .filter(|first| first.is_acsl && variants.all(|own| own.text == first.text));
+        match (first, more.is_contract) {
+            (Some(own), true) => more.invariants.push(format!("decreases {}", own.text)),
+            (own, _) => more.variant = own.map(|own| own.text.clone()),
+        }
+        match all.iter_mut().find(|own| own.span == more.span) {
+            Some(known) => {
+                more.invariants.retain(|own| !known.invariants.contains(own));
+                known.invariants.append(&mut more.invariants);
+                known.variant = more.variant;
+            }
+            None => all.push(Annotation { is_partial: false, ..more }),
+        }
+    }
+    // ACSL wants a function's clauses in this order.
+    let place = |clause: &String| {
+        ["requires", "decreases"].iter().position(|own| clause.starts_with(own)).unwrap_or(2)
+    };
+    all.iter_mut().filter(|own| own.is_contract).for_each(|own| own.invariants.sort_by_key(place));
+    all
+}
+
+fn of_proof(Analysis { verdict, cfg, reviews, .. }: &Analysis) -> Vec<Annotation> {
     let Verdict::Safe(Safe::Program(proved)) = verdict else { return Vec::new() };
     let mut all = proved.encoding.annotations(proved.proof.invariant(), cfg);
     for annotation in &mut all {

@@ -17,7 +17,9 @@ Examples:
   verify sort.c --html page.html       step through the invariants in a browser
   verify sort.c --explain              follow Quic3 rule by rule
   verify sort.c --check all            also prove that nothing overflows
+  verify sort.c --check everything     and that it ends, leaks nothing and reads nothing unset
   verify sort.c --harness inputs.c     then `cc sort.c inputs.c` builds a program that fails
+  verify --link main.c stack.c         several files as one program
   verify submissions/ --timeout 10     a table with a row for each file
   verify clauses.smt2 --format chc     answer sat or unsat, as a Horn solver does
 
@@ -41,8 +43,8 @@ pub(crate) struct Args {
     #[arg(value_name = "FILE", required_unless_present_any = ["generate", "lsp"])]
     pub files: Vec<PathBuf>,
 
-    /// Exactly these of assert, bounds, pointer, div-by-zero, shift, overflow; or all
-    /// [default: all but overflow]
+    /// Exactly these of assert, bounds, pointer, div-by-zero, shift, overflow (together: all),
+    /// uninitialised, leak, termination (with all: everything) [default: all but overflow]
     #[arg(long, value_name = "LIST", value_parser = checks, help_heading = "What to check")]
     pub check: Option<Checks>,
     /// An SV-COMP property file, in place of --check
@@ -57,6 +59,9 @@ pub(crate) struct Args {
     /// Check each function against its contract, for all callers, as Frama-C's WP does
     #[arg(long, help_heading = "What to check")]
     pub modular: bool,
+    /// Take all the C files for one program
+    #[arg(long, conflicts_with = "lsp", help_heading = "What to check")]
+    pub link: bool,
     /// The function to start in [default: main, else the only one that nothing calls]
     #[arg(long, value_name = "NAME", help_heading = "What to check")]
     pub entry: Option<String>,
@@ -223,16 +228,20 @@ fn one_of<T: Copy + Send + Sync>(
 }
 
 fn checks(list: &str) -> Result<Checks, String> {
-    if list == "all" {
-        return Ok(Checks::all());
-    }
     let known = CheckKind::SELECTABLE;
-    let kind = |name: &str| {
-        known.into_iter().find(|kind| kind.name() == name.trim()).ok_or_else(|| {
-            format!("choose `all`, or from {}", known.map(CheckKind::name).join(", "))
-        })
+    let means = |name: &str, kind: CheckKind| match name.trim() {
+        "everything" => true,
+        "all" => Checks::all().contains(kind),
+        "uninitialized" => kind == CheckKind::Uninitialised,
+        name => name == kind.name(),
     };
-    list.split(',').map(kind).collect()
+    if !list.split(',').all(|name| known.into_iter().any(|kind| means(name, kind))) {
+        return Err(format!(
+            "choose `all`, `everything`, or from {}",
+            known.map(CheckKind::name).join(", ")
+        ));
+    }
+    Ok(known.into_iter().filter(|&kind| list.split(',').any(|name| means(name, kind))).collect())
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -69,7 +69,7 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
         Diagnostic::new("--watch needs a file, not standard input")
     } else if is_watcher {
         return watch::run(&args);
-    } else if args.files.len() == 1 && !first.is_dir() {
+    } else if args.link || args.files.len() == 1 && !first.is_dir() {
         return verify_one(&first, args, start);
     } else {
         match batch::files(&args) {

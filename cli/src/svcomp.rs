@@ -76,11 +76,11 @@ impl Property {
         let unsupported = |line: &str| {
             Diagnostic::new(format!("the property in `{}` is not supported", path.display()))
                 .note(format!("it reads `{}`", line.trim()))
-                .note("supported are unreach-call, no-overflow, valid-deref, valid-free and valid-memtrack")
+                .note("supported are unreach-call, no-overflow, valid-deref, valid-free, valid-memtrack, valid-memcleanup and termination")
         };
         let text = files::read(path)?;
         let (mut kinds, mut entry, mut all) = (Vec::new(), String::new(), Vec::new());
-        let (mut derefs, mut frees, mut tracks) = (false, false, false);
+        let (mut derefs, mut frees, mut tracks, mut cleans_up) = Default::default();
         for line in text.lines().filter(|line| !line.trim().is_empty()) {
             let compact: String = line.split_whitespace().collect();
             let check = compact.strip_prefix("CHECK(init(").and_then(|c| c.strip_suffix("))"));
@@ -99,15 +99,21 @@ impl Property {
                 ("Gvalid-deref", _) => derefs = true,
                 ("Gvalid-free", _) => frees = true,
                 ("Gvalid-memtrack", _) => tracks = true,
+                ("Gvalid-memcleanup", _) => cleans_up = true,
+                ("Fend", _) => {
+                    kinds.push(CheckKind::Termination);
+                    all.push(frontend::Property::Termination);
+                }
                 _ => return Err(unsupported(line)),
             }
         }
         kinds.extend(derefs.then_some(CheckKind::Bounds));
         kinds.extend((derefs || frees).then_some(CheckKind::Pointer));
-        if derefs || frees || tracks {
-            all.push(frontend::Property::MemorySafety { derefs, frees, tracks });
+        kinds.extend((tracks || cleans_up).then_some(CheckKind::Leak));
+        if derefs || frees || tracks || cleans_up {
+            all.push(frontend::Property::MemorySafety { derefs, frees, tracks, cleans_up });
         }
-        if kinds.is_empty() || tracks && all.len() > 1 {
+        if kinds.is_empty() || (tracks || cleans_up) && all.len() > 1 {
             return Err(unsupported(&text));
         }
         let rules = all.pop().filter(|_| all.is_empty());

@@ -9,10 +9,13 @@ use driver::{Settings, Solo};
 use frontend::Diagnostic;
 use frontend::cfg::CheckKind;
 use frontend::read::Options;
+use rustc_hash::FxHashSet;
 
 use crate::args::Args;
 use crate::files::{name, read, unreadable};
 use crate::svcomp::{Definition, Property};
+
+const MAX_LINKED: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Language {
@@ -24,12 +27,16 @@ pub(crate) enum Language {
 #[derive(Debug)]
 pub(crate) struct Task {
     pub program: PathBuf,
+    /// The other files of the program.
+    pub linked: Vec<PathBuf>,
     pub language: Language,
     pub settings: Settings,
 }
 
 impl Task {
     pub(crate) fn new(path: &Path, args: &Args) -> Result<Task, Diagnostic> {
+        let mut linked = if args.link { to_link(&args.files)? } else { vec![path.into()] };
+        let path = &*linked.remove(0);
         let mut definition = match extension(path).as_str() {
             "yml" | "yaml" => read_definition(path)?,
             _ => Definition { program: path.into(), properties: Vec::new(), data_model: None },
@@ -70,17 +77,38 @@ impl Task {
             without: args.without.clone(),
             solo: args.explain.then_some(Solo::First).or(page),
         };
-        Ok(Task { program: definition.program, language, settings })
+        Ok(Task { program: definition.program, linked, language, settings })
     }
 
-    /// What a C compiler would be told.
-    pub(crate) fn reading(&self, args: &Args) -> Options {
+    /// What a C compiler would be told of one of its files.
+    pub(crate) fn reading(&self, file: &Path, args: &Args) -> Options {
         Options {
             data_model: self.settings.data_model,
-            folder: self.program.parent().unwrap_or(Path::new("")).into(),
+            folder: file.parent().unwrap_or(Path::new("")).into(),
             include_folders: args.include_folders.clone(),
             defines: args.defines.clone(),
         }
+    }
+}
+
+/// The files that `--link` takes, of which there is at least one. A folder stands for its `.c` files.
+fn to_link(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
+    let (mut files, mut seen) = (collect(paths)?, FxHashSet::default());
+    files.retain(|file| extension(file) == "c" || paths.contains(file));
+    files.retain(|file| seen.insert(fs::canonicalize(file).unwrap_or_else(|_| file.clone())));
+    let is_other = |file: &&PathBuf| {
+        matches!(extension(file).as_str(), "smt2" | "yml" | "yaml" | "cpp" | "cc" | "cxx" | "hpp")
+    };
+    match files.iter().find(is_other) {
+        Some(other) => Err(Diagnostic::new(format!(
+            "--link takes only C files, and `{}` is none",
+            name(other)
+        ))),
+        None if files.is_empty() => Err(Diagnostic::new("there is no `.c` file to link")),
+        None if files.len() > MAX_LINKED => {
+            Err(Diagnostic::new(format!("--link takes at most {MAX_LINKED} files")))
+        }
+        None => Ok(files),
     }
 }
 

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use encoder::Encoding;
 use engine::Proof;
-use frontend::{Diagnostic, Span};
+use frontend::Span;
+use frontend::cfg::CheckId;
 
 use crate::Failure;
 
@@ -14,8 +15,12 @@ pub(crate) enum Finding {
     Failure(Failure),
     /// A run gets to this call, which was not inlined.
     Cut(Span),
-    /// A run gets to something that is not modelled.
-    Unmodelled(Diagnostic),
+    /// A run gets to a construct that is not modelled, or fails a check that depends on one.
+    Unmodelled {
+        check: CheckId,
+        span: Span,
+        what: String,
+    },
     Fault(String),
 }
 

@@ -4,6 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 
 use encoder::Goals;
 use engine::Budget;
+use frontend::cfg::{Action, Cfg, Edge, LoopKind};
+use petgraph::visit::{Dfs, EdgeRef, Reversed, Walker};
 
 use crate::finding::Finding;
 use crate::places::{Place, Statuses, place};
@@ -36,9 +38,22 @@ pub(crate) fn decide_rest(
         let part = budget.limited(allowance);
         let decide = |goals: &Goals| Some(search.decide(goals, &part)?.0);
         let finding = match decide(&asked) {
+            Some(Finding::Unmodelled { check, .. }) if !is_cutoff(check) => {
+                group.remove(&place(cfg, check));
+                pending.push_front((group, allowance));
+                continue;
+            }
             // Nothing can be proved past a cutoff, but other runs may still fail.
-            Some(Finding::Cut(_) | Finding::Unmodelled(_)) => {
+            Some(Finding::Cut(_) | Finding::Unmodelled { .. }) => {
                 match decide(&asked.without_cutoffs(cfg)) {
+                    Some(Finding::Proof(..)) => {
+                        statuses.extend(
+                            (&group - &past_cutoffs(cfg))
+                                .into_iter()
+                                .map(|own| (own, Status::Holds)),
+                        );
+                        continue;
+                    }
                     Some(Finding::Failure(failure)) => Some(Finding::Failure(failure)),
                     _ => continue,
                 }
@@ -61,4 +76,25 @@ pub(crate) fn decide_rest(
         }
     }
     statuses
+}
+
+/// The places that a run might get to after a cutoff. The graph ends there, so only a check of the entry
+/// function itself that lies before every cutoff, none of them in a loop, is sure not to be one.
+fn past_cutoffs(cfg: &Cfg) -> BTreeSet<Place> {
+    let check_on =
+        |edge: &Edge| if let Action::Check(id, _) = edge.action { Some(id) } else { None };
+    let edges =
+        cfg.graph.edge_references().filter_map(|edge| Some((check_on(edge.weight())?, edge)));
+    let mut early: BTreeSet<_> =
+        cfg.checks.ids().filter(|&id| cfg.checks[id].site.call.is_none()).collect();
+    let may_come_back = cfg.loops.values().any(|own| own.kind == LoopKind::Goto) || cfg.is_cut();
+    for (_, cutoff) in edges.clone().filter(|own| cfg.checks[own.0].kind.is_cutoff()) {
+        let backwards = Reversed(&cfg.graph);
+        let before: BTreeSet<_> = Dfs::new(backwards, cutoff.source()).iter(backwards).collect();
+        let earlier: BTreeSet<_> =
+            edges.clone().filter(|own| before.contains(&own.1.target())).map(|own| own.0).collect();
+        let is_once = !may_come_back && cutoff.weight().site.within.is_none();
+        early.retain(|id| is_once && earlier.contains(id));
+    }
+    cfg.checks.ids().filter(|id| !early.contains(id)).map(|id| place(cfg, id)).collect()
 }

@@ -18,6 +18,7 @@ mod review;
 mod search;
 mod settings;
 mod strategies;
+mod termination;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -41,12 +42,13 @@ pub use strategies::strategy_names;
 pub use vector::{Choice, TestVector};
 pub use verdict::{
     Analysis, Caveat, CheckStatus, Derivation, Failure, Part, Proved, RESET, Reason, Safe, Status,
-    Unknown, Unsafe, Verdict,
+    Unknown, Unsafe, Variant, Verdict,
 };
 
 /// A file as it was read.
 pub enum Input {
-    Program(Unit),
+    /// The files that are linked.
+    Program(Vec<Unit>),
     Clauses(Script),
 }
 
@@ -58,7 +60,7 @@ pub fn verify(
     observer: &dyn Observer,
 ) -> Analysis {
     match input {
-        Input::Program(unit) => program::verify(unit, sources, settings, budget, observer),
+        Input::Program(units) => program::verify(units, sources, settings, budget, observer),
         Input::Clauses(script) => clauses::verify(script, settings, budget, observer),
     }
 }
@@ -71,7 +73,7 @@ pub fn lower(
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
     match input {
-        Input::Program(unit) => program::graph(unit, sources, settings, budget),
+        Input::Program(units) => program::graph(units, sources, settings, budget),
         Input::Clauses(_) => Err(Diagnostic::new("Horn clauses have no control-flow graph")
             .note("use --emit system or --emit chc")),
     }
@@ -85,7 +87,7 @@ pub fn encode(
     budget: &Budget,
 ) -> Result<Vec<System>, Diagnostic> {
     match input {
-        Input::Program(unit) => Ok(vec![program::system(unit, sources, settings, budget)?]),
+        Input::Program(units) => Ok(vec![program::system(units, sources, settings, budget)?]),
         Input::Clauses(script) => {
             Ok(script.problems.iter().map(|problem| problem.system().clone()).collect())
         }

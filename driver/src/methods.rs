@@ -4,7 +4,6 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use encoder::{Encoding, Goals, Precision, Prepared, Sizes, split, translate, unroll};
 use engine::{Budget, Node, Observer, Options, Stopped, Strategy, System, Term, Work, exhaust};
-use frontend::Diagnostic;
 use frontend::cfg::Cfg;
 use frontend::interpret::Outcome;
 
@@ -242,10 +241,9 @@ fn finding(runner: &Runner, run: Recording, budget: &Budget) -> Option<Finding> 
     match run.run.outcome {
         Outcome::Failed(id) => Some(Finding::Failure(smallest_failure(runner, run, id, budget))),
         Outcome::Cut(id) => Some(Finding::Cut(runner.cfg.checks[id].site.span)),
-        Outcome::Unmodelled { span, what } => Some(Finding::Unmodelled(
-            Diagnostic::new(format!("{what} is not supported"))
-                .label(span, "a check depends on this"),
-        )),
+        Outcome::Unmodelled { check, span, what } => {
+            Some(Finding::Unmodelled { check, span, what })
+        }
         _ => None,
     }
 }

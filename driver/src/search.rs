@@ -2,15 +2,16 @@
 
 use std::sync::{Arc, OnceLock};
 
-use encoder::{Prepared, accelerate};
+use encoder::{Goals, Precision, Prepared, accelerate};
 use engine::{Budget, Stopped};
 use frontend::cfg::Cfg;
 
 use crate::Settings;
 use crate::bugs::{Runner, is_bitwise};
+use crate::finding::Finding;
 use crate::observer::Listener;
 use crate::progress::Progress;
-use crate::refine::Refiner;
+use crate::refine::{End, Refiner};
 
 pub(crate) struct Search<'a> {
     pub(crate) cfg: &'a Arc<Cfg>,
@@ -39,6 +40,19 @@ impl<'a> Search<'a> {
     pub(crate) fn refiner(&self) -> Refiner<'_> {
         let Settings { engine, qgen, .. } = *self.settings;
         Refiner { engine, qgen, listener: self.listener, progress: None }
+    }
+
+    /// A proof of a graph with procedures, whose runs may be no real ones.
+    pub(crate) fn summarise(
+        &self,
+        goals: &Goals,
+        precision: Precision,
+        budget: &Budget,
+    ) -> Option<Finding> {
+        match self.refiner().refine(&self.program, goals, precision, budget).ok()? {
+            End::Settled(finding) => Some(finding),
+            End::Run(_) | End::Open => None,
+        }
     }
 
     /// The graph with closed forms for its counting loops, if it has any.

@@ -49,6 +49,8 @@ pub(crate) const MAX_SYMBOLIC_STEPS: u64 = 6_000_000;
 /// How many steps make a unit of work, and the work of an operation on unknown values.
 pub(crate) const SYMBOLIC_STEPS_PER_WORK: u64 = 12;
 pub(crate) const SYMBOLIC_OPERATION_WORK: Work = 10;
+/// How many operations on integers one on floating-point numbers counts for.
+pub(crate) const SIZE_OF_FLOAT_OPERATION: usize = 300;
 
 // Allowances. The shares and delays of the race are in `strategies.rs`.
 
@@ -121,3 +123,25 @@ pub(crate) const SEARCH_OF_LEMMA: Work = 30_000;
 pub(crate) const SEARCH_BY_CONTRACTS: Work = 1_500_000;
 /// The work for finding a real run, once the contract of a callee has allowed a failure.
 pub(crate) const SEARCH_BEHIND_CONTRACTS: Work = 1_500_000;
+
+/// The first search for the proof of a measure. Later rounds get four times as much each.
+pub(crate) const SEARCH_OF_MEASURE: Work = 400_000;
+/// The runs whose turns a measure is learnt from: at first, and after each guess in vain.
+pub(crate) const FIRST_SAMPLED_RUNS: u64 = 48;
+pub(crate) const MORE_SAMPLED_RUNS: u64 = 96;
+pub(crate) const SAMPLED_STEPS: u64 = 3_000;
+/// About how many turns of a cycle are kept, besides those that refute a guess.
+pub(crate) const SAMPLED_TURNS: usize = 300;
+/// The features that a measure may use, and its parts.
+pub(crate) const MEASURE_FEATURES: usize = 14;
+pub(crate) const MEASURE_PARTS: usize = 4;
+/// A cycle is tried for a fixed number of turns up to this.
+pub(crate) const MOST_COUNTED_TURNS: i128 = 200;
+/// After so many refuted guesses, a run that never ends is sought.
+pub(crate) const REFUTED_MEASURES: usize = 3;
+/// The long runs of each cycle that are tried for a recurrent set.
+pub(crate) const TRIED_TRAPS: usize = 3;
+/// The depths to which recursion is inlined, to see whether it ends there.
+pub(crate) const DEPTHS_THAT_END: [u32; 6] = [1, 2, 4, 8, 16, 64];
+/// For the checks that do not depend on what is not modelled.
+pub(crate) const SEARCH_BESIDE_UNMODELLED: Work = 2_000_000;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use encoder::horn::{Inference, Solution, Syntax};
 use encoder::{Encoding, Entry, LoopInvariant, Prepared};
 use engine::{Proof, Term};
-use frontend::cfg::{Cfg, CheckId, CheckKind, LoopId};
+use frontend::cfg::{CallId, Cfg, CheckId, CheckKind, LoopId};
 use frontend::{Diagnostic, Span};
 
 use crate::{Review, TestVector};
@@ -32,6 +32,8 @@ pub struct Analysis {
     pub reviews: Vec<Review>,
     /// If functions and lemmas were verified one by one. The verdict is then that of the worst.
     pub parts: Vec<Part>,
+    /// The proof that its runs end, where they have to.
+    pub ending: Option<Box<Analysis>>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,14 +55,26 @@ impl Analysis {
             Verdict::Safe(safe) => Some(safe.certificate()),
             _ => None,
         };
-        self.each().filter_map(script).collect::<Vec<_>>().join(RESET)
+        let all = self.each().flat_map(|own| [own].into_iter().chain(own.ending.as_deref()));
+        all.filter_map(script).collect::<Vec<_>>().join(RESET)
     }
 }
 
 impl From<Verdict> for Analysis {
     fn from(verdict: Verdict) -> Self {
         let (strategy, syntax, cfg, checks, caveats, warnings, reviews, parts) = Default::default();
-        Analysis { verdict, strategy, syntax, cfg, checks, caveats, warnings, reviews, parts }
+        Analysis {
+            verdict,
+            strategy,
+            syntax,
+            cfg,
+            checks,
+            caveats,
+            warnings,
+            reviews,
+            parts,
+            ending: None,
+        }
     }
 }
 
@@ -69,7 +83,7 @@ pub enum Verdict {
     Safe(Safe),
     Unsafe(Unsafe),
     Unknown(Unknown),
-    /// The input is wrong or too large, or a check depends on a construct that is not modelled.
+    /// The input is wrong or too large.
     Refused(Diagnostic),
     /// A fault of ours, such as a proof that fails its own check.
     Fault(String),
@@ -83,6 +97,10 @@ impl Verdict {
             Verdict::Unknown(unknown) => &unknown.established,
             _ => &[],
         }
+    }
+
+    pub fn variants(&self) -> &[Variant] {
+        if let Verdict::Safe(Safe::Program(proved)) = self { &proved.variants } else { &[] }
     }
 
     /// The failing runs of a program.
@@ -125,8 +143,20 @@ pub enum Safe {
 pub struct Proved {
     /// In source order. A loop that the proof needs no invariant for is left out.
     pub invariants: Vec<LoopInvariant>,
+    pub variants: Vec<Variant>,
     pub encoding: Arc<Encoding>,
     pub proof: Proof,
+}
+
+/// Why one inlined copy of a loop or a recursion ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variant {
+    pub span: Span,
+    pub call: Option<CallId>,
+    pub is_recursion: bool,
+    pub text: String,
+    /// Whether a `loop variant` or `decreases` clause can have that text.
+    pub is_acsl: bool,
 }
 
 impl Safe {
@@ -229,7 +259,9 @@ pub enum Reason {
     GaveUp,
     /// The call at `span` recurses deeper than could be inlined. No run fails within `depth` calls.
     Recursion { span: Span, depth: u32 },
-    /// Every check holds, but the property is about leaks too, and memory is allocated here.
+    /// A check depends on a construct that is not modelled, and that this names.
+    Unmodelled { span: Span, what: String },
+    /// No run that ends loses a block, but one that does not may lose this one.
     Leaks(Span),
     /// A check fails only if this call does something that its contract allows and its body does not.
     WeakContract { function: String, span: Span },

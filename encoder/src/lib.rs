@@ -8,6 +8,7 @@ pub mod horn;
 mod passes;
 mod procedure;
 mod shape;
+pub mod termination;
 #[cfg(test)]
 mod tests;
 mod translate;

@@ -72,3 +72,10 @@ pub(crate) const SHORTEST_SHORTCUT: i128 = 2;
 pub(crate) const MAX_CASES: usize = 40;
 /// The most comparisons that are added up in pairs, in search of a redundant one.
 pub(crate) const MAX_LITERALS: usize = 16;
+
+/// The pairs of limits that are tried for the operands of each floating-point operation, and the
+/// operations before it that its result is compared with.
+pub(crate) const FLOAT_LIMITS: usize = 12;
+pub(crate) const FLOAT_PAIRS: usize = 6;
+/// How far back a path is searched for the limits of such an operand.
+pub(crate) const FLOAT_LINKS: usize = 256;

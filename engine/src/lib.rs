@@ -43,4 +43,4 @@ pub use term::{
     with_own_terms,
 };
 pub use tuning::Work;
-pub use words::{Assignment, Word};
+pub use words::{Assignment, Format, Word};

@@ -2,12 +2,15 @@
 //!
 //! A proof by exhaustion rests on this module. Any other answer is for the caller to confirm.
 
+mod floats;
+
 use rustc_hash::FxHashSet;
 use z3::ast::{Ast, BV, Bool, Dynamic};
-use z3::{DeclKind, Params, SatResult, StatisticsValue, Tactic};
+use z3::{DeclKind, Params, Probe, SatResult, StatisticsValue, Tactic};
 
 use crate::budget::{Budget, Stopped};
 use crate::tuning::{RESOURCES_PER_WORK, WORK_PER_GATE, Work};
+pub use floats::Format;
 
 /// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
 const FIRST_ATTEMPT: Work = 50_000;
@@ -297,8 +300,10 @@ impl Word {
         let mut staged = Params::new();
         staged.set_bool("flat", false);
         let simplify = Tactic::new("simplify").with(&staged);
+        let floats = Tactic::new("fpa2bv").and_then(&simplify);
+        let bits = simplify.and_then(&floats.when(&Probe::new("is-qfbv").not()));
         let solver =
-            simplify.and_then(&Tactic::new("bit-blast")).and_then(&Tactic::new("sat")).solver();
+            bits.and_then(&Tactic::new("bit-blast")).and_then(&Tactic::new("sat")).solver();
         let formula = self.formula();
         solver.assert(&formula);
         let blasting = WORK_PER_GATE * gates(&formula);

@@ -9,6 +9,7 @@ use petgraph::graph::DiGraph;
 use crate::cfg::{
     self, CheckKind, Explanation, External, InputKind, IntType, LoopId, NodeId, Site,
 };
+use crate::read::FileId;
 use crate::typed::{
     Assigns, BlockId, Cells, FunctionId, Grant, InstantId, Locations, ObjectId, Place, Pointer,
     Symbols, Term, Type,
@@ -19,6 +20,8 @@ use crate::{Diagnostic, Result, Span, Table};
 pub struct Program {
     pub symbols: Symbols,
     pub functions: Table<FunctionId, Function>,
+    /// The files that are linked.
+    pub files: Vec<FileId>,
     /// The variables at file scope, in order.
     pub globals: Vec<ObjectId>,
     /// What gives each static variable and string literal its first value.
@@ -162,8 +165,9 @@ pub enum Op {
     Keep(Assigns, Keeper),
     /// Makes locations arbitrary, and with a range perhaps the rest of its array.
     Forget(Locations, InputKind),
-    /// Checks the first character of a string that is printed, unless its memory is not modelled.
-    Peek(Pointer),
+    /// Checks a string that is printed, unless its memory is not modelled. A precision that is not
+    /// negative limits its length.
+    Print(Pointer, Term),
     /// Checks that two pointers may be compared.
     Relate {
         left: Pointer,
@@ -184,6 +188,8 @@ pub enum Op {
     Free(Pointer),
     /// Ends the life of a local.
     End(ObjectId),
+    /// Checks, where the program ends, that no block is lost. The object is the entry's result.
+    Audit(Option<ObjectId>),
     /// Makes all memory that can be reached from the pointer arbitrary.
     Clobber {
         pointer: Pointer,
@@ -271,7 +277,7 @@ pub enum Source {
 impl Source {
     /// What a place of this type holds.
     pub fn contents(place: Place, ty: &Type) -> Source {
-        match (ty, ty.integer()) {
+        match (ty, ty.number()) {
             (_, Some(ty)) => Source::Int(place.load(ty), ty),
             (Type::Pointer(_), _) => Source::Pointer(Pointer::Load(place)),
             (Type::Record(_), _) => Source::Copy(place),

@@ -28,6 +28,8 @@ pub use table::{Id, Table};
 pub struct Options {
     pub data_model: DataModel,
     pub property: Option<Property>,
+    /// Uninitialised reads and leaks need more of the graph, which it has only if they are asked.
+    pub checks: cfg::Checks,
 }
 
 /// A property of SV-COMP, whose rules replace our own conventions.
@@ -36,11 +38,13 @@ pub enum Property {
     /// The function of this name is never called.
     Unreachable(String),
     NoOverflow,
-    /// Which of `valid-deref`, `valid-free` and `valid-memtrack` are asked.
+    Termination,
+    /// Which of `valid-deref`, `valid-free`, `valid-memtrack` and `valid-memcleanup` are asked.
     MemorySafety {
         derefs: bool,
         frees: bool,
         tracks: bool,
+        cleans_up: bool,
     },
 }
 
@@ -61,12 +65,12 @@ fn refuse<T>(span: Span, message: impl Into<String>) -> Result<T> {
     Err(Error::Refused(Diagnostic::at(span, message)))
 }
 
-/// Types and lowers each function once. `stop` is polled throughout.
+/// Links the units, and types and lowers each function once. `stop` is polled throughout.
 pub fn lower(
-    unit: &read::Unit,
+    units: &[read::Unit],
     sources: &Sources,
     options: &Options,
     stop: &dyn Fn() -> bool,
 ) -> Result<graph::Program> {
-    lower::lower(typing::check(unit, sources, options, stop)?, sources, options, stop)
+    lower::lower(typing::check(units, sources, options, stop)?, sources, options, stop)
 }

@@ -71,6 +71,16 @@ fn no_pitfall_of_c_misleads() {
 }
 
 #[test]
+fn everyday_c_is_decided() {
+    check_all("tests/everyday", |_| true);
+}
+
+#[test]
+fn runs_are_shown_to_end_or_not_to() {
+    check_all("tests/termination", |_| true);
+}
+
+#[test]
 fn what_the_checker_takes_on_trust_is_read_rightly() {
     check_all("tests/trusted", |_| true);
 }

@@ -29,7 +29,7 @@ impl<'a> Definitions<'a> {
         let nearest = others.min_by_key(|file| file.parent() != caller.parent())?;
         let [definer, caller] = [nearest, caller].map(|file| printable(&files::name(file)));
         Some(format!(
-            "{definer} defines `{function}`, which {caller} calls, but they were checked apart"
+            "{definer} defines `{function}`, which {caller} calls, but they were checked apart; add --link"
         ))
     }
 

@@ -23,7 +23,7 @@ pub(super) fn call(cfg: &Cfg, vector: &TestVector, end: &State, has_main: bool) 
         let ty = c_type(input.ty);
         let value = || {
             let choice = vector.0.iter().find(|choice| choice.input == id);
-            literal(choice.map_or(0, |choice| choice.value))
+            literal(choice.map_or(0, |choice| choice.value), input.ty)
         };
         let var = *variables.get(&id)?;
         let path = cfg.vars[var].name.path.as_slice();
@@ -35,7 +35,7 @@ pub(super) fn call(cfg: &Cfg, vector: &TestVector, end: &State, has_main: bool) 
             }
             [Step::Deref] => format!("[1] = {{{}}}", value()),
             _ if path.iter().all(|step| *step == Step::Index) => {
-                format!("{} = {{{}}}", extents(cfg, var, end)?, cells(vector, id))
+                format!("{} = {{{}}}", extents(cfg, var, end)?, cells(vector, id, input.ty))
             }
             _ => return None,
         };
@@ -76,18 +76,21 @@ fn extents(cfg: &Cfg, var: VarId, end: &State) -> Option<String> {
 }
 
 /// Designated initialisers for the cells that the run reads.
-fn cells(vector: &TestVector, input: InputId) -> String {
+fn cells(vector: &TestVector, input: InputId, ty: IntType) -> String {
     let mut own: Vec<_> = vector.0.iter().filter(|choice| choice.input == input).collect();
     own.sort_by_key(|choice| &choice.indices);
     let cell = |choice: &driver::Choice| {
         let designator: String = choice.indices.iter().map(|index| format!("[{index}]")).collect();
-        format!("{designator} = {}", literal(choice.value))
+        format!("{designator} = {}", literal(choice.value, ty))
     };
     own.into_iter().map(cell).collect::<Vec<_>>().join(", ")
 }
 
 fn c_type(ty: IntType) -> &'static str {
     match ty {
+        IntType::Float(ty) => ty.name(),
+        IntType::Signed(128) => "__int128",
+        IntType::Unsigned(128) => "unsigned __int128",
         IntType::Signed(..=8) => "signed char",
         IntType::Unsigned(..=8) => "unsigned char",
         IntType::Signed(16) => "short",

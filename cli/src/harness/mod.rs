@@ -36,20 +36,15 @@ static int scan(const char *format, __builtin_va_list targets) {
       return count ? count : -1;
     void *target = __builtin_va_arg(targets, void *);
     format += __builtin_strspn(format, "0123456789hljzt");
-    if (__builtin_strchr("efgs", *format)) {
-      if (*format == 's')
-        __builtin_strcpy(target, "a");
+    if (*format == 's') {
+      __builtin_strcpy(target, "a");
       count++;
       continue;
     }
     if (next == COUNT(scanned))
       break;
-    switch (scanned_bits[next]) {
-    case 8: *(char *)target = scanned[next]; break;
-    case 16: *(short *)target = scanned[next]; break;
-    case 32: *(int *)target = scanned[next]; break;
-    default: *(long long *)target = scanned[next];
-    }
+    /* The low bytes come first. */
+    __builtin_memcpy(target, &scanned[next], scanned_bits[next] / 8);
     next++, count++;
   }
   return count;
@@ -101,14 +96,15 @@ pub(crate) fn write(
 }
 
 fn input_functions(cfg: &Cfg, failure: &Failure) -> String {
-    let mut results: BTreeMap<&str, Vec<i128>> = BTreeMap::new();
+    let mut results: BTreeMap<&str, Vec<(i128, IntType)>> = BTreeMap::new();
     let mut scanned = Vec::new();
     for choice in &failure.inputs.0 {
+        let value = (choice.value, cfg.inputs[choice.input].ty);
         match &cfg.inputs[choice.input].kind {
             InputKind::Nondet { function } | InputKind::External { function } => {
-                results.entry(function).or_default().push(choice.value);
+                results.entry(function).or_default().push(value);
             }
-            InputKind::Rand => results.entry("rand").or_default().push(choice.value),
+            InputKind::Rand => results.entry("rand").or_default().push(value),
             InputKind::Scanf { .. } | InputKind::EndOfInput => scanned.push(choice),
             _ => {}
         }
@@ -141,14 +137,16 @@ fn input_functions(cfg: &Cfg, failure: &Failure) -> String {
 }
 
 /// A function that returns these values in turn, and then zeros.
-fn input(name: &str, returns: &str, values: &[i128]) -> String {
+fn input(name: &str, returns: &str, values: &[(i128, IntType)]) -> String {
+    let is_float = values.iter().any(|own| matches!(own.1, IntType::Float(_)));
+    let ty = if is_float { "double" } else { "long long" };
     let used =
-        values.iter().rposition(|&value| value != 0).map_or(values.len().min(1), |last| last + 1);
+        values.iter().rposition(|own| own.0 != 0).map_or(values.len().min(1), |last| last + 1);
     let body = match &values[..used] {
         _ if returns == "void" => String::new(),
         [] => "  return 0;\n".into(),
         values => format!(
-            "  static const long long values[] = {};\n  static unsigned long next;\n  \
+            "  static const {ty} values[] = {};\n  static unsigned long next;\n  \
              return next < COUNT(values) ? ({returns})values[next++] : 0;\n",
             initialiser(values)
         ),
@@ -159,25 +157,38 @@ fn input(name: &str, returns: &str, values: &[i128]) -> String {
 fn scanf(cfg: &Cfg, scanned: &[&Choice]) -> String {
     let bits = |choice: &&Choice| match cfg.inputs[choice.input].ty {
         IntType::Signed(bits) | IntType::Unsigned(bits) => i128::from(bits),
+        IntType::Float(ty) => i128::from(ty.bits()),
         IntType::Math => 64,
     };
-    let values = initialiser(&scanned.iter().map(|choice| choice.value).collect::<Vec<_>>());
-    let bits = initialiser(&scanned.iter().map(bits).collect::<Vec<_>>());
+    // A floating-point number is written as its bits.
+    let pattern = |choice: &&Choice| match cfg.inputs[choice.input].ty {
+        IntType::Float(ty) if choice.value < 0 => (1 << (ty.bits() - 1)) - choice.value,
+        _ => choice.value,
+    };
+    let [values, bits] = [&pattern as &dyn Fn(&&Choice) -> i128, &bits].map(|own| {
+        initialiser(&scanned.iter().map(|choice| (own(choice), IntType::Math)).collect::<Vec<_>>())
+    });
     let mut text = format!("\nstatic const long long scanned[] = {values};\n");
     _ = write!(text, "static const char scanned_bits[] = {bits};\n{SCANF}");
     SCANF_NAMES.iter().for_each(|name| _ = writeln!(text, "SCANF({name})"));
     text
 }
 
-fn initialiser(values: &[i128]) -> String {
-    let line = |values: &[i128]| values.iter().map(|&v| literal(v)).collect::<Vec<_>>().join(", ");
+fn initialiser(values: &[(i128, IntType)]) -> String {
+    let line = |values: &[(i128, IntType)]| {
+        values.iter().map(|own| literal(own.0, own.1)).collect::<Vec<_>>().join(", ")
+    };
     let lines: Vec<_> = values.chunks(VALUES_PER_LINE).map(line).collect();
     format!("{{{}}}", lines.join(",\n    "))
 }
 
 /// C has no literal for the least `long long`, nor a signed one beyond the greatest.
-fn literal(value: i128) -> String {
-    if value.unsigned_abs() <= i64::MAX as u128 {
+fn literal(value: i128, ty: IntType) -> String {
+    if let IntType::Float(ty) = ty {
+        format!("{:?}", ty.number(value))
+            .replace("inf", "__builtin_inf()")
+            .replace("NaN", "__builtin_nan(\"\")")
+    } else if value.unsigned_abs() <= i64::MAX as u128 {
         value.to_string()
     } else {
         format!("{:#x}", value as u64)

@@ -12,7 +12,6 @@ use driver::{Status, Verdict};
 use engine::Budget;
 use frontend::Diagnostic;
 use frontend::cfg::Checks;
-use frontend::read::FileId;
 use serde_json::{Value, json};
 
 use crate::report::{Report, excerpt, status_name, wording};
@@ -48,12 +47,14 @@ pub(crate) fn page(report: &Report, enabled: Checks, frames: Value, budget: &Bud
             "text": excerpt(sources.snippet(check.span)),
         })
     });
+    let (source, numbers) = place::source(sources);
     let data = json!({
         "file": report.file,
         "verdict": report.status().name(),
         "clauses": !report.is_program(),
         "summary": report.summary(),
-        "source": sources.text(FileId::default()),
+        "source": source,
+        "numbers": numbers,
         "checks": checks.collect::<Value>(),
         "insets": insets(report),
         "assumptions": if report.failures.is_empty() { report.all_assumptions() } else { Vec::new() },

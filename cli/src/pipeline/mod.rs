@@ -13,7 +13,7 @@ use frontend::{Diagnostic, Sources, read};
 
 use crate::args::{Args, Emit, Format};
 use crate::explain::Explainer;
-use crate::report::{Limit, Report, Stats, replay};
+use crate::report::{Hindrance, Limit, Report, Stats, replay};
 use crate::task::{Language, Task};
 use crate::{annotate, files, harness, html, output};
 use journal::Journal;
@@ -143,6 +143,9 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Product, Diagnost
     }
     let mut report = Report::new(file, sources, analysis, settings, budget);
     report.set_limit(session.limit());
+    if matches!(&input, Input::Program(units) if units.iter().any(|own| own.is_foreign)) {
+        report.failures.iter_mut().for_each(|own| own.hindrance = Some(Hindrance::Foreign));
+    }
     let files = outputs(session, &input, settings, &mut report);
     journal.finish_phase("report");
     report.stats =
@@ -156,7 +159,14 @@ fn read(session: &Session, task: &Task, sources: &mut Sources) -> Result<Input, 
     if task.language == Language::Horn {
         return Script::read(sources, file, budget).map(Input::Clauses);
     }
-    read::parse(sources, file, &task.reading(args), &|| budget.is_stopped()).map(Input::Program)
+    let mut named = vec![(file, &task.program)];
+    for path in &task.linked {
+        named.push((sources.link(files::name(path), files::read(path)?), path));
+    }
+    let parse = |(file, path): (_, &PathBuf)| {
+        read::parse(sources, file, &task.reading(path, args), &|| budget.is_stopped())
+    };
+    named.into_iter().map(parse).collect::<Result<_, _>>().map(Input::Program)
 }
 
 fn emit(
@@ -188,8 +198,8 @@ fn outputs(
         let Report { analysis, sources, .. } = &*report;
         let (text, lacks) = match (option, &analysis.verdict, input) {
             ("--certificate", Verdict::Safe(_), _) => (analysis.certificate(), Vec::new()),
-            ("--annotate", Verdict::Safe(Safe::Program(_)), Input::Program(unit)) => {
-                annotate::write(analysis, unit, sources)
+            ("--annotate", Verdict::Safe(Safe::Program(_)), Input::Program(units)) => {
+                annotate::write(analysis, &units[0], sources)
             }
             ("--harness", Verdict::Unsafe(_), Input::Program(_)) => {
                 let (cfg, failure) = (&analysis.cfg, &analysis.verdict.failures()[0]);

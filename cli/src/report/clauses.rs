@@ -23,6 +23,7 @@ pub(super) fn definitions(
                 remark: None,
                 calls: Vec::new(),
                 is_contract: false,
+                variant: None,
             });
         }
     }
@@ -53,7 +54,6 @@ pub(super) fn failure(Derivation { inferences, question }: &Derivation) -> Failu
         check: CheckKind::Assert,
         diagnostic,
         steps,
-        replayable: false,
-        is_callers_choice: false,
+        hindrance: Some(super::Hindrance::Foreign),
     }
 }

@@ -35,10 +35,19 @@ pub(super) fn report(report: &Report) -> Value {
         "checks": checks.collect::<Value>(),
     });
     let specific = match &report.analysis.verdict {
-        Verdict::Safe(_) => merged(extent(report), json!({ "invariants": invariants })),
+        Verdict::Safe(_) => {
+            let variants = report.invariants.iter().filter_map(|own| {
+                Some(placed(json!({ "text": own.variant.as_ref()? }), Some(own.span), sources))
+            });
+            let variants: Vec<_> = variants.collect();
+            let variants = (!variants.is_empty()).then(|| json!({ "variants": variants }));
+            [json!({ "invariants": invariants }), variants.unwrap_or_default()]
+                .into_iter()
+                .fold(extent(report), merged)
+        }
         Verdict::Unsafe(_) => json!({
             "failures": report.failures.iter().map(|each| failure(each, sources)).collect::<Value>(),
-            "replayable": report.failures.iter().all(|failure| failure.replayable),
+            "replayable": report.failures.iter().all(|failure| failure.hindrance.is_none()),
         }),
         Verdict::Unknown(unknown) => {
             json!({ "reason": report.reason(unknown), "notes": report.outlook(), "invariants": invariants })

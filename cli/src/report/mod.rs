@@ -17,7 +17,7 @@ use std::time::Duration;
 use driver::{Analysis, CheckStatus, Part, Reason, Safe, Settings, Unsafe, Verdict};
 use encoder::horn::Syntax;
 use engine::{Budget, Strategy};
-use frontend::cfg::CheckKind;
+use frontend::cfg::{CheckKind, Checks};
 use frontend::read::Label;
 use frontend::{Diagnostic, Sources, Span};
 
@@ -74,13 +74,20 @@ pub(crate) struct Invariant {
     pub calls: Vec<Label>,
     /// Whether it is the summary of a recursive function.
     pub is_contract: bool,
+    /// Why the loop or the recursion ends, if it has to.
+    pub variant: Option<String>,
 }
 
 impl Invariant {
-    /// The clauses, and then the remark.
+    /// The clauses, the remark, and the variant with its keyword.
     pub(crate) fn lines(&self) -> Vec<String> {
         let remark = self.remark.iter().map(|remark| format!("that is, {remark}"));
-        self.clauses.iter().cloned().chain(remark).collect()
+        let keyword = if self.is_contract { "decreases" } else { "loop variant" };
+        let variant = self.variant.iter().map(|text| match text.starts_with("at most") {
+            true => format!("it ends after {text}"),
+            false => format!("{keyword} {text}"),
+        });
+        self.clauses.iter().cloned().chain(remark).chain(variant).collect()
     }
 }
 
@@ -90,9 +97,20 @@ pub(crate) struct Failure {
     /// Its first label is the failing expression, and says why.
     pub diagnostic: Diagnostic,
     pub steps: Vec<Step>,
-    pub replayable: bool,
-    /// If it is not, whether that is for what a caller has done before the call.
-    pub is_callers_choice: bool,
+    pub hindrance: Option<Hindrance>,
+}
+
+/// Why a harness cannot repeat a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Hindrance {
+    /// It rests on what a caller has done before the call.
+    Caller,
+    /// It rests on a value that no input sets.
+    Unset,
+    /// It never ends, or only with endless input.
+    Endless,
+    /// A C compiler lacks a header or the syntax of the program.
+    Foreign,
 }
 
 #[derive(Clone, Default)]
@@ -158,7 +176,7 @@ impl Report {
         let marks: Vec<_> = reviews.iter().map(|review| Mark::new(cfg, review)).collect();
         let invariants = match verdict {
             Verdict::Safe(Safe::Clauses(solutions)) => clauses::definitions(solutions, sources),
-            _ => program::invariants(cfg, verdict.invariants()),
+            _ => program::invariants(&analysis),
         };
         let traced = |own| program::failure(cfg, settings.checks, own, &marks, sources, budget);
         let failures = match verdict {
@@ -166,6 +184,8 @@ impl Report {
             _ => verdict.failures().iter().map(traced).collect(),
         };
         let mut unchecked = CheckKind::SELECTABLE.to_vec();
+        // Nothing is assumed of a kind that is in the graph only if it is asked for.
+        unchecked.retain(|&kind| Checks::all().contains(kind));
         let occurs = |kind| cfg.checks.values().any(|check| check.kind == kind);
         unchecked.retain(|&kind| !settings.checks.contains(kind) && occurs(kind));
         let is_one_engine = syntax.is_none() && settings.engine != Strategy::Auto;

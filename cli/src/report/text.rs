@@ -1,16 +1,19 @@
 //! The report for people.
 
+use std::path::Path;
+
 use codespan_reporting::diagnostic::Severity;
 use driver::Verdict;
+use frontend::cfg::CheckKind;
 use frontend::read::Label;
-use frontend::{Diagnostic, Sources};
+use frontend::{Diagnostic, Sources, Span};
 
 use super::snippet::{place, show};
 use super::wording::{status_name, wording};
-use super::{Failure, Invariant, Proved, Report, Stats, Status};
+use super::{Failure, Hindrance, Invariant, Proved, Report, Stats, Status};
 use crate::args::Args;
 use crate::phrases::{counted, excerpt};
-use crate::terminal::Screen;
+use crate::terminal::{Screen, printable};
 use crate::trace::Step;
 
 /// A lone clause goes beside its carets if that takes no more columns than this.
@@ -46,8 +49,11 @@ fn write_findings(screen: &mut Screen, report: &Report) {
         show(screen, sources, severity, &mark.diagnostic);
     }
     for invariant in report.invariants.iter().filter(|_| report.status() == Status::Safe) {
-        if !report.marks.iter().any(|mark| mark.is_enough() && mark.span == invariant.span) {
-            write_invariant(screen, report, invariant);
+        let is_given =
+            report.marks.iter().any(|mark| mark.is_enough() && mark.span == invariant.span);
+        let clauses = if is_given { Vec::new() } else { invariant.clauses.clone() };
+        if !clauses.is_empty() || invariant.variant.is_some() {
+            write_invariant(screen, report, &Invariant { clauses, ..invariant.clone() });
         }
     }
     match &report.analysis.verdict {
@@ -73,8 +79,11 @@ fn write_invariant(screen: &mut Screen, report: &Report, invariant: &Invariant) 
         clauses.iter().for_each(|definition| screen.line(definition));
         return screen.line("");
     }
-    let mut note =
-        Diagnostic::new(if *is_contract { "contract of every call" } else { "loop invariant" });
+    let mut note = Diagnostic::new(match (invariant.clauses.is_empty(), is_contract) {
+        (true, _) => "why it ends",
+        (false, true) => "contract of every call",
+        (false, false) => "loop invariant",
+    });
     let (beside, below) = match clauses.as_slice() {
         [only] if report.sources.position(span.after()).column + only.len() <= WIDTH => {
             (only.clone(), Vec::new())
@@ -93,11 +102,19 @@ fn write_failure(screen: &mut Screen, sources: &Sources, failure: &Failure) {
     }
     let widths = failure.steps.iter().map(|step| step.text.chars().count());
     let width = widths.filter(|&width| width <= MAX_STEP_WIDTH).fold(MIN_STEP_WIDTH, usize::max);
-    screen.faint("  line  step");
+    let line = |span: Span| match Path::new(sources.name(span.file)).file_name() {
+        Some(name) if sources.named().nth(1).is_some() => {
+            format!("{}:{}", printable(&name.to_string_lossy()), sources.line(span))
+        }
+        _ => sources.line(span).to_string(),
+    };
+    let lines: Vec<_> =
+        failure.steps.iter().map(|step| step.span.map_or("⋮".into(), line)).collect();
+    let margin = lines.iter().map(|own| own.chars().count() + 2).fold(6, usize::max);
+    screen.faint(&format!("{:>margin$}  step", "line"));
     screen.line("");
-    for Step { span, text, context } in &failure.steps {
-        let line = span.map_or("⋮".into(), |span| sources.line(span).to_string());
-        screen.faint(&format!("{line:>6}  "));
+    for (Step { text, context, .. }, line) in failure.steps.iter().zip(lines) {
+        screen.faint(&format!("{line:>margin$}  "));
         if context.is_empty() {
             screen.plain(text);
         } else {
@@ -164,18 +181,22 @@ fn write_verdict(screen: &mut Screen, report: &Report, args: &Args) {
             unchecked.map(|no| format!("assuming {no}; add --check all to prove that too")),
         );
     }
-    if report.is_program() && report.failures.iter().any(|f| !f.replayable) {
-        remarks.push(
-            match report.failures.iter().all(|own| own.replayable || own.is_callers_choice) {
-                true => {
-                    "the run rests on globals or on aliasing, which --harness cannot set up".into()
-                }
-                false => {
-                    "the run rests on a value that no input sets, so a real one may pass".into()
-                }
-            },
-        );
-    }
+    let hindrance = report.failures.iter().filter_map(|own| own.hindrance).max();
+    let is_expected = report.failures.iter().all(|own| own.check == CheckKind::Uninitialised);
+    let remark =
+        hindrance.filter(|_| report.is_program() && !is_expected).and_then(|own| match own {
+            Hindrance::Caller => {
+                Some("the run rests on globals or on aliasing, which --harness cannot set up")
+            }
+            Hindrance::Unset => {
+                Some("the run rests on a value that no input sets, so a real one may pass")
+            }
+            Hindrance::Foreign => {
+                Some("a C compiler alone cannot build this program, so no harness repeats the run")
+            }
+            Hindrance::Endless => None,
+        });
+    remarks.extend(remark.map(String::from));
     let undecided =
         report.analysis.checks.iter().filter(|own| own.status == driver::Status::Undecided);
     if let (Status::Unsafe, false, count @ 1..) = (status, args.keep_going, undecided.count()) {

@@ -44,7 +44,8 @@ impl Report {
             }
             Reason::GaveUp => "the search ended with neither a solution nor a derivation",
             Reason::Imprecise => "some operation could only be approximated",
-            Reason::Leaks(_) => "no access and no `free` fails, but leaks are not checked",
+            Reason::Unmodelled { ref what, .. } => return format!("{what} is not supported"),
+            Reason::Leaks(_) => "no run that ends loses a block, but termination was not shown",
             Reason::Recursion { .. } => "the depth of the recursion could not be bounded",
             Reason::WeakContract { ref function, .. } => {
                 return format!("the contract of `{function}` is too weak for a check");
@@ -76,6 +77,9 @@ impl Report {
         let check =
             unknown.resisting_check.map(|id| (cfg.checks[id].site.span, "not proved".into()));
         let cause = match unknown.reason {
+            Reason::Unmodelled { span, ref what } => {
+                Some((span, format!("{what} is not supported")))
+            }
             Reason::Leaks(span) => Some((span, "this block might be lost".into())),
             Reason::WeakContract { span, .. } => {
                 Some((span, "only its contract is known here".into()))

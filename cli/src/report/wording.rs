@@ -34,6 +34,13 @@ pub(crate) fn wording(kind: CheckKind) -> Wording {
         CheckKind::Overflow => {
             ("signed operation", "signed operations", "arithmetic can overflow", "signed overflow")
         }
+        CheckKind::Uninitialised => {
+            ("read", "reads", "read can be of an uninitialised value", "uninitialised read")
+        }
+        CheckKind::Leak => ("allocation", "allocations", "block can be leaked", "leak"),
+        CheckKind::Termination => {
+            ("termination", "terminations", "loop can go on for ever", "endless run")
+        }
         CheckKind::RecursionCut | CheckKind::Unmodelled => {
             ("construct", "constructs", "construct is not modelled", "unmodelled construct")
         }
@@ -78,7 +85,9 @@ impl Report {
     /// How many checks of a safe program hold, and how many are out of reach.
     fn tally(&self) -> String {
         let with = |status| {
-            let checks = self.analysis.checks.iter().filter(move |check| check.status == status);
+            let checks =
+                self.analysis.checks.iter().filter(|check| check.kind != CheckKind::Termination);
+            let checks = checks.filter(move |check| check.status == status);
             let kinds = CheckKind::SELECTABLE.into_iter().filter_map(|kind| {
                 let count = checks.clone().filter(|check| check.kind == kind).count();
                 (count > 0).then(|| counted(count, wording(kind).one, wording(kind).many))
@@ -92,7 +101,12 @@ impl Report {
         };
         let (unreached, count) = with(Status::Unreachable);
         let unreached = (count > 0).then(|| format!("no run reaches {unreached}"));
-        held.into_iter().chain(unreached).collect::<Vec<_>>().join("; ")
+        let ends = self.analysis.checks.iter().any(|own| own.kind == CheckKind::Termination);
+        held.into_iter()
+            .chain(unreached)
+            .chain(ends.then(|| "every run ends".into()))
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     /// Its name for scripts, a clause for people, and what it points at.

@@ -8,7 +8,7 @@ mod values;
 use std::collections::VecDeque;
 
 use engine::Budget;
-use frontend::cfg::{Cfg, EdgeId, InputId, InputKind, LoopId, Site, VarId};
+use frontend::cfg::{Cfg, EdgeId, Input, InputId, InputKind, LoopId, Site, VarId};
 use frontend::interpret::{self, Observer, Outcome, Request, Run, State};
 use frontend::read::Label;
 use frontend::{Sources, Span, Table};
@@ -219,7 +219,7 @@ impl<'a> Tracer<'a> {
             if input.kind == InputKind::EndOfText && self.inputs.iter().any(is_text) {
                 continue;
             }
-            let Some((verb, rest)) = describe_input(&input.kind, values) else { continue };
+            let Some((verb, rest)) = describe_input(input, values) else { continue };
             match labels.iter_mut().find(|label| label.span == input.span) {
                 Some(label) if label.text.starts_with(verb) => {
                     label.text += &format!(", then{rest}")
@@ -253,7 +253,10 @@ impl<'a> Tracer<'a> {
 }
 
 /// What to say under the place where these values entered: a verb, and what follows it.
-fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, String)> {
+fn describe_input(
+    Input { kind, ty, .. }: &Input,
+    values: &Series,
+) -> Option<(&'static str, String)> {
     let verb = match kind {
         InputKind::Nondet { .. } | InputKind::Rand | InputKind::External { .. } => "returns",
         InputKind::Scanf { .. } => "reads",
@@ -261,6 +264,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         InputKind::Text => "reads the bytes",
         InputKind::ExternalWrite { .. } => "leaves",
         InputKind::Uninitialised => "uninitialised; holds",
+        InputKind::Unspecified => "does not fit, so it may give",
         InputKind::Global => "the precondition allows it to hold",
         InputKind::Extern => "defined in another file, so any value is assumed; holds",
         InputKind::EndOfText if values.last() != 0 => {
@@ -281,7 +285,7 @@ fn describe_input(kind: &InputKind, values: &Series) -> Option<(&'static str, St
         | InputKind::Call(..)
         | InputKind::Unmodelled(_) => return None,
     };
-    Some((verb, format!(" {}", values.spell(|value| value.to_string()))))
+    Some((verb, format!(" {}", values.spell(|value| ty.spell(value)))))
 }
 
 impl Observer for Tracer<'_> {

@@ -25,7 +25,7 @@ pub(crate) fn spell_value(var: &Var, value: i128) -> String {
             _ => format!("{base} + {value}"),
         },
         (_, Some(letter)) if var.ty == IntType::Signed(8) => format!("{:?}", char::from(letter)),
-        _ => value.to_string(),
+        _ => var.ty.spell(value),
     }
 }
 

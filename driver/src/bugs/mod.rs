@@ -13,8 +13,8 @@ mod tests;
 
 pub(crate) use carry::carry;
 pub(crate) use coverage::{Coverage, assuming_call};
-pub(crate) use random::Tester;
+pub(crate) use random::{Tester, constants, draw};
 pub(crate) use replay::replay;
-pub(crate) use runner::{Recording, Runner};
+pub(crate) use runner::{Plan, Recording, Runner};
 pub(crate) use shrink::smallest_failure;
 pub(crate) use symbolic::{is_bitwise, solve_for_inputs};

@@ -58,19 +58,10 @@ pub(crate) struct Tester<'a> {
 
 impl<'a> Tester<'a> {
     pub(crate) fn new(runner: &'a Runner) -> Self {
-        let mut constants = BTreeSet::from([0, 1]);
-        for edge in runner.cfg.graph.edge_weights() {
-            if let Action::Branch(e) | Action::Assume(e) | Action::Check(_, e) = &edge.action {
-                collect_constants(e, &mut constants);
-            }
-        }
-        // A narrow counter wraps around after about this many turns.
-        let ranges = runner.cfg.vars.values().filter(|var| matches!(var.ty.bits(), Some(8 | 16)));
-        constants.extend(ranges.filter_map(|var| Some(var.ty.range()?.1 + 1)));
         Tester {
             runner,
             random: Rng::with_seed(0),
-            constants: constants.into_iter().collect(),
+            constants: constants(runner.cfg),
             runs: 0,
             spent: RUN_LENGTHS.map(|length| (length - RUN_LENGTHS[0]) / 64),
             swept: 0,
@@ -139,7 +130,7 @@ impl<'a> Tester<'a> {
 }
 
 /// The inputs of the run with this number, of which the first may be given.
-fn draw<'a>(
+pub(crate) fn draw<'a>(
     cfg: &'a Cfg,
     random: &'a mut Rng,
     constants: &'a [i128],
@@ -153,8 +144,29 @@ fn draw<'a>(
         let ty = cfg.inputs[request.input].ty;
         let style = *styles[request.input].get_or_insert_with(|| chooser.style(ty));
         let position = request.indices.last().copied().unwrap_or(request.occurrence.into());
-        first.take().unwrap_or_else(|| chooser.value(style, ty, position))
+        let value = first.take().unwrap_or_else(|| chooser.value(style, ty, position));
+        match ty {
+            // A small number stands for itself or for a fraction, and a large one is an ordinal.
+            IntType::Float(ty) if value.unsigned_abs() < 1 << 20 => {
+                ty.ordinal(value as f64 / [1.0, 1.0, 4.0, 10.0][number as usize % 4])
+            }
+            _ => value,
+        }
     }
+}
+
+/// The numbers that a program's conditions have, in order.
+pub(crate) fn constants(cfg: &Cfg) -> Vec<i128> {
+    let mut constants = BTreeSet::from([0, 1]);
+    for edge in cfg.graph.edge_weights() {
+        if let Action::Branch(e) | Action::Assume(e) | Action::Check(_, e) = &edge.action {
+            collect_constants(e, &mut constants);
+        }
+    }
+    // A narrow counter wraps around after about this many turns.
+    let ranges = cfg.vars.values().filter(|var| matches!(var.ty.bits(), Some(8 | 16)));
+    constants.extend(ranges.filter_map(|var| Some(var.ty.range()?.1 + 1)));
+    constants.into_iter().collect()
 }
 
 fn collect_constants(expr: &Expr, constants: &mut BTreeSet<i128>) {

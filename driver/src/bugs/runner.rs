@@ -89,10 +89,10 @@ impl<'a> Runner<'a> {
 
 /// Values by the request that they answer, so that they keep their meaning when a run takes
 /// another way. Any other request gets zero.
-pub(super) struct Plan(FxHashMap<(InputId, u64, Vec<i128>), i128>);
+pub(crate) struct Plan(FxHashMap<(InputId, u64, Vec<i128>), i128>);
 
 impl Plan {
-    pub(super) fn of(vector: &TestVector) -> Plan {
+    pub(crate) fn of(vector: &TestVector) -> Plan {
         let entry = |c: &Choice| ((c.input, c.occurrence, c.indices.clone()), c.value);
         Plan(vector.0.iter().filter(|choice| choice.value != 0).map(entry).collect())
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use engine::{Budget, Stopped};
-use frontend::cfg::{CheckId, InputId};
+use frontend::cfg::{CheckId, FloatType, InputId, IntType};
 use frontend::interpret::Outcome;
 
 use super::runner::{Plan, Recording, Runner};
@@ -44,6 +44,38 @@ fn complexity(value: i128) -> u128 {
 }
 
 impl Shrinker<'_> {
+    /// A floating-point number is as simple as the integer that it is, or else as its decimal is short.
+    fn complexity(&self, choice: &Choice) -> u128 {
+        let IntType::Float(ty) = self.runner.cfg.inputs[choice.input].ty else {
+            return complexity(choice.value);
+        };
+        match ty.number(choice.value) {
+            number if number.fract() == 0.0 && number.abs() < 1e9 => complexity(number as i128),
+            _ => (ty.spell(choice.value).len() as u128) << 32,
+        }
+    }
+
+    /// What stands for a whole number among the values of an input.
+    fn whole(&self, input: InputId, value: i128) -> i128 {
+        let IntType::Float(ty) = self.runner.cfg.inputs[input].ty else { return value };
+        ty.ordinal(value as f64)
+    }
+
+    /// Moves a floating-point number to a small one, or to one with fewer digits.
+    fn round_off(&mut self, position: usize, ty: FloatType) -> Result<bool, Stopped> {
+        let number = ty.number(self.best.vector.0[position].value);
+        let rounded = (0..8).filter_map(|digits| format!("{number:.digits$e}").parse().ok());
+        for simpler in [0.0, 1.0, -1.0, 2.0, 3.0, 0.5].into_iter().chain(rounded) {
+            let new = ty.ordinal(simpler);
+            if self
+                .attempt(|_, place, choice| if place == position { new } else { choice.value })?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Whether anything became simpler.
     fn round(&mut self) -> Result<bool, Stopped> {
         let mut has_shrunk = false;
@@ -67,8 +99,11 @@ impl Shrinker<'_> {
         let rank = |value: i128| values.partition_point(|&other| other < value) as i128;
         let around_zero = -rank(0) + i128::from(!values.contains(&0) && rank(0) == 0);
         for (scale, shift) in [(0, 0), (1, 0), (1, around_zero)] {
-            let new = |c: &Choice| if applies(c) { scale * rank(c.value) + shift } else { c.value };
-            if self.attempt(|_, choice| new(choice))? {
+            let new = |this: &Self, _, own: &Choice| match applies(own) {
+                true => this.whole(own.input, scale * rank(own.value) + shift),
+                false => own.value,
+            };
+            if self.attempt(new)? {
                 return Ok(true);
             }
         }
@@ -77,9 +112,12 @@ impl Shrinker<'_> {
 
     /// Moves one value towards zero: to a tiny one if it can, and otherwise by bisection.
     fn lower(&mut self, position: usize) -> Result<bool, Stopped> {
-        let value = self.best.vector.0[position].value;
+        let Choice { input, value, .. } = self.best.vector.0[position];
+        if let IntType::Float(ty) = self.runner.cfg.inputs[input].ty {
+            return self.round_off(position, ty);
+        }
         let mut attempt = |new: i128| {
-            self.attempt(|place, choice| if place == position { new } else { choice.value })
+            self.attempt(|_, place, choice| if place == position { new } else { choice.value })
         };
         for tiny in [0, 1, -1, 2, 3, -value] {
             if complexity(tiny) < complexity(value) && attempt(tiny)? {
@@ -95,12 +133,12 @@ impl Shrinker<'_> {
     }
 
     /// Adopts the run with new values if they are simpler and it fails alike.
-    fn attempt(&mut self, new: impl Fn(usize, &Choice) -> i128) -> Result<bool, Stopped> {
+    fn attempt(&mut self, new: impl Fn(&Self, usize, &Choice) -> i128) -> Result<bool, Stopped> {
         let total = |choices: &[Choice]| {
-            choices.iter().fold(0u128, |sum, choice| sum.saturating_add(complexity(choice.value)))
+            choices.iter().fold(0u128, |sum, choice| sum.saturating_add(self.complexity(choice)))
         };
         let mut vector = self.best.vector.clone();
-        vector.0.iter_mut().enumerate().for_each(|(place, c)| c.value = new(place, c));
+        vector.0.iter_mut().enumerate().for_each(|(place, c)| c.value = new(self, place, c));
         self.budget.spend(vector.0.len() as u64 / 8)?;
         if total(&vector.0) >= total(&self.best.vector.0) {
             return Ok(false);

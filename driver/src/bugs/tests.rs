@@ -21,7 +21,7 @@ fn parse(body: &str) -> (Input, Sources) {
     let mut sources = Sources::default();
     let file = sources.add("test.c", format!("{inputs}\nint main(void) {{ {body} }}"));
     let unit = read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap();
-    (Input::Program(unit), sources)
+    (Input::Program(vec![unit]), sources)
 }
 
 #[test]

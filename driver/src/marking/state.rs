@@ -2,7 +2,7 @@
 
 use encoder::Encoding;
 use engine::{Answer, Budget, Invariant, Model, Node, Pc, Solver, Sort, Stopped, Term, Transition};
-use frontend::cfg::Role;
+use frontend::cfg::{IntType, Role};
 
 use super::Example;
 use crate::tuning::{EXAMPLE_CELLS, EXAMPLE_INSTANCES, EXAMPLE_RANGES};
@@ -106,20 +106,21 @@ pub(crate) fn shown(encoding: &Encoding, pc: Pc, state: &Model) -> Vec<(String, 
     vars.sort_by_key(|var| var.sort().is_array());
     let furthest = vars.iter().filter_map(|&var| state.int(var)).max().unwrap_or(0);
     let entry = |&var: &Term| {
-        let rank = encoding.cfg.vars[encoding.symbols.var(var)?].rank();
+        let declared = &encoding.cfg.vars[encoding.symbols.var(var)?];
+        let (rank, ty) = (declared.rank(), declared.ty);
         let length = |axis| encoding.length(pc, var, axis).and_then(|length| state.int(length));
         let lengths = (0..rank).map(|axis| length(axis).unwrap_or(furthest + 1));
-        Some((encoding.describe(pc, var), spelt(var, &lengths.collect::<Vec<_>>(), state)))
+        Some((encoding.describe(pc, var), spelt((var, ty), &lengths.collect::<Vec<_>>(), state)))
     };
     vars.iter().filter_map(entry).collect()
 }
 
-fn spelt(value: Term, lengths: &[i128], state: &Model) -> String {
+fn spelt((value, ty): (Term, IntType), lengths: &[i128], state: &Model) -> String {
     let Some((&length, inner)) = lengths.split_first() else {
-        return state.int(value).map_or("?".into(), |value| value.to_string());
+        return state.int(value).map_or("?".into(), |value| ty.spell(value));
     };
-    let cells =
-        (0..length.min(EXAMPLE_CELLS)).map(|at| spelt(value.select(Term::int(at)), inner, state));
+    let cells = (0..length.min(EXAMPLE_CELLS))
+        .map(|at| spelt((value.select(Term::int(at)), ty), inner, state));
     let cells: Vec<_> = cells.chain((length > EXAMPLE_CELLS).then(|| "...".into())).collect();
     format!("[{}]", cells.join(", "))
 }

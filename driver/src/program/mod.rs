@@ -1,5 +1,6 @@
 //! From the syntax tree of a C program to its analysis.
 
+mod ending;
 mod modular;
 mod parts;
 mod recursion;
@@ -9,10 +10,10 @@ use std::sync::Arc;
 
 use encoder::{Calls, Entry, Goals, Precision, Prepared, translate};
 use engine::{Budget, Stopped, System};
-use frontend::cfg::{Cfg, ClauseKind};
+use frontend::cfg::{Cfg, CheckKind, ClauseKind};
 use frontend::graph::Program;
 use frontend::read::Unit;
-use frontend::{Diagnostic, Error, Property, Sources};
+use frontend::{Diagnostic, Error, Sources};
 
 use crate::bugs::Runner;
 use crate::finding::{Finding, Found};
@@ -21,16 +22,17 @@ use crate::observer::{Listener, observed};
 use crate::places::{Place, Statuses, place};
 use crate::readable::readable;
 use crate::search::Search;
+use crate::tuning::SEARCH_BESIDE_UNMODELLED;
 use crate::vacuity::{self, Vacuity};
 use crate::{
-    Analysis, Caveat, CheckStatus, Observer, Proved, Reason, Safe, Settings, Status, Unsafe,
-    Verdict, keep_going,
+    Analysis, Caveat, CheckStatus, Failure, Observer, Proved, Reason, Safe, Settings, Status,
+    Unknown, Unsafe, Verdict, keep_going,
 };
 use recursion::{FIRST_DEPTH, Inlining};
 
 /// A program and what is asked about it.
 struct Question<'a> {
-    unit: &'a Unit,
+    units: &'a [Unit],
     program: &'a Program,
     options: &'a encoder::Options,
     settings: &'a Settings,
@@ -39,19 +41,19 @@ struct Question<'a> {
 }
 
 pub(crate) fn verify(
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
     observer: &dyn Observer,
 ) -> Analysis {
-    let (program, options) = (lower(unit, sources, settings, budget), &options(settings));
+    let (program, options) = (lower(units, sources, settings, budget), &options(settings));
     observed(settings, budget, observer, |settings, budget, listener| {
         let program = match &program {
             Ok(program) => program,
             Err(error) => return unanswered(error.clone()),
         };
-        let question = Question { unit, program, options, settings, budget, listener };
+        let question = Question { units, program, options, settings, budget, listener };
         match encoder::plan(program, settings.entry.as_deref(), settings.is_modular) {
             Some(plan) => question.by_parts(settings.narrow(plan)),
             None => question.answer_as_whole(),
@@ -67,17 +69,17 @@ fn unanswered(error: Error) -> Analysis {
 }
 
 pub(crate) fn graph(
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Arc<Cfg>, Diagnostic> {
-    graph_with(false, unit, sources, settings, budget)
+    graph_with(false, units, sources, settings, budget)
 }
 
 fn graph_with(
     summarises_recursion: bool,
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
@@ -87,7 +89,7 @@ fn graph_with(
         (options.is_modular, options.calls) = (true, Calls::ByContract);
     }
     let flatten = |program| encoder::flatten(&program, &options, &|| budget.is_stopped());
-    match lower(unit, sources, settings, budget).and_then(flatten) {
+    match lower(units, sources, settings, budget).and_then(flatten) {
         Ok(cfg) => Ok(cfg.into()),
         Err(Error::Refused(refusal) | Error::TooLarge(refusal)) => Err(refusal),
         Err(Error::Stopped) => Err(out_of_time(Stopped)),
@@ -96,14 +98,14 @@ fn graph_with(
 
 /// The system that is safe exactly if the program is.
 pub(crate) fn system(
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
 ) -> Result<System, Diagnostic> {
-    let mut cfg = graph(unit, sources, settings, budget)?;
+    let mut cfg = graph(units, sources, settings, budget)?;
     if cfg.is_cut() {
-        cfg = graph_with(true, unit, sources, settings, budget).unwrap_or(cfg);
+        cfg = graph_with(true, units, sources, settings, budget).unwrap_or(cfg);
     }
     let goals = Goals::new(&cfg, settings.checks);
     let program = Arc::new(Prepared::new(Arc::unwrap_or_clone(cfg), budget).map_err(out_of_time)?);
@@ -116,23 +118,24 @@ fn out_of_time(_: Stopped) -> Diagnostic {
 
 /// A graph for each function.
 fn lower(
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     settings: &Settings,
     budget: &Budget,
 ) -> Result<Program, Error> {
-    let Settings { property, data_model, .. } = settings.clone();
-    frontend::lower(unit, sources, &frontend::Options { data_model, property }, &|| {
+    let Settings { property, data_model, checks, .. } = settings.clone();
+    frontend::lower(units, sources, &frontend::Options { data_model, property, checks }, &|| {
         budget.is_stopped()
     })
 }
 
 /// For the first graph of a program that is verified as a whole.
 fn options(settings: &Settings) -> encoder::Options {
-    let Settings { property, entry, .. } = settings.clone();
+    let Settings { property, entry, checks, .. } = settings.clone();
     encoder::Options {
         entry,
         property,
+        checks,
         recursion_depth: FIRST_DEPTH,
         omits_secondary: true,
         ..Default::default()
@@ -155,63 +158,68 @@ impl Question<'_> {
 
     /// From the entry function, with every call inlined.
     fn answer_as_whole(&self) -> Analysis {
-        let cfg = match self.graph(self.options) {
-            Ok(cfg) => cfg,
+        let first = match self.graph(self.options) {
+            Ok(cfg) => {
+                let has_contracts = cfg.clauses.iter().any(|own| own.kind == ClauseKind::Ensures);
+                let entry = self.program.functions.values().find(|own| own.name == cfg.function);
+                let entry = entry.filter(|_| has_contracts && cfg.is_cut()).map(Entry::of);
+                if let Some(whole) = entry.and_then(|entry| self.by_contracts(entry)) {
+                    return whole;
+                }
+                self.deepen(Inlining::first(cfg))
+            }
             Err(error @ Error::TooLarge(_)) => {
-                return self.with_shared_functions().unwrap_or_else(|| unanswered(error));
+                self.with_shared_functions().unwrap_or_else(|| unanswered(error))
             }
             Err(error) => return unanswered(error),
         };
-        let has_contracts = cfg.clauses.iter().any(|own| own.kind == ClauseKind::Ensures);
-        let entry = self.program.functions.values().find(|own| own.name == cfg.function);
-        let entry = entry.filter(|_| has_contracts && cfg.is_cut()).map(Entry::of);
-        entry
-            .and_then(|entry| self.by_contracts(entry))
-            .unwrap_or_else(|| self.with_secondary(self.deepen(Inlining::first(cfg))))
+        let whole = self.with_secondary(first);
+        let is_due = self.settings.property.is_some()
+            || self.settings.checks.contains(CheckKind::Termination);
+        if is_due { self.with_ending(whole) } else { whole }
     }
 
-    /// With the clauses that the options ask for. A guessed variant that fails gives way to the next.
+    /// With the clauses that the options ask for.
     fn answer(&self) -> Analysis {
-        let mut options = self.options.clone();
-        loop {
-            let found = match self.graph(&options) {
-                Ok(cfg) => Question { options: &options, ..*self }.deepen(Inlining::first(cfg)),
-                Err(error) => return unanswered(error),
-            };
-            let cfg = &found.cfg;
-            let failed = found.verdict.failures().iter().map(|own| cfg.checks[own.check].site.span);
-            let is_guess =
-                |span: &_| cfg.measures.iter().any(|own| cfg.loops[own.0].site.span == *span);
-            match (failed.clone().find(is_guess), &found.verdict, cfg.endless) {
-                (Some(span), ..) => *options.refuted_measures.entry(span).or_default() += 1,
-                (None, Verdict::Safe(_), Some(span)) => {
-                    return analysis(
-                        self.settings,
-                        cfg.clone(),
-                        Reason::Endless(span).into(),
-                        Statuses::new(),
-                    );
-                }
-                _ => return found,
-            }
+        match self.graph(self.options) {
+            Ok(cfg) => self.with_ending(self.deepen(Inlining::first(cfg))),
+            Err(error) => unanswered(error),
         }
+    }
+
+    /// A run that is too long to follow makes `cfg` the graph with shortcuts.
+    fn failed<'s>(
+        &self,
+        search: &'s Search,
+        mut failures: Vec<Failure>,
+        cfg: &mut &'s Arc<Cfg>,
+        statuses: &mut Statuses,
+    ) -> Verdict {
+        if failures.iter().any(|failure| failure.is_abridged) {
+            *cfg = search.accelerated().unwrap_or(cfg);
+            let runner = Runner::new(cfg, self.settings.checks);
+            failures.iter_mut().for_each(|failure| runner.adopt(failure));
+        }
+        failures.sort_by_key(|failure| place(search.cfg, failure.check));
+        statuses.extend(failures.iter().map(|own| (place(search.cfg, own.check), Status::Fails)));
+        Verdict::Unsafe(Unsafe::Program(failures))
     }
 
     fn conclude(&self, search: &Search, goals: &Goals, found: Option<Found>) -> Analysis {
         let (finding, strategy) = found.unzip();
         let (mut statuses, mut vacuity) = (Statuses::new(), Vacuity::default());
         let mut cfg = search.cfg;
-        let tracks =
-            matches!(self.settings.property, Some(Property::MemorySafety { tracks: true, .. }));
         let verdict = match finding {
-            Some(Finding::Proof(..)) if tracks && cfg.allocation.is_some() => {
-                Reason::Leaks(cfg.allocation.unwrap_or_default()).into()
-            }
             Some(Finding::Proof(encoding, proof)) => {
                 let proof = readable(&encoding.system, proof, &*encoding, self.budget);
                 vacuity = vacuity::examine(search, |_| true, self.budget);
                 let invariants = encoding.invariants(proof.invariant());
-                Verdict::Safe(Safe::Program(Proved { invariants, encoding, proof }))
+                Verdict::Safe(Safe::Program(Proved {
+                    invariants,
+                    variants: Vec::new(),
+                    encoding,
+                    proof,
+                }))
             }
             Some(Finding::Failure(failure)) => {
                 let mut failures = vec![failure];
@@ -220,17 +228,21 @@ impl Question<'_> {
                     let holds = |place: &Place| statuses.get(place) == Some(&Status::Holds);
                     vacuity = vacuity::examine(search, holds, self.budget);
                 }
-                if failures.iter().any(|failure| failure.is_abridged) {
-                    cfg = search.accelerated().unwrap_or(cfg);
-                    let runner = Runner::new(cfg, goals.enabled);
-                    failures.iter_mut().for_each(|failure| runner.adopt(failure));
-                }
-                failures.sort_by_key(|failure| place(search.cfg, failure.check));
-                statuses
-                    .extend(failures.iter().map(|f| (place(search.cfg, f.check), Status::Fails)));
-                Verdict::Unsafe(Unsafe::Program(failures))
+                self.failed(search, failures, &mut cfg, &mut statuses)
             }
-            Some(Finding::Unmodelled(refusal)) => Verdict::Refused(refusal),
+            Some(Finding::Unmodelled { check, span, what }) => {
+                let (budget, mut failures) =
+                    (self.budget.limited(SEARCH_BESIDE_UNMODELLED), Vec::new());
+                statuses = keep_going::decide_rest(search, goals, &mut failures, &budget);
+                let resisting_check = Some(check).filter(|&own| !cfg.checks[own].kind.is_cutoff());
+                match failures.is_empty() {
+                    true => Verdict::Unknown(Unknown {
+                        resisting_check,
+                        ..Reason::Unmodelled { span, what }.into()
+                    }),
+                    false => self.failed(search, failures, &mut cfg, &mut statuses),
+                }
+            }
             Some(Finding::Fault(fault)) => Verdict::Fault(fault),
             None if self.settings.given_only && !self.budget.is_stopped() => {
                 Reason::NotGiven.into()
@@ -244,7 +256,11 @@ impl Question<'_> {
         if let Verdict::Safe(_) = analysis.verdict {
             let is_idle = analysis.checks.is_empty() && vacuity.caveats.is_empty();
             analysis.caveats = if is_idle { vec![Caveat::NothingToCheck] } else { vacuity.caveats };
-            let removed = self.unit.removed_assertion.filter(|_| self.settings.property.is_none());
+            let removed = self
+                .units
+                .iter()
+                .find_map(|own| own.removed_assertion)
+                .filter(|_| self.settings.property.is_none());
             analysis.caveats.splice(0..0, removed.map(Caveat::AssertionsRemoved));
         }
         analysis.warnings.splice(0..0, vacuity.warnings);

@@ -11,7 +11,6 @@ use frontend::cfg::Cfg;
 use super::{Question, analysis};
 use crate::finding::{Finding, Found};
 use crate::places::Statuses;
-use crate::refine::End;
 use crate::search::Search;
 use crate::strategies::SUMMARY;
 use crate::tuning::{
@@ -64,7 +63,7 @@ impl Question<'_> {
             };
             let span = match (finding, culprit) {
                 (Some((Finding::Cut(span), _)), _) | (None, Some(span)) => span,
-                (cutoff @ Some((Finding::Unmodelled(_), _)), _) => {
+                (cutoff @ Some((Finding::Unmodelled { .. }, _)), _) => {
                     return conclude(beside_cutoff().filter(is_failure).or(cutoff), inlining);
                 }
                 (finding, _) => return conclude(finding, inlining),
@@ -105,7 +104,7 @@ impl Question<'_> {
         let options =
             encoder::Options { summarises_recursion: true, shares_functions: true, ..usual };
         let cfg = self.may_summarise().then(|| self.graph(&options).ok())??;
-        Some(self.with_secondary(self.by_summaries(&cfg, Precision::default(), Work::MAX)?))
+        self.by_summaries(&cfg, Precision::default(), Work::MAX)
     }
 
     fn may_summarise(&self) -> bool {
@@ -163,10 +162,8 @@ impl Question<'_> {
         let budget = &self.budget.limited(work);
         let search = Search::new(cfg, self.settings, self.listener, budget).ok()?;
         let goals = Goals::new(cfg, self.settings.checks);
-        match search.refiner().refine(&search.program, &goals, precision, budget).ok()? {
-            End::Settled(finding) => Some(self.conclude(&search, &goals, Some((finding, SUMMARY)))),
-            End::Run(_) | End::Open => None,
-        }
+        let finding = search.summarise(&goals, precision, budget)?;
+        Some(self.conclude(&search, &goals, Some((finding, SUMMARY))))
     }
 
     /// Nothing past the limits of size or time.

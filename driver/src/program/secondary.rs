@@ -1,6 +1,7 @@
 //! The clauses that a verdict can do without, such as `assigns` and `loop variant`.
 
 use frontend::Diagnostic;
+use frontend::cfg::CheckKind;
 
 use super::Question;
 use crate::tuning::SEARCH_WITH_SECONDARY;
@@ -20,7 +21,8 @@ impl Question<'_> {
             return first;
         };
         let budget = &self.budget.limited(SEARCH_WITH_SECONDARY);
-        let options = &encoder::Options { omits_secondary: false, ..self.options.clone() };
+        let checks = self.options.checks.without(CheckKind::Termination);
+        let options = &encoder::Options { omits_secondary: false, checks, ..self.options.clone() };
         match (Question { budget, options, listener: &|_, _| {}, ..*self }).answer() {
             whole @ Analysis { verdict: Verdict::Safe(_) | Verdict::Unsafe(_), .. } => whole,
             _ => {

@@ -35,7 +35,7 @@ impl Snippet {
         let mut sources = Sources::default();
         let file = sources.add("test.c", text);
         let unit = read::parse(&mut sources, file, &read::Options::default(), &|| false).unwrap();
-        Snippet { sources, input: Input::Program(unit), settings: Settings::default() }
+        Snippet { sources, input: Input::Program(vec![unit]), settings: Settings::default() }
     }
 
     fn main(body: &str) -> Snippet {

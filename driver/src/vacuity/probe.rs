@@ -105,7 +105,7 @@ fn with_traps(cfg: &Cfg, edges: &[EdgeId]) -> Cfg {
     let mut targets: Vec<_> = cfg.graph.edge_references().map(|edge| edge.target()).collect();
     for &id in edges {
         let (site, trap) = (cfg.graph[id].site, result.graph.add_node(()));
-        let explanation = Explanation { template: "".into(), values: vec![], mentions: vec![] };
+        let explanation = Explanation::new("", []);
         let check = result.checks.push(Check { kind: CheckKind::Assert, site, explanation });
         let target = std::mem::replace(&mut targets[id.index()], trap);
         let action = Action::Check(check, false.into());

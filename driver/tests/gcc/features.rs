@@ -10,6 +10,8 @@
 /// Some declarations and the ways to use them.
 pub(crate) struct Feature {
     pub globals: &'static str,
+    /// What another file has.
+    pub linked: &'static str,
     pub locals: &'static str,
     pub lvalues: &'static [&'static str],
     pub expressions: &'static [&'static str],
@@ -18,8 +20,9 @@ pub(crate) struct Feature {
     pub results: &'static [&'static str],
 }
 
-const NONE: Feature = Feature {
+pub(crate) const NONE: Feature = Feature {
     globals: "",
+    linked: "",
     locals: "",
     lvalues: &[],
     expressions: &[],
@@ -80,6 +83,7 @@ pub(crate) const CORE: Feature = Feature {
         "k = $6 - 1; #[0 <= k && k < 4]# x = a[k];",
     ],
     results: &["x", "y", "z", "g@", "a[0]", "a[1]", "a[2]", "a[3]", "b[0]", "b[1]", "b[2]", "b[3]"],
+    ..NONE
 };
 
 pub(crate) const FEATURES: &[Feature] = &[
@@ -101,6 +105,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *q = &one; int gone = $3 == 2; if (gone) { cell@ t = 0; q = &t; } #[!gone]# x = *q; }",
         ],
         results: &["*p", "one", "rows[0][1]", "rows[1][0]"],
+        ..NONE
     },
     // Structs, with a bit-field and an array, and a union used one member at a time.
     Feature {
@@ -119,6 +124,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "k = $3; #[k < 2]# items[$2].v[k] = 1;",
         ],
         results: &["s.x", "s.v[0]", "s.v[1]", "s.bits", "items[0].x", "items[1].v[1]", "items[2].v[0]", "items[1].in.u"],
+        ..NONE
     },
     // Arrays of several dimensions and of variable length.
     Feature {
@@ -133,6 +139,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *q = &m[0][0]; q += $3; q[3] = *q; }", "{ int w[$3 + 1]; w[0] = $e; x = w[0]; }",
         ],
         results: &["m[0][0]", "m[0][2]", "m[1][0]", "m[1][2]", "v[0][1]", "v[1][width - 1]"],
+        ..NONE
     },
     // The heap: a block of `size` cells, a list and rows allocated in loops.
     Feature {
@@ -160,6 +167,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "{ cell@ *t = alloca(2 * sizeof *t); t[0] = t[1] = $e; $v = t[$2]; }",
         ],
         results: &["h[0]", "h[size - 1]", "(list && list->next ? list->next->value : 0)"],
+        ..NONE
     },
     // Strings and the functions on bytes.
     Feature {
@@ -234,6 +242,7 @@ pub(crate) const FEATURES: &[Feature] = &[
             "found = strdup(line); y = found[strlen(line) / 2]; free(found);",
         ],
         results: &["line[0]", "line[1]", "line[2]", "line[4]"],
+        ..NONE
     },
     // Text to numbers and back.
     Feature {

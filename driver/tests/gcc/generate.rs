@@ -4,6 +4,7 @@ use frontend::DataModel;
 
 use crate::features::{CORE, FEATURES, Feature};
 use crate::noise;
+use crate::representations::REPRESENTATIONS;
 
 /// How many values each input takes, from zero up.
 pub(crate) const RANGES: [usize; 2] = [3, 2];
@@ -48,6 +49,8 @@ pub(crate) struct Program {
     pub model: DataModel,
     globals: String,
     body: String,
+    /// A second file, if it has one.
+    pub linked: String,
     pub results: Vec<&'static str>,
 }
 
@@ -55,7 +58,7 @@ impl Program {
     pub(crate) fn new(seed: u64) -> Program {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut features = vec![&CORE];
-        features.extend(FEATURES.iter().filter(|_| random.u8(..5) == 0));
+        features.extend(FEATURES.iter().chain(REPRESENTATIONS).filter(|_| random.u8(..5) == 0));
         let model = if seed % 4 == 3 { DataModel::Ilp32 } else { DataModel::Lp64 };
         let length = random.usize(1..7);
         let mut writer = Writer { random, features: &features, labels: Vec::new(), label_count: 0 };
@@ -70,7 +73,8 @@ impl Program {
                 (noise::strew(&globals, &mut random), noise::strew(&body, &mut random));
         }
         let results = features.iter().flat_map(|feature| feature.results).copied().collect();
-        Program { seed, model, globals, body, results }
+        let linked = features.iter().map(|feature| feature.linked).collect();
+        Program { seed, model, globals, body, linked, results }
     }
 
     /// For gcc: a function `run_SEED` of the inputs that prints the results.

@@ -6,8 +6,11 @@
 
 mod features;
 mod generate;
+#[cfg(target_arch = "x86_64")]
+mod memcheck;
 mod native;
 mod noise;
+mod representations;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -53,15 +56,19 @@ fn the_encoding_agrees_with_gcc() {
     assert!(tally.contains_key("safe") && tally.contains_key("unsafe"));
 }
 
+fn seeds(default: Range<u64>) -> Range<u64> {
+    std::env::var("SEEDS").map_or(default, |range| {
+        let (first, end) = range.split_once("..").expect("a range such as 0..5000");
+        first.parse().unwrap()..end.parse().unwrap()
+    })
+}
+
 fn compare(
     default: Range<u64>,
     stride: usize,
     check: impl Fn(&Program, &Runs, &mut Tally) -> Result<(), String> + Send,
 ) -> Tally {
-    let seeds = std::env::var("SEEDS").map_or(default, |range| {
-        let (first, end) = range.split_once("..").expect("a range such as 0..5000");
-        first.parse().unwrap()..end.parse().unwrap()
-    });
+    let seeds = seeds(default);
     let work = move || {
         let (mut tally, mut disagreements) = (Tally::new(), 0);
         let mut programs: Vec<_> = seeds.step_by(stride).map(Program::new).collect();
@@ -95,22 +102,25 @@ fn assertions(program: &Program, runs: &Runs, results: impl Iterator<Item = usiz
     results.map(assertion).collect()
 }
 
-fn parse(program: &Program, text: &str) -> Result<(Unit, Sources), String> {
+fn parse(program: &Program, text: &str) -> Result<(Vec<Unit>, Sources), String> {
     let mut sources = Sources::default();
-    let file = sources.add("random.c", format!("{LIBRARY}{text}"));
+    let mut files = vec![sources.add("random.c", format!("{LIBRARY}{text}"))];
+    let other = program.linked.replace('@', "_");
+    files.extend((!other.is_empty()).then(|| sources.link("other.c", other)));
     let options = read::Options { data_model: program.model, ..Default::default() };
-    let unit = read::parse(&mut sources, file, &options, &|| false);
-    Ok((unit.map_err(|error| format!("{error:?}\n{text}"))?, sources))
+    let parse = |file| read::parse(&mut sources, file, &options, &|| false);
+    let units: Result<_, _> = files.into_iter().map(parse).collect();
+    Ok((units.map_err(|error| format!("{error:?}\n{text}"))?, sources))
 }
 
 /// Runs every case in the interpreter. Gives the native runs less those with undefined arithmetic
 /// that the sanitizer misses, as in `0 * (1 / x)`, which gcc folds first.
 fn interpret(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<Runs, String> {
     let text = program.symbolic("1", &assertions(program, runs, 0..program.results.len()));
-    let (unit, sources) = parse(program, &text)?;
-    let options = frontend::Options { data_model: program.model, property: None };
+    let (units, sources) = parse(program, &text)?;
+    let options = frontend::Options { data_model: program.model, ..Default::default() };
     let inlining = encoder::Options { recursion_depth: 4, ..Default::default() };
-    let cfg = frontend::lower(&unit, &sources, &options, &|| false)
+    let cfg = frontend::lower(&units, &sources, &options, &|| false)
         .and_then(|lowered| encoder::flatten(&lowered, &inlining, &|| false));
     let cfg = cfg.map_err(|error| format!("{error:?}\n{text}"))?;
     let interpreter = Interpreter::new(&cfg, Checks::all());
@@ -161,7 +171,7 @@ fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), Strin
     }
     for (filter, tail, expected) in variants {
         let text = program.symbolic(&(filter + "0"), &tail);
-        let (unit, sources) = parse(program, &text)?;
+        let (units, sources) = parse(program, &text)?;
         let settings = Settings {
             checks: Checks::all(),
             data_model: program.model,
@@ -169,7 +179,7 @@ fn decide(program: &Program, runs: &Runs, tally: &mut Tally) -> Result<(), Strin
             ..Default::default()
         };
         let budget = Budget::new(Instant::now() + Duration::from_secs(60), 1).limited(ALLOWANCE);
-        let analysis = driver::verify(&Input::Program(unit), &sources, &settings, &budget, &());
+        let analysis = driver::verify(&Input::Program(units), &sources, &settings, &budget, &());
         let found = match analysis.verdict {
             Verdict::Safe(_) => "safe",
             Verdict::Unsafe(_) => "unsafe",

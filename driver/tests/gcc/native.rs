@@ -34,6 +34,9 @@ const FLAGS: &[&str] = &[
     "-O0",
     "-pipe",
     "-static",
+    "-msse2",
+    "-mfpmath=sse",
+    "-fcommon",
     "-std=gnu17",
     "-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift-exponent",
     "-fsanitize-undefined-trap-on-error",
@@ -53,9 +56,17 @@ pub(crate) fn run(programs: &[Program]) -> Vec<Runs> {
     let folder = tempfile::tempdir().unwrap();
     let (source, executable) = (folder.path().join("all.c"), folder.path().join("all"));
     std::fs::write(&source, text + "}\n").unwrap();
+    let linked = |own: &Program| own.linked.replace('@', &format!("_{}", own.seed));
+    let other = folder.path().join("other.c");
+    std::fs::write(&other, programs.iter().map(linked).collect::<String>()).unwrap();
     let model = if programs[0].model == DataModel::Ilp32 { "-m32" } else { "-m64" };
-    let gcc =
-        Command::new("gcc").args(FLAGS).arg(model).arg(&source).arg("-o").arg(&executable).output();
+    let gcc = Command::new("gcc")
+        .args(FLAGS)
+        .arg(model)
+        .args([&source, &other])
+        .args(["-lm", "-o"])
+        .arg(&executable)
+        .output();
     let gcc = gcc.expect("gcc is installed");
     assert!(gcc.status.success(), "{}", String::from_utf8_lossy(&gcc.stderr));
 

@@ -1,9 +1,10 @@
 //! Terms as ACSL text.
 
-use engine::{Integer, Linear, Node, Term};
+use engine::{Integer, Linear, Node, Sort, Term};
 use frontend::DataModel;
 
 use super::Obligation;
+use super::floats::{Claim, Side, constant, restate};
 use super::names::Names;
 use super::relations::{Inequality, chains, implication, sides};
 use crate::translate::{quotient, remainder};
@@ -32,12 +33,14 @@ pub(super) struct Printer<'a> {
     names: &'a Names<'a>,
     /// The name of each bound variable, and last that of the index of a sum.
     binders: Vec<(Term, String)>,
+    /// What stands for the claims about floating-point numbers. `None` outside a formula.
+    claims: Option<Vec<(Term, Text)>>,
     fuel: usize,
 }
 
 impl<'a> Printer<'a> {
     pub(super) fn new(names: &'a Names) -> Self {
-        Printer { names, binders: Vec::new(), fuel: MAX_PARTS }
+        Printer { names, binders: Vec::new(), claims: None, fuel: MAX_PARTS }
     }
 
     /// The formula with its bound variables quantified.
@@ -68,6 +71,8 @@ impl<'a> Printer<'a> {
         let own: Vec<_> = own.filter(|read| !read.contains(Term::cell())).collect();
         let all = [&bound[..], &witnesses, &own, &[Term::cell()]].concat();
         self.binders = all.into_iter().zip(fresh).collect();
+        let formula =
+            if formula.sort() == Sort::Bool { self.with_claims(formula) } else { formula };
         let mut text = self.text(formula).0;
         for (quantifier, vars) in [("exists", own), (quantifier, bound), ("exists", witnesses)] {
             let own = self.binders.iter().filter(|binder| vars.contains(&binder.0));
@@ -77,6 +82,38 @@ impl<'a> Printer<'a> {
             }
         }
         text
+    }
+
+    /// The formula with a term for each claim about floating-point numbers. A comparison gets one
+    /// that reads a cell, so that it is what an implication concludes.
+    fn with_claims(&mut self, formula: Term) -> Term {
+        let (names, mut claims) = (self.names, Vec::new());
+        let formula = restate(formula, &|term| names.float_type(term), &mut |claim| {
+            let text = match claim {
+                Claim::IsNan(x) => (format!("\\is_NaN({})", self.text(x).0), Level::Atom),
+                Claim::Compare(x, symbol, Side::Term(y)) => {
+                    self.infix(x, symbol, y, Level::Comparison, Level::Sum)
+                }
+                Claim::Compare(x, symbol, Side::Constant(ty, ordinal)) => (
+                    format!("{} {symbol} {}", self.text(x).0, constant(ty, ordinal)),
+                    Level::Comparison,
+                ),
+            };
+            let term = match claim {
+                Claim::IsNan(_) => Term::var(&text.0, Sort::Bool),
+                _ => Term::var(&text.0, Term::fill(Term::int(0)).sort())
+                    .select(Term::int(0))
+                    .is_zero(),
+            };
+            claims.push((term, text));
+            term
+        });
+        self.claims = Some(claims);
+        formula
+    }
+
+    fn claim(&self, term: Term) -> Option<Text> {
+        self.claims.iter().flatten().find(|own| own.0 == term).map(|own| own.1.clone())
     }
 
     /// The text of a term that binds at least as tightly as `level`.
@@ -94,6 +131,8 @@ impl<'a> Printer<'a> {
         let atom = |text: String| (text, Level::Atom);
         if let Some((_, name)) = self.binders.iter().find(|binder| binder.0 == term) {
             return atom(name.clone());
+        } else if let Some(text) = self.claim(term) {
+            return text;
         }
         match *term.node() {
             Node::Bool(holds) => atom(if holds { TRUE } else { "\\false" }.into()),
@@ -130,7 +169,7 @@ impl<'a> Printer<'a> {
             Node::IsZero(sum) => self.equation(sum, "=="),
             Node::Same(a, b) => self.infix(a, "==", b, Level::Comparison, Level::Sum),
             Node::Not(inner) => match *inner.node() {
-                Node::IsZero(sum) => self.equation(sum, "!="),
+                Node::IsZero(sum) if self.claim(inner).is_none() => self.equation(sum, "!="),
                 _ => atom(format!("!{}", self.at(Level::Atom, inner))),
             },
             Node::And(ref parts) => self.conjunction(parts),
@@ -142,6 +181,9 @@ impl<'a> Printer<'a> {
         let (root, indices) = term.as_read().unwrap_or((term, Vec::new()));
         let indices: Vec<_> = indices.into_iter().map(|index| self.text(index).0).collect();
         let (text, is_difference) = self.names.spell(root, &indices);
+        if self.claims.is_some() && self.names.float_type(term).is_some() {
+            return (format!("ordinal({text})"), Level::Atom);
+        }
         (text, if is_difference { Level::Sum } else { Level::Atom })
     }
 

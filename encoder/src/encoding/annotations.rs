@@ -83,11 +83,7 @@ impl Encoding {
             invariants,
             is_partial,
             assigns: assigns(cfg, own, written, &last),
-            variant: cfg
-                .measures
-                .iter()
-                .find(|own| own.0 == id)
-                .and_then(|own| spelt(self.term(&own.1))),
+            variant: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod acsl;
 mod annotations;
 mod extent;
+mod floats;
 mod names;
 mod relations;
 mod remarks;
@@ -106,8 +107,13 @@ impl Encoding {
 
     /// Whether [`Self::describe`] needs only names that C code at the location could use.
     pub fn is_expressible(&self, pc: Pc, formula: Term) -> bool {
-        let names = Names::at(self, pc);
-        names.localise(formula).vars().iter().all(|&var| !var.is_ground() || names.is_visible(var))
+        Names::at(self, pc).can_state(formula)
+    }
+
+    /// An expression as ACSL at the head of a loop, and whether C code there could say it.
+    pub fn spell(&self, id: Option<LoopId>, value: &Expr) -> (String, bool) {
+        let (names, term) = (Names::at_loop(self, id), self.term(value));
+        (acsl::Printer::new(&names).closed(names.localise(term)), names.can_state(term))
     }
 
     /// The system as an explicit Init, Tr and Bad over `pc`.

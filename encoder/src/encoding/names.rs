@@ -1,11 +1,12 @@
 //! What the variables of a system are called at a loop.
 
-use engine::{Node, Pc, Term};
+use engine::{Node, Pc, Sort, Term};
 use frontend::DataModel;
-use frontend::cfg::{Name, Role, VarId};
+use frontend::cfg::{FloatType, IntType, LoopId, Name, Role, VarId};
 use rustc_hash::FxHashMap;
 
 use super::Encoding;
+use super::floats::restate;
 use crate::procedure::RESULT;
 
 pub(super) struct Names<'a> {
@@ -24,8 +25,15 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn at(encoding: &'a Encoding, pc: Pc) -> Names<'a> {
+        Names {
+            is_exit: encoding.exits.contains(&pc),
+            ..Names::at_loop(encoding, encoding.loop_at(pc))
+        }
+    }
+
+    pub(super) fn at_loop(encoding: &'a Encoding, id: Option<LoopId>) -> Names<'a> {
         let cfg = &encoding.cfg;
-        let own = encoding.loop_at(pc).map(|id| &cfg.loops[id]);
+        let own = id.map(|id| &cfg.loops[id]);
         let mut visible = cfg.visible(own.and_then(|own| own.scope));
         visible.retain(|&(var, _)| match cfg.vars[var].role {
             Role::Value | Role::Offset { .. } | Role::Length => true,
@@ -38,13 +46,7 @@ impl<'a> Names<'a> {
         let scope =
             std::iter::successors(own.and_then(|own| own.scope), |&id| cfg.bindings[id].previous);
         let identifiers = scope.map(|id| cfg.bindings[id].identifier.as_str()).collect();
-        Names {
-            encoding,
-            by_term: by_term.collect(),
-            visible,
-            identifiers,
-            is_exit: encoding.exits.contains(&pc),
-        }
+        Names { encoding, by_term: by_term.collect(), visible, identifiers, is_exit: false }
     }
 
     /// Whether C code at the loop can speak of the variable.
@@ -63,6 +65,25 @@ impl<'a> Names<'a> {
             }
             _ => false,
         }
+    }
+
+    /// The type of a variable or a cell that holds a floating-point number.
+    pub(super) fn float_type(&self, term: Term) -> Option<FloatType> {
+        let root = term.as_read().map_or(term, |own| own.0);
+        let var = self.encoding.symbols.var(*self.encoding.olds.get(&root).unwrap_or(&root))?;
+        if let IntType::Float(ty) = self.encoding.cfg.vars[var].ty { Some(ty) } else { None }
+    }
+
+    /// Whether C code at the loop can say what a formula does.
+    pub(super) fn can_state(&self, formula: Term) -> bool {
+        let formula = self.localise(formula);
+        let mut claims = (0..).map(|number| Term::var(&format!("claim!{number}"), Sort::Bool));
+        let rest = restate(formula, &|own| self.float_type(own), &mut |_| {
+            claims.next().unwrap_or(formula)
+        });
+        formula.vars().iter().all(|&var| !var.is_ground() || self.is_visible(var))
+            && (formula.sort() != Sort::Bool
+                || rest.vars().iter().all(|&var| self.float_type(var).is_none()))
     }
 
     /// Whether the variable is spoken of with an `\exists`.

@@ -1,5 +1,7 @@
 //! The steps from a program to its system, which a certificate cannot check.
 
+use frontend::cfg::IntType;
+
 use super::Encoding;
 
 impl Encoding {
@@ -10,6 +12,10 @@ impl Encoding {
             (true, "the translation of C to these transitions, with calls inlined"),
             (true, "interval analysis, copy propagation and slicing, which simplified them"),
             (self.cfg.is_unrolled, "the unrolling of loops, and the values computed on the way"),
+            (
+                self.cfg.vars.values().any(|var| matches!(var.ty, IntType::Float(_))),
+                "the laws of floating-point operations, on the ordinals of their operands",
+            ),
             (self.cfg.is_summarised, "the translation of recursive functions to procedures"),
             (
                 self.witnesses.has_prophecy,

@@ -43,8 +43,8 @@ pub fn plan(program: &Program, wanted: Option<&str>, is_modular: bool) -> Option
     let is_modular = is_modular || program.functions.values().any(is_specified);
     let is_due = |own: &Function| match wanted {
         Some(name) => own.is_users && own.name == name || is_lemma(own) && own.is_used,
-        None if is_modular => is_specified(own) || own.is_users && is_local(own),
-        None => own.is_users && is_local(own) && !own.is_used,
+        None if is_modular => is_specified(own) || own.is_users && is_local(program, own),
+        None => own.is_users && is_local(program, own) && !own.is_used,
     };
     let entries: Vec<_> =
         in_order(program, is_due).into_iter().map(|own| Entry::of(own.1)).collect();
@@ -64,7 +64,7 @@ pub fn choose(program: &Program, wanted: Option<&str>) -> Result<FunctionId, Dia
     if candidates.is_empty() {
         return Err(Diagnostic::new("the file defines no function to verify"));
     }
-    candidates.retain(|(_, own)| is_local(own) && (wanted.is_some() || !own.is_used));
+    candidates.retain(|(_, own)| is_local(program, own) && (wanted.is_some() || !own.is_used));
     if wanted.is_none() && candidates.iter().any(|own| has_contract(own.1)) {
         candidates.retain(|own| has_contract(own.1));
     }
@@ -90,9 +90,9 @@ fn in_order(program: &Program, test: impl Fn(&Function) -> bool) -> Vec<(Functio
     functions
 }
 
-/// Whether it is defined in the file itself, and not in a header.
-fn is_local(function: &Function) -> bool {
-    function.span.file == Default::default()
+/// Whether it is defined in one of the files themselves, and not in a header.
+fn is_local(program: &Program, function: &Function) -> bool {
+    program.files.contains(&function.span.file)
 }
 
 fn has_contract(function: &Function) -> bool {

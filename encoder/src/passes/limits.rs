@@ -33,3 +33,6 @@ pub(crate) const TIDY_ROUNDS: usize = 8;
 pub(crate) const NAMING_DEPTH: usize = 2;
 /// Where functions are shared, one with no more steps than this, its calls included, is still inlined.
 pub(crate) const SHARED_STEPS: usize = 100;
+
+/// The largest union whose members share their bits.
+pub(crate) const PUNNED_BYTES: i128 = 64;

@@ -3,22 +3,19 @@
 //! 1. `inline` puts a copy of each function at its calls.
 //! 2. `resolve` finds what each pointer can point to, and turns objects into integer maps.
 //! 3. `tidy` removes the bookkeeping that turned out not to be needed.
-//! 4. `measures` guesses a variant for each loop that must end and has none.
 //!
 //! That is the graph which the interpreter runs. `prepare` then simplifies it for translation.
 
 mod entries;
 mod inline;
 mod limits;
-mod measures;
 pub(crate) mod prepare;
 mod resolve;
 mod tidy;
 
-use frontend::cfg::Cfg;
+use frontend::cfg::{Cfg, Checks};
 use frontend::graph::Program;
 use frontend::{Property, Result, Span};
-use rustc_hash::FxHashMap;
 
 pub use entries::{Entry, Plan, choose, plan};
 
@@ -42,8 +39,8 @@ pub struct Options {
     pub calls: Calls,
     /// Each by the span of its name.
     pub proved_lemmas: Vec<Span>,
-    /// How many guesses of a variant have failed, for the loop at each span.
-    pub refuted_measures: FxHashMap<Span, usize>,
+    /// Those that the program was lowered for.
+    pub checks: Checks,
 }
 
 /// What becomes of a call of a function that has both a body and a contract.
@@ -57,10 +54,8 @@ pub enum Calls {
 /// Builds the graph of everything that the entry function reaches. `stop` is polled throughout.
 pub fn flatten(program: &Program, options: &Options, stop: &dyn Fn() -> bool) -> Result<Cfg> {
     let inlined = inline::inline(program, options, stop)?;
-    let demands = inlined.demands.clone();
     let mut cfg = resolve::resolve(inlined, options, stop)?;
     crate::procedure::leave_results_open(&mut cfg);
     tidy::tidy(&mut cfg, stop)?;
-    measures::add_measures(&mut cfg, &demands, &options.refuted_measures);
     Ok(cfg)
 }

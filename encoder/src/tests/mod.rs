@@ -23,7 +23,9 @@ impl Snippet {
         let mut sources = Sources::default();
         let file = sources.add("test.c", text);
         let unit = read::parse(&mut sources, file, &Default::default(), &|| false).unwrap();
-        let program = frontend::lower(&unit, &sources, &Default::default(), &|| false).unwrap();
+        let program =
+            frontend::lower(std::slice::from_ref(&unit), &sources, &Default::default(), &|| false)
+                .unwrap();
         let cfg = flatten(&program, &Options::default(), &|| false).unwrap();
         Snippet(Arc::new(Prepared::new(cfg, &budget()).unwrap()))
     }

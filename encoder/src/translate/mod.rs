@@ -4,6 +4,7 @@
 //! procedure has a location for its head and one for its exit, which transitions call.
 
 mod expression;
+mod floats;
 mod folds;
 mod formula;
 mod integers;

@@ -7,6 +7,7 @@ use engine::{Sort, Term};
 use frontend::cfg::ArithOp;
 use rustc_hash::FxHashMap;
 
+use super::floats::Floats;
 use super::formula::Definitions;
 use crate::tuning::MAX_BIT_OPERANDS;
 
@@ -20,6 +21,7 @@ pub(crate) struct Opaque {
     /// Whether a function with laws about its bits stands for an operation, and not an input.
     pub(super) has_laws: bool,
     pub(super) quantifiers: Definitions,
+    pub(super) floats: Floats,
 }
 
 impl Opaque {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use engine::{Call, Node, Term};
 
-use crate::tuning::CONTEXT_LINKS;
+use crate::tuning::{CONTEXT_LINKS, FLOAT_LINKS};
 
 /// A path condition: a link and all those before it. A parent is less than its children.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,6 +114,18 @@ impl Paths {
                 .find(|&holds| entails(fact, if holds { literal } else { negation }))
         };
         facts.find_map(verdict).map_or(literal, Term::bool)
+    }
+
+    /// The constants that the path compares a term with from below and from above, if it has both.
+    pub(super) fn limits(&self, path: Path, term: Term) -> Option<(i128, i128)> {
+        let links = std::iter::successors(self.link(path), |link| self.link(link.parent));
+        let (mut low, mut high) = (None, None::<i128>);
+        for fact in links.take(FLOAT_LINKS).flat_map(|link| link.condition.conjuncts()) {
+            let &Node::AtMostZero(sum) = fact.node() else { continue };
+            low = low.max((sum + term).as_int());
+            high = (term - sum).as_int().into_iter().chain(high).min();
+        }
+        low.zip(high)
     }
 
     /// Whether `path` goes on from `prefix`, by a few links at most.

@@ -44,7 +44,7 @@ impl Goals {
     pub fn is_settled_by(&self, outcome: &Outcome) -> bool {
         match *outcome {
             Outcome::Failed(check) | Outcome::Cut(check) => self.contains(check),
-            Outcome::Unmodelled { .. } => self.seeks_cutoffs,
+            Outcome::Unmodelled { check, .. } => self.seeks_cutoffs && self.contains(check),
             _ => false,
         }
     }

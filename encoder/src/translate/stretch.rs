@@ -11,6 +11,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use super::expression::{Context, Detail, Translator};
+use super::floats::Limits;
 use super::integers::fits;
 use super::opaque::Opaque;
 use super::paths::{Path, Paths};
@@ -53,6 +54,10 @@ impl Context for State<'_> {
 
     fn simplify(&self, formula: Term) -> Term {
         self.paths.simplify(self.path, formula)
+    }
+
+    fn limits(&self, term: Term) -> Option<Limits> {
+        self.paths.limits(self.path, term)
     }
 
     fn is_loop_free(&self) -> bool {
@@ -313,7 +318,7 @@ impl<'a> Stretch<'a> {
             _ if value.sort().is_array() => Term::bool(true),
             _ if self.task.precision.ranges => fits(value, ty),
             IntType::Unsigned(17..) => value.at_least(Term::int(0)),
-            IntType::Signed(17..) => Term::bool(true),
+            IntType::Signed(17..) | IntType::Float(_) => Term::bool(true),
             _ => fits(value, ty),
         }
     }

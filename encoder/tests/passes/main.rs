@@ -15,8 +15,8 @@ const RUNS: usize = 60;
 const STEPS: u64 = 100_000;
 
 fn flatten(unit: &read::Unit, sources: &Sources, data_model: DataModel) -> Result<Cfg, Error> {
-    let options = frontend::Options { data_model, property: None };
-    let program = frontend::lower(unit, sources, &options, &|| false)?;
+    let options = frontend::Options { data_model, ..Default::default() };
+    let program = frontend::lower(std::slice::from_ref(unit), sources, &options, &|| false)?;
     let options = encoder::Options { recursion_depth: 3, ..Default::default() };
     encoder::flatten(&program, &options, &|| false)
 }
@@ -43,7 +43,9 @@ fn lower_modularly(text: &str) -> Vec<(Cfg, Sources)> {
         let mut sources = Sources::default();
         let file = sources.add("test.c", text);
         let unit = read::parse(&mut sources, file, &Default::default(), &|| false);
-        let lower = |unit| frontend::lower(&unit, &sources, &Default::default(), &|| false);
+        let lower = |unit| {
+            frontend::lower(std::slice::from_ref(&unit), &sources, &Default::default(), &|| false)
+        };
         let graphs = match unit.map_err(Error::Refused).and_then(lower) {
             Ok(program) => {
                 let entries =

@@ -24,6 +24,8 @@ impl Parser<'_, '_> {
             "{" => self.set(start)?,
             "\\true" => Kind::Int(1),
             "\\false" => Kind::Int(0),
+            "\\plus_infinity" => Kind::Real(f64::INFINITY),
+            "\\minus_infinity" => Kind::Real(f64::NEG_INFINITY),
             "\\result" => Kind::Result,
             "\\null" => Kind::Null,
             _ if text.starts_with('\\') => return self.builtin(&text[1..], start),
@@ -33,16 +35,8 @@ impl Parser<'_, '_> {
                 self.expect(")").map(|()| Kind::SizeOf(ty))?
             }
             _ if is_name => self.name(text)?,
-            _ if self.peek(0) == "." => {
-                self.take();
-                if self.peek(0).starts_with(|first: char| first.is_ascii_digit()) {
-                    self.take();
-                }
-                let error =
-                    Diagnostic::at(start.to(self.previous), "real numbers are not supported");
-                Kind::Refused(
-                    error.note("multiply both sides by a number that leaves only integers"),
-                )
+            _ if literal(text).is_none() && real(text).is_some() => {
+                Kind::Real(real(text).unwrap_or(0.0))
             }
             _ => Kind::Int(literal(text).ok_or_else(|| {
                 Diagnostic::at(start, format!("`{text}` is not an integer that can be read"))
@@ -130,6 +124,19 @@ impl Parser<'_, '_> {
                 let [a, b] = self.exactly(start)?;
                 return self.extreme(name == "max", a, b, start);
             }
+            "is_NaN" => {
+                let [value] = self.exactly(start)?;
+                Kind::Compare(CompareOp::Ne, value.clone(), value)
+            }
+            "is_finite" => {
+                let [value] = self.exactly(start)?;
+                let [above, below] =
+                    [(CompareOp::Gt, -1.0), (CompareOp::Lt, 1.0)].map(|(op, sign)| {
+                        let limit = tree(Kind::Real(sign * f64::INFINITY), start)?;
+                        self.node(Kind::Compare(op, value.clone(), limit), start)
+                    });
+                Kind::And(above?, below?)
+            }
             "abs" => {
                 let [value] = self.exactly(start)?;
                 let opposite = Kind::Arith(ArithOp::Sub, tree(Kind::Int(0), start)?, value.clone());
@@ -190,6 +197,15 @@ impl Parser<'_, '_> {
 /// The same tree with its parentheses, so that carets never stop inside a pair of them.
 fn widened(inner: Tree, span: Span) -> Tree {
     Tree::try_unwrap(inner).map_or_else(|shared| shared, |own| Expr { span, ..own }.into())
+}
+
+/// The value of a floating-point constant, as in C.
+fn real(text: &str) -> Option<f64> {
+    match text.strip_suffix(['f', 'F']) {
+        _ if !text.contains(['.', 'e', 'E']) => None,
+        Some(digits) => digits.parse::<f32>().ok().map(f64::from),
+        None => text.parse().ok(),
+    }
 }
 
 /// The value of an integer or a character constant.

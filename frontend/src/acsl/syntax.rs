@@ -24,6 +24,7 @@ pub(crate) type Tree = Rc<Expr>;
 #[derive(Debug)]
 pub(crate) enum Kind {
     Int(i128),
+    Real(f64),
     Name(String),
     Result,
     Null,
@@ -181,7 +182,7 @@ impl Kind {
     pub(crate) fn children(&self) -> Vec<&Tree> {
         use Kind::*;
         match self {
-            Int(_) | Name(_) | Result | Null | Open | SizeOf(_) | Refused(_) => vec![],
+            Int(_) | Real(_) | Name(_) | Result | Null | Open | SizeOf(_) | Refused(_) => vec![],
             Set(all) | Apply(Call { arguments: all, .. }) => all.iter().collect(),
             Not(a)
             | Deref(a)

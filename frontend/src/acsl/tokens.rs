@@ -55,6 +55,7 @@ pub(super) fn lex(text: &str, origin: Span) -> impl Iterator<Item = Token<'_>> {
 fn token_length(text: &str) -> Option<usize> {
     let is_inner = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     Some(match text.as_bytes() {
+        _ if real_length(text).is_some() => return real_length(text),
         [first, rest @ ..] if is_inner(first) || *first == b'\\' => {
             1 + rest.iter().take_while(|byte| is_inner(byte)).count()
         }
@@ -70,6 +71,19 @@ fn token_length(text: &str) -> Option<usize> {
             None => text.chars().next()?.len_utf8(),
         },
     })
+}
+
+/// The length of a decimal number with a point or an exponent.
+fn real_length(text: &str) -> Option<usize> {
+    let after_digits = |at: usize| at + text[at..].bytes().take_while(u8::is_ascii_digit).count();
+    let whole = Some(after_digits(0)).filter(|&length| length > 0)?;
+    let has_point = text[whole..].starts_with('.') && !text[whole..].starts_with("..");
+    let mut end = if has_point { after_digits(whole + 1) } else { whole };
+    if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
+        let start = end + 1 + usize::from(exponent.starts_with(['+', '-']));
+        end = Some(after_digits(start)).filter(|&after| after > start).unwrap_or(end);
+    }
+    (end > whole).then(|| end + usize::from(text[end..].starts_with(['f', 'F'])))
 }
 
 /// Expands the macros that are in force at one annotation.

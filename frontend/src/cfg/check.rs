@@ -1,6 +1,6 @@
 //! Checks: what can go wrong, and how to say so.
 
-use super::{Expr, Site};
+use super::{Expr, IntType, Site};
 
 /// A condition that must hold whenever a run gets to it.
 #[derive(Clone, Debug)]
@@ -19,6 +19,10 @@ pub enum CheckKind {
     DivByZero,
     Shift,
     Overflow,
+    /// These three have checks only in a graph that was made for them.
+    Uninitialised,
+    Leak,
+    Termination,
     /// A call that was not inlined. If a run gets here, the graph says nothing of what follows.
     RecursionCut,
     /// A construct that is not modelled. If a run fails here, the program must be refused.
@@ -26,9 +30,11 @@ pub enum CheckKind {
 }
 
 impl CheckKind {
-    /// The kinds that a user can ask for.
-    pub const SELECTABLE: [CheckKind; 6] =
-        [Self::Assert, Self::Bounds, Self::Pointer, Self::DivByZero, Self::Shift, Self::Overflow];
+    /// The kinds that a user can ask for. `all` means the first six.
+    pub const SELECTABLE: [CheckKind; 9] = {
+        use CheckKind::*;
+        [Assert, Bounds, Pointer, DivByZero, Shift, Overflow, Uninitialised, Leak, Termination]
+    };
 
     /// The name in `--check` and in reports.
     pub fn name(self) -> &'static str {
@@ -39,6 +45,9 @@ impl CheckKind {
             Self::DivByZero => "div-by-zero",
             Self::Shift => "shift",
             Self::Overflow => "overflow",
+            Self::Uninitialised => "uninitialised",
+            Self::Leak => "leak",
+            Self::Termination => "termination",
             Self::RecursionCut => "recursion",
             Self::Unmodelled => "unmodelled",
         }
@@ -52,11 +61,19 @@ impl CheckKind {
 
 /// The kinds of check that the user asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Checks(u8);
+pub struct Checks(u16);
 
 impl Checks {
     pub fn all() -> Self {
-        CheckKind::SELECTABLE.into_iter().collect()
+        CheckKind::SELECTABLE.into_iter().filter(|&kind| kind <= CheckKind::Overflow).collect()
+    }
+
+    pub fn with(self, kind: CheckKind) -> Self {
+        Self(self.0 | 1 << kind as u8)
+    }
+
+    pub fn without(self, kind: CheckKind) -> Self {
+        Self(self.0 & !(1 << kind as u8))
     }
 
     pub fn contains(self, kind: CheckKind) -> bool {
@@ -72,7 +89,7 @@ impl Checks {
 impl Default for Checks {
     /// All but overflow.
     fn default() -> Self {
-        CheckKind::SELECTABLE.into_iter().filter(|&kind| kind != CheckKind::Overflow).collect()
+        CheckKind::SELECTABLE.into_iter().filter(|&kind| kind < CheckKind::Overflow).collect()
     }
 }
 
@@ -89,13 +106,15 @@ pub struct Explanation<E = Expr> {
     /// [`CheckKind::Unmodelled`] it names the construct, and has no values.
     pub template: String,
     pub values: Vec<E>,
+    /// That of the values, where their form may not show that they are floating-point numbers.
+    pub ty: Option<IntType>,
     /// The source variables that the blamed expression mentions.
     pub mentions: Vec<(String, E)>,
 }
 
 impl<E> Explanation<E> {
     pub fn new(template: impl Into<String>, values: impl Into<Vec<E>>) -> Self {
-        Self { template: template.into(), values: values.into(), mentions: Vec::new() }
+        Self { template: template.into(), values: values.into(), ty: None, mentions: Vec::new() }
     }
 
     pub fn exprs(&self) -> impl Iterator<Item = &E> {
@@ -106,20 +125,24 @@ impl<E> Explanation<E> {
         Explanation {
             template: self.template.clone(),
             values: self.values.iter().map(&mut convert).collect(),
+            ty: self.ty,
             mentions: self.mentions.iter().map(|(name, e)| (name.clone(), convert(e))).collect(),
         }
     }
 
     /// The whole phrase, such as `2 <= 1 is false, with k = 0 and best = 2`. `value` gives `None`
     /// for what the run has not determined.
-    pub fn render(&self, mut value: impl FnMut(&E) -> Option<i128>) -> String {
+    pub fn render(&self, mut value: impl FnMut(&E) -> Option<(IntType, i128)>) -> String {
         let mut pieces = self.template.split("{}");
         let mut text = pieces.next().unwrap_or_default().to_owned();
         for (expr, piece) in self.values.iter().zip(pieces) {
-            text += &value(expr).map_or("?".to_owned(), |value| value.to_string());
+            text +=
+                &value(expr).map_or("?".into(), |(ty, value)| self.ty.unwrap_or(ty).spell(value));
             text += piece;
         }
-        let known = |(name, expr): &(String, E)| Some(format!("{name} = {}", value(expr)?));
+        let known = |(name, expr): &(String, E)| {
+            value(expr).map(|(ty, value)| format!("{name} = {}", ty.spell(value)))
+        };
         let mentions: Vec<_> = self.mentions.iter().filter_map(known).collect();
         match mentions.as_slice() {
             [] => text,

@@ -72,6 +72,7 @@ impl Printer<'_> {
                     InputKind::Global => "global",
                     InputKind::Overlap | InputKind::Alias(_) => "overlap",
                     InputKind::Uninitialised => "uninitialised",
+                    InputKind::Unspecified => "unspecified",
                     InputKind::Quantified => "quantified",
                     InputKind::Call(..) => "call",
                     InputKind::Unmodelled(what) => what,
@@ -109,6 +110,11 @@ impl Printer<'_> {
                 format!("{}({})", type_name(*ty), infix(a, op.symbol(), b))
             }
             Expr::Arith(op, _, a, b) => infix(a, op.symbol(), b),
+            Expr::Float(op, ty, a, b) => {
+                let operands = [a, b].map(|own| self.expr(own));
+                let operands = operands[..1 + usize::from(op.is_binary())].join(", ");
+                format!("{}_{}({operands})", ty.name(), format!("{op:?}").to_lowercase())
+            }
             Expr::Convert { to, value, .. } => format!("{}({})", type_name(*to), self.expr(value)),
             Expr::Fits(ty, value) => format!("fits_{}({})", type_name(*ty), self.expr(value)),
             Expr::Compare(op, a, b) => infix(a, op.symbol(), b),
@@ -142,6 +148,7 @@ fn type_name(ty: IntType) -> String {
     match ty {
         IntType::Signed(bits) => format!("i{bits}"),
         IntType::Unsigned(bits) => format!("u{bits}"),
+        IntType::Float(ty) => ty.name().to_owned(),
         IntType::Math => "integer".to_owned(),
     }
 }

@@ -18,7 +18,8 @@ mod names;
 pub use check::{Check, CheckKind, Checks, Explanation};
 pub use clause::{Clause, ClauseKind};
 pub use expr::{
-    Application, ArithOp, Binder, Cell, CompareOp, Definition, Expr, Fold, FoldOp, IntType, Range,
+    Application, ArithOp, Binder, Cell, CompareOp, Definition, Expr, FloatOp, FloatType, Fold,
+    FoldOp, IntType, Range,
 };
 pub use names::{Binding, Name, Role, Step, Var};
 pub use petgraph::graph::{EdgeIndex as EdgeId, NodeIndex as NodeId};
@@ -75,12 +76,22 @@ pub struct Cfg {
     pub is_summarised: bool,
     /// The calls of functions with a body that are known only by their contracts.
     pub promises: Vec<CallId>,
-    /// The variants that were guessed for loops which must end. Their checks lie at the loops.
-    pub measures: Vec<(LoopId, Expr)>,
-    /// A loop or a call that must end, and that no check shows to.
+    /// The calls that a `terminates` clause says must end.
+    pub demands: Vec<Demand>,
+    /// A call that is known by its contract, and that nothing shows to end.
     pub endless: Option<Span>,
     /// Whether loops were unrolled after lowering.
     pub is_unrolled: bool,
+}
+
+/// A call that has to end, or the entry function.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    pub call: Option<CallId>,
+    /// The `terminates` clause that says so.
+    pub clause: Span,
+    /// Whether it says so of this function and under no condition.
+    pub is_certain: bool,
 }
 
 /// An action and where it comes from.
@@ -220,6 +231,8 @@ pub enum InputKind {
     Alias(String),
     /// An uninitialised variable or a fresh heap cell.
     Uninitialised,
+    /// What a floating-point number becomes in an integer type that cannot hold it.
+    Unspecified,
     /// A value to try for a quantified variable; see [`Binder::candidate`].
     Quantified,
     /// Marks a place in a call of the procedure that was copied for this call.
@@ -309,6 +322,17 @@ impl Cfg {
             Action::Check(check, _) => self.checks[check].kind == CheckKind::RecursionCut,
             _ => false,
         })
+    }
+
+    /// Whether a harness can make an input function return a value of this type.
+    pub(crate) fn can_return(&self, function: &str, ty: IntType, value: i128) -> bool {
+        let is_declared =
+            || !self.externals.iter().any(|own| own.name == function && !own.is_declared);
+        match ty {
+            IntType::Float(_) => is_declared(),
+            _ if ty.bits() <= Some(32) || i32::try_from(value).is_ok() => true,
+            _ => is_declared() && (!ty.is_wide() || i64::try_from(value).is_ok()),
+        }
     }
 
     /// The calls in progress, innermost first.

@@ -7,7 +7,8 @@ mod state;
 use petgraph::visit::EdgeRef;
 
 use crate::cfg::{
-    Action, Cfg, CheckId, CheckKind, Checks, Edge, EdgeId, Expr, InputId, InputKind, NodeId,
+    Action, Cfg, CheckId, CheckKind, Checks, Edge, EdgeId, Expr, InputId, InputKind, IntType,
+    NodeId,
 };
 use crate::{Span, Table};
 pub use state::State;
@@ -79,8 +80,8 @@ pub enum Outcome {
     /// The run reached a call that was not inlined.
     Cut(CheckId),
     /// The run reached a construct that is not modelled, or failed at a check that such a value
-    /// can bear on. `what` names the construct, as in "floating-point arithmetic".
-    Unmodelled { span: Span, what: String },
+    /// can bear on. `what` names the construct, as in "a thread".
+    Unmodelled { check: CheckId, span: Span, what: String },
     /// The step limit was reached, the observer asked to stop, a value outgrew 128 bits, or an
     /// assumption could not be evaluated.
     Stopped,
@@ -102,7 +103,11 @@ pub struct Run {
 impl Run {
     /// Why the check at which the run ended does not hold: `index 5 is outside a[0..4]`.
     pub fn explain(&self, cfg: &Cfg, check: CheckId) -> String {
-        cfg.checks[check].explanation.render(|expr| self.state.peek(expr))
+        cfg.checks[check].explanation.render(|expr| {
+            let ty =
+                if let Expr::Read(cell) = expr { cfg.vars[cell.var].ty } else { IntType::Math };
+            Some((ty, self.state.peek(expr)?))
+        })
     }
 }
 
@@ -193,16 +198,20 @@ impl<'a> Interpreter<'a> {
         Run { outcome, steps, node, uninitialised, state }
     }
 
-    fn failure(&self, id: CheckId, unmodelled: Option<Outcome>) -> Outcome {
+    fn failure(&self, id: CheckId, unmodelled: Option<(Span, String)>) -> Outcome {
         let check = &self.cfg.checks[id];
         match check.kind {
             CheckKind::RecursionCut => Outcome::Cut(id),
             CheckKind::Unmodelled => Outcome::Unmodelled {
+                check: id,
                 span: check.site.span,
                 what: check.explanation.template.clone(),
             },
             kind if self.checks.contains(kind) => {
-                unmodelled.filter(|_| self.is_influenced[id]).unwrap_or(Outcome::Failed(id))
+                match unmodelled.filter(|_| self.is_influenced[id]) {
+                    Some((span, what)) => Outcome::Unmodelled { check: id, span, what },
+                    None => Outcome::Failed(id),
+                }
             }
             _ => Outcome::Undefined(id),
         }
@@ -219,8 +228,8 @@ struct Machine<'a, O> {
     /// A stack of the indices of the cells being accessed.
     indices: Vec<i128>,
     uninitialised: Option<InputId>,
-    /// What a failure amounts to, once a value that is not modelled has been read.
-    unmodelled: Option<Outcome>,
+    /// The first value read that is not modelled: its place, and the construct.
+    unmodelled: Option<(Span, String)>,
     /// The values of the bound variables in scope, outermost first.
     enclosing: Vec<i128>,
     /// The recursive functions being evaluated, outermost first.
@@ -304,6 +313,7 @@ impl<O: Observer> Machine<'_, O> {
                 self.must_stop |= result.is_none() && op.can_grow(*ty);
                 result.unwrap_or(0)
             }
+            Expr::Float(op, ty, a, b) => op.apply(*ty, self.operand(a), self.operand(b)),
             Expr::Convert { to, value, .. } => to.wrap(self.operand(value)),
             Expr::Fits(ty, value) => ty.contains(self.operand(value)).into(),
             Expr::Compare(op, a, b) => op.holds(self.operand(a), self.operand(b)).into(),
@@ -352,6 +362,7 @@ impl<O: Observer> Machine<'_, O> {
         let input = &self.cfg.inputs[id];
         match &input.kind {
             InputKind::Uninitialised
+            | InputKind::Unspecified
             | InputKind::ExternalWrite { .. }
             | InputKind::Extern
             | InputKind::Global
@@ -362,8 +373,7 @@ impl<O: Observer> Machine<'_, O> {
                 self.uninitialised.get_or_insert(id);
             }
             InputKind::Unmodelled(what) => {
-                let refusal = || Outcome::Unmodelled { span: input.span, what: what.clone() };
-                self.unmodelled.get_or_insert_with(refusal);
+                self.unmodelled.get_or_insert_with(|| (input.span, what.clone()));
             }
             _ => {}
         }
@@ -371,9 +381,7 @@ impl<O: Observer> Machine<'_, O> {
         let value = input.ty.wrap(self.inputs.value(request));
         self.observer.input(request, value);
         if let InputKind::Nondet { function } = &input.kind
-            && input.ty.bits() > Some(32)
-            && i32::try_from(value).is_err()
-            && self.cfg.externals.iter().any(|own| own.name == *function && !own.is_declared)
+            && !self.cfg.can_return(function, input.ty, value)
         {
             self.uninitialised.get_or_insert(id);
         }
@@ -386,6 +394,7 @@ fn is_lazy(kind: &InputKind) -> bool {
     matches!(
         kind,
         InputKind::Uninitialised
+            | InputKind::Unspecified
             | InputKind::ExternalWrite { .. }
             | InputKind::Extern
             | InputKind::Unmodelled(_)

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::cfg::{ArithOp, CheckKind, CompareOp, Explanation, InputKind, IntType};
-use crate::graph::{Action, Op};
+use crate::graph::{Action, Op, Reach};
 use crate::typed::{Atom, Body, Builtin, Cells, Expr, FunctionId, Kind, Place, Term, Type, Value};
 use crate::{Diagnostic, Result, Span, refuse};
 
@@ -37,6 +37,8 @@ impl Lowerer<'_> {
             (Builtin::Format(format), _) => return self.format(arguments, format, span),
             (Builtin::Parse, _) => return self.parse(arguments, span),
             (Builtin::Print(format), _) => self.print(arguments, Some(format))?,
+            // It is given bytes, and no string.
+            (Builtin::Output, _) if name == "fwrite" => _ = self.arguments(arguments)?,
             (Builtin::Output, _) => self.print(arguments, None)?,
             _ => return Ok(None),
         }
@@ -55,10 +57,13 @@ impl Lowerer<'_> {
         let holds = match &argument.unconverted().kind {
             Kind::Compare(op, a, b) => {
                 let (a, b) = self.operands(a, b)?;
-                if let (Value::Int(a, _), Value::Int(b, _)) = (&a, &b) {
+                if let (Value::Int(a, _), Value::Int(b, _))
+                | (Value::Float(a, _), Value::Float(b, _)) = (&a, &b)
+                {
                     let template = format!("{{}} {} {{}} is false", op.symbol());
                     explanation = Explanation::new(template, [a.clone(), b.clone()]);
                 }
+                explanation.ty = a.ty().number();
                 self.comparison(*op, a, b, argument.span)
             }
             _ => {
@@ -109,6 +114,8 @@ impl Lowerer<'_> {
                 self.emit(Op::Check(CheckKind::Assert, false.into(), explanation), span);
             }
             Builtin::Exit => {
+                let aborts = name == "abort" || Builtin::named(&name) == Some(Builtin::Error);
+                self.audit(aborts, span);
                 if name != "abort" {
                     self.act(Action::Exit, span);
                 }
@@ -138,6 +145,23 @@ impl Lowerer<'_> {
                 let holds = Term::Read(Atom::Valid { cells: cells.into(), writes, instant: None });
                 self.emit(Op::Inspect { formula: holds.clone(), is_assumed: false }, span);
                 return Ok(self.snapshot(Value::int(holds), span));
+            }
+            Builtin::Havoc => {
+                arguments.truncate(1);
+                let [target] = self.exactly(function, arguments, span)?;
+                let pointer = self.pointer_argument(&target, span)?;
+                let kind = InputKind::ExternalWrite { function: name };
+                self.emit(Op::Clobber { pointer, reach: Reach::Target, kind }, span);
+            }
+            Builtin::Exact(op) => {
+                if let [Value::Float(operand, ty)] = self.exactly(function, arguments, span)? {
+                    return Ok(Value::Float(operand.mapped(op, ty), ty));
+                }
+            }
+            Builtin::Inexact => {
+                self.disturb_errno(span);
+                let kind = InputKind::Unmodelled("the exact result of this function".into());
+                return Ok(self.input(returns, kind, span));
             }
             Builtin::Divide => return self.divide(function, arguments, span),
             Builtin::Rand => {
@@ -204,10 +228,23 @@ impl Lowerer<'_> {
         Ok(self.contents(result))
     }
 
+    /// Looks for leaks where the program ends. Only SV-COMP minds those of one that `aborts`.
+    fn audit(&mut self, aborts: bool, span: Span) {
+        if self.options.checks.contains(CheckKind::Leak)
+            && (!aborts || self.options.property.is_some())
+        {
+            self.emit(Op::Audit(None), span);
+        }
+    }
+
     fn claim(&mut self, builtin: Builtin, holds: Term, span: Span) {
         match builtin {
             Builtin::Assume => self.emit(Op::Assume(holds), span),
-            Builtin::Require => _ = self.fork(holds, span),
+            Builtin::Require => {
+                let goes_on = self.fork(holds.negated(), span);
+                self.audit(true, span);
+                self.at = goes_on;
+            }
             _ => {
                 let explanation = Explanation::new("the condition is false", []);
                 self.emit(Op::Check(CheckKind::Assert, holds, explanation), span);

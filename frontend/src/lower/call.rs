@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::cfg::{CheckKind, CompareOp, Explanation, InputKind};
-use crate::graph::{Action, Call, Source};
+use crate::graph::{Action, Call, Mode, Op, Source};
 use crate::typed::{Body, Expr, FunctionId, Kind, Pointer, Type, Value};
 use crate::{Result, Span, refuse};
 
@@ -25,6 +25,10 @@ impl Lowerer<'_> {
                 self.invoke(function, arguments, span)?
             }
         };
+        if is_wanted && self.options.checks.contains(CheckKind::Uninitialised) {
+            let access = result.source().map(|own| Op::Access(own.clone(), Mode::Read, Vec::new()));
+            access.into_iter().for_each(|access| self.emit(access, span));
+        }
         self.received(result, returns, span)
     }
 
@@ -76,8 +80,7 @@ impl Lowerer<'_> {
                 return self.wrong_count(function, count, arguments.len(), span);
             }
             let more = arguments.split_off(count);
-            if definition.statements.is_none()
-                && more.iter().any(|own| own.ty().integer().is_none())
+            if definition.statements.is_none() && more.iter().any(|own| own.ty().number().is_none())
             {
                 self.unsupported("a variable argument list with a contract", span);
             }
@@ -127,7 +130,8 @@ impl Lowerer<'_> {
         let function = &self.program.functions[id];
         let accepts = |(parameter, argument): (&&Type, &Value)| match (parameter, argument) {
             (Type::Record(_), _) | (_, Value::Record(..)) => **parameter == argument.ty(),
-            (Type::Pointer(_), Value::Opaque(..)) | (Type::Opaque(_), Value::Pointer(..)) => false,
+            (Type::Pointer(_), Value::Float(..) | Value::Opaque(_))
+            | (Type::Float(_) | Type::Opaque(_), Value::Pointer(..)) => false,
             _ => true,
         };
         let definition =

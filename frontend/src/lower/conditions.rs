@@ -88,10 +88,8 @@ impl Lowerer<'_> {
             (Value::Pointer(a, to), Value::Pointer(b, _)) => {
                 Value::Pointer(Pointer::select(condition, a, b), to)
             }
-            (Value::Opaque(ty, a), Value::Opaque(_, b)) => {
-                Value::Opaque(ty, a.zip(b).map(|(a, b)| condition.select(a, b)))
-            }
-            _ => Value::Void,
+            (Value::Float(a, ty), Value::Float(b, _)) => Value::Float(condition.select(a, b), ty),
+            _ => Self::opaque(ty),
         })
     }
 

@@ -1,7 +1,7 @@
 //! Expressions by their form, and assignment.
 
 use super::Lowerer;
-use crate::cfg::{ArithOp, IntType};
+use crate::cfg::{ArithOp, CheckKind, IntType};
 use crate::graph::{Mode, Op};
 use crate::typed::{
     Expr, Kind, Lvalue, LvalueKind, ObjectId, Place, Pointer, Term, Type, Update, Value,
@@ -38,13 +38,21 @@ impl Lowerer<'_> {
             |to: Pointer| Value::Pointer(to, ty.target().cloned().unwrap_or(Type::Void.into()));
         Ok(match kind {
             Kind::Int(value) => Self::typed(Term::Const(*value), ty),
-            Kind::Float(value) => Self::float(*value, ty),
+            Kind::Float(value) => match (value, ty) {
+                (Some(ordinal), Type::Float(ty)) => Value::Float(Term::Const(*ordinal), *ty),
+                _ => Self::opaque(ty),
+            },
             Kind::Size(bytes) => Self::typed(Term::of_length(bytes), ty),
             Kind::Function(function) => pointer(Pointer::Function(*function)),
             Kind::Address(target) => pointer(self.place(target)?.address()),
             Kind::Load(source) => {
                 let place = self.place(source)?;
-                self.access(&place, Mode::Read, source);
+                if let Some(own) = self.bound.iter().find(|own| place == Place::Object(own.0)) {
+                    return Ok(Self::typed(Term::Bound(own.1), ty));
+                }
+                if is_wanted || !matches!(place, Place::Object(_)) {
+                    self.access(&place, Mode::Read, source);
+                }
                 Value::contents(place, ty)
             }
             Kind::Convert(operand) if *ty == Type::Void => {
@@ -54,16 +62,14 @@ impl Lowerer<'_> {
                 let value = self.evaluate(operand, true)?;
                 self.convert(value, ty, *span)?
             }
-            Kind::Arith(op, a, b) => {
-                let (a, b) = self.operands(a, b)?;
-                self.arithmetic(*op, a, b, ty, *span)
+            Kind::Arith(op, left, right) => {
+                let (a, b) = self.operands(left, right)?;
+                self.operation(*op, a, (b, right), ty, *span)
             }
             Kind::Complement(operand) => {
                 let range = ty.integer().unwrap_or(IntType::INT);
-                Value::Int(
-                    Term::Const(range.wrap(-1)).arith(ArithOp::Sub, range, self.integer(operand)?),
-                    range,
-                )
+                let ones = Term::Const(-1).convert(IntType::INT, range);
+                Value::Int(ones.arith(ArithOp::Sub, range, self.integer(operand)?), range)
             }
             Kind::Compare(op, a, b) => {
                 let (a, b) = self.operands(a, b)?;
@@ -79,7 +85,21 @@ impl Lowerer<'_> {
                 self.statements(statements)?;
                 self.evaluate(value, is_wanted)?
             }
+            Kind::Quantified(whole) => self.quantified(whole, *span)?,
         })
+    }
+
+    /// Its right operand comes with the expression that gave it.
+    fn operation(
+        &mut self,
+        op: ArithOp,
+        a: Value,
+        (b, right): (Value, &Expr),
+        ty: &Type,
+        span: Span,
+    ) -> Value {
+        let result = self.arithmetic(op, a, b.clone(), ty, span);
+        if op == ArithOp::Div { self.signed_by_zero(result, (&b, right), span) } else { result }
     }
 
     /// The operands of a binary operator, from left to right.
@@ -111,7 +131,9 @@ impl Lowerer<'_> {
 
     /// Checks an access to the place that an lvalue gave.
     fn access(&mut self, place: &Place, mode: Mode, lvalue: &Lvalue) {
-        if !matches!(place, Place::Object(_)) && lvalue.ty != Type::Void {
+        let may_be_unset =
+            mode != Mode::Write && self.options.checks.contains(CheckKind::Uninitialised);
+        if (may_be_unset || !matches!(place, Place::Object(_))) && lvalue.ty != Type::Void {
             let mentions =
                 self.mentions(lvalue.is_pure(), |most, found| lvalue.variables(most, found));
             self.emit(Op::Access(place.clone(), mode, mentions), lvalue.span);
@@ -166,12 +188,12 @@ impl Lowerer<'_> {
 
     fn update(&mut self, update: &Update, is_wanted: bool, span: Span) -> Result<Value> {
         let Update { target, op, at, operand, is_postfix } = update;
-        let (place, operand) = self.value_then_place(operand, target, span)?;
+        let (place, value) = self.value_then_place(operand, target, span)?;
         self.access(&place, Mode::Update, target);
         let current = Value::contents(place.clone(), &target.ty);
         let old = (is_wanted && *is_postfix).then(|| self.snapshot(current.clone(), span));
         let current = self.convert(current, at, span)?;
-        let new = self.arithmetic(*op, current, operand, at, span);
+        let new = self.operation(*op, current, (value, operand), at, span);
         let new = self.convert(new, &target.ty, span)?;
         let new = self.write(place, &target.ty, new, is_wanted && !is_postfix, span);
         Ok(old.unwrap_or(new))

@@ -10,11 +10,13 @@ mod contract;
 mod entry;
 mod expression;
 mod external;
+mod float;
 mod flow;
 mod format;
 mod function;
 mod memory;
 mod operators;
+mod quantifier;
 mod sprintf;
 mod sscanf;
 mod statement;
@@ -25,10 +27,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::cfg::{ClauseKind, LoopId, NodeId};
+use crate::cfg::{BinderId, ClauseKind, LoopId, NodeId};
 use crate::graph::{Function, Graph, Program};
 use crate::typed::{self, BlockId, Body, Builtin, LabelId, ObjectId, Symbols, Term, Types};
-use crate::{Error, Options, Property, Result, Sources};
+use crate::{Error, Options, Result, Sources};
 
 pub(crate) fn lower(
     mut program: typed::Program,
@@ -39,11 +41,10 @@ pub(crate) fn lower(
     let empty = Symbols::new(Types::new(options.data_model));
     let mut symbols = std::mem::replace(&mut program.symbols, empty);
     let file_scope = symbols.blocks.push(None);
-    let shifts_overflow = options.property == Some(Property::NoOverflow);
     let mut lowerer = Lowerer {
         program: &program,
         sources,
-        shifts_overflow,
+        options,
         symbols,
         graph: Graph::default(),
         is_library: false,
@@ -54,6 +55,7 @@ pub(crate) fn lower(
         guard: true.into(),
         block: file_scope,
         within: None,
+        bound: Vec::new(),
     };
     let mut initialisers = BTreeMap::new();
     for (&object, statements) in &program.initialisers {
@@ -78,15 +80,14 @@ pub(crate) fn lower(
         functions.push(Function::of(function, is_users, Some(code)));
     }
     let symbols = lowerer.symbols;
-    let typed::Program { globals, externals, warnings, .. } = program;
-    Ok(Program { symbols, functions, globals, initialisers, externals, warnings })
+    let typed::Program { files, globals, externals, warnings, .. } = program;
+    Ok(Program { symbols, functions, files, globals, initialisers, externals, warnings })
 }
 
 struct Lowerer<'a> {
     program: &'a typed::Program,
     sources: &'a Sources,
-    /// Whether a signed `<<` whose result does not fit is an overflow, as in ISO C. In gcc it wraps.
-    shifts_overflow: bool,
+    options: &'a Options,
     /// The program's, and the temporaries.
     symbols: Symbols,
 
@@ -104,6 +105,8 @@ struct Lowerer<'a> {
     guard: Term,
     block: BlockId,
     within: Option<LoopId>,
+    /// The variables of the quantifiers around the operand.
+    bound: Vec<(ObjectId, BinderId)>,
 }
 
 /// Where the jumps to a label go.

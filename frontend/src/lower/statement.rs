@@ -216,7 +216,10 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn end_lives(&mut self, block: BlockId, span: Span) {
         for local in self.locals(block).iter().rev() {
-            if self.symbols.objects[local.object].is_addressed {
+            let object = &self.symbols.objects[local.object];
+            let may_hold_block = self.options.checks.contains(CheckKind::Leak)
+                && self.symbols.types.holds_pointer(&object.ty);
+            if object.is_addressed || may_hold_block {
                 self.emit(Op::End(local.object), span);
             }
         }

@@ -2,9 +2,9 @@
 
 use super::Lowerer;
 use super::format::{Conversion, conversions};
-use crate::cfg::{InputKind, IntType};
+use crate::cfg::{FloatType, InputKind, IntType};
 use crate::graph::{Mode, Op};
-use crate::typed::{Expr, Kind, LvalueKind, Opaque, Place, Term, Type, Value};
+use crate::typed::{Expr, Kind, LvalueKind, Place, Term, Type, Value};
 use crate::{Result, Span, refuse};
 
 const EOF: i128 = -1;
@@ -31,27 +31,27 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Evaluates the arguments of an output function. A string must have at least its first cell.
+    /// Evaluates the arguments of an output function, and checks the strings among them.
     pub(super) fn print(&mut self, arguments: &[Expr], format: Option<usize>) -> Result<()> {
         let text = self.literal_text(format.and_then(|position| arguments.get(position)));
-        let mut letters = vec![b's'; format.map_or(arguments.len(), |position| position + 1)];
-        for conversion in conversions(text.unwrap_or_default()) {
-            letters.extend(conversion.options.matches('*').map(|_| b'd'));
-            letters.push(conversion.letter);
+        let mut uses = vec![(b's', None); format.map_or(arguments.len(), |position| position + 1)];
+        for Conversion { options, letter, .. } in conversions(text.unwrap_or_default()) {
+            uses.extend(options.matches('*').map(|_| (b'd', None)));
+            uses.push((letter, options.split_once('.').map(|own| own.1)));
         }
-        for (position, argument) in arguments.iter().enumerate().rev() {
-            if self.literal_text(Some(argument)).is_some() {
-                continue;
-            }
-            match (self.value(argument)?, letters.get(position)) {
-                (Value::Pointer(string, to), Some(b's')) if to.is_character() => {
-                    self.emit(Op::Peek(string), argument.span);
-                    self.take_for_granted(
-                        "that each printed string ends within its array",
-                        argument.span,
-                    );
+        let values = self.arguments(arguments)?;
+        for (position, (letter, precision)) in uses.into_iter().enumerate().take(values.len()) {
+            let (argument, earlier) = (&arguments[position], values[..position].last());
+            let precision = match (precision, earlier) {
+                (Some("*"), Some(Value::Int(given, _))) => given.clone(),
+                _ => Term::Const(precision.map_or(-1, |digits| digits.parse().unwrap_or(0))),
+            };
+            match (&values[position], letter) {
+                _ if self.literal_text(Some(argument)).is_some() => {}
+                (Value::Pointer(string, to), b's') if to.is_character() => {
+                    self.emit(Op::Print(string.clone(), precision), argument.span);
                 }
-                (_, Some(b'n')) => self.unsupported("`%n`", argument.span),
+                (_, b'n') => self.unsupported("`%n`", argument.span),
                 _ => {}
             }
         }
@@ -123,8 +123,8 @@ impl<'a> Lowerer<'a> {
             ('d' | 'i', _) => Type::Int(IntType::Signed(bits)),
             ('u' | 'x' | 'X' | 'o', _) => Type::Int(IntType::Unsigned(bits)),
             ('c', "") if options.is_empty() => Type::CHAR,
-            ('f' | 'e' | 'g', "") => Type::Opaque(Opaque::float(4)),
-            ('f' | 'e' | 'g', "l") => Type::Opaque(Opaque::float(8)),
+            ('f' | 'e' | 'g', "") => Type::Float(FloatType::Single),
+            ('f' | 'e' | 'g', "l") => Type::Float(FloatType::Double),
             ('s' | '[', "") if letter == 's' || rest.starts_with(b"^\n]") => {
                 self.take_for_granted("that the text which `scanf` reads has no NUL byte", span);
                 let width = Value::int(Term::Const(conversion.width().unwrap_or(i32::MAX).into()));

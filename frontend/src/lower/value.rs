@@ -13,6 +13,7 @@ impl Source {
     pub(super) fn of(value: Value) -> Source {
         match value {
             Value::Int(term, ty) => Source::Int(term, ty),
+            Value::Float(term, ty) => Source::Int(term, IntType::Float(ty)),
             Value::Pointer(pointer, _) => Source::Pointer(pointer),
             Value::Record(from, _) => Source::Copy(from),
             Value::Void | Value::Opaque(..) => Source::Opaque,
@@ -68,10 +69,7 @@ impl Lowerer<'_> {
     /// The same value, in a temporary.
     pub(super) fn snapshot(&mut self, value: Value, span: Span) -> Value {
         match value {
-            Value::Void | Value::Int(Term::Const(_), _) | Value::Opaque(_, None) => value,
-            Value::Opaque(ty, Some(whole)) => {
-                Value::Opaque(ty, Some(self.on_term(whole, span, Self::snapshot)))
-            }
+            Value::Void | Value::Int(Term::Const(_), _) | Value::Opaque(_) => value,
             _ => {
                 let object = self.temporary(value.ty(), span);
                 self.store(Place::Object(object), value, span);
@@ -99,10 +97,10 @@ impl Lowerer<'_> {
             object.is_some_and(|object| object.is_private() || object.is_fixed())
         };
         let is_safe = match &value {
-            Value::Int(term, _) | Value::Opaque(_, Some(term)) => term.all_loads(is_safe),
+            Value::Int(term, _) | Value::Float(term, _) => term.all_loads(is_safe),
             Value::Pointer(pointer, _) => pointer.all_loads(is_safe),
             Value::Record(place, _) => is_safe(place),
-            Value::Void | Value::Opaque(_, None) => true,
+            Value::Void | Value::Opaque(_) => true,
         };
         if is_safe { value } else { self.snapshot(value, span) }
     }
@@ -135,11 +133,14 @@ impl Lowerer<'_> {
             loads <= limits::SPILL_NODES && accesses <= limits::SPILL_ACCESSES
         };
         let is_small = match &value {
-            Value::Int(term, _) | Value::Opaque(_, Some(term)) => {
+            // A formula stays whole.
+            _ if !self.bound.is_empty() => true,
+            Value::Int(term, _) if term.has_fold() => true,
+            Value::Int(term, _) | Value::Float(term, _) => {
                 term.has_at_most(limits::SPILL_NODES) && term.all_loads(count)
             }
             Value::Pointer(pointer, _) => pointer.all_loads(count),
-            Value::Void | Value::Record(..) | Value::Opaque(_, None) => true,
+            Value::Void | Value::Record(..) | Value::Opaque(_) => true,
         };
         if is_small { value } else { self.snapshot(value, span) }
     }

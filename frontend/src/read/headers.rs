@@ -9,6 +9,11 @@ macro_rules! headers {
 pub(super) const WRAPPERS: &[(&str, &str)] =
     headers!["alloca.h", "assert.h", "ctype.h", "math.h", "gnu/stubs-32.h"];
 
+/// These stand in for the headers of other compilers and verifiers, and say so with a pragma.
+pub(super) const STAND_INS: &[(&str, &str)] =
+    headers!["conio.h", "goblint.h", "klee/klee.h", "seahorn/seahorn.h", "smack.h"];
+pub(super) const STAND_IN: &str = "verify stand-in";
+
 /// The word that our `assert.h` leaves where `NDEBUG` removes an assertion.
 pub(super) const REMOVED_ASSERTION: &str = "__verify_removed_assertion";
 

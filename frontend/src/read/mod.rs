@@ -5,6 +5,7 @@ mod bytes;
 mod declarations;
 mod decode;
 mod diagnostic;
+mod dialects;
 mod expansion;
 mod ghost;
 mod headers;
@@ -24,6 +25,7 @@ mod unit;
 
 pub use decode::{decode, load};
 pub use diagnostic::{Diagnostic, Label};
+pub(crate) use dialects::{AUTO_TYPE, EXISTS, FORALL};
 use expansion::Expansion;
 pub use headers::header_declaring;
 use marks::Marks;
@@ -46,7 +48,7 @@ pub fn parse(
     }
     if !preprocess::is_needed(sources, file, options) {
         let tokens: Vec<_> = lexer::lex(file, text).take(limits::MAX_TOKENS + 1).collect();
-        return parser::parse_tokens(&tokens, Default::default(), sources);
+        return parser::parse_tokens(file, &tokens, Default::default(), sources);
     }
     let preprocessor = Preprocessor::new(file, options, stop)?;
     let (output, marks) = expand(&preprocessor, file, sources)?;
@@ -57,7 +59,7 @@ pub fn parse(
     drop(preprocessor);
     marks.locate(&mut expansion.tokens);
     let removed = expansion.take_removed_assertions(sources);
-    let unit = parser::parse_tokens(&expansion.tokens, expansion.history, sources)?;
+    let unit = parser::parse_tokens(file, &expansion.tokens, expansion.history, sources)?;
     let removed_assertion = removed.as_ref().and_then(Diagnostic::span);
     let warnings = removed.into_iter().chain(marks.warnings).collect();
     Ok(Unit { warnings, removed_assertion, ..unit })

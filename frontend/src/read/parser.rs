@@ -5,19 +5,23 @@ use lang_c::driver::{Config, parse_preprocessed};
 
 use super::declarations::parameters_named_like_types;
 use super::diagnostic::Diagnostic;
+use super::dialects::{Respelt, respell};
 use super::lexer::{Kind, Token, lex};
-use super::source::{Sources, Span};
+use super::source::{FileId, Sources, Span};
 use super::syntax_error::{self, Failure};
 use super::unit::{Annotation, Macros, Unit};
 use super::{ghost, limits, literal};
 
 pub(super) fn parse_tokens(
+    file: FileId,
     tokens: &[Token],
     macros: Macros,
     sources: &Sources,
 ) -> Result<Unit, Diagnostic> {
     let tokens = &ghost::exposed(tokens, &macros, sources)?[..];
     limits::check(tokens)?;
+    let Respelt { tokens, is_foreign } = respell(tokens);
+    let tokens = &tokens[..];
     let mut code = Code::default();
     let mut annotations: Vec<Annotation> = Vec::new();
     let mut hiding = parameters_named_like_types(tokens).into_iter().peekable();
@@ -44,7 +48,16 @@ pub(super) fn parse_tokens(
         Ok(parsed) => {
             let ast = without_redeclarations(parsed.unit, &redeclarations);
             let (warnings, removed_assertion) = Default::default();
-            Ok(Unit { ast, annotations, warnings, removed_assertion, macros, origins })
+            Ok(Unit {
+                file,
+                ast,
+                annotations,
+                warnings,
+                removed_assertion,
+                is_foreign,
+                macros,
+                origins,
+            })
         }
         Err(error) => {
             // A word of the wrong kind is rejected at its end.

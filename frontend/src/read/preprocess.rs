@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::decode::{decode, load};
 use super::diagnostic::Diagnostic;
-use super::headers::{WRAPPERS, standard_names};
+use super::headers::{STAND_INS, WRAPPERS, standard_names};
 use super::lexer::{Token, lex, splices};
 use super::limits::{MAX_GROWTH_BYTES, PREPROCESSOR_BYTES};
 use super::marks::Marks;
@@ -79,9 +79,10 @@ impl<'a> Preprocessor<'a> {
     ) -> Result<Self, Diagnostic> {
         let scratch = tempfile::Builder::new().prefix("verify-").tempdir().map_err(cannot_run)?;
         let include = scratch.path().join("include");
-        fs::create_dir_all(include.join("gnu")).map_err(cannot_run)?;
-        for (name, header) in WRAPPERS {
-            fs::write(include.join(name), header).map_err(cannot_run)?;
+        for (name, header) in WRAPPERS.iter().chain(STAND_INS) {
+            let path = include.join(name);
+            path.parent().into_iter().try_for_each(fs::create_dir_all).map_err(cannot_run)?;
+            fs::write(path, header).map_err(cannot_run)?;
         }
         Ok(Preprocessor { main, options, stop, scratch })
     }

@@ -65,6 +65,8 @@ struct File {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Arc<File>>,
+    /// Those after the first that the user named.
+    linked: Vec<FileId>,
 }
 
 impl Sources {
@@ -79,6 +81,18 @@ impl Sources {
         let line_starts = std::iter::once(0).chain(later_lines).collect();
         self.files.push(Arc::new(File { name, text, line_starts, legacy_bytes }));
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Adds one of the several files of a program.
+    pub fn link(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
+        let file = self.add(name, text);
+        self.linked.push(file);
+        file
+    }
+
+    /// The files that the user named, without their headers.
+    pub fn named(&self) -> impl Iterator<Item = FileId> {
+        self.files().take(1).chain(self.linked.iter().copied())
     }
 
     pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {

@@ -5,11 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::diagnostic::Diagnostic;
 use super::lexer::word_length;
-use super::source::Span;
+use super::source::{FileId, Span};
 
 /// A translation unit as lang-c parsed it.
 #[derive(Debug)]
 pub struct Unit {
+    pub file: FileId,
     pub ast: TranslationUnit,
     /// In order of position.
     pub annotations: Vec<Annotation>,
@@ -17,6 +18,8 @@ pub struct Unit {
     pub warnings: Vec<Diagnostic>,
     /// The first assertion that `NDEBUG` has removed.
     pub removed_assertion: Option<Span>,
+    /// Whether it has the headers or the syntax of another tool, so that gcc cannot build it.
+    pub is_foreign: bool,
     pub(super) macros: Macros,
     /// For each token, its offset in the parsed text and its place in the source.
     pub(super) origins: Vec<(usize, Span)>,

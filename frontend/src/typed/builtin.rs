@@ -1,5 +1,7 @@
 //! The functions that have a model of their own, by name.
 
+use crate::cfg::FloatOp;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Builtin {
     Assert,
@@ -19,6 +21,11 @@ pub(crate) enum Builtin {
     },
     /// `div`, which gives a quotient and a remainder.
     Divide,
+    /// Lets its first argument point to any values.
+    Havoc,
+    /// For the library's own use: an exact operation, and any number in place of an inexact one.
+    Exact(FloatOp),
+    Inexact,
     Rand,
     /// Reads one character, or `EOF`.
     Getchar,
@@ -96,8 +103,7 @@ impl Builtin {
                 | "printf" | "warning",
                 true,
             ) => Output,
-            // An unknown function's model is just what these mean.
-            ("make_symbolic" | "havoc_object", true) => return None,
+            ("make_symbolic" | "havoc_object", true) => Havoc,
             (_, true) => Unmodelled("this function of another verifier"),
             _ if ["assert", "assume"].iter().any(|word| name.to_lowercase().contains(word)) => {
                 Unmodelled("an assertion or assumption by a function without a body")
@@ -117,6 +123,9 @@ impl Builtin {
             "rand" | "random" => Rand,
             "getchar" | "getc" | "fgetc" => Getchar,
             "__next_character" => NextCharacter,
+            "__root" => Exact(FloatOp::Sqrt),
+            "__floor" => Exact(FloatOp::Floor),
+            "__inexact" => Inexact,
             "__has_ended" => HasEnded,
             "scanf" => Scan(0),
             "fscanf" => Scan(1),

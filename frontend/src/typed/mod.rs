@@ -20,12 +20,14 @@ pub(crate) use specification::{Clause, Conjunct, Contract};
 pub use symbols::{Declaration, Naming, Object, Storage, Symbols};
 pub use terms::{Atom, Cells, Place, Pointer, Term};
 pub(crate) use tree::{
-    Case, Expr, Kind, Label, Loop, LoopAnnotations, Lvalue, LvalueKind, Statement, Update,
+    Case, Expr, Kind, Label, Loop, LoopAnnotations, Lvalue, LvalueKind, Quantified, Statement,
+    Update,
 };
 pub use types::{Field, Length, Member, Opaque, Parameter, Signature, Type, Types};
 pub(crate) use value::Value;
 
 use crate::cfg::{self, BindingId, External};
+use crate::read::FileId;
 use crate::{Diagnostic, Result, Span, Table};
 
 /// A declaration that is refused matters only if the entry function gets to it. So each function
@@ -33,6 +35,8 @@ use crate::{Diagnostic, Result, Span, Table};
 pub(crate) struct Program {
     pub symbols: Symbols,
     pub functions: Table<FunctionId, Function>,
+    /// The files that are linked.
+    pub files: Vec<FileId>,
     /// The variables at file scope, in order.
     pub globals: Vec<ObjectId>,
     /// What gives each static variable and string literal its first value.

@@ -5,7 +5,7 @@ use super::ids::{BlockId, FunctionId, InstantId, LabelId, ObjectId};
 use super::specification::{Assigns, Clause, Contract};
 use super::types::{Length, Type};
 use crate::Span;
-use crate::cfg::{ArithOp, BindingId, CompareOp, InputKind};
+use crate::cfg::{ArithOp, BindingId, CompareOp, FoldOp, InputKind, IntType};
 
 /// An expression that denotes an object, or a part of one.
 #[derive(Clone)]
@@ -40,8 +40,8 @@ pub(crate) struct Expr {
 #[derive(Clone)]
 pub(crate) enum Kind {
     Int(i128),
-    /// With its value, if it is a `double`.
-    Float(Option<f64>),
+    /// The ordinal of a number, unless its type is not modelled.
+    Float(Option<i128>),
     /// A number of bytes.
     Size(Length),
     /// The address of a function.
@@ -65,6 +65,16 @@ pub(crate) enum Kind {
     Call(Box<Expr>, Vec<Expr>),
     /// The value of the expression once the statements have run, as with a comma.
     After(Vec<Statement>, Box<Expr>),
+    Quantified(Box<Quantified>),
+}
+
+/// Whether a condition holds for all values of a variable, or for some.
+#[derive(Clone)]
+pub(crate) struct Quantified {
+    pub op: FoldOp,
+    pub variable: ObjectId,
+    pub ty: IntType,
+    pub body: Expr,
 }
 
 /// `target op= operand`, which is also what `++` and `--` are.

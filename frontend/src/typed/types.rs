@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ids::{ObjectId, RecordId};
-use crate::cfg::{Expr, IntType};
+use crate::cfg::{Expr, FloatType, IntType};
 use crate::{DataModel, Table};
 
 /// A number of elements or bytes. It reads only objects that stay the same while it is in use.
@@ -15,6 +15,7 @@ pub enum Type {
     Void,
     Bool,
     Int(IntType),
+    Float(FloatType),
     Opaque(Opaque),
     Pointer(Arc<Type>),
     Array(Arc<Type>, Option<Arc<Length>>),
@@ -31,8 +32,9 @@ pub struct Opaque {
 }
 
 impl Opaque {
+    /// A floating-point type other than `float` and `double`.
     pub const fn float(size: i128) -> Opaque {
-        Opaque { what: "floating-point arithmetic", size }
+        Opaque { what: "arithmetic on `long double`", size }
     }
 }
 
@@ -69,6 +71,11 @@ impl Type {
             Type::Int(ty) => Some(*ty),
             _ => None,
         }
+    }
+
+    /// The integers that stand for the values of an integer or floating-point type.
+    pub fn number(&self) -> Option<IntType> {
+        if let Type::Float(ty) = self { Some(IntType::Float(*ty)) } else { self.integer() }
     }
 
     /// What a pointer points to.
@@ -132,13 +139,15 @@ pub struct Record {
     scalars: usize,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Field {
     /// `None` for an anonymous struct or union.
     pub name: Option<String>,
     pub ty: Type,
     /// In bytes.
     pub offset: i128,
+    /// For a bit-field, how many bits of that byte lie before it.
+    pub bit: u8,
     pub is_bit_field: bool,
 }
 
@@ -176,6 +185,7 @@ impl Types {
         Some(Length::Const(match ty {
             Type::Void | Type::Bool | Type::Function(_) => 1,
             Type::Int(ty) => ty.bits()?.div_ceil(8).next_power_of_two().into(),
+            Type::Float(ty) => (ty.bits() / 8).into(),
             Type::Opaque(opaque) => opaque.size,
             Type::Pointer(_) => (self.model.pointer_bits() / 8).into(),
             Type::Record(record) => self.records[*record].size?,
@@ -200,6 +210,16 @@ impl Types {
             Type::Array(element, _) => self.scalars(element) + 1,
             Type::Record(record) => self.records[*record].scalars,
             _ => 1,
+        }
+    }
+
+    pub fn holds_pointer(&self, ty: &Type) -> bool {
+        match ty {
+            Type::Array(element, _) => self.holds_pointer(element),
+            Type::Record(id) => {
+                self.records[*id].fields.iter().any(|own| self.holds_pointer(&own.ty))
+            }
+            _ => matches!(ty, Type::Pointer(_)),
         }
     }
 
@@ -229,7 +249,8 @@ impl Types {
                 (ty, _) => ty,
             };
             alignment = if is_packed { 1 } else { alignment.max(natural / 8) };
-            fields.push(Field { name, ty, offset: start / 8, is_bit_field: width.is_some() });
+            let (offset, bit) = (start / 8, (start % 8) as u8);
+            fields.push(Field { name, ty, offset, bit, is_bit_field: width.is_some() });
         }
         let scalars = 1 + fields.iter().map(|field| self.scalars(&field.ty)).sum::<usize>();
         let size = Some(round_up(end, 8 * alignment) / 8);
@@ -267,12 +288,12 @@ impl Types {
                     Some(16) => "short",
                     Some(64) if self.model == DataModel::Lp64 => "long",
                     Some(64) => "long long",
+                    Some(128) => "__int128",
                     _ => "int",
                 };
                 format!("{sign}{name}")
             }
-            Type::Opaque(Opaque { size: 4, .. }) => "float".into(),
-            Type::Opaque(Opaque { size: 8, .. }) => "double".into(),
+            Type::Float(ty) => ty.name().into(),
             Type::Opaque(_) => "long double".into(),
             Type::Pointer(to) => format!("{} *", self.spell(to)).replace("* *", "**"),
             Type::Array(element, _) => format!("{}[]", self.spell(element)),

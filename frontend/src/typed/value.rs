@@ -3,20 +3,20 @@
 use std::sync::Arc;
 
 use super::ids::RecordId;
-use super::terms::{Place, Pointer, Term};
+use super::terms::{Atom, Place, Pointer, Term};
 use super::types::{Opaque, Type};
-use crate::cfg::IntType;
+use crate::cfg::{FloatType, IntType};
 
 /// It reads memory when it is used, not when it is made.
 #[derive(Clone)]
 pub(crate) enum Value {
     Void,
     Int(Term, IntType),
+    Float(Term, FloatType),
     /// With the type pointed to.
     Pointer(Pointer, Arc<Type>),
     Record(Place, RecordId),
-    /// With its value, if that is known to be a whole number.
-    Opaque(Opaque, Option<Term>),
+    Opaque(Opaque),
 }
 
 impl Value {
@@ -30,7 +30,8 @@ impl Value {
             Type::Void => Value::Void,
             Type::Bool => Value::Int(place.load(IntType::BOOL), IntType::BOOL),
             Type::Int(ty) => Value::Int(place.load(*ty), *ty),
-            Type::Opaque(opaque) => Value::Opaque(*opaque, None),
+            Type::Opaque(opaque) => Value::Opaque(*opaque),
+            Type::Float(ty) => Value::Float(place.load(IntType::Float(*ty)), *ty),
             Type::Pointer(to) => Value::Pointer(Pointer::Load(place), to.clone()),
             Type::Array(element, _) => {
                 Value::Pointer(place.index(Term::Const(0)).address(), element.clone())
@@ -46,7 +47,18 @@ impl Value {
             Value::Int(_, ty) => Type::Int(*ty),
             Value::Pointer(_, to) => Type::Pointer(to.clone()),
             Value::Record(_, record) => Type::Record(*record),
-            Value::Opaque(opaque, _) => Type::Opaque(*opaque),
+            Value::Float(_, ty) => Type::Float(*ty),
+            Value::Opaque(opaque) => Type::Opaque(*opaque),
+        }
+    }
+
+    /// The place that it is plainly read from.
+    pub(crate) fn source(&self) -> Option<&Place> {
+        match self {
+            Value::Int(Term::Read(Atom::Load(place, _)), _)
+            | Value::Float(Term::Read(Atom::Load(place, _)), _)
+            | Value::Pointer(Pointer::Load(place), _) => Some(place),
+            _ => None,
         }
     }
 
@@ -61,10 +73,10 @@ impl Value {
         }
     }
 
-    /// Whether an integer or a pointer is not zero.
+    /// Whether a number or a pointer is not zero.
     pub(crate) fn truth(&self) -> Option<Term> {
         match self {
-            Value::Int(term, _) | Value::Opaque(_, Some(term)) => Some(term.clone().truth()),
+            Value::Int(term, _) | Value::Float(term, _) => Some(term.clone().truth()),
             Value::Pointer(pointer, _) => Some(pointer.is_null().negated()),
             _ => None,
         }

@@ -1,13 +1,14 @@
 //! Calls, and what stands behind the name of a function: its body, the library, a model or nothing.
 
 use lang_c::ast;
+use lang_c::span::Node;
 
-use super::Checker;
 use super::scope::Symbol;
-use crate::cfg::{External, ExternalKind};
-use crate::read::header_declaring;
-use crate::typed::{Body, Builtin, Expr, FunctionId, Kind, Type};
-use crate::{Property, Result, Span};
+use super::{Checker, Expression};
+use crate::cfg::{External, ExternalKind, FloatType, FoldOp};
+use crate::read::{EXISTS, FORALL, header_declaring};
+use crate::typed::{self, Body, Builtin, Expr, FunctionId, Kind, Quantified, Type};
+use crate::{Property, Result, Span, refuse};
 
 /// The functions of the C library that report on the outside world, which can be in any state.
 #[rustfmt::skip]
@@ -19,6 +20,10 @@ const ENVIRONMENT: &[&str] = &[
 impl<'a> Checker<'a> {
     pub(super) fn call(&mut self, call: &'a ast::CallExpression, span: Span) -> Result<Expr> {
         let named = match &call.callee.node {
+            ast::Expression::Identifier(name) if matches!(&*name.node.name, FORALL | EXISTS) => {
+                let op = if name.node.name == FORALL { FoldOp::Forall } else { FoldOp::Exists };
+                return self.quantified(op, &call.arguments, span);
+            }
             ast::Expression::Identifier(name) => match self.resolve(&name.node.name)? {
                 Some(Symbol::Function(function)) => Some(function),
                 None => {
@@ -51,10 +56,48 @@ impl<'a> Checker<'a> {
             }
             arguments.push(match parameters.next() {
                 Some(parameter) => self.convert(value, &parameter.ty)?,
+                None if value.ty == Type::Float(FloatType::Single) => {
+                    self.convert(value, &Type::Float(FloatType::Double))?
+                }
                 None => value,
             });
         }
         Ok(Expr::new(Kind::Call(callee.into(), arguments), signature.returns.clone(), span))
+    }
+
+    /// CBMC's `{ int k; condition }`, which has been given the form of an argument.
+    fn quantified(&mut self, op: FoldOp, arguments: &'a [Expression], span: Span) -> Result<Expr> {
+        use ast::{BlockItem, Expression::Statement as Block, Statement};
+        let form = "expected `{ int k; condition }`, with one variable of an integer type";
+        let items = match arguments {
+            [Node { node: Block(block), .. }] => match &block.node {
+                Statement::Compound(items) => items.iter().map(|item| &item.node).collect(),
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        };
+        let [
+            BlockItem::Declaration(declaration),
+            BlockItem::Statement(Node { node: Statement::Expression(Some(body)), .. }),
+            ..,
+        ] = items[..]
+        else {
+            return refuse(span, form);
+        };
+        let mut whole = None;
+        self.scoped(span, |this, unused| {
+            this.declaration(&declaration.node, unused)?;
+            if let [typed::Statement::Arbitrary(variable, _)] = unused[..]
+                && let Some(ty) = this.object(variable).ty.integer()
+            {
+                whole = Some(Quantified { op, variable, ty, body: this.condition(body)? });
+            }
+            Ok(())
+        })?;
+        whole.map_or_else(
+            || refuse(span, form),
+            |whole| Ok(Expr::new(Kind::Quantified(whole.into()), Type::INT, span)),
+        )
     }
 
     /// The address of a function that is named, for a call or else to be kept.
@@ -96,7 +139,7 @@ impl<'a> Checker<'a> {
     fn is_defined(&self, id: FunctionId) -> bool {
         let is_modelled = matches!(self.program.functions[id].body, Body::Builtin(_));
         self.file.bodies.contains_key(&id)
-            || !is_modelled && self.file.defined.contains(&*self.library_name(id))
+            || !is_modelled && self.file.own.defined.contains(&*self.library_name(id))
     }
 
     /// The model of a function, unless the program has its own and that should be used.

@@ -1,20 +1,16 @@
-//! Constant expressions, and the arithmetic on constant `double`s.
+//! Constant expressions.
 
 use super::{Checker, Expression};
-use crate::cfg::{ArithOp, IntType};
-use crate::typed::{Expr, Kind, Lvalue, LvalueKind, Opaque, Type};
+use crate::cfg::{ArithOp, FloatOp};
+use crate::typed::{Expr, Kind, Lvalue, LvalueKind, Type};
 use crate::{Result, refuse};
-
-const DOUBLE: Type = Type::Opaque(Opaque::float(8));
 
 /// What may count as a constant.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Leniency {
     /// What has no variable in it, and needs no check.
     Literal,
-    /// `const` variables too.
-    Known,
-    /// What overflows too. It wraps, as in gcc.
+    /// `const` variables too, and what overflows. It wraps, as in gcc.
     Required,
 }
 
@@ -37,13 +33,20 @@ impl<'a> Checker<'a> {
     fn evaluate(&self, value: &Expr, leniency: Leniency) -> Option<i128> {
         let (ty, of) = (value.ty.integer()?, |operand| self.evaluate(operand, leniency));
         match &value.kind {
+            _ if ty.is_wide() => None,
             Kind::Int(value) => Some(*value),
             Kind::Size(bytes) => bytes.constant(),
             Kind::Load(Lvalue { kind: LvalueKind::Object(object), .. }) => {
                 self.file.constants.get(object).copied().filter(|_| leniency > Leniency::Literal)
             }
             Kind::Convert(a) if value.ty == Type::Bool => Some((of(a)? != 0).into()),
-            Kind::Convert(a) => Some(ty.wrap(of(a)?)),
+            Kind::Convert(a) => match a.ty {
+                Type::Float(from) => {
+                    let whole = FloatOp::ToInt.apply(from, self.evaluate_float(a, leniency)?, 0);
+                    ty.contains(whole).then_some(whole)
+                }
+                _ => Some(ty.wrap(of(a)?)),
+            },
             Kind::Arith(op, a, b) => {
                 let (a, b) = (of(a)?, of(b)?);
                 let is_shift = matches!(op, ArithOp::Shl | ArithOp::Shr);
@@ -63,37 +66,22 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The same expression, or its value if it is one operation to or on constant `double`s.
-    pub(super) fn fold_double(&self, value: Expr) -> Expr {
-        let double = |operand: &Expr| if let Kind::Float(own) = operand.kind { own } else { None };
-        let whole = |ty: IntType, real: f64| {
-            (real.is_finite() && ty.contains(real as i128)).then_some(Kind::Int(real as i128))
+    /// The ordinal of a floating-point constant.
+    fn evaluate_float(&self, value: &Expr, leniency: Leniency) -> Option<i128> {
+        let (Type::Float(ty), of) = (&value.ty, |operand| self.evaluate_float(operand, leniency))
+        else {
+            return None;
         };
-        let fold = || match (&value.kind, &value.ty) {
-            (Kind::Convert(a), to) if *to == DOUBLE => {
-                let whole = || self.evaluate(a, Leniency::Known).map(|whole| whole as f64);
-                Some(Kind::Float(Some(double(a).or_else(whole)?)))
+        let (op, a, b) = match &value.kind {
+            Kind::Float(ordinal) => return *ordinal,
+            Kind::Convert(a) if a.ty == value.ty => return of(a),
+            Kind::Convert(a) if a.ty.integer().is_some() => {
+                (FloatOp::FromInt, self.evaluate(a, leniency)?, 0)
             }
-            (Kind::Convert(a), Type::Bool) => Some(Kind::Int((double(a)? != 0.0).into())),
-            (Kind::Convert(a), Type::Int(ty)) => whole(*ty, double(a)?),
-            (Kind::Compare(op, a, b), _) => {
-                Some(Kind::Int(op.holds(double(a)?.partial_cmp(&double(b)?)? as i128, 0).into()))
-            }
-            (Kind::Arith(op, a, b), _) => {
-                let (a, b) = (double(a)?, double(b)?);
-                let result = match op {
-                    ArithOp::Add => a + b,
-                    ArithOp::Sub => a - b,
-                    ArithOp::Mul => a * b,
-                    _ => a / b,
-                };
-                result.is_finite().then_some(Kind::Float(Some(result)))
-            }
-            _ => None,
+            Kind::Convert(a) => (FloatOp::FromFloat, of(a)?, 0),
+            Kind::Arith(op, a, b) => (FloatOp::of(*op), of(a)?, of(b).filter(|&b| b != 0)?),
+            _ => return None,
         };
-        match fold() {
-            Some(kind) => Expr { kind, ..value },
-            None => value,
-        }
+        Some(op.apply(*ty, a, b))
     }
 }

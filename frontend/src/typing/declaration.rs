@@ -21,7 +21,13 @@ impl<'a> Checker<'a> {
         if declaration.declarators.is_empty() {
             self.forward_declaration(&specifiers);
         }
-        let base = self.base_type(&specifiers)?;
+        let first = declaration.declarators.first().and_then(|own| own.node.initializer.as_ref());
+        let base = match first.map(|own| &own.node) {
+            Some(ast::Initializer::Expression(value)) if specifiers.is_auto() => {
+                self.value(value)?.ty
+            }
+            _ => self.base_type(&specifiers)?,
+        };
         for item in &declaration.declarators {
             self.spend(self.span(item))?;
             let ast::InitDeclarator { declarator, initializer } = &item.node;

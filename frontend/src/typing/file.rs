@@ -12,32 +12,43 @@ use super::scope::{Names, Symbol};
 use super::specifiers::{Specifiers, attribute_name};
 use crate::cfg::InputKind;
 use crate::typed::{
-    Body, Function, FunctionId, Length, Naming, ObjectId, Signature, Statement, Storage, Type,
+    Body, Function, FunctionId, Length, Naming, ObjectId, RecordId, Signature, Statement, Storage,
+    Type,
 };
-use crate::{Error, Result, Span, refuse};
+use crate::{Diagnostic, Error, Result, Span, refuse};
+
+/// What each of the files that are linked has to itself.
+#[derive(Default)]
+pub(super) struct Own<'a> {
+    pub names: Names<'a>,
+    /// Its `static` variables and functions.
+    internal: FxHashMap<&'a str, Symbol>,
+    /// The names of the functions that it or another file defines, which a use may come before.
+    pub defined: FxHashSet<&'a str>,
+    /// The functions that have a contract, each with the identifiers that it has one under.
+    pub specified: FxHashMap<FunctionId, Vec<&'a str>>,
+    /// The variables and typedefs that are `const` themselves.
+    read_only: FxHashSet<&'a str>,
+    /// The structs and unions that it defines.
+    pub records: FxHashSet<RecordId>,
+}
 
 #[derive(Default)]
 pub(super) struct File<'a> {
-    pub names: Names<'a>,
+    pub own: Own<'a>,
     /// The parts of the library that have been needed.
     pub library: Names<'a>,
-    /// The variables and functions with linkage, whichever scope declares them, by the names that
-    /// the linker sees.
+    /// The variables and functions with external linkage, whichever scope declares them, by the
+    /// names that the linker sees.
     linked: FxHashMap<&'a str, Symbol>,
     /// The identifiers for which the linker sees another name, as after `__asm__("name")`.
     renamed: FxHashMap<&'a str, &'a str>,
     /// The variables that are defined without an initialiser.
     tentative: Vec<ObjectId>,
-    /// The names of the functions that the file defines, which a use may come before.
-    pub defined: FxHashSet<&'a str>,
     /// The bodies, each with whether it is the library's.
     pub bodies: FxHashMap<FunctionId, (&'a Node<ast::FunctionDefinition>, bool)>,
-    /// The functions that have a contract, each with the identifiers that it has one under.
-    pub specified: FxHashMap<FunctionId, Vec<&'a str>>,
     /// The values of the `const` integers whose initialisers are constant.
     pub constants: FxHashMap<ObjectId, i128>,
-    /// The variables and typedefs that are `const` themselves.
-    pub read_only: FxHashSet<&'a str>,
     /// The functions that are called with no declaration in sight.
     pub undeclared: FxHashSet<FunctionId>,
     pub strings: FxHashMap<Vec<u8>, ObjectId>,
@@ -45,11 +56,6 @@ pub(super) struct File<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn file_scope(&mut self) -> Result<()> {
-        let definitions = self.unit.ast.0.iter().filter_map(|item| match &item.node {
-            ExternalDeclaration::FunctionDefinition(own) => declared_name(&own.node.declarator),
-            _ => None,
-        });
-        self.file.defined = definitions.map(|name| name.node.name.as_str()).collect();
         for item in &self.unit.ast.0 {
             match &item.node {
                 ExternalDeclaration::StaticAssert(assertion) => self.static_assertion(assertion)?,
@@ -63,7 +69,6 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        self.finish_globals();
         Ok(())
     }
 
@@ -81,11 +86,15 @@ impl<'a> Checker<'a> {
             }
             _ => return refuse(span, format!("`{name}` has a body, but is not a function")),
         };
-        self.program.functions[id].span = span;
-        match self.file.bodies.insert(id, (definition, false)) {
-            Some(_) => refuse(span, format!("`{name}` is defined twice")),
-            None => Ok(()),
+        if self.file.bodies.contains_key(&id) {
+            let first = self.program.functions[id].span;
+            let is_copy = Specifiers::of_declaration(specifiers).is_inline && first == span;
+            return if is_copy { Ok(()) } else { Err(twice(name, span, first)) };
         }
+        self.program.functions[id].span = span;
+        self.file.bodies.insert(id, (definition, false));
+        self.linker.note_body(id);
+        Ok(())
     }
 
     fn file_declaration(
@@ -106,14 +115,14 @@ impl<'a> Checker<'a> {
                 Err(Error::Stopped) => return Err(Error::Stopped),
                 Err(error) => {
                     // An earlier declaration may have given it a name already.
-                    if let Some(&Symbol::Object(object)) = self.file.linked.get(name) {
+                    if let Some(Symbol::Object(object)) = self.with_linkage(name) {
                         self.program.initialisers.insert(object, Err(error.clone()));
                     }
                     Symbol::Broken(error)
                 }
                 Ok(symbol) => symbol,
             };
-            self.file.names.symbols.insert(name, symbol);
+            self.file.own.names.symbols.insert(name, symbol);
         }
         Ok(())
     }
@@ -128,9 +137,9 @@ impl<'a> Checker<'a> {
     ) -> Result<Symbol> {
         let ty = self.declared(specifiers, base, Some(declarator), Lengths::Constant)?.ty;
         let is_read_only = specifiers.is_const
-            || specifiers.typedef().is_some_and(|name| self.file.read_only.contains(name));
+            || specifiers.typedef().is_some_and(|name| self.file.own.read_only.contains(name));
         if declares_constant(&declarator.node, is_read_only) {
-            self.file.read_only.insert(name);
+            self.file.own.read_only.insert(name);
         }
         if specifiers.storage == Some(&Class::Typedef) {
             self.forbid(specifiers.attributes_of(Some(declarator)), &["aligned"])?;
@@ -138,14 +147,19 @@ impl<'a> Checker<'a> {
         }
         let symbol = self.linked(name, ty, specifiers, declarator)?;
         if let Symbol::Object(object) = symbol {
-            self.object(object).is_constant = self.file.read_only.contains(name);
+            self.object(object).is_constant = self.file.own.read_only.contains(name);
+        }
+        if let Symbol::Object(object) = symbol
+            && (initialiser.is_some() || specifiers.storage != Some(&Class::Extern))
+        {
+            self.note_definition(object, initialiser.is_some(), self.span(declarator));
         }
         match (&symbol, initialiser) {
             (Symbol::Object(object), Some(_)) if self.program.initialisers.contains_key(object) => {
                 return refuse(self.span(declarator), format!("`{name}` is defined twice"));
             }
             (Symbol::Object(object), Some(_)) => {
-                self.file.names.symbols.insert(name, symbol.clone());
+                self.file.own.names.symbols.insert(name, symbol.clone());
                 self.start_static(*object, specifiers.is_const, initialiser)?;
             }
             (Symbol::Object(object), None) if specifiers.storage != Some(&Class::Extern) => {
@@ -156,8 +170,8 @@ impl<'a> Checker<'a> {
         Ok(symbol)
     }
 
-    /// Sets the variables without an initialiser to zero, if this file defines them.
-    fn finish_globals(&mut self) {
+    /// Sets the variables without an initialiser to zero, if some file defines them.
+    pub(super) fn finish_globals(&mut self) {
         for object in std::mem::take(&mut self.file.tentative) {
             if let Type::Array(_, unknown @ None) = &mut self.object(object).ty {
                 *unknown = Some(Length::Const(1).into());
@@ -188,7 +202,14 @@ impl<'a> Checker<'a> {
     ) -> Result<Symbol> {
         let span = declared_name(declarator).map_or(Span::default(), |name| self.span(name));
         let key = self.linker_name(name, declarator, span)?;
-        let symbol = match (self.file.linked.get(key).cloned(), ty) {
+        let is_static = specifiers.storage == Some(&Class::Static);
+        let is_new = is_static && !self.file.own.names.symbols.contains_key(name);
+        let known = self.with_linkage(key).filter(|_| !is_new);
+        let is_internal = is_new || self.file.own.internal.contains_key(key);
+        if !is_internal {
+            self.note_declaration(key, &ty, span);
+        }
+        let symbol = match (known, ty) {
             (Some(Symbol::Function(id)), Type::Function(signature)) => {
                 let known = &mut self.program.functions[id].signature;
                 if signature.parameters.is_some() || known.returns != signature.returns {
@@ -218,12 +239,17 @@ impl<'a> Checker<'a> {
             self.program.functions[id].is_noreturn |=
                 specifiers.is_noreturn || attributes.any(|a| attribute_name(a) == "noreturn");
             if self.specification.contracts.contains_key(name) {
-                let names = self.file.specified.entry(id).or_default();
+                let names = self.file.own.specified.entry(id).or_default();
                 names.extend(Some(name).filter(|name| !names.contains(name)));
             }
         }
-        self.file.linked.insert(key, symbol.clone());
+        let table = if is_internal { &mut self.file.own.internal } else { &mut self.file.linked };
+        table.insert(key, symbol.clone());
         Ok(symbol)
+    }
+
+    fn with_linkage(&self, key: &str) -> Option<Symbol> {
+        self.file.own.internal.get(key).or_else(|| self.file.linked.get(key)).cloned()
     }
 
     fn linker_name(
@@ -233,7 +259,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Result<&'a str> {
         if let Some(label) = assembler_name(declarator).filter(|label| *label != name) {
-            match (self.file.linked.get(name).cloned(), self.file.linked.contains_key(label)) {
+            match (self.with_linkage(name), self.with_linkage(label).is_some()) {
                 (Some(_), true) if !self.file.renamed.contains_key(name) => {
                     let message =
                         "an `asm` label on what has been declared without is not supported";
@@ -275,8 +301,8 @@ impl<'a> Checker<'a> {
         returns: Type,
         span: Span,
     ) -> FunctionId {
-        if let Some(Symbol::Function(id)) = self.file.linked.get(name) {
-            return *id;
+        if let Some(Symbol::Function(id)) = self.with_linkage(name) {
+            return id;
         }
         let id = self.add_function(name, Signature { returns, parameters: None }.into(), span);
         self.file.linked.insert(name, Symbol::Function(id));
@@ -284,7 +310,17 @@ impl<'a> Checker<'a> {
     }
 }
 
+pub(super) fn twice(name: &str, span: Span, first: Span) -> Error {
+    let error = Diagnostic::at(span, format!("`{name}` is defined twice"));
+    Error::Refused(match span == first {
+        true => {
+            error.note("several files include this; make it `static`, or move it to one of them")
+        }
+        false => error.label(first, "first defined here"),
+    })
+}
+
 /// Whether two declarations of a variable can both be right.
-fn agree(a: &Type, b: &Type) -> bool {
+pub(super) fn agree(a: &Type, b: &Type) -> bool {
     a.has_shape_of(b) && a.integer() == b.integer()
 }

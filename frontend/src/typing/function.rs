@@ -39,13 +39,14 @@ impl<'a> Checker<'a> {
     }
 
     fn body(&mut self, id: FunctionId) -> Result<Body> {
+        self.enter_home_of(id)?;
         let written = self.file.bodies.get(&id).copied();
         let model = self.model(id);
         // The contract that `--annotate` gives to `assume` only says what it means anyway.
         if model != Some(Builtin::Assume) {
             self.list_contract(id);
         }
-        if written.is_none() && (model.is_some() || !self.file.specified.contains_key(&id)) {
+        if written.is_none() && (model.is_some() || !self.file.own.specified.contains_key(&id)) {
             return Ok(model.map_or(Body::Unknown, Body::Builtin));
         }
         let is_library = written.is_some_and(|(_, is_library)| is_library);

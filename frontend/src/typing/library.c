@@ -367,3 +367,63 @@ void *bsearch(const void *key, const void *base, unsigned long count, unsigned l
   }
   return 0;
 }
+
+/* math.h. These are exact. */
+double __root(double);
+double __floor(double);
+int isnan(double x) { return x != x; }
+int isinf(double x) { return x == 1e999 ? 1 : x == -1e999 ? -1 : 0; }
+int isfinite(double x) { return -1e999 < x && x < 1e999; }
+double fabs(double x) { return x < 0 ? -x : x; }
+double fmin(double x, double y) { return x < y || y != y ? x : y; }
+double fmax(double x, double y) { return x > y || y != y ? x : y; }
+double floor(double x) { return __floor(x); }
+double ceil(double x) { return -__floor(-x); }
+double trunc(double x) { return x < 0 ? -__floor(-x) : __floor(x); }
+double __round(double x) { return x - __floor(x) >= 0.5 ? __floor(x) + 1 : __floor(x); }
+double round(double x) { return x < 0 ? -__round(-x) : __round(x); }
+long lround(double x) { return round(x); }
+long long llround(double x) { return round(x); }
+double sqrt(double x) {
+  if (x < 0) errno = 33;
+  return __root(x);
+}
+float fabsf(float x) { return x < 0 ? -x : x; }
+float fminf(float x, float y) { return x < y || y != y ? x : y; }
+float fmaxf(float x, float y) { return x > y || y != y ? x : y; }
+float floorf(float x) { return floor(x); }
+float ceilf(float x) { return ceil(x); }
+float truncf(float x) { return trunc(x); }
+float roundf(float x) { return round(x); }
+float sqrtf(float x) { return sqrt(x); }
+
+/* These give any number in their range, on which no failure may rest. */
+double __inexact(void);
+double __between(double least, double most) {
+  double x = __inexact();
+  return x >= least ? x <= most ? x : most : least;
+}
+double sin(double x) { return isfinite(x) ? __between(-1, 1) : __inexact(); }
+double cos(double x) { return isfinite(x) ? __between(-1, 1) : __inexact(); }
+double tanh(double x) { return x == x ? __between(-1, 1) : x; }
+double asin(double x) { return -1 <= x && x <= 1 ? __between(-1.5708, 1.5708) : __inexact(); }
+double acos(double x) { return -1 <= x && x <= 1 ? __between(0, 3.1416) : __inexact(); }
+double atan(double x) { return x == x ? __between(-1.5708, 1.5708) : x; }
+double atan2(double y, double x) { return x == x && y == y ? __between(-3.1416, 3.1416) : x + y; }
+double exp(double x) { return x <= 0 ? __between(0, 1) : x > 0 ? __between(1, 1e999) : x; }
+double log(double x) { return x >= 1 ? __between(0, x) : __inexact(); }
+double log2(double x) { return x >= 1 ? __between(0, x) : __inexact(); }
+double log10(double x) { return x >= 1 ? __between(0, x) : __inexact(); }
+double hypot(double x, double y) { return x == x && y == y ? __between(0, 1e999) : __inexact(); }
+double pow(double x, double y) {
+  return x > 0 && y == y || x == x && y == 2 ? __between(0, 1e999) : __inexact();
+}
+double fmod(double x, double y) {
+  if (!isfinite(x) || !(y > 0)) return __inexact();
+  return x >= 0 ? __between(0, y) : __between(-y, 0);
+}
+float sinf(float x) { return sin(x); }
+float cosf(float x) { return cos(x); }
+float expf(float x) { return exp(x); }
+float logf(float x) { return log(x); }
+float powf(float x, float y) { return pow(x, y); }

@@ -126,7 +126,8 @@ mod tests {
         let mut sources = Sources::default();
         let file = sources.add("all.c", text);
         let unit = read::parse(&mut sources, file, &Default::default(), &|| false).unwrap();
-        let program = super::super::check(&unit, &sources, &Options::default(), &|| false).unwrap();
+        let program =
+            super::super::check(&[unit], &sources, &Options::default(), &|| false).unwrap();
         let bodies = program.functions.values().filter_map(|function| match &function.body {
             Body::Defined(definition) => Some((&function.name, definition.as_ref().as_ref().err())),
             _ => None,

@@ -4,8 +4,8 @@ use lang_c::ast::{self, Constant, FloatBase, FloatFormat, IntegerBase, IntegerSi
 use lang_c::span::Node;
 
 use super::Checker;
-use crate::cfg::IntType;
-use crate::typed::{Expr, Kind, Length, Lvalue, Naming, Opaque, Statement, Storage, Type};
+use crate::cfg::{FloatType, IntType};
+use crate::typed::{Expr, Kind, Length, Lvalue, Naming, Statement, Storage, Type};
 use crate::{Result, Span, refuse};
 
 impl Checker<'_> {
@@ -22,15 +22,26 @@ impl Checker<'_> {
                 Ok(Expr::int(value.into(), span))
             }
             Constant::Float(float) => {
-                let is_plain = float.base == FloatBase::Decimal && !float.suffix.imaginary;
-                let (ty, value) = match float.suffix.format {
-                    FloatFormat::Float => (Opaque::float(4), None),
-                    FloatFormat::Double => {
-                        (Opaque::float(8), float.number.parse().ok().filter(|_| is_plain))
+                let ty = match float.suffix.format {
+                    _ if float.suffix.imaginary => {
+                        return refuse(span, "imaginary constants are not supported");
                     }
-                    _ => (self.long_double(), None),
+                    FloatFormat::Float => FloatType::Single,
+                    FloatFormat::Double => FloatType::Double,
+                    _ => {
+                        return Ok(Expr::new(
+                            Kind::Float(None),
+                            Type::Opaque(self.long_double()),
+                            span,
+                        ));
+                    }
                 };
-                Ok(Expr::new(Kind::Float(value), Type::Opaque(ty), span))
+                match float_ordinal(float, ty) {
+                    Some(ordinal) => {
+                        Ok(Expr::new(Kind::Float(Some(ordinal)), Type::Float(ty), span))
+                    }
+                    None => refuse(span, "this constant has too many digits to be read exactly"),
+                }
             }
         }
     }
@@ -106,6 +117,24 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+fn float_ordinal(float: &ast::Float, ty: FloatType) -> Option<i128> {
+    let number = match (&float.base, ty) {
+        (FloatBase::Decimal, FloatType::Single) => float.number.parse::<f32>().ok()?.into(),
+        (FloatBase::Decimal, FloatType::Double) => float.number.parse().ok()?,
+        (FloatBase::Hexadecimal, _) => {
+            let (digits, exponent) = float.number.split_once(['p', 'P'])?;
+            let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+            let significand = u64::from_str_radix(&[whole, fraction].concat(), 16).ok();
+            let significand = significand.filter(|&own| own as f64 as u128 == own.into())?;
+            let exponent =
+                exponent.parse::<i32>().ok()?.clamp(-2000, 2000) - 4 * fraction.len() as i32;
+            // In two steps, of which the first is exact, since a `double` may not hold the power.
+            significand as f64 * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
+        }
+    };
+    Some(ty.ordinal(number))
 }
 
 /// The bytes between the quotes of a character constant or a string.

@@ -10,7 +10,9 @@ mod file;
 mod function;
 mod initialiser;
 mod library;
+mod link;
 mod literal;
+mod logic_scope;
 mod nondet;
 mod operators;
 mod scope;
@@ -25,28 +27,78 @@ use crate::read::Unit;
 use crate::typed::{Program, Symbols, Types};
 use crate::{Diagnostic, Error, Options, Result, Sources, Span, limits};
 use file::File;
+use link::Linker;
 use scope::Frame;
 
 type Expression = Node<ast::Expression>;
 
 pub(crate) fn check(
-    unit: &Unit,
+    units: &[Unit],
     sources: &Sources,
     options: &Options,
     stop: &dyn Fn() -> bool,
 ) -> Result<Program> {
-    let specification = match (&options.property, unit.annotations.first()) {
+    let specifications = units.iter().map(|unit| specification(unit, options));
+    let specifications = specifications.collect::<Result<Vec<_>>>()?;
+    let units: Vec<_> = units.iter().zip(&specifications).collect();
+    let Some(&(unit, specification)) = units.first() else {
+        return Err(Error::Refused(Diagnostic::new("there is no file")));
+    };
+    let mut apart = Default::default();
+    loop {
+        let mut checker = Checker {
+            unit,
+            specification,
+            sources,
+            options,
+            stop,
+            program: empty_program(&units, options),
+            linker: Linker::new(&units, apart),
+            file: File::default(),
+            frame: Frame::default(),
+            logic: Default::default(),
+            work: 0,
+        };
+        let declared = checker.file_scopes();
+        if let Some(more) = checker.linker.more_apart() {
+            apart = more;
+            continue;
+        }
+        declared?;
+        checker.function_bodies()?;
+        for unit in 0..units.len() {
+            checker.enter(unit);
+            checker.lemmas()?;
+        }
+        checker.start_foreign_globals();
+        checker.list_externals();
+        checker.finish_linking()?;
+        return Ok(checker.program);
+    }
+}
+
+fn specification<'a>(unit: &'a Unit, options: &Options) -> Result<Specification<'a>> {
+    match (&options.property, unit.annotations.first()) {
         (Some(_), Some(first)) => {
             let message = "annotations are no part of an SV-COMP property, and are ignored";
             let warnings = vec![Diagnostic::at(first.span, message)];
-            Specification { warnings, ..Specification::default() }
+            Ok(Specification { warnings, ..Specification::default() })
         }
-        _ => Specification::read(unit).map_err(Error::Refused)?,
-    };
-    let ghosts = unit.annotations.iter().filter(|own| own.is_ghost()).map(|own| own.span).collect();
-    let program = Program {
+        _ => Specification::read(unit).map_err(Error::Refused),
+    }
+}
+
+fn empty_program(units: &[(&Unit, &Specification)], options: &Options) -> Program {
+    let annotations = units.iter().flat_map(|own| &own.0.annotations);
+    let ghosts = annotations.filter(|own| own.is_ghost()).map(|own| own.span).collect();
+    let mut warnings = Vec::new();
+    for warning in units.iter().flat_map(|own| own.0.warnings.iter().chain(&own.1.warnings)) {
+        warnings.extend((!warnings.contains(warning)).then(|| warning.clone()));
+    }
+    Program {
         symbols: Symbols { ghosts, ..Symbols::new(Types::new(options.data_model)) },
         functions: Default::default(),
+        files: units.iter().map(|own| own.0.file).collect(),
         globals: Vec::new(),
         initialisers: Default::default(),
         strings: Default::default(),
@@ -55,30 +107,12 @@ pub(crate) fn check(
         errno: None,
         support: Default::default(),
         externals: Vec::new(),
-        warnings: [&unit.warnings[..], &specification.warnings].concat(),
-    };
-    let (specification, (file, frame, logic)) = (&specification, Default::default());
-    let mut checker = Checker {
-        unit,
-        specification,
-        sources,
-        options,
-        stop,
-        program,
-        file,
-        frame,
-        logic,
-        work: 0,
-    };
-    checker.file_scope()?;
-    checker.function_bodies()?;
-    checker.lemmas()?;
-    checker.start_foreign_globals();
-    checker.list_externals();
-    Ok(checker.program)
+        warnings,
+    }
 }
 
 struct Checker<'a> {
+    /// The unit being typed.
     unit: &'a Unit,
     specification: &'a Specification<'a>,
     sources: &'a Sources,
@@ -86,6 +120,7 @@ struct Checker<'a> {
     stop: &'a dyn Fn() -> bool,
 
     program: Program,
+    linker: Linker<'a>,
     file: File<'a>,
     /// The function being typed.
     frame: Frame<'a>,

@@ -2,10 +2,8 @@
 
 use super::Checker;
 use super::scope::Symbol;
-use crate::cfg::IntType;
-use crate::typed::{Opaque, Type};
-
-const WIDE: Opaque = Opaque { what: "a 128-bit integer", size: 16 };
+use crate::cfg::{FloatType, IntType};
+use crate::typed::Type;
 
 impl Checker<'_> {
     /// What a function returns if nothing declares it: `int`, unless its name says otherwise.
@@ -24,8 +22,8 @@ impl Checker<'_> {
         let long = self.types().long().bits()?;
         let (is_unsigned, rest) = match word.as_str() {
             "bool" | "boolean" => return Some(Type::Bool),
-            "float" => return Some(Type::Opaque(Opaque::float(4))),
-            "double" => return Some(Type::Opaque(Opaque::float(8))),
+            "float" => return Some(Type::Float(FloatType::Single)),
+            "double" => return Some(Type::Float(FloatType::Double)),
             "longdouble" | "ldouble" => return Some(Type::Opaque(self.long_double())),
             "pointer" | "ptr" | "voidp" | "voidptr" => return Some(Type::Void.pointer()),
             "pchar" | "charp" | "charptr" => return Some(Type::CHAR.pointer()),
@@ -51,7 +49,7 @@ impl Checker<'_> {
                 "" | "32" => 32,
                 "long" | "ptr" | "fast16" | "fast32" => long,
                 "longlong" | "llong" | "ll" | "64" | "fast64" | "max" => 64,
-                "128" => return Some(Type::Opaque(WIDE)),
+                "128" => 128,
                 _ => return None,
             };
         Some(Type::Int(if is_unsigned { IntType::Unsigned(bits) } else { IntType::Signed(bits) }))

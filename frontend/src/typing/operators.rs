@@ -63,6 +63,10 @@ fn common(a: &Type, b: &Type) -> Option<Type> {
     match (a, b) {
         (Type::Opaque(x), Type::Opaque(y)) => Some(if x.size < y.size { b } else { a }.clone()),
         (real @ Type::Opaque(_), whole) | (whole, real @ Type::Opaque(_)) => {
+            whole.number().map(|_| real.clone())
+        }
+        (Type::Float(x), Type::Float(y)) => Some(Type::Float(*x.max(y))),
+        (real @ Type::Float(_), whole) | (whole, real @ Type::Float(_)) => {
             whole.integer().map(|_| real.clone())
         }
         _ => {
@@ -85,22 +89,16 @@ impl<'a> Checker<'a> {
             (Type::Void | Type::Record(_), Type::Bool) => {
                 return self.expected("a number or a pointer", &value);
             }
-            (Type::Pointer(_), Type::Opaque(_)) | (Type::Opaque(_), Type::Pointer(_)) => false,
+            (Type::Pointer(_), Type::Float(_) | Type::Opaque(_))
+            | (Type::Float(_) | Type::Opaque(_), Type::Pointer(_)) => false,
             (Type::Void | Type::Record(_), _) => false,
             (_, to) => !to.is_aggregate() && !matches!(to, Type::Function(_)),
         };
-        let kind = match (value.kind, &value.ty) {
-            _ if !is_allowed => {
-                let (from, to) = (self.types().spell(&value.ty), self.types().spell(to));
-                return refuse(span, format!("`{from}` cannot be converted to `{to}`"));
-            }
-            // Nothing is known of a floating-point value once the arms have met.
-            (Kind::Cond(condition, a, b), Type::Opaque(_)) => {
-                Kind::Cond(condition, self.convert(*a, to)?.into(), self.convert(*b, to)?.into())
-            }
-            (kind, _) => Kind::Convert(Expr { kind, ..value }.into()),
-        };
-        Ok(self.fold_double(Expr::new(kind, to.clone(), span)))
+        if !is_allowed {
+            let (from, to) = (self.types().spell(&value.ty), self.types().spell(to));
+            return refuse(span, format!("`{from}` cannot be converted to `{to}`"));
+        }
+        Ok(Expr::new(Kind::Convert(value.into()), to.clone(), span))
     }
 
     pub(super) fn condition(&mut self, expression: &'a Expression) -> Result<Expr> {
@@ -239,7 +237,7 @@ impl<'a> Checker<'a> {
             return self.mismatch(op.symbol(), &a.ty, &b.ty, span);
         };
         let kind = Kind::Arith(op, self.convert(a, &left)?.into(), self.convert(b, &right)?.into());
-        Ok(self.fold_double(Expr::new(kind, result, span)))
+        Ok(Expr::new(kind, result, span))
     }
 
     fn comparison(&self, op: CompareOp, a: Expr, b: Expr, span: Span) -> Result<Expr> {
@@ -247,7 +245,7 @@ impl<'a> Checker<'a> {
             return self.mismatch(op.symbol(), &a.ty, &b.ty, span);
         };
         let kind = Kind::Compare(op, self.convert(a, &ty)?.into(), self.convert(b, &ty)?.into());
-        Ok(self.fold_double(Expr::new(kind, Type::INT, span)))
+        Ok(Expr::new(kind, Type::INT, span))
     }
 
     pub(super) fn conditional(

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
+use super::logic_scope::{self, Instant};
 use crate::cfg::{BindingId, IntType, Range};
 use crate::read::header_declaring;
 use crate::typed::{
-    Atom, BlockId, Case, Declaration, FunctionId, InstantId, LabelId, Local, Naming, Object,
-    ObjectId, Statement, Storage, Term, Type,
+    Atom, BlockId, Case, Declaration, FunctionId, LabelId, Local, Naming, Object, ObjectId,
+    Statement, Storage, Term, Type,
 };
 use crate::{Diagnostic, Error, Result, Span, acsl};
 
@@ -63,7 +64,7 @@ pub(super) struct Frame<'a> {
     pub loops: Vec<[Instant; 2]>,
     pub instants: FxHashMap<&'a str, Instant>,
     /// The behaviors of its contract, each with the scope of what it assumes.
-    pub behaviors: Vec<(&'a acsl::Behavior, super::acsl::Scope<'a>)>,
+    pub behaviors: Vec<(&'a acsl::Behavior, logic_scope::Scope<'a>)>,
     /// What its formulas take for granted.
     pub assumptions: BTreeSet<String>,
     /// The ranges in a set of locations, while one is being typed.
@@ -77,14 +78,6 @@ pub(super) struct Switch {
     pub ty: IntType,
     pub cases: Vec<Case>,
     pub default: Option<LabelId>,
-}
-
-/// A point that a formula can look back to.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Instant {
-    pub id: InstantId,
-    /// How many objects had been declared by then.
-    pub objects: usize,
 }
 
 impl<'a> Checker<'a> {
@@ -117,12 +110,12 @@ impl<'a> Checker<'a> {
         match (self.frame.scopes.last_mut(), self.frame.is_library) {
             (Some((_, names)), _) => names,
             (None, true) => &mut self.file.library,
-            (None, false) => &mut self.file.names,
+            (None, false) => &mut self.file.own.names,
         }
     }
 
     fn visible_names(&self) -> impl Iterator<Item = &Names<'a>> {
-        let file = if self.frame.is_library { &self.file.library } else { &self.file.names };
+        let file = if self.frame.is_library { &self.file.library } else { &self.file.own.names };
         self.frame.scopes.iter().rev().map(|(_, names)| names).chain([file])
     }
 

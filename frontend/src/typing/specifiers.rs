@@ -5,7 +5,8 @@ use lang_c::span::Node;
 
 use super::Checker;
 use super::scope::Symbol;
-use crate::cfg::IntType;
+use crate::cfg::{FloatType, IntType};
+use crate::read::AUTO_TYPE;
 use crate::typed::{Member, Opaque, RecordId, Type};
 use crate::{DataModel, Result, Span, limits, refuse};
 
@@ -17,6 +18,7 @@ pub(super) struct Specifiers<'a> {
     pub is_const: bool,
     pub attributes: Vec<&'a Node<String>>,
     pub is_noreturn: bool,
+    pub is_inline: bool,
 }
 
 impl<'a> Specifiers<'a> {
@@ -34,6 +36,7 @@ impl<'a> Specifiers<'a> {
                 }
                 DeclarationSpecifier::Function(kind) => {
                     sorted.is_noreturn |= kind.node == ast::FunctionSpecifier::Noreturn;
+                    sorted.is_inline |= kind.node == ast::FunctionSpecifier::Inline;
                 }
                 DeclarationSpecifier::Alignment(_) => {}
             }
@@ -60,6 +63,16 @@ impl<'a> Specifiers<'a> {
         })
     }
 
+    /// Whether the type is that of the initialiser.
+    pub(super) fn is_auto(&self) -> bool {
+        self.types.iter().any(|ty| match &ty.node {
+            TypeSpecifier::TypeOf(Node { node: ast::TypeOf::Expression(of), .. }) => {
+                matches!(&of.node, ast::Expression::Identifier(name) if name.node.name == AUTO_TYPE)
+            }
+            _ => false,
+        })
+    }
+
     pub(super) fn is_void(&self) -> bool {
         self.types.iter().any(|ty| ty.node == TypeSpecifier::Void)
     }
@@ -83,6 +96,10 @@ fn attributes(extensions: &[Node<ast::Extension>]) -> impl Iterator<Item = &Node
         ast::Extension::Attribute(attribute) => Some(&attribute.name),
         _ => None,
     })
+}
+
+fn is_union(kind: &Node<ast::StructKind>) -> bool {
+    kind.node == ast::StructKind::Union
 }
 
 /// The name of an attribute, which may be written with underscores around it.
@@ -129,17 +146,18 @@ impl<'a> Checker<'a> {
         }
         let count = |word| specifiers.types.iter().filter(|s| s.node == word).count();
         let has = |word| count(word) > 0;
-        if has(Float) || has(Double) || has(Complex) {
-            let real = match () {
-                _ if has(Float) => 4,
-                _ if has(Long) => self.long_double().size,
-                _ => 8,
-            };
-            return Ok(Type::Opaque(if has(Complex) {
-                Opaque { what: "complex arithmetic", size: 2 * real }
-            } else {
-                Opaque::float(real)
-            }));
+        let float = match () {
+            _ if has(Float) => Some(Type::Float(FloatType::Single)),
+            _ if has(Double) && has(Long) => Some(Type::Opaque(self.long_double())),
+            _ => (has(Double) || has(Complex)).then_some(Type::Float(FloatType::Double)),
+        };
+        match float {
+            Some(part) if has(Complex) => {
+                let size = 2 * self.size_of(&part, Span::default())?.constant().unwrap_or(0);
+                return Ok(Type::Opaque(Opaque { what: "complex arithmetic", size }));
+            }
+            Some(ty) => return Ok(ty),
+            None => {}
         }
         let bits = match count(Long) {
             _ if has(Void) => return Ok(Type::Void),
@@ -148,7 +166,8 @@ impl<'a> Checker<'a> {
             _ if has(Short) => 16,
             0 => 32,
             1 => self.options.data_model.pointer_bits() as u8,
-            _ => 64,
+            2 => 64,
+            _ => 128,
         };
         Ok(Type::Int(if has(Unsigned) { IntType::Unsigned(bits) } else { IntType::Signed(bits) }))
     }
@@ -182,20 +201,23 @@ impl<'a> Checker<'a> {
         };
         if let Some(declarations) = declarations {
             let members = self.members(declarations)?;
-            if self.types().records[id].size.is_some() {
-                let name = &self.types().records[id].name;
+            let (name, is_union) = (self.types().records[id].name.clone(), is_union(kind));
+            if !self.file.own.records.insert(id) {
                 return refuse(self.span(node), format!("`{name}` is defined twice"));
             }
-            self.define_record(id, members, outer, self.span(node))?;
+            let is_known = self.types().records[id].size.is_some();
+            let own =
+                if is_known { self.program.symbols.types.declare(name, is_union) } else { id };
+            self.define_record(own, members, outer, self.span(node))?;
+            return Ok(Type::Record(self.linked_record(tag, id, own)));
         }
         Ok(Type::Record(id))
     }
 
     fn declare_record(&mut self, kind: &Node<ast::StructKind>, tag: Option<&'a str>) -> RecordId {
-        let is_union = kind.node == ast::StructKind::Union;
-        let keyword = if is_union { "union" } else { "struct" };
+        let keyword = if is_union(kind) { "union" } else { "struct" };
         let name = format!("{keyword} {}", tag.unwrap_or("{...}"));
-        let id = self.program.symbols.types.declare(name, is_union);
+        let id = self.record_named(name, tag, is_union(kind));
         self.names().tags.extend(tag.map(|tag| (tag, Type::Record(id))));
         id
     }
@@ -277,7 +299,7 @@ impl<'a> Checker<'a> {
             _ => self.size_of(&ty, span)?.constant(),
         };
         let Some(size) = size else { return refuse(span, "a member must have a fixed size") };
-        let widest = ty.integer().and_then(IntType::bits).map_or(-1, i128::from);
+        let widest = ty.integer().and_then(IntType::bits).map_or(-1, i128::from).min(64);
         if width.is_some_and(|width| width < i128::from(name.is_some()) || width > widest) {
             return refuse(span, "this bit-field has an impossible width");
         }

@@ -57,7 +57,7 @@ class Source {
     const sign = html("span", ["sign", worst(checks)], SIGNS[worst(checks)]);
     sign.title = checks.map((check) => `${check.what}: ${check.status}`).join("\n");
     const code = html("span", "", runs.map((run) => html("span", run.classes, run.text)));
-    return html("div", ["line", now && "current"], html("span", "", number), sign, code);
+    return html("div", ["line", now && "current"], html("span", "", data.numbers[number - 1] ?? ""), sign, code);
   }
 
   inset({ place, kind, lines }) {

@@ -67,19 +67,23 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Answer, Diagnosti
     let mut args = session.args.clone();
     database::consult(file, &mut args)?;
     let task = Task::new(file, &args)?;
-    let (main, reading) = (sources.add(files::name(file), text), task.reading(&args));
+    let (main, reading) = (sources.add(files::name(file), text), task.reading(file, &args));
     let (settings, stop) = (task.settings, || budget.is_stopped());
     let unit = read::parse(sources, main, &reading, &stop)?;
-    let lowering =
-        frontend::Options { data_model: settings.data_model, property: settings.property.clone() };
-    let program =
-        frontend::lower(&unit, sources, &lowering, &stop).map_err(|error| match error {
+    let lowering = frontend::Options {
+        data_model: settings.data_model,
+        property: settings.property.clone(),
+        checks: settings.checks,
+    };
+    let program = frontend::lower(std::slice::from_ref(&unit), sources, &lowering, &stop).map_err(
+        |error| match error {
             Error::Refused(refusal) | Error::TooLarge(refusal) => refusal,
             Error::Stopped => Diagnostic::new("reading was stopped"),
-        })?;
+        },
+    )?;
     let functions = outline::definitions(&unit, &program);
     let plan = encoder::plan(&program, settings.entry.as_deref(), settings.is_modular);
-    let buffer = Buffer { input: Input::Program(unit), program, functions, settings, plan };
+    let buffer = Buffer { input: Input::Program(vec![unit]), program, functions, settings, plan };
     let mut answer = Answer::default();
     match &args.function {
         Some(name) => answer.remarks = buffer.verify(name, sources, session),
@@ -140,7 +144,8 @@ impl Buffer {
         let (mut remarks, analysis) =
             (Remarks::of(&report, home.unwrap_or_default()), &report.analysis);
         remarks.verdict();
-        if let (Verdict::Safe(_), Input::Program(unit)) = (&analysis.verdict, input) {
+        if let (Verdict::Safe(_), Input::Program(units)) = (&analysis.verdict, input) {
+            let unit = &units[0];
             remarks.actions(
                 name,
                 &annotate::insertions(analysis, unit, sources).0,

@@ -119,7 +119,9 @@ impl<'a> Remarks<'a> {
     }
 
     fn invariant(&mut self, Invariant { span, clauses, .. }: &Invariant) {
-        if !self.report.marks.iter().any(|mark| mark.is_enough() && mark.span == *span) {
+        if !clauses.is_empty()
+            && !self.report.marks.iter().any(|mark| mark.is_enough() && mark.span == *span)
+        {
             let lines: Vec<_> =
                 clauses.iter().map(|own| format!("loop invariant {own};")).collect();
             self.add(*span, lines.join("\n"), Kind::Hover);

@@ -48,7 +48,13 @@ impl Havoc {
         if let Some((_, value)) = cells.iter().find(|cell| cell.0 == indices) {
             return value.clone();
         }
-        let mut value = Word::any(self.ty.range().unwrap_or((i64::MIN.into(), i64::MAX.into())));
+        let mut value = match self.ty {
+            IntType::Float(ty) => {
+                let any = Word::any((-(1 << (ty.bits() - 1)), (1 << (ty.bits() - 1)) - 1));
+                any.is_within((-ty.infinity(), ty.infinity())).select(&any, &ty.nan().into())
+            }
+            ty => Word::any(ty.range().unwrap_or((i64::MIN.into(), i64::MAX.into()))),
+        };
         for (earlier, own) in cells.iter() {
             let is_same = same(earlier, indices);
             *size += usize::from(is_same.constant().is_none());

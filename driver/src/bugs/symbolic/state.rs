@@ -1,11 +1,12 @@
 //! The values of the variables, in terms of the inputs, in all the runs that follow one path.
 
-use engine::Word;
+use engine::{Format, Word};
 use frontend::Table;
-use frontend::cfg::{ArithOp, Cell, Cfg, CompareOp, Expr, IntType, VarId};
+use frontend::cfg::{ArithOp, Cell, Cfg, CompareOp, Expr, FloatOp, FloatType, IntType, VarId};
 
 use super::memory::Map;
 use super::path::Path;
+use crate::tuning::SIZE_OF_FLOAT_OPERATION;
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -53,6 +54,11 @@ impl Evaluator {
                 return state.maps[cell.var].read(&indices, &mut self.size, self.limit);
             }
             Expr::Arith(op, ty, a, b) => arith(*op, *ty, &value(a)?, &value(b)?),
+            Expr::Float(op, ty, a, b) => {
+                let result = float(*op, *ty, &value(a)?, &value(b)?);
+                self.size += SIZE_OF_FLOAT_OPERATION * usize::from(result.constant().is_none());
+                result
+            }
             Expr::Convert { to, value: a, .. } => wrapped(value(a)?, *to),
             Expr::Fits(ty, a) => value(a)?.is_within(ty.range()?),
             Expr::Compare(op, a, b) => compare(*op, &value(a)?, &value(b)?),
@@ -72,7 +78,8 @@ impl Evaluator {
 }
 
 pub(super) fn wrapped(value: Word, ty: IntType) -> Word {
-    ty.range().map(|range| value.wrapped(range)).unwrap_or(value)
+    let range = ty.range().filter(|_| !matches!(ty, IntType::Float(_)));
+    range.map(|range| value.wrapped(range)).unwrap_or(value)
 }
 
 fn arith(op: ArithOp, ty: IntType, a: &Word, b: &Word) -> Word {
@@ -95,6 +102,25 @@ fn arith(op: ArithOp, ty: IntType, a: &Word, b: &Word) -> Word {
     if wraps { wrapped(exact, ty) } else { exact }
 }
 
+fn float(op: FloatOp, ty: FloatType, a: &Word, b: &Word) -> Word {
+    if let (Some(a), Some(b)) = (a.constant(), b.constant()) {
+        return op.apply(ty, a, b).into();
+    }
+    let format = |ty: FloatType| Format { bits: ty.bits().into(), digits: ty.digits().into() };
+    let own = format(ty);
+    match op {
+        FloatOp::Add => own.sum(a, b),
+        FloatOp::Sub => own.difference(a, b),
+        FloatOp::Mul => own.product(a, b),
+        FloatOp::Div => own.quotient(a, b),
+        FloatOp::Sqrt => own.root(a),
+        FloatOp::Floor => own.floor(a),
+        FloatOp::FromInt => own.nearest(a),
+        FloatOp::FromFloat => own.converted(a, format(ty.other())),
+        FloatOp::ToInt => own.truncated(a, FloatOp::BEYOND),
+    }
+}
+
 fn compare(op: CompareOp, a: &Word, b: &Word) -> Word {
     match op {
         CompareOp::Eq => a.equals(b),
@@ -103,5 +129,33 @@ fn compare(op: CompareOp, a: &Word, b: &Word) -> Word {
         CompareOp::Le => b.less(a).negated(),
         CompareOp::Gt => b.less(a),
         CompareOp::Ge => a.less(b).negated(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, Instant};
+
+    use engine::Budget;
+
+    use super::*;
+
+    #[test]
+    fn symbolic_floats_compute_as_the_interpreter_does() {
+        use FloatOp::*;
+        let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
+        let mut random = fastrand::Rng::with_seed(1);
+        let numbers = [0.0, 0.1, -2.5, 3.0, 1e-40, -1e19, 3e19, 3e38, f64::NEG_INFINITY, f64::NAN];
+        for ty in [FloatType::Single, FloatType::Double].repeat(15) {
+            let [x, y] = [(); 2].map(|()| ty.ordinal(random.choice(numbers).unwrap()));
+            let [a, b] = [(); 2].map(|()| Word::any((i64::MIN.into(), i64::MAX.into())));
+            let given = a.equals(&x.into()).and(&b.equals(&y.into()));
+            let assignment = given.solve(&budget).unwrap().unwrap();
+            for op in [Add, Sub, Mul, Div, Sqrt, Floor, FromInt, FromFloat, ToInt] {
+                let ty = if op == FromFloat { ty.other() } else { ty };
+                let found = assignment.value(&float(op, ty, &a, &b));
+                assert_eq!(found, Some(op.apply(ty, x, y)), "{op:?} on {x} and {y}");
+            }
+        }
     }
 }

@@ -34,7 +34,7 @@ impl<'a> Inliner<'a> {
             |own: &Source| if let Source::Int(value, _) = own { value.constant() } else { None };
         let key =
             call.arguments.iter().map(constant).collect::<Option<_>>().map(|all| (function, all));
-        let ty = self.result.symbols.objects[call.result].ty.integer();
+        let ty = self.result.symbols.objects[call.result].ty.number();
         if let Some(known) = key.as_ref().and_then(|key| self.results.get(key)) {
             if let Some((value, ty)) = known.clone().zip(ty) {
                 self.add(
@@ -229,6 +229,10 @@ impl<'a> Inliner<'a> {
             }
             this.finish_exits(code, is_promised)?;
             this.end_allocations(span);
+            if this.callers.len() == 1 && this.options.checks.contains(CheckKind::Leak) {
+                let audit = Op::Audit(Some(this.object(code.result)));
+                this.emit(audit, site);
+            }
             Ok(())
         })?;
         self.active.entry(id).or_default().pop();

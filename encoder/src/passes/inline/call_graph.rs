@@ -134,7 +134,7 @@ impl<'a> CallGraph<'a> {
             let Ok(code) = self.program.code(id) else { continue };
             let is_recursive = id == function || is_cyclic && self.leads_to(id, function);
             let is_pointer =
-                |id: ObjectId| objects[id].ty.integer().is_none() && objects[id].ty != Type::Void;
+                |id: ObjectId| objects[id].ty.number().is_none() && objects[id].ty != Type::Void;
             has_storage |= code.parameters.iter().any(|&id| objects[id].is_addressed);
             may_escape |= is_recursive && is_pointer(code.result);
             for edge in code.graph.edges.edge_weights() {
@@ -198,7 +198,9 @@ fn only_returns(code: &Code, symbols: &Symbols, mut node: NodeId, mut holder: Ob
             return false;
         };
         match &edge.weight().action {
-            Action::Do(Op::Skip | Op::End(_) | Op::Remember(_)) => {}
+            Action::Do(Op::Skip | Op::Remember(_)) => {}
+            // The end of any other is there because leaks are sought, and must not be jumped over.
+            Action::Do(Op::End(object)) if symbols.objects[*object].is_addressed => {}
             Action::Do(Op::Store(Place::Object(next), source))
                 if symbols.objects[*next].is_private()
                     && symbols.objects[*next].ty == *ty

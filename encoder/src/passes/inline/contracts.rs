@@ -3,19 +3,22 @@
 use std::collections::BTreeMap;
 
 use frontend::Result;
-use frontend::cfg::{CallId, CheckKind, CompareOp, Explanation, InputKind, IntType, Site};
-use frontend::graph::{Action, Code, Op, Reach, Source};
-use frontend::typed::{FunctionId, Naming, Object, Place, Pointer, Storage, Term, Type};
+use frontend::cfg::{CallId, CheckKind, CompareOp, Demand, Explanation, InputKind, Site};
+use frontend::graph::{Action, Code, Op, Reach};
+use frontend::typed::{FunctionId, Place, Pointer, Storage, Term, Type};
 
 use super::Inliner;
 use crate::passes::Calls;
-use crate::passes::measures::Demand;
 
 impl Inliner<'_> {
-    /// No clause can say that memory is freed, so a function that frees any is inlined.
+    /// No clause can say that memory is freed, kept or initialised, so a function is inlined where that
+    /// matters.
     pub(super) fn is_known_by_contract(&self, function: FunctionId) -> bool {
         let frees = |action: &Action| matches!(action, Action::Do(Op::Free(_) | Op::Resize(..)));
+        let needs_body = [CheckKind::Leak, CheckKind::Uninitialised]
+            .map(|own| self.options.checks.contains(own));
         self.options.calls == Calls::ByContract
+            && !(needs_body.contains(&true) && self.program.functions[function].is_users)
             && self.program.code(function).is_ok_and(|code| code.is_specified)
             && !self.calls.may(function, frees)
     }
@@ -32,15 +35,10 @@ impl Inliner<'_> {
         }
         if self.calls.may(id, |action| matches!(action, Action::Exit)) {
             let storage = Storage::Automatic(self.block(code.block));
-            let exits =
-                self.add_object(Object::new(Naming::Temporary, Type::Bool, storage, site.span));
-            self.add(Op::Store(Place::Object(exits), Source::Arbitrary(kind)), site, true.into());
-            let (exits, before) = (Place::Object(exits).load(IntType::BOOL), self.at);
-            self.add(Op::Branch(exits.clone(), true), site, true.into());
-            self.walk(code.promised_exit)?;
-            self.exit(site);
-            self.at = before;
-            self.add(Op::Branch(exits, false), site, true.into());
+            let exits = self.choice(kind, storage, site);
+            self.branch_off(exits, site, |this| {
+                this.walk(code.promised_exit).map(|()| this.exit(site))
+            })?;
         }
         self.walk(code.promise)
     }
@@ -103,16 +101,20 @@ impl Inliner<'_> {
 
     /// At the start of a call: notes whether it must end, and checks its `decreases` clause.
     pub(super) fn check_progress(&mut self, id: FunctionId, code: &Code, is_promised: bool) {
+        let call = self.frame.call;
+        if self.callers.len() == 1 && self.options.checks.contains(CheckKind::Termination) {
+            let clause = self.program.functions[id].span;
+            self.result.outline.demands.push(Demand { call, clause, is_certain: true });
+        }
         if self.options.omits_secondary {
             return;
         }
-        let call = self.frame.call;
         let asked = code.terminates.as_ref().filter(|own| own.1.constant() != Some(0));
         let is_certain = asked.is_some_and(|own| own.1.constant().is_some());
         let inherited =
             || self.calls.demand_above(id).filter(|_| call.is_none() && self.options.is_modular);
         if let Some(clause) = asked.map(|own| own.0).or_else(inherited).filter(|_| !is_promised) {
-            self.result.demands.push(Demand { call, clause, is_certain });
+            self.result.outline.demands.push(Demand { call, clause, is_certain });
         }
         self.frame.measure = code.decreases.as_ref().map(|own| self.term(&own.1));
         let caller = self
@@ -145,7 +147,7 @@ impl Inliner<'_> {
 
     /// Notes a call that nothing shows to end, if the entry function must.
     fn doubt_end(&mut self, call: Option<CallId>) {
-        if let (Some(call), false) = (call, self.result.demands.is_empty()) {
+        if let (Some(call), false) = (call, self.result.outline.demands.is_empty()) {
             let outline = &mut self.result.outline;
             outline.endless.get_or_insert(outline.calls[call].span);
         }

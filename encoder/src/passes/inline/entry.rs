@@ -103,7 +103,7 @@ impl Inliner<'_> {
             .flat_map(|(_, own)| &own.clauses)
             .filter(|own| !own.kind.is_secondary())
             .map(|clause| clause.span);
-        let spans: Vec<_> = spans.filter(|span| span.file == Default::default()).collect();
+        let spans: Vec<_> = spans.filter(|span| self.program.files.contains(&span.file)).collect();
         if let Some(&first) = spans.iter().min() {
             let what = match spans.len() {
                 1 => "this clause is".into(),

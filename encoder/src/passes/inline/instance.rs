@@ -280,7 +280,8 @@ impl Inliner<'_> {
                 Op::Keep(Assigns { span: *span, since, applies, listed }, *keeper)
             }
             Op::Forget(locations, kind) => Op::Forget(self.locations(locations), kind.clone()),
-            Op::Peek(string) => Op::Peek(self.pointer(string)),
+            Op::Print(string, precision) => Op::Print(self.pointer(string), self.term(precision)),
+            Op::Audit(result) => Op::Audit(result.map(|own| self.object(own))),
             Op::Relate { left, right, relation } => Op::Relate {
                 left: self.pointer(left),
                 right: self.pointer(right),

@@ -19,7 +19,6 @@ use frontend::{Error, Result, Span, Table};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use crate::passes::measures::Demand;
 use crate::passes::{Options, limits};
 use call_graph::CallGraph;
 
@@ -35,8 +34,6 @@ pub(crate) struct Inlined {
     pub surroundings: Table<LoopId, BlockId>,
     /// The assertions in dead code.
     pub dead_assertions: Vec<Site>,
-    /// The calls that must end.
-    pub demands: Vec<Demand>,
     /// The parts of the result that do not depend on memory: loops, calls, warnings and the like.
     pub outline: Cfg,
 }
@@ -59,19 +56,10 @@ pub(crate) fn inline(
     }
     let (mut graph, ghosts) = (DiGraph::new(), program.symbols.ghosts.clone());
     let symbols = Symbols { ghosts, ..Symbols::new(program.symbols.types.clone()) };
-    let (entry, (owners, instants, surroundings, dead_assertions, demands)) =
+    let (entry, (owners, instants, surroundings, dead_assertions)) =
         (graph.add_node(()), Default::default());
-    let result = Inlined {
-        graph,
-        entry,
-        symbols,
-        owners,
-        instants,
-        surroundings,
-        dead_assertions,
-        demands,
-        outline,
-    };
+    let result =
+        Inlined { graph, entry, symbols, owners, instants, surroundings, dead_assertions, outline };
     let nowhere = Graph::default();
     let mut inliner = Inliner {
         program,
@@ -83,6 +71,12 @@ pub(crate) fn inline(
         statics: FxHashMap::default(),
         prologue: Vec::new(),
         has_any_caller: false,
+        checks_progress: !options.omits_secondary
+            && program
+                .functions
+                .ids()
+                .filter_map(|id| program.code(id).ok())
+                .any(|own| own.decreases.is_some() || own.terminates.is_some()),
         frame: Frame::new(&nowhere),
         callers: Vec::new(),
         active: FxHashMap::default(),
@@ -114,6 +108,8 @@ struct Inliner<'a> {
 
     /// Whether the static variables may hold anything at the start.
     has_any_caller: bool,
+    /// Whether calls are checked for progress, for which each needs a copy of its own.
+    checks_progress: bool,
 
     /// The call being copied, and those that it is inlined in, outermost first.
     frame: Frame<'a>,

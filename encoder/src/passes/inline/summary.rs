@@ -7,9 +7,9 @@
 //! [`InputKind::Call`] mark these places, so that the translation can tie the two ways together.
 
 use frontend::Result;
-use frontend::cfg::{CallId, Crossing, InputKind, IntType, NodeId, Site};
-use frontend::graph::{Call, Code, Op, Source};
-use frontend::typed::{FunctionId, Naming, Object, ObjectId, Place, Type};
+use frontend::cfg::{CallId, CheckKind, Crossing, InputKind, NodeId, Site};
+use frontend::graph::{Action, Call, Code, Op, Source};
+use frontend::typed::{FunctionId, Naming, Object, ObjectId, Place};
 use frontend::{Id, Span};
 
 use super::call::STACK;
@@ -75,14 +75,13 @@ impl Inliner<'_> {
     /// or is shared.
     fn is_procedure(&self, function: FunctionId) -> bool {
         let is_plain = |code: &Code| !code.is_library && !code.has_variable_lengths;
-        // Only a copy of its own lets a call be checked for progress.
-        let must_end = |id| {
-            self.program
-                .code(id)
-                .is_ok_and(|own| own.decreases.is_some() || own.terminates.is_some())
-        };
+        // The count of the blocks that are not freed would be local to each call.
+        let counts_blocks =
+            |action: &Action| matches!(action, Action::Do(Op::Allocate { .. } | Op::Audit(_)));
         self.options.summarises_recursion
-            && (self.options.omits_secondary || !self.program.functions.ids().any(must_end))
+            && !self.checks_progress
+            && !(self.options.checks.contains(CheckKind::Leak)
+                && self.calls.may(function, counts_blocks))
             && self.program.code(function).is_ok_and(is_plain)
             && (self.is_shared(function)
                 || self.calls.recurses(function, &|other| self.procedure_frame(other).is_none()))
@@ -135,14 +134,15 @@ impl Inliner<'_> {
         enter: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         let marker = self.mark(procedure, Crossing::Entry, result, site);
-        let (enters, before) = (Place::Object(marker).load(IntType::BOOL), self.at);
-        self.add(Op::Branch(enters.clone(), true), site, true.into());
-        enter(self)?;
-        self.at = before;
-        self.add(Op::Branch(enters, false), site, true.into());
+        self.branch_off(marker, site, enter)?;
         self.mark(procedure, Crossing::Result, result, site);
-        let value =
-            Source::contents(Place::Object(result), &self.result.symbols.objects[result].ty);
+        let value = match self.options.checks.contains(CheckKind::Uninitialised) {
+            // A copy passes on that there is no value.
+            true => Source::Copy(Place::Object(result)),
+            false => {
+                Source::contents(Place::Object(result), &self.result.symbols.objects[result].ty)
+            }
+        };
         self.add(Op::Store(Place::Object(call.result), value), site, true.into());
         Ok(())
     }
@@ -150,10 +150,6 @@ impl Inliner<'_> {
     /// Gives an input to a new temporary, which lives as long as the object `like`.
     fn mark(&mut self, procedure: CallId, at: Crossing, like: ObjectId, site: Site) -> ObjectId {
         let storage = self.result.symbols.objects[like].storage;
-        let marker =
-            self.add_object(Object::new(Naming::Temporary, Type::Bool, storage, site.span));
-        let input = Source::Arbitrary(InputKind::Call(procedure, at));
-        self.add(Op::Store(Place::Object(marker), input), site, true.into());
-        marker
+        self.choice(InputKind::Call(procedure, at), storage, site)
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use frontend::Result;
-use frontend::cfg::{CheckKind, EdgeId, InputKind, NodeId, Site};
+use frontend::cfg::{CheckKind, EdgeId, InputKind, IntType, NodeId, Site};
 use frontend::graph::{Action, Op, Region, Source};
-use frontend::typed::{Naming, ObjectId, Place, Storage, Term};
+use frontend::typed::{Naming, Object, ObjectId, Place, Storage, Term, Type};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -113,12 +113,35 @@ impl Inliner<'_> {
         self.at = self.at.filter(|_| goes_on);
     }
 
+    /// A new temporary that an input makes true or false.
+    pub(super) fn choice(&mut self, kind: InputKind, storage: Storage, site: Site) -> ObjectId {
+        let choice =
+            self.add_object(Object::new(Naming::Temporary, Type::Bool, storage, site.span));
+        self.add(Op::Store(Place::Object(choice), Source::Arbitrary(kind)), site, true.into());
+        choice
+    }
+
+    /// Adds a way that runs take for good if a choice is true.
+    pub(super) fn branch_off(
+        &mut self,
+        choice: ObjectId,
+        site: Site,
+        way: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let (is_taken, before) = (Place::Object(choice).load(IntType::BOOL), self.at);
+        self.add(Op::Branch(is_taken.clone(), true), site, true.into());
+        way(self)?;
+        self.at = before;
+        self.add(Op::Branch(is_taken, false), site, true.into());
+        Ok(())
+    }
+
     /// Learns what a fixed object holds. Says whether the write is still needed.
     fn note_write(&mut self, id: ObjectId, source: &Source) -> bool {
         let objects = &self.result.symbols.objects;
         let is_length = matches!(objects[id].name, Naming::LengthOf(_));
         let value = match source {
-            _ if !objects[id].is_fixed() || objects[id].ty.integer().is_none() => return true,
+            _ if !objects[id].is_fixed() || objects[id].ty.number().is_none() => return true,
             Source::Zero => Some(Term::Const(0)),
             Source::Int(value @ Term::Const(_), _) => Some(value.clone()),
             Source::Int(value, _) if is_length => {

@@ -143,7 +143,7 @@ impl Ranges<'_> {
             (Expr::Compare(op, a, b), _) => {
                 let (op, left, right) = (polarised(*op), self.rewrite(a).1, self.rewrite(b).1);
                 self.confine(a, left.satisfying(op, right)?);
-                self.confine(b, right.satisfying(mirrored(op), left)?);
+                self.confine(b, right.satisfying(op.mirrored(), left)?);
                 Some(())
             }
             _ => {
@@ -191,7 +191,7 @@ impl Ranges<'_> {
                 let ((a, first), (b, second)) = (self.rewrite(a), self.rewrite(b));
                 (plain(condition).select(a, b), first.join(second))
             }
-            Expr::Bound(_) | Expr::Fold(_) | Expr::Apply(_) => {
+            Expr::Float(..) | Expr::Bound(_) | Expr::Fold(_) | Expr::Apply(_) => {
                 (expr.map_operands(plain), Interval::ALL)
             }
         };
@@ -243,16 +243,5 @@ fn trailing_zeros(expr: &Expr) -> u32 {
         (ArithOp::Mul | ArithOp::BitAnd, _) => trailing_zeros(a).max(trailing_zeros(b)),
         (ArithOp::Add | ArithOp::BitOr, _) => trailing_zeros(a).min(trailing_zeros(b)),
         _ => 0,
-    }
-}
-
-/// The relation with its sides exchanged.
-fn mirrored(op: CompareOp) -> CompareOp {
-    match op {
-        CompareOp::Lt => CompareOp::Gt,
-        CompareOp::Le => CompareOp::Ge,
-        CompareOp::Gt => CompareOp::Lt,
-        CompareOp::Ge => CompareOp::Le,
-        CompareOp::Eq | CompareOp::Ne => op,
     }
 }

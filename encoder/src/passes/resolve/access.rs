@@ -8,6 +8,7 @@ use super::Resolver;
 use super::referents::{Referent, in_memory, is_where};
 use super::slots::{Part, SlotId};
 use super::target::{Target, Unknown};
+use super::unions::{PUNNING, member_number};
 use super::variables::Aspect;
 
 /// The variables to show when a check fails.
@@ -20,21 +21,79 @@ impl Resolver {
     pub(super) fn access(&mut self, place: &Place, mode: Mode, mentions: &[(String, Term)]) {
         let mentions: Vec<_> =
             mentions.iter().map(|(name, term)| (name.clone(), self.term(term))).collect();
-        let referents = self.place(place);
+        let referents = self.place_or_bytes(place);
         self.check_target(&referents);
         for referent in in_memory(referents) {
             self.check_referent(&referent, mode, &mentions);
+            if mode != Mode::Write {
+                self.check_written(&referent, &mentions);
+            }
         }
     }
 
-    pub(super) fn peek(&mut self, string: &Pointer) {
-        let mut referents = self.pointer(string);
+    /// Checks that a scalar has been given a value.
+    pub(super) fn check_written(&mut self, referent: &Referent, mentions: &Mentions) {
+        let Some(slot) = referent.target.slot() else { return };
+        let is_named = self.object_of(slot).is_named() || self.object_of(slot).is_addressed;
+        if !self.tracks_writes() || !self.aspects(slot).contains(&Aspect::Unset) {
+            return;
+        }
+        let is_unset = self.read(slot, Aspect::Unset, &referent.indices);
+        let mut why = Explanation::new("the function has returned no value", []);
+        if is_named {
+            let shown = self.cell(slot, Aspect::Unset, &referent.indices).indices;
+            let name = self.name(slot).spell(&vec!["{}"; shown.len()]);
+            let is_other = |own: &&(String, Expr)| own.0 != name;
+            let mentions = mentions.iter().filter(is_other).cloned().collect();
+            why = Explanation {
+                mentions,
+                ..Explanation::new(format!("`{name}` has not been given a value"), shown)
+            };
+        }
+        if is_named || is_unset.constant().is_none() {
+            self.list_check(
+                CheckKind::Uninitialised,
+                referent.when.clone().and(is_unset).negated(),
+                why,
+            );
+        }
+    }
+
+    pub(super) fn print(&mut self, string: &Pointer, precision: &Term) {
+        let (mut referents, precision) = (self.pointer(string), self.term(precision));
         referents.retain(|referent| !matches!(referent.target, Target::Unknown(Unknown::Foreign)));
         let referents = self.dereference(referents, &Type::CHAR);
         self.check_target(&referents);
-        for referent in in_memory(referents) {
-            self.check_referent(&referent, Mode::Read, &[]);
+        for start in in_memory(referents) {
+            self.when(start.when.clone().and(precision.clone()), |this| {
+                this.check_string(&Referent { when: true.into(), ..start }, &precision);
+            });
         }
+    }
+
+    fn check_string(&mut self, start: &Referent, precision: &Expr) {
+        let Some(slot) = start.target.slot() else { return };
+        let has_bounds =
+            self.slots.array_of(slot).is_none_or(|own| self.length(own, &start.indices).is_some());
+        if self.object_of(slot).storage == Storage::Literal || !has_bounds {
+            return self.check_referent(start, Mode::Read, &[]);
+        }
+        let mut end = None;
+        let goes_on = |index: Expr| {
+            if precision.constant().is_some_and(|own| own < 0) {
+                true.into()
+            } else {
+                index.compare(CompareOp::Ne, precision.clone())
+            }
+        };
+        self.repeat_while(Expr::Const(0), goes_on, |this, index| {
+            let character = this.nth(start, index);
+            this.check_referent(&character, Mode::Read, &[]);
+            this.check_written(&character, &[]);
+            let value = this.read(slot, Aspect::Value, &character.indices);
+            end = this.fork(value);
+        });
+        self.admit(end);
     }
 
     /// Checks that a pointer is into some object.
@@ -60,6 +119,9 @@ impl Resolver {
     }
 
     pub(super) fn check_referent(&mut self, referent: &Referent, mode: Mode, mentions: &Mentions) {
+        if mode != Mode::Write {
+            self.refresh(referent);
+        }
         for (kind, holds, mut why) in self.requirements(referent, mode) {
             let holds = referent.when.clone().implies(holds);
             if kind == CheckKind::Bounds {
@@ -79,7 +141,9 @@ impl Resolver {
             let why = Explanation::new("a string literal cannot be changed", []);
             all.push((CheckKind::Pointer, false.into(), why));
         }
-        if referent.stray.constant() != Some(0) {
+        if let Target::Bytes { root, .. } = referent.target {
+            all.extend(self.byte_requirements(referent, root, mode));
+        } else if referent.stray.constant() != Some(0) {
             let template = "index {} is applied to a single object, not to an array";
             let why = Explanation::new(template, [referent.stray.clone()]);
             all.push((CheckKind::Bounds, referent.stray.clone().negated(), why));
@@ -90,7 +154,7 @@ impl Resolver {
                 Part::Field(position) if mode != Mode::Write && self.is_union(whole) => {
                     let member = self.read(whole, Aspect::Member, &referent.indices);
                     let holds = member.clone().implies(member.equals(member_number(position)));
-                    let why = Explanation::new("type punning through a union", []);
+                    let why = Explanation::new(PUNNING, []);
                     all.push((CheckKind::Unmodelled, holds, why));
                 }
                 Part::Field(_) => {}
@@ -133,9 +197,4 @@ impl Resolver {
         let template = format!("index {{}} is outside {}, of length {{}}", self.describe(array));
         Some((CheckKind::Bounds, holds, Explanation::new(template, [index, length])))
     }
-}
-
-/// The value of [`Aspect::Member`] once the member at a position has been written.
-pub(super) fn member_number(position: usize) -> Expr {
-    Expr::Const(position as i128 + 1)
 }

@@ -3,6 +3,7 @@
 use frontend::cfg::{Action, CheckKind, CompareOp, Expr, InputKind, IntType};
 use frontend::typed::Type;
 
+use super::pieces::decoded;
 use super::referents::Referent;
 use super::slots::SlotId;
 use super::target::{Target, Unknown};
@@ -67,17 +68,21 @@ impl Resolver {
                 self.known.may_point(slot, target);
             }
         }
+        let is_unset = matches!(filling, Filling::Arbitrary(InputKind::Uninitialised));
         for aspect in self.aspects(slot) {
+            if aspect == Aspect::Unset && is_unset {
+                self.known.learn(Fact::Varies(slot, aspect));
+            }
             let ty = match aspect {
                 _ if self.fixed(slot, aspect).is_some() => continue,
-                Aspect::Value => self.slots[slot].ty.integer(),
+                Aspect::Value => self.slots[slot].ty.number(),
                 Aspect::Tag => Some(IntType::BOOL),
                 _ => None,
             };
             let var = self.var(slot, aspect);
             let is_map = self.cfg.vars[var].rank() > 0;
             let value = match (ty, filling) {
-                (None, _) => Expr::Const(0),
+                (None, _) => (aspect == Aspect::Unset && is_unset).into(),
                 (Some(_), Filling::Bytes(byte)) if aspect == Aspect::Tag => byte.clone().truth(),
                 (Some(ty), Filling::Bytes(byte)) => self.repeated_byte(byte, ty),
                 (Some(ty), Filling::Arbitrary(kind)) if indices.is_none() || !is_map => {
@@ -100,14 +105,18 @@ impl Resolver {
     /// The integer whose every byte is `byte`.
     pub(super) fn repeated_byte(&mut self, byte: &Expr, ty: IntType) -> Expr {
         let bits = ty.bits().unwrap_or(64);
-        if bits < 8 || !bits.is_power_of_two() {
+        if bits > 64 {
+            let what = "filling an `__int128` with bytes that are not zero";
+            self.forbid(CheckKind::Unmodelled, byte.clone().truth(), what);
+            return Expr::Const(0);
+        } else if bits < 8 || !bits.is_power_of_two() {
             let what = "filling a `_Bool` or a bit-field with bytes that are not zero";
             let greatest = Expr::Const((ty == IntType::BOOL).into());
             self.forbid(CheckKind::Unmodelled, byte.clone().compare(CompareOp::Gt, greatest), what);
             return byte.clone().convert(IntType::Unsigned(8), ty);
         }
         let ones = Expr::Const(((1 << bits) - 1) / 255);
-        byte.clone().times(ones).convert(IntType::Unsigned(bits), ty)
+        decoded(byte.clone().times(ones), ty)
     }
 
     /// Copies between referents of the same shape, whose indices the copy does not change.
@@ -128,13 +137,18 @@ impl Resolver {
         }
         if matches!(self.slots[slot].ty, Type::Pointer(_)) {
             let pointer = self.load_pointer(vec![from.clone()], None);
-            return self.store_pointer(slot, &to.indices, pointer);
+            let is_unset = self.read(source, Aspect::Unset, &from.indices);
+            let is_unset = self.pinned(is_unset);
+            self.store_pointer(slot, &to.indices, pointer);
+            return self.write(slot, &to.indices, [(Aspect::Unset, is_unset)]);
         }
         let mut values = Vec::new();
         for aspect in self.aspects(slot) {
             let value = self.read(source, aspect, &from.indices);
             values.push(match (self.slots[source].ty.integer(), self.slots[slot].ty.integer()) {
-                (Some(from), Some(to)) => (aspect, value.convert(from, to)),
+                (Some(from), Some(to)) if aspect == Aspect::Value => {
+                    (aspect, value.convert(from, to))
+                }
                 _ => (aspect, value),
             });
         }

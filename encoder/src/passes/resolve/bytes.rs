@@ -25,6 +25,15 @@ impl Resolver {
     pub(super) fn set_bytes(&mut self, to: &Pointer, value: &Term, bytes: &Term) {
         let (value, bytes) = (self.term(value), self.term(bytes));
         self.with_target(to, |this, to| {
+            if let Target::Bytes { .. } = to.target {
+                let value = this.pinned(value.clone());
+                let is_done = this.for_each_word([&to], &bytes, |this, [word], ty| {
+                    this.check_referent(&word, Mode::Write, &[]);
+                    let value = this.repeated_byte(&value, ty);
+                    this.store_bytes(word, value, ty);
+                });
+                return this.forbid(CheckKind::Unmodelled, (!is_done).into(), "type punning");
+            }
             let to = this.with_unit_for(to, &bytes);
             let Extent { count, spare } = this.extent(&to, &bytes);
             this.check_range(&to, &count, Mode::Write);
@@ -168,6 +177,7 @@ impl Resolver {
             }
             (ty, Some(other)) => {
                 let own = ty.integer().unwrap_or(other);
+                [a, b].into_iter().for_each(|side| self.check_written(side, &[]));
                 let a = self.read(left, Aspect::Value, &a.indices);
                 let b = self.read(right, Aspect::Value, &b.indices).convert(other, own);
                 let order = byte_order(&a, &b, own);
@@ -217,6 +227,20 @@ impl Resolver {
                     (a, b) = (this.with_smallest_unit(a), this.with_smallest_unit(b));
                 }
                 let agrees = this.agreement(&this.unit_type(&a), &this.unit_type(&b));
+                let agrees =
+                    agrees.filter(|_| this.unit(a.target).and(this.unit(b.target)).is_some());
+                let copy = |this: &mut Self, [to, from]: [Referent; 2], ty| {
+                    this.check_referent(&from, Mode::Read, &[]);
+                    this.check_referent(&to, Mode::Write, &[]);
+                    let value = this.load_bytes(&from, ty);
+                    this.store_bytes(to, value, ty);
+                };
+                if agrees.is_none()
+                    && mode == Mode::Write
+                    && this.for_each_word([&a, &b], &bytes, copy)
+                {
+                    return;
+                }
                 let differs = agrees.map_or(true.into(), Expr::negated);
                 this.forbid(CheckKind::Unmodelled, differs, "type punning");
                 let extent = this.extent(&a, &bytes);
@@ -271,7 +295,7 @@ impl Resolver {
         let size = self.unit_size(referent.target);
         let (count, is_whole) = self.count(bytes.clone(), size.clone());
         let mut spare = Expr::Const(0);
-        if self.unit_type(referent).integer().is_none() {
+        if self.unit_type(referent).integer().is_none_or(IntType::is_wide) || self.tracks_writes() {
             self.forbid(CheckKind::Unmodelled, is_whole.negated(), PART_OF_AN_ELEMENT);
         } else if is_whole.constant() != Some(1) {
             spare = bytes.clone().arith(ArithOp::Rem, IntType::Math, size);

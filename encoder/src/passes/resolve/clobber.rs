@@ -31,6 +31,7 @@ impl Resolver {
 
     fn clobber_referent(&mut self, mut referent: Referent, reach: Reach, filling: &Filling) {
         let Some(mut slot) = referent.target.slot() else { return };
+        self.take_as_written();
         if let Some(array) = self.slots.array_of(slot) {
             slot = array;
             referent.indices.pop();
@@ -54,6 +55,15 @@ impl Resolver {
             _ => {}
         }
         beyond.into_iter().for_each(|root| self.fill_all(root, filling));
+    }
+
+    /// Notes that a function without a body is taken to initialise what it may write.
+    pub(super) fn take_as_written(&mut self) {
+        let assumption =
+            "that a function without a body initialises all that it may write".to_owned();
+        if self.tracks_writes() && !self.cfg.assumptions.contains(&assumption) {
+            self.cfg.assumptions.push(assumption);
+        }
     }
 
     /// The objects that can be written through the pointers in a slot, in any number of steps.

@@ -181,6 +181,16 @@ impl Resolver {
             self.copies = outer;
             return;
         }
+        self.repeat_while(first, |index| index.compare(CompareOp::Lt, end), body);
+    }
+
+    /// Runs `body` for each index from `first` up, as long as it `goes_on`.
+    pub(super) fn repeat_while(
+        &mut self,
+        first: Expr,
+        goes_on: impl FnOnce(Expr) -> Expr,
+        body: impl FnOnce(&mut Self, Expr),
+    ) {
         let index = self.temporary(IntType::Math);
         self.emit(Action::Assign(index.into(), first));
         let (head, site) = (self.node(), self.site);
@@ -188,7 +198,7 @@ impl Resolver {
         let hidden =
             Loop { head: Some(head), kind: LoopKind::Hidden, site, scope: None, given: Vec::new() };
         self.site.within = Some(self.cfg.loops.push(hidden));
-        let exit = self.fork(Expr::from(index).compare(CompareOp::Lt, end));
+        let exit = self.fork(goes_on(index.into()));
         body(self, index.into());
         self.emit(Action::Assign(index.into(), Expr::from(index).plus(Expr::Const(1))));
         self.jump(head);

@@ -27,7 +27,10 @@ impl Resolver {
         };
         self.forbid(kind, holds.negated(), what);
         for why in [Unknown::Foreign, Unknown::Punned] {
-            let is_bad = |target| target == Target::Unknown(why);
+            let is_bad = |target| match target {
+                Target::Bytes { .. } => why == Unknown::Punned,
+                _ => target == Target::Unknown(why),
+            };
             let fault = |this: &mut Self, atom: &Atom| {
                 this.reads_from(atom, &is_bad).or(this.asks_about(atom, &is_bad, is_assumed))
             };

@@ -19,6 +19,7 @@ impl Resolver {
     /// Gives any value to each of the locations, and perhaps to the rest of their arrays.
     pub(super) fn forget(&mut self, Locations { ranges, place, .. }: &Locations, kind: &InputKind) {
         let (cases, filling) = (self.place(place), Filling::Arbitrary(kind.clone()));
+        self.take_as_written();
         self.for_each_case(cases, |this, case| match case.target {
             Target::Slot(slot) if !ranges.is_empty() => this.fill_all(slot, &filling),
             Target::Slot(_) => {
@@ -80,7 +81,7 @@ impl Resolver {
     }
 
     /// A bound variable for each index of a slot that has a choice, and all of its indices.
-    fn any_indices(&mut self, slot: SlotId) -> (Vec<Range<Cell>>, Vec<Expr>) {
+    pub(super) fn any_indices(&mut self, slot: SlotId) -> (Vec<Range<Cell>>, Vec<Expr>) {
         let blocks = (0..self.slots[self.slots.root_of(slot)].rank).map(|_| None);
         let arrays = self.slots.path(slot).into_iter().filter(|step| step.1 == Part::Element);
         let (mut ranges, mut indices) = (Vec::new(), Vec::new());

@@ -88,8 +88,12 @@ impl Resolver {
         (self.at, self.guard) = (Some(self.cfg.entry), true.into());
         for root in self.slots.roots() {
             self.site = Site { span: self.object_of(root).span, call: None, within: None };
-            if self.fixed(root, Aspect::Life).is_none() {
-                self.reset(root, Aspect::Life, 0);
+            for aspect in
+                [Aspect::Life, Aspect::Oldest, Aspect::Held, Aspect::Count, Aspect::InScope]
+            {
+                if self.fixed(root, aspect).is_none() {
+                    self.reset(root, aspect, 0);
+                }
             }
             if self.known.holds(Fact::Varies(root, Aspect::Address)) {
                 let address = self.var(root, Aspect::Address);
@@ -137,7 +141,7 @@ impl Resolver {
         self.element(block, Expr::Const(0))
     }
 
-    fn numbering(&self, block: SlotId) -> Numbering {
+    pub(super) fn numbering(&self, block: SlotId) -> Numbering {
         self.allocations
             .get(&self.slots[block].object)
             .map_or(Numbering::Once, |a| a.numbering.clone())
@@ -168,6 +172,7 @@ impl Resolver {
         for (array, length) in self.lengths_for(root, bytes) {
             self.set_length(array, &number, length);
         }
+        self.set_held(root, &number, true);
         if number.is_empty() {
             self.fill_fresh(root);
         }
@@ -181,7 +186,11 @@ impl Resolver {
         let Some(offset) =
             self.program.symbols.types.flexible_member(&ty).map(|member| member.offset)
         else {
-            return vec![(block, self.count(bytes, size).0)];
+            let (count, is_whole) = self.count(bytes, size);
+            if is_whole.constant() != Some(1) {
+                self.known.learn(Fact::Ragged(self.slots[block].object));
+            }
+            return vec![(block, count)];
         };
         let member = self.part(element, Part::Field(self.fields(element).len() - 1));
         let cells = Target::Slot(self.part(member, Part::Element));
@@ -228,7 +237,9 @@ impl Resolver {
         cases.extend(referents.into_iter().filter(|referent| referent.target == Target::Null));
         self.for_each_case(cases, |this, referent| {
             if let Some(slot) = referent.target.slot() {
-                this.end_life(this.slots.root_of(slot), &referent.indices);
+                let root = this.slots.root_of(slot);
+                this.end_life(root, &referent.indices);
+                this.set_held(root, &referent.indices, false);
             }
         });
     }
@@ -273,6 +284,7 @@ impl Resolver {
     }
 
     pub(super) fn end(&mut self, object: ObjectId) {
+        self.set_in_scope(object, false);
         if self.known.holds(Fact::Escapes(object)) {
             let root = self.root(object);
             self.end_life(root, &[]);

@@ -17,12 +17,16 @@ mod formulas;
 mod frames;
 mod grants;
 mod heap;
+mod leaks;
 mod names;
+mod pieces;
+mod punning;
 mod referents;
 mod sizes;
 mod slots;
 mod store;
 mod target;
+mod unions;
 mod variables;
 mod views;
 
@@ -125,6 +129,8 @@ enum Fact {
     /// A pointer to this local is kept in something that outlives it.
     Escapes(ObjectId),
     Resized(ObjectId),
+    /// This block may end within an element.
+    Ragged(ObjectId),
     /// This block or argument is used as an array, not just as its first element.
     Indexed(ObjectId),
 
@@ -293,7 +299,8 @@ impl Resolver {
             Op::Remember(instant) => self.remember(*instant),
             Op::Keep(assigns, keeper) => self.keep(assigns, *keeper),
             Op::Forget(locations, kind) => self.forget(locations, kind),
-            Op::Peek(string) => self.peek(string),
+            Op::Print(string, precision) => self.print(string, precision),
+            Op::Audit(result) => self.audit(*result),
             Op::Relate { left, right, relation } => self.relate(left, right, *relation),
             Op::Store(place, source) => self.store(place, source),
             Op::Allocate { object, bytes, .. } => self.allocate(*object, bytes),

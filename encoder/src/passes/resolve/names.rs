@@ -202,6 +202,11 @@ fn ghost_word(aspect: Aspect, storage: Storage) -> &'static str {
         Aspect::Life => "ended",
         Aspect::Address => "address",
         Aspect::Newest => "newest",
+        Aspect::Oldest => "oldest",
+        Aspect::Unset => "unwritten",
+        Aspect::Held => "held",
+        Aspect::Count => "unfreed",
+        Aspect::InScope => "alive",
         Aspect::Value | Aspect::Offset | Aspect::Length => "value",
     }
 }

@@ -100,15 +100,24 @@ impl Resolver {
 
     fn load_integer(&mut self, place: &Place, instant: Option<InstantId>, ty: IntType) -> Expr {
         let mut cases = Vec::new();
-        for referent in self.place(place) {
-            if let Target::Slot(slot) = referent.target
-                && let Some(own) = self.slots[slot].ty.integer()
+        for referent in self.place_or_bytes(place) {
+            if let Target::Bytes { .. } = referent.target {
+                cases.push((referent.when.clone(), self.load_bytes(&referent, ty)));
+            } else if let Target::Slot(slot) = referent.target
+                && let Some(own) = self.slots[slot].ty.number()
             {
                 let value = self.read_at(instant, slot, Aspect::Value, &referent.indices);
                 cases.push((referent.when, value.convert(own, ty)));
             }
         }
         choose(cases)
+    }
+
+    /// As [`Self::place`], for a number that may be made of the bytes of others.
+    pub(super) fn place_or_bytes(&mut self, place: &Place) -> Vec<Referent> {
+        let Place::Deref(pointer, ty) = place else { return self.place(place) };
+        let referents = self.pointer(pointer);
+        self.targets_at(referents, ty)
     }
 
     pub(super) fn place(&mut self, place: &Place) -> Vec<Referent> {

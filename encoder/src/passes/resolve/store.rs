@@ -1,10 +1,9 @@
 //! Stores, and what they teach about pointers and unions.
 
-use frontend::cfg::{CompareOp, Expr, InputKind};
+use frontend::cfg::{CompareOp, Expr};
 use frontend::graph::Source;
 use frontend::typed::{ObjectId, Place, Storage, Type};
 
-use super::access::member_number;
 use super::aggregates::Filling;
 use super::referents::{Referent, choose, in_memory};
 use super::slots::{Part, SlotId};
@@ -14,12 +13,20 @@ use super::{Fact, Resolver};
 
 impl Resolver {
     pub(super) fn store(&mut self, place: &Place, source: &Source) {
-        let referents = in_memory(self.place(place));
+        place.object().into_iter().for_each(|object| self.set_in_scope(object, true));
+        let referents = in_memory(self.place_or_bytes(place));
         self.for_each_case(referents, |this, referent| {
-            let Target::Slot(slot) = referent.target else { return };
+            let slot = match (referent.target, source) {
+                (Target::Slot(slot), _) => slot,
+                (Target::Bytes { .. }, Source::Int(term, ty)) => {
+                    let value = this.term(term);
+                    return this.store_bytes(referent, value, *ty);
+                }
+                _ => return this.unsupported("type punning"),
+            };
             match source {
                 Source::Int(term, ty) => {
-                    let own = this.slots[slot].ty.integer().unwrap_or(*ty);
+                    let own = this.slots[slot].ty.number().unwrap_or(*ty);
                     let value = this.term(term).convert(*ty, own);
                     let (referent, value) = match this.unions_around(slot).is_empty() {
                         true => (referent, value),
@@ -42,7 +49,10 @@ impl Resolver {
                         this.copy(&to, &from);
                     });
                 }
-                Source::Opaque => _ = this.claim(referent),
+                Source::Opaque => {
+                    let referent = this.claim(referent);
+                    this.write(slot, &referent.indices, [(Aspect::Unset, false.into())]);
+                }
                 Source::Zero => {
                     let referent = this.claim(referent);
                     this.fill(&referent, &Filling::ZERO);
@@ -70,41 +80,6 @@ impl Resolver {
     pub(super) fn pinned_referent(&mut self, referent: Referent) -> Referent {
         let indices = referent.indices.into_iter().map(|index| self.pinned(index)).collect();
         Referent { indices, ..referent }
-    }
-
-    fn unions_around(&self, slot: SlotId) -> Vec<(SlotId, usize)> {
-        let member = |(whole, part)| match part {
-            Part::Field(position) if self.is_union(whole) => Some((whole, position)),
-            _ => None,
-        };
-        self.slots.path(slot).into_iter().filter_map(member).collect()
-    }
-
-    /// Makes each union around a referent hold the member that the referent is in. What the other members
-    /// leave in the rest of that member is not modelled.
-    pub(super) fn claim(&mut self, referent: Referent) -> Referent {
-        let unions = referent.target.slot().map_or(Vec::new(), |slot| self.unions_around(slot));
-        if unions.is_empty() {
-            return referent;
-        }
-        let referent = self.pinned_referent(referent);
-        for (union, position) in unions {
-            let whole = Referent::at(
-                Target::Slot(union),
-                referent.indices[..self.slots[union].rank].to_vec(),
-            );
-            let member = self.field(whole, position);
-            if member.target != referent.target {
-                let last = self.read(union, Aspect::Member, &referent.indices);
-                let is_other = last.clone().compare(CompareOp::Ne, member_number(position));
-                let left_over = InputKind::Unmodelled("type punning through a union".into());
-                self.when(last.and(is_other), |this| {
-                    this.fill(&member, &Filling::Arbitrary(left_over))
-                });
-            }
-            self.write(union, &referent.indices, [(Aspect::Member, member_number(position))]);
-        }
-        referent
     }
 
     pub(super) fn store_pointer(

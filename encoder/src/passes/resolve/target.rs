@@ -19,6 +19,11 @@ pub(super) enum Target {
         rows: SlotId,
         cells: SlotId,
     },
+    /// So many bytes of an object, whatever it holds there. A pointer is to one.
+    Bytes {
+        root: SlotId,
+        count: u8,
+    },
 }
 
 /// Why nothing is known of a pointer but that it is not null. They share a tag, so a pointer that
@@ -52,6 +57,7 @@ impl Target {
             Target::Unknown(_) => 1,
             Target::Function(function) => -1 - function.index() as i128,
             Target::Slot(slot) => 2 + 2 * slot.index() as i128,
+            Target::Bytes { root, .. } => -(1 << 32) - root.index() as i128,
             Target::Row(slot) => 3 + 2 * slot.index() as i128,
             Target::Flat { rows, cells } => {
                 (1 + rows.index() as i128) << 32 | cells.index() as i128
@@ -70,7 +76,9 @@ impl Target {
     /// The slot whose indices a pointer to it has.
     pub(super) fn slot(self) -> Option<SlotId> {
         match self {
-            Target::Slot(slot) | Target::Flat { rows: slot, .. } => Some(slot),
+            Target::Slot(slot)
+            | Target::Flat { rows: slot, .. }
+            | Target::Bytes { root: slot, .. } => Some(slot),
             _ => None,
         }
     }

@@ -1,6 +1,6 @@
 //! The variables that hold what is known of a slot.
 
-use frontend::cfg::{Cell, Expr, IntType, Name, Role, Var, VarId};
+use frontend::cfg::{Cell, CheckKind, Expr, IntType, Name, Role, Var, VarId};
 use frontend::typed::{Storage, Type};
 
 use super::slots::{Part, SlotId};
@@ -26,15 +26,26 @@ pub(super) enum Aspect {
     Address,
     /// Of an allocated block or its flexible member.
     Length,
-    /// Of an allocation that is repeated: the index of the newest block.
+    /// Of an allocation that is repeated: the greatest and the least index of its blocks.
     Newest,
+    Oldest,
+    /// Of a scalar, if uninitialised reads are sought: whether it has yet to be written.
+    Unset,
+    /// If leaks are sought: whether a block is allocated and not freed, how many such its allocation
+    /// has, and whether a local is alive.
+    Held,
+    Count,
+    InScope,
 }
 
 impl Aspect {
     /// Whether it is taken to be zero until something else is written.
     fn starts_constant(self) -> bool {
         use Aspect::*;
-        matches!(self, Offset | Outer(_) | Stamp | Member | Life)
+        matches!(
+            self,
+            Offset | Outer(_) | Stamp | Member | Life | Oldest | Unset | Held | Count | InScope
+        )
     }
 }
 
@@ -64,7 +75,7 @@ impl Resolver {
     /// How many of a slot's indices an aspect depends on.
     fn rank(&self, slot: SlotId, aspect: Aspect) -> usize {
         match aspect {
-            Aspect::Newest => 0,
+            Aspect::Newest | Aspect::Oldest | Aspect::Count | Aspect::InScope => 0,
             // Blocks from `alloca` all die together.
             Aspect::Life if matches!(self.object_of(slot).storage, Storage::Stack(_)) => 0,
             _ => self.slots[slot].rank,
@@ -75,7 +86,7 @@ impl Resolver {
         if let Some(var) = self.vars.get(&(slot, aspect)) {
             return *var;
         }
-        let ty = self.slots[slot].ty.integer().filter(|_| aspect == Aspect::Value);
+        let ty = self.slots[slot].ty.number().filter(|_| aspect == Aspect::Value);
         let var = self.temporary(ty.unwrap_or(IntType::Math));
         self.vars.insert((slot, aspect), var);
         let mut lengths = vec![None; self.slots[self.slots.root_of(slot)].rank];
@@ -109,7 +120,7 @@ impl Resolver {
             return tags.all(|tag| tag == first).then_some(first);
         }
         let may_vary = self.known.holds(Fact::Varies(slot, aspect))
-            || self.known.is_coarse && aspect != Aspect::Life;
+            || self.known.is_coarse && aspect < Aspect::Life;
         (aspect.starts_constant() && !may_vary).then_some(0)
     }
 
@@ -129,6 +140,11 @@ impl Resolver {
     ) {
         let mut assignments = Vec::new();
         self.note_write(slot);
+        let mut values = Vec::from_iter(values);
+        let sets = |wanted: &[Aspect]| values.iter().any(|own| wanted.contains(&own.0));
+        if self.tracks_writes() && sets(&[Aspect::Value]) && !sets(&[Aspect::Unset]) {
+            values.push((Aspect::Unset, false.into()));
+        }
         for (aspect, value) in values {
             if aspect.starts_constant() && value.constant() != Some(0) {
                 self.known.learn(Fact::Varies(slot, aspect));
@@ -142,8 +158,8 @@ impl Resolver {
 
     /// The aspects that make up the value of a slot, apart from those of the slots in it.
     pub(super) fn aspects(&self, slot: SlotId) -> Vec<Aspect> {
-        match self.slots[slot].ty {
-            Type::Bool | Type::Int(_) => vec![Aspect::Value],
+        let mut aspects = match self.slots[slot].ty {
+            Type::Bool | Type::Int(_) | Type::Float(_) => vec![Aspect::Value],
             Type::Pointer(_) => {
                 let outer = self.known.targets(slot).map(|target| self.outer_count(target)).max();
                 let outer = (0..outer.unwrap_or(0)).map(Aspect::Outer);
@@ -151,6 +167,16 @@ impl Resolver {
             }
             _ if self.is_union(slot) => vec![Aspect::Member],
             _ => Vec::new(),
-        }
+        };
+        let ty = &self.slots[slot].ty;
+        aspects.extend(
+            (self.tracks_writes() && !ty.is_aggregate() && *ty != Type::Void)
+                .then_some(Aspect::Unset),
+        );
+        aspects
+    }
+
+    pub(super) fn tracks_writes(&self) -> bool {
+        self.options.checks.contains(CheckKind::Uninitialised)
     }
 }

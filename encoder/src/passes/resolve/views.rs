@@ -19,6 +19,15 @@ enum Use {
 impl Resolver {
     /// The places that pointers lead to, taken to be of a type.
     pub(super) fn dereference(&mut self, referents: Vec<Referent>, ty: &Type) -> Vec<Referent> {
+        let whole = |own: Referent| match own.target {
+            Target::Bytes { .. } => own.provided(false.into(), Unknown::Punned),
+            _ => vec![own],
+        };
+        self.targets_at(referents, ty).into_iter().flat_map(whole).collect()
+    }
+
+    /// The same, and the bytes that they lead to where nothing has that type.
+    pub(super) fn targets_at(&mut self, referents: Vec<Referent>, ty: &Type) -> Vec<Referent> {
         let mut places = Vec::new();
         for referent in referents {
             let viewed = self.view(referent, ty, Use::Access);
@@ -39,13 +48,30 @@ impl Resolver {
         }
         let viewed = self.view(referent.clone(), element, Use::Arithmetic);
         let is_in_bytes = element.is_character() || *element == Type::Void;
-        if is_in_bytes && viewed.iter().all(|referent| referent.target.slot().is_none()) {
-            // Generic code steps over whole elements of any type with a `char *`.
-            let size = self.unit_size(referent.target);
-            let (count, is_whole) = self.divided(count.clone(), size);
-            return self.moved(referent, count).provided(is_whole, Unknown::Punned);
+        if viewed.iter().any(|referent| referent.target.slot().is_some()) {
+            return viewed
+                .into_iter()
+                .map(|referent| self.moved(referent, count.clone()))
+                .collect();
         }
-        viewed.into_iter().map(|referent| self.moved(referent, count.clone())).collect()
+        let bytes = count.clone().times(self.size(element));
+        let size = self.unit_size(referent.target);
+        let (whole, mut is_whole) = self.divided(bytes.clone(), size);
+        let in_bytes = self.in_bytes(&referent);
+        // Generic code steps over whole elements of any type with a `char *`, by multiples of their size.
+        let is_product = matches!(count, Expr::Arith(ArithOp::Mul, ..));
+        if !is_in_bytes || in_bytes.is_some() && !is_product && is_whole.constant().is_none() {
+            is_whole = false.into();
+        }
+        let rest = match in_bytes {
+            Some(own) => self.moved(own, bytes),
+            None => Referent {
+                when: referent.when.clone(),
+                ..Referent::at(Target::Unknown(Unknown::Punned), Vec::new())
+            },
+        };
+        let whole = self.moved(referent, whole).given(is_whole.clone());
+        whole.into_iter().chain(rest.given(is_whole.negated())).collect()
     }
 
     fn view(&mut self, referent: Referent, ty: &Type, purpose: Use) -> Vec<Referent> {
@@ -61,10 +87,16 @@ impl Resolver {
                 let own = self.slots[cells].ty.clone();
                 self.agreement(&own, ty).map(|agrees| (referent.clone(), agrees))
             }
+            Target::Bytes { .. } => None,
             _ => return vec![referent],
         };
-        let (referent, is_valid) = found.unwrap_or((referent, false.into()));
-        referent.provided(is_valid, Unknown::Punned)
+        match found.filter(|own| own.1.constant() != Some(0)) {
+            Some((found, is_valid)) => found.provided(is_valid, Unknown::Punned),
+            None => match self.in_bytes(&referent).filter(|_| purpose == Use::Access) {
+                Some(bytes) => self.locate(bytes, ty),
+                None => referent.provided(false.into(), Unknown::Punned),
+            },
+        }
     }
 
     /// When an object of type `own` can be used at type `used`, if ever.
@@ -169,6 +201,7 @@ impl Resolver {
     pub(super) fn unit(&self, target: Target) -> Option<SlotId> {
         match target {
             Target::Flat { cells, .. } => Some(cells),
+            Target::Bytes { .. } => None,
             _ => target.slot(),
         }
     }

@@ -4,8 +4,11 @@ mod binders;
 mod functions;
 
 use engine::{Bitwise, Term};
-use frontend::cfg::{ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FoldOp, IntType, VarId};
+use frontend::cfg::{
+    ArithOp, BinderId, Cfg, CompareOp, EdgeId, Expr, FloatOp, FloatType, FoldOp, IntType, VarId,
+};
 
+use super::floats::{Limits, widened};
 use super::integers::{and_bounds, exact_and, fits, quotient, remainder, shift, simple_and, wrap};
 use super::opaque::Opaque;
 pub use binders::skolem;
@@ -38,6 +41,11 @@ pub(crate) trait Context {
     /// A formula that is the same in this state, and perhaps simpler.
     fn simplify(&self, formula: Term) -> Term {
         formula
+    }
+
+    /// Limits that a term probably has in this state.
+    fn limits(&self, _term: Term) -> Option<Limits> {
+        None
     }
 
     /// Whether there are no lemmas to guess, so that the form of terms does not matter.
@@ -148,6 +156,10 @@ impl<'a> Translator<'a> {
                 let (a, b) = (self.int(a), self.int(b));
                 self.arithmetic(*op, *ty, a, b)
             }
+            Expr::Float(op, ty, a, b) => {
+                let operands = [self.int(a), self.int(b)];
+                self.float(*op, *ty, operands)
+            }
             Expr::Convert { from, to, value } => {
                 let value = self.int(value);
                 let (Some(source), Some(target)) = (from.range(), to.range()) else {
@@ -222,6 +234,19 @@ impl<'a> Translator<'a> {
             ArithOp::Shl => self.wrapped(shift(b, ty, |power| a * power), ty, Exit::Either),
             ArithOp::Shr => shift(b, ty, |power| a.div_euclid(power)),
             ArithOp::BitAnd | ArithOp::BitOr | ArithOp::BitXor => self.bitwise(op, ty, a, b),
+        }
+    }
+
+    fn float(&mut self, op: FloatOp, ty: FloatType, [a, b]: [Term; 2]) -> Term {
+        match a.as_int().zip(b.as_int()) {
+            Some((a, b)) => Term::int(op.apply(ty, a, b)),
+            None if (op, ty) == (FloatOp::FromFloat, FloatType::Double) => widened(a),
+            None => {
+                let known = |term| self.state.limits(term);
+                let (result, laws) = self.opaque.floats.apply(self.cfg, (op, ty, [a, b]), &known);
+                self.facts.push(laws);
+                result
+            }
         }
     }
 

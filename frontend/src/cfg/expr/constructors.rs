@@ -8,6 +8,7 @@ impl<R: Clone + PartialEq> Expr<R> {
     pub fn arith(self, op: ArithOp, ty: IntType, other: Self) -> Self {
         use ArithOp::*;
         match (op, self.constant(), other.constant()) {
+            _ if ty.is_wide() => self.arith_wide(op, ty, other),
             (_, Some(a), Some(b)) => match op.apply(ty, a, b) {
                 Some(value) => Expr::Const(value),
                 None => Expr::Arith(op, ty, self.into(), other.into()),
@@ -38,8 +39,9 @@ impl<R: Clone + PartialEq> Expr<R> {
 
     pub fn convert(self, from: IntType, to: IntType) -> Self {
         match self {
-            Expr::Const(value) => Expr::Const(to.wrap(value)),
+            Expr::Const(value) if !to.is_wide() => Expr::Const(to.wrap(value)),
             _ if to.includes(from) || (self.is_boolean() && to.contains(1)) => self,
+            _ if to.is_wide() => self.wrap_wide(to),
             _ => Expr::Convert { from, to, value: self.into() },
         }
     }
@@ -47,6 +49,7 @@ impl<R: Clone + PartialEq> Expr<R> {
     pub fn fits(self, ty: IntType) -> Self {
         match self {
             Expr::Const(value) => ty.contains(value).into(),
+            _ if ty.is_wide() => self.fits_wide(ty),
             _ => Expr::Fits(ty, self.into()),
         }
     }

@@ -1,10 +1,13 @@
 //! Pure integer expressions and their meaning.
 
 mod constructors;
+mod float;
 mod formula;
+mod wide;
 
 use std::sync::Arc;
 
+pub use float::{FloatOp, FloatType};
 pub use formula::{Application, Binder, Definition, Fold, FoldOp, Range};
 
 use super::{BinderId, VarId};
@@ -12,10 +15,11 @@ use super::{BinderId, VarId};
 /// A range of integers: that of a C type or bit-field, or all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum IntType {
-    /// Two's complement, with 1 to 64 bits.
+    /// Two's complement, with 1 to 64 bits or with 128.
     Signed(u8),
-    /// With 1 to 64 bits.
     Unsigned(u8),
+    /// The ordinals of floating-point numbers.
+    Float(FloatType),
     /// The mathematical integers, for offsets, lengths and specifications.
     Math,
 }
@@ -27,13 +31,21 @@ impl IntType {
     pub fn bits(self) -> Option<u8> {
         match self {
             Self::Signed(bits) | Self::Unsigned(bits) => Some(bits),
+            Self::Float(ty) => Some(ty.bits()),
             Self::Math => None,
         }
     }
 
-    /// The least and the greatest value.
+    /// Whether it is that of an `__int128`.
+    pub fn is_wide(self) -> bool {
+        matches!(self, Self::Signed(128) | Self::Unsigned(128))
+    }
+
+    /// The least and the greatest value, for a type of up to 64 bits.
     pub fn range(self) -> Option<(i128, i128)> {
         match self {
+            _ if self.is_wide() => None,
+            Self::Float(ty) => Some((-ty.infinity(), ty.nan())),
             Self::Signed(bits) => Some((-(1 << (bits - 1)), (1 << (bits - 1)) - 1)),
             Self::Unsigned(bits) => Some((0, (1 << bits) - 1)),
             Self::Math => None,
@@ -47,17 +59,27 @@ impl IntType {
     /// Whether every value of `other` is one of `self`.
     pub fn includes(self, other: IntType) -> bool {
         self == Self::Math
+            || self == other
             || other.range().is_some_and(|(min, max)| self.contains(min) && self.contains(max))
     }
 
-    /// The value of this type that is congruent to `value`.
+    /// The value of this type that is congruent to `value`, or else any one.
     #[inline]
     pub fn wrap(self, value: i128) -> i128 {
         match self {
+            Self::Signed(128) => value,
+            Self::Unsigned(128) => value.max(!value),
+            Self::Float(ty) if value.unsigned_abs() > ty.infinity().unsigned_abs() => ty.nan(),
+            Self::Float(_) => value,
             Self::Signed(bits) => ((value as i64) << (64 - bits) >> (64 - bits)).into(),
             Self::Unsigned(bits) => ((value as u64) << (64 - bits) >> (64 - bits)).into(),
             Self::Math => value,
         }
+    }
+
+    /// A value as the user would write it.
+    pub fn spell(self, value: i128) -> String {
+        if let Self::Float(ty) = self { ty.spell(value) } else { value.to_string() }
     }
 }
 
@@ -85,6 +107,7 @@ pub enum Expr<R = Cell> {
     Read(R),
     /// An operation at a type that the operands (but for a shift count) belong to.
     Arith(ArithOp, IntType, Arc<Self>, Arc<Self>),
+    Float(FloatOp, FloatType, Arc<Self>, Arc<Self>),
     /// [`IntType::wrap`] to the type `to`, of a value of the type `from`.
     Convert {
         from: IntType,
@@ -125,21 +148,22 @@ pub enum ArithOp {
 }
 
 impl ArithOp {
-    /// The result, unless it is undefined or needs more than 128 bits.
+    /// The result, unless it is undefined or needs more than 127 bits and a sign.
     #[inline]
     pub fn apply(self, ty: IntType, a: i128, b: i128) -> Option<i128> {
         let wraps = matches!(ty, IntType::Unsigned(_));
+        let has_opposite = |result: &i128| *result != i128::MIN;
         let count = || u32::try_from(b).ok().filter(|&count| count < i128::BITS - 1);
         match self {
             Self::Add if wraps => Some(ty.wrap(a.wrapping_add(b))),
             Self::Sub if wraps => Some(ty.wrap(a.wrapping_sub(b))),
             Self::Mul if wraps => Some(ty.wrap(a.wrapping_mul(b))),
-            Self::Add => a.checked_add(b),
-            Self::Sub => a.checked_sub(b),
-            Self::Mul => a.checked_mul(b),
+            Self::Add => a.checked_add(b).filter(has_opposite),
+            Self::Sub => a.checked_sub(b).filter(has_opposite),
+            Self::Mul => a.checked_mul(b).filter(has_opposite),
             Self::Div => a.checked_div(b),
             Self::Rem => a.checked_rem(b),
-            Self::Shl if ty == IntType::Math => a.checked_mul(1 << count()?),
+            Self::Shl if ty == IntType::Math => a.checked_mul(1 << count()?).filter(has_opposite),
             Self::Shl => Some(ty.wrap(a << count()?)),
             Self::Shr => Some(a >> count()?),
             Self::BitAnd => Some(a & b),
@@ -253,9 +277,11 @@ impl<R> Expr<R> {
             Expr::Convert { value: a, .. } | Expr::Fits(_, a) | Expr::Not(a) => {
                 [Some(a), None, None]
             }
-            Expr::Arith(_, _, a, b) | Expr::Compare(_, a, b) | Expr::And(a, b) | Expr::Or(a, b) => {
-                [Some(a), Some(b), None]
-            }
+            Expr::Arith(_, _, a, b)
+            | Expr::Float(_, _, a, b)
+            | Expr::Compare(_, a, b)
+            | Expr::And(a, b)
+            | Expr::Or(a, b) => [Some(a), Some(b), None],
             Expr::Cond(a, b, c) => [Some(a), Some(b), Some(c)],
             Expr::Fold(fold) => {
                 [fold.range.low.as_ref(), fold.range.end.as_ref(), Some(&fold.body)]
@@ -320,6 +346,7 @@ impl<R> Expr<R> {
             Expr::Const(value) => Expr::Const(*value),
             Expr::Read(inner) => read(context, inner),
             Expr::Arith(op, ty, a, b) => go(a).arith(*op, *ty, go(b)),
+            Expr::Float(op, ty, a, b) => go(a).float(*op, *ty, go(b)),
             Expr::Convert { from, to, value } => go(value).convert(*from, *to),
             Expr::Fits(ty, value) => go(value).fits(*ty),
             Expr::Compare(op, a, b) => go(a).compare(*op, go(b)),

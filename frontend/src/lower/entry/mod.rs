@@ -219,6 +219,6 @@ fn array_behind(pointer: &Place, arrays: &Arrays) -> Option<ObjectId> {
 /// The type of the array behind a pointer to numbers.
 fn plain_array(pointer: &Type) -> Option<Type> {
     let to =
-        pointer.target().filter(|to| to.integer().is_some() || matches!(***to, Type::Opaque(_)))?;
+        pointer.target().filter(|to| to.number().is_some() || matches!(***to, Type::Opaque(_)))?;
     Some(Type::clone(to).array(None))
 }

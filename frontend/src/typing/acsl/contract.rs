@@ -6,18 +6,18 @@ use crate::cfg::{self, ClauseKind};
 use crate::typed::{Contract, FunctionId, ObjectId, Place, Statement};
 use crate::typing::Checker;
 use crate::typing::declarator::parameter_names;
-use crate::typing::scope::Instant;
+use crate::typing::logic_scope::Instant;
 use crate::{Result, Span, refuse};
 
 /// Clauses, each with the scope that it is read in.
 type Scoped<'a> = Vec<(&'a acsl::Clause, Scope<'a>)>;
 
 impl<'a> Checker<'a> {
-    fn contracts(
+    pub(in crate::typing) fn contracts(
         &self,
         function: FunctionId,
     ) -> impl Iterator<Item = &'a acsl::Contract<'a>> + use<'a> {
-        let (all, names) = (&self.specification.contracts, self.file.specified.get(&function));
+        let (all, names) = (&self.specification.contracts, self.file.own.specified.get(&function));
         names.cloned().into_iter().flatten().flat_map(move |name| &all[name])
     }
 

@@ -18,6 +18,16 @@ impl<'a> Checker<'a> {
     pub(in crate::typing) fn lemmas(&mut self) -> Result<()> {
         let used = std::mem::take(&mut self.logic.used_lemmas);
         for lemma in &self.specification.logic.lemmas {
+            // Several files may have it from one header.
+            if let Some(known) = self
+                .program
+                .functions
+                .values_mut()
+                .find(|own| own.span == lemma.name.span && own.name.starts_with("lemma "))
+            {
+                known.is_used |= used.contains(&lemma.name.span);
+                continue;
+            }
             let signature = Signature { returns: Type::Void, parameters: None }.into();
             let id = self.add_function(
                 &format!("lemma {}", lemma.name.name),

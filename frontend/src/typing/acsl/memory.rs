@@ -3,7 +3,7 @@
 use super::term::Operand;
 use super::{Scope, State, successor};
 use crate::acsl::{Expr, Kind, Label};
-use crate::cfg::ArithOp;
+use crate::cfg::{ArithOp, IntType};
 use crate::table::Id;
 use crate::typed::{Atom, Cells, Locations, ObjectId, Place, Pointer, Storage, Term, Type, Value};
 use crate::typing::Checker;
@@ -97,6 +97,9 @@ impl<'a> Checker<'a> {
         }
         Ok(match Value::contents(place.clone(), ty) {
             Value::Int(_, ty) => Value::Int(Term::Read(Atom::Past(instant.id, place, ty)), ty),
+            Value::Float(_, ty) => {
+                Value::Float(Term::Read(Atom::Past(instant.id, place, IntType::Float(ty))), ty)
+            }
             Value::Pointer(Pointer::Load(_), to) => {
                 Value::Pointer(Pointer::Past(instant.id, place), to)
             }

@@ -13,28 +13,9 @@ mod term;
 
 use rustc_hash::FxHashMap;
 
-use super::scope::Instant;
-use crate::cfg::{IntType, Range};
-use crate::typed::{Atom, ObjectId, Place, Term, Type, Value};
-
-/// An earlier instant, or else the present.
-type State = Option<Instant>;
-
-/// The names that a formula has besides those of C, and the state that it is about.
-#[derive(Clone)]
-pub(super) struct Scope<'a> {
-    names: Vec<(&'a str, Meaning)>,
-    /// The ranges of the quantified variables.
-    ranges: Vec<Range<Atom>>,
-    /// Whether the local variables of C are out of sight, as in a contract or a definition.
-    is_closed: bool,
-    state: State,
-    /// The labels of a definition, and any others that mean something else here than elsewhere.
-    labels: Vec<(&'a str, State)>,
-    result: Option<ObjectId>,
-    /// How many uses of definitions it is inside.
-    depth: usize,
-}
+use super::logic_scope::{Meaning, Scope, State};
+use crate::cfg::IntType;
+use crate::typed::{Term, Value};
 
 /// What is known of the definitions, and which are being read.
 #[derive(Default)]
@@ -47,37 +28,6 @@ pub(super) struct Logic {
     unfolded: Option<usize>,
     /// The lemmas that have become laws, by their names.
     used_lemmas: Vec<crate::Span>,
-}
-
-#[derive(Clone)]
-enum Meaning {
-    Value(Value),
-    /// It is read at this instant, if there is one, and otherwise in the state of the formula.
-    Place(Place, Type, State),
-    /// A struct as it is in one state.
-    Record(Place, Type, State),
-}
-
-impl Meaning {
-    fn ty(&self) -> Type {
-        match self {
-            Meaning::Value(value) => value.ty(),
-            Meaning::Place(_, ty, _) | Meaning::Record(_, ty, _) => ty.clone(),
-        }
-    }
-}
-
-impl<'a> Scope<'a> {
-    fn open() -> Self {
-        let (names, ranges, labels, result) = Default::default();
-        Scope { names, ranges, is_closed: false, state: None, labels, result, depth: 0 }
-    }
-
-    fn with(&self, name: &'a str, value: Value) -> Self {
-        let mut inner = self.clone();
-        inner.names.push((name, Meaning::Value(value)));
-        inner
-    }
 }
 
 fn integer(term: impl Into<Term>) -> Value {

@@ -5,7 +5,7 @@ use crate::acsl::{self, Kind};
 use crate::cfg::{CompareOp, Explanation};
 use crate::typed::{Assigns, Clause, Conjunct, Term};
 use crate::typing::Checker;
-use crate::typing::scope::Instant;
+use crate::typing::logic_scope::Instant;
 use crate::{Diagnostic, Error, Result};
 
 impl<'a> Checker<'a> {

@@ -2,7 +2,7 @@
 
 use super::{Meaning, Scope, State, integer, successor};
 use crate::acsl::{Aggregate, Expr, Kind, Quantifier, TypeName};
-use crate::cfg::{ArithOp, CompareOp, FoldOp, IntType};
+use crate::cfg::{ArithOp, CompareOp, FloatOp, FloatType, FoldOp, IntType};
 use crate::typed::{Atom, ObjectId, Place, Pointer, Term, Type, Value};
 use crate::typing::Checker;
 use crate::typing::scope::Symbol;
@@ -147,7 +147,7 @@ impl<'a> Checker<'a> {
             Some((_, Meaning::Record(place, ty, state))) => {
                 return Ok(Operand::Place(place.clone(), ty.clone(), *state));
             }
-            None if scope.is_closed => self.file.names.symbols.get(name),
+            None if scope.is_closed => self.file.own.names.symbols.get(name),
             None => self.lookup(name),
         };
         match symbol.cloned() {
@@ -194,6 +194,9 @@ impl<'a> Checker<'a> {
         let span = expr.span;
         Ok(match &expr.kind {
             Kind::Int(value) => integer(Term::Const(*value)),
+            Kind::Real(value) => {
+                Value::Float(Term::Const(FloatType::Double.ordinal(*value)), FloatType::Double)
+            }
             Kind::Null => Value::Pointer(Pointer::Null, Type::Void.into()),
             Kind::Cond(test, a, b) => {
                 let test = self.predicate(test, scope)?;
@@ -203,6 +206,9 @@ impl<'a> Checker<'a> {
                         Value::Pointer(Pointer::select(test, a, b), to)
                     }
                     (Value::Int(a, _), Value::Int(b, _)) => integer(test.select(a, b)),
+                    (Value::Float(a, ty), Value::Float(b, other)) if ty == other => {
+                        Value::Float(test.select(a, b), ty)
+                    }
                     (a, b) => return self.mismatch("?:", &a.ty(), &b.ty(), span),
                 }
             }
@@ -274,6 +280,15 @@ impl<'a> Checker<'a> {
         use ArithOp::*;
         let ((a, from_a), (b, from_b)) = match (a, b) {
             (Value::Int(a, from_a), Value::Int(b, from_b)) => ((a, from_a), (b, from_b)),
+            (Value::Int(zero @ Term::Const(0), _), Value::Float(b, ty)) if op == Sub => {
+                return Ok(Value::Float(zero.float(FloatOp::Sub, ty, b), ty));
+            }
+            (Value::Float(..), _) | (_, Value::Float(..)) => {
+                return refuse(
+                    span,
+                    "an annotation can compare floating-point numbers, but not compute with them",
+                );
+            }
             (Value::Pointer(a, to), Value::Pointer(b, _)) if op == Sub => {
                 return Ok(integer(Term::Read(Atom::Difference(a.into(), b.into(), to))));
             }
@@ -315,6 +330,12 @@ impl<'a> Checker<'a> {
     fn logic_comparison(&self, op: CompareOp, a: &Value, b: &Value, span: Span) -> Result<Term> {
         match (a, b, a.pointer().zip(b.pointer())) {
             (Value::Int(a, _), Value::Int(b, _), _) => Ok(a.clone().compare(op, b.clone())),
+            (Value::Float(..), ..) | (_, Value::Float(..), _) => {
+                let compared = [FloatType::Single, FloatType::Double]
+                    .into_iter()
+                    .find_map(|ty| Some(exactly(a, ty)?.compare_floats(op, ty, exactly(b, ty)?)));
+                compared.map_or_else(|| self.mismatch(op.symbol(), &a.ty(), &b.ty(), span), Ok)
+            }
             (Value::Int(number, _), ..) | (_, Value::Int(number, _), _)
                 if number.constant() != Some(0) =>
             {
@@ -334,6 +355,8 @@ impl<'a> Checker<'a> {
             ([kind, tag], _) if matches!(kind.as_str(), "struct" | "union" | "enum") => {
                 self.lookup_tag(tag).cloned()
             }
+            ([word], _) if word == "float" => Some(Type::Float(FloatType::Single)),
+            ([word], _) if word == "double" => Some(Type::Float(FloatType::Double)),
             ([word], _) if word == "integer" => Some(Type::Int(IntType::Math)),
             ([word], _) if word == "boolean" || word == "_Bool" => Some(Type::Bool),
             (words, [char, short, _, long, _, unsigned])
@@ -361,4 +384,20 @@ impl<'a> Checker<'a> {
         let ty = ty.map(|ty| (0..name.stars).fold(ty, |ty, _| ty.pointer()));
         ty.map_or_else(|| refuse(name.span, "expected an integer type, such as `integer`"), Ok)
     }
+}
+
+/// A floating-point number or an integer constant at a type that holds it exactly.
+fn exactly(value: &Value, ty: FloatType) -> Option<Term> {
+    let number = match value {
+        Value::Float(term, own) if *own == ty => return Some(term.clone()),
+        Value::Float(term, FloatType::Single) => {
+            return Some(term.clone().mapped(FloatOp::FromFloat, ty));
+        }
+        Value::Float(term, own) => own.number(term.constant()?),
+        Value::Int(term, _) => {
+            term.constant().filter(|&whole| whole as f64 as i128 == whole)? as f64
+        }
+        _ => return None,
+    };
+    (ty.number(ty.ordinal(number)) == number).then(|| Term::Const(ty.ordinal(number)))
 }

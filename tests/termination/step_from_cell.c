@@ -1,0 +1,12 @@
+int nd(void);
+
+int main(void) {
+  int a[8];
+  for (int i = 0; i < 8; i++)
+    a[i] = nd() ? 1 : 2;
+  for (int i = 0; i < 8; i += a[i]) {
+  }
+}
+
+// flags: --check termination
+// expect: safe

@@ -1,0 +1,9 @@
+int nd(void);
+
+int main(void) {
+  while (nd()) {
+  }
+}
+
+// flags: --check termination
+// expect: unsafe
