@@ -82,3 +82,19 @@ fn a_call_into_another_file_is_pointed_out() {
         assert_eq!(answer.text.matches("checked apart").count(), 1, "{}", answer.text);
     }
 }
+
+#[test]
+fn linked_files_share_what_is_not_static_and_clashes_are_errors() {
+    let main = "int limit(void);\nextern int size;\nstatic int own = 1;\n\
+                int main(void) { assert(limit() == size + own); }\n";
+    let folder = Folder::with(&[
+        ("main.c", main),
+        ("good.c", "int size = 3;\nstatic int own = 4;\nint limit(void) { return own; }\n"),
+        ("twice.c", "int limit(void) { return 0; }\n"),
+        ("other.c", "long size = 3;\nint limit(void) { return 4; }\n"),
+    ]);
+    folder.run(&["--link", "main.c", "good.c"]).expect(0, "SAFE");
+    folder.run(&["main.c", "good.c"]).expect(10, "--link");
+    folder.run(&["--link", "main.c", "good.c", "twice.c"]).expect(2, "twice.c:1");
+    folder.run(&["--link", "main.c", "other.c"]).expect(2, "other.c:1");
+}

@@ -122,3 +122,19 @@ fn the_page_shades_the_visited_cells_and_points_at_the_next() {
         );
     }
 }
+
+#[test]
+fn the_page_shades_the_cells_of_a_sum_and_those_that_hold_a_witness() {
+    let sum = "/*@ requires 0 < n <= 9 && \\valid(a + (0 .. n - 1));
+        ensures \\result == \\sum(0, n - 1, \\lambda integer k; a[k]); */
+      long f(int *a, int n) { long s = 0; for (int i = 0; i < n; i++) s += a[i]; return s; }";
+    let witness = "/*@ requires 0 < n <= 9 && \\valid(a + (0 .. n - 1));
+        ensures \\exists integer k; 0 <= k < n && a[k] == \\result; */
+      int f(int *a, int n) { int m = a[0]; for (int i = 1; i < n; i++) if (a[i] > m) m = a[i]; return m; }";
+    for program in [sum, witness] {
+        let (_, data) = page(program);
+        let shots = data["run"]["shots"].as_array().unwrap();
+        let last = shots.iter().rfind(|shot| shot["head"] == true).unwrap();
+        assert!(last["arrays"][0]["cells"][0][0]["clauses"][0].is_number(), "{last}");
+    }
+}

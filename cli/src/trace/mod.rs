@@ -2,21 +2,24 @@
 
 mod arguments;
 mod arrays;
+mod calls;
 mod turns;
 mod values;
 
 use std::collections::VecDeque;
 
 use engine::Budget;
-use frontend::cfg::{Cfg, EdgeId, Input, InputId, InputKind, LoopId, Site, VarId};
+use frontend::cfg::{Action, Cfg, EdgeId, Input, InputId, InputKind, LoopId, Site, VarId};
 use frontend::interpret::{self, Observer, Outcome, Request, Run, State};
 use frontend::read::Label;
 use frontend::{Sources, Span, Table};
 use rustc_hash::FxHashMap;
 
+use crate::phrases::excerpt;
 use arguments::Argument;
 pub(crate) use arguments::parameters;
 pub(crate) use arrays::{length, spell as spell_array};
+use calls::{Calls, Move};
 pub(crate) use turns::Turns;
 use values::{Series, spell_range};
 pub(crate) use values::{is_shown, is_told, spell_value};
@@ -24,6 +27,8 @@ pub(crate) use values::{is_shown, is_told, spell_value};
 /// The rows kept from the start and from the end of a long run.
 const FIRST_ROWS: usize = 5;
 const LAST_ROWS: usize = 11;
+/// Deeper calls are not indented further, and their rows give the depth.
+const MAX_INDENTS: usize = 5;
 const MAX_INPUT_LABELS: usize = 4;
 const MAX_ARRAYS: usize = 3;
 /// A run of this many steps is told even when the time is up.
@@ -67,6 +72,11 @@ pub(crate) struct Tracer<'a> {
     sources: &'a Sources,
     budget: &'a Budget,
     turns: Turns<'a>,
+    calls: Calls<'a>,
+    /// The depth of the calls that the open rows belong to.
+    depth: usize,
+    /// The call whose parameters are being set, and those so far.
+    entering: Option<(Span, Vec<String>)>,
     inputs: Table<InputId, Series>,
     /// What the entry function's parameters held at first, as far as the run has read them.
     arguments: Table<InputId, arrays::Cells>,
@@ -89,6 +99,9 @@ impl<'a> Tracer<'a> {
             budget,
             arguments: cfg.inputs.map(|_| arrays::Cells::new()),
             turns: Turns::new(cfg),
+            calls: Calls::new(cfg),
+            depth: 0,
+            entering: None,
             inputs: cfg.inputs.map(|_| Series::default()),
             open: Vec::new(),
             open_index: FxHashMap::default(),
@@ -104,11 +117,12 @@ impl<'a> Tracer<'a> {
     pub(crate) fn finish(mut self, site: Site, run: &Run) -> Trace {
         let state = &run.state;
         self.close_stretch();
+        self.tell_call();
         if run.outcome == Outcome::Stopped {
             return self.unfinished(site);
         }
         let context = self.turns.describe(site.within, state);
-        let failure = Step { span: Some(site.span), text: "fails".into(), context };
+        let failure = Step { span: Some(site.span), text: indented("fails", self.depth), context };
         let mut steps: Vec<Step> = self.closed.drain(..).chain([failure]).collect();
         if self.left_out > 0 {
             let text = format!("({} more)", self.left_out);
@@ -179,13 +193,40 @@ impl<'a> Tracer<'a> {
         for row in std::mem::take(&mut self.open) {
             let step = self.fold(row);
             if self.closed.back().is_none_or(|last| !self.repeats(last, &step)) {
-                self.closed.push_back(step);
-            }
-            if self.closed.len() > FIRST_ROWS + LAST_ROWS {
-                self.closed.remove(FIRST_ROWS);
-                self.left_out += 1;
+                self.push(step);
             }
         }
+    }
+
+    fn push(&mut self, step: Step) {
+        self.closed.push_back(step);
+        if self.closed.len() > FIRST_ROWS + LAST_ROWS {
+            self.closed.remove(FIRST_ROWS);
+            self.left_out += 1;
+        }
+    }
+
+    fn tell_call(&mut self) {
+        let Some((span, mut parts)) = self.entering.take() else { return };
+        parts.extend((self.depth > MAX_INDENTS).then(|| format!("{} calls deep", self.depth)));
+        let text = indented(&excerpt(self.sources.snippet(span)), self.depth.saturating_sub(1));
+        self.push(Step { span: Some(span), text, context: parts.join(", ") });
+    }
+
+    /// The rows at the place of a tail call are its new parameters.
+    fn tail_call(&mut self, span: Span, state: &State) {
+        let first = self.open.iter().rposition(|row| row.site.span != span).map_or(0, |at| at + 1);
+        let rows = self.open.split_off(first);
+        let parts =
+            rows.iter().filter_map(|row| Some(self.binding(row.var, state.get(row.var, &[])?)));
+        let parts = parts.collect();
+        self.close_stretch();
+        self.calls.restart();
+        (self.depth, self.entering) = (self.calls.depth(), Some((span, parts)));
+    }
+
+    fn binding(&self, var: VarId, value: i128) -> String {
+        format!("{} = {}", self.cfg.vars[var].name, spell_value(&self.cfg.vars[var], value))
     }
 
     /// As where an initialiser clears a field and then sets it to zero.
@@ -204,7 +245,7 @@ impl<'a> Tracer<'a> {
             count if row.every_turn => format!("{count} turns of the loop"),
             count => format!("{count} times"),
         };
-        Step { span: Some(row.site.span), text, context }
+        Step { span: Some(row.site.span), text: indented(&text, self.depth), context }
     }
 
     fn input_labels(&self) -> Vec<Label> {
@@ -250,6 +291,10 @@ impl<'a> Tracer<'a> {
         }
         arrays
     }
+}
+
+fn indented(text: &str, depth: usize) -> String {
+    "  ".repeat(depth.min(MAX_INDENTS)) + text
 }
 
 /// What to say under the place where these values entered: a verb, and what follows it.
@@ -304,17 +349,43 @@ impl Observer for Tracer<'_> {
         self.clock += 1;
         self.taken[step.id.index()] = self.clock;
         let site = step.edge.site;
+        let target = step.edge.action.target();
+        let sets_parameter = target.is_some_and(|var| self.cfg.vars[var].span == site.span)
+            && matches!(&step.edge.action, Action::Assign(cell, _) if cell.indices.is_empty());
+        if let Some(moved) = self.calls.step(step) {
+            self.tell_call();
+            self.close_stretch();
+            self.depth = self.calls.depth();
+            if let Move::In(span) = moved {
+                self.entering = Some((span, Vec::new()));
+            }
+        } else if !sets_parameter {
+            self.tell_call();
+        }
         let stretch = self.turns.outermost(site.within);
         if stretch != self.stretch {
             self.close_stretch();
             self.stretch = stretch;
         }
-        if let Some((var, (cell, value))) = step.edge.action.target().zip(step.written)
+        if let Some((var, (cell, value))) = target.zip(step.written)
             && is_told(&self.cfg.vars[var])
             && !self.turns.is_bookkeeping(step.id)
         {
-            self.record(var, site, cell, value, state);
+            match self.entering.take() {
+                Some((span, mut parts)) if sets_parameter => {
+                    parts.push(self.binding(var, value));
+                    self.entering = Some((span, parts));
+                }
+                entering => {
+                    self.entering = entering;
+                    self.tell_call();
+                    self.record(var, site, cell, value, state);
+                }
+            }
         }
-        self.turns.step(step);
+        let reached = self.turns.step(step);
+        if reached.is_some_and(|id| turns::is_call(self.cfg, id) && self.turns.count(id) > 1) {
+            self.tail_call(site.span, state);
+        }
     }
 }

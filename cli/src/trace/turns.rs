@@ -14,7 +14,7 @@ pub(crate) struct Turns<'a> {
     counts: Table<LoopId, u64>,
     /// For each node, the loops whose head it is.
     heads: Vec<Vec<LoopId>>,
-    outermost: Table<LoopId, LoopId>,
+    outermost: Table<LoopId, Option<LoopId>>,
     /// The scalars that a loop changes and that its header mentions.
     counters: Table<LoopId, Vec<VarId>>,
     /// For each edge, whether it sets a counter in the header of a `for`.
@@ -36,15 +36,12 @@ impl<'a> Turns<'a> {
             let own = edge.action.target().map_or(&[][..], |var| &headers[var]);
             own.iter().any(|header| header.contains(edge.site.span))
         });
+        let outermost = |id| enclosing(cfg, Some(id)).filter(|&id| !is_call(cfg, id)).last();
         Turns {
             cfg,
             counts: cfg.loops.map(|_| 0),
             heads,
-            outermost: cfg
-                .loops
-                .ids()
-                .map(|id| enclosing(cfg, Some(id)).last().unwrap_or(id))
-                .collect(),
+            outermost: cfg.loops.ids().map(outermost).collect(),
             counters,
             bookkeeping: bookkeeping.collect(),
         }
@@ -66,7 +63,7 @@ impl<'a> Turns<'a> {
     }
 
     pub(super) fn outermost(&self, within: Option<LoopId>) -> Option<LoopId> {
-        within.map(|id| self.outermost[id])
+        self.outermost[within?]
     }
 
     pub(crate) fn is_bookkeeping(&self, edge: EdgeId) -> bool {
@@ -80,7 +77,8 @@ impl<'a> Turns<'a> {
 
     /// As in `turn 2, i = 1, j = 0`: the innermost loop's turn, and all counters.
     pub(super) fn describe(&self, within: Option<LoopId>, state: &State) -> String {
-        let visible = |&id: &LoopId| self.cfg.loops[id].kind != LoopKind::Hidden;
+        let visible =
+            |&id: &LoopId| self.cfg.loops[id].kind != LoopKind::Hidden && !is_call(self.cfg, id);
         let loops: Vec<LoopId> = enclosing(self.cfg, within).filter(visible).collect();
         let Some(&innermost) = loops.first() else { return String::new() };
         let mut parts = vec![format!("turn {}", self.counts[innermost])];
@@ -92,6 +90,11 @@ impl<'a> Turns<'a> {
         parts.truncate(1 + MAX_COUNTERS);
         parts.join(", ")
     }
+}
+
+/// Whether the turns of a loop are told as the tail calls that they are.
+pub(super) fn is_call(cfg: &Cfg, id: LoopId) -> bool {
+    cfg.loops[id].kind == LoopKind::TailCall && cfg.loops[id].site.call.is_some()
 }
 
 fn counters(cfg: &Cfg) -> Table<LoopId, Vec<VarId>> {

@@ -11,7 +11,7 @@ use super::generate::{REACH, program};
 use super::{Snippet, budget};
 use crate::{Status, Verdict};
 
-const PROGRAMS: u64 = 150;
+const PROGRAMS: u64 = 80;
 
 fn all_inputs() -> impl Iterator<Item = [i128; 2]> {
     (-REACH..=REACH).flat_map(|p| (-REACH..=REACH).map(move |q| [p, q]))

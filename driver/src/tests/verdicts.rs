@@ -180,12 +180,12 @@ fn a_summary_of_recursion_misses_no_effect() {
 }
 
 #[test]
-fn what_is_not_modelled_is_refused_only_if_a_check_depends_on_it() {
-    let start = "int n = nd(); double half = n / 2.0;";
+fn what_is_not_modelled_leaves_unknown_only_the_checks_that_depend_on_it() {
+    let start = "int n = nd(); long double half = n / 2.0L;";
     Snippet::main(&format!("{start} assert(n - n == 0);")).is_safe();
     let verdict = Snippet::main(&format!("{start} assert(half * 2 == n);")).analyse().verdict;
     assert!(
-        matches!(&verdict, Verdict::Refused(why) if why.message.contains("floating")),
+        matches!(&verdict, Verdict::Unknown(why) if matches!(why.reason, crate::Reason::Unmodelled(_))),
         "{verdict:?}"
     );
     assert_eq!(

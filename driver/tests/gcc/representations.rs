@@ -8,16 +8,16 @@ pub(crate) const REPRESENTATIONS: &[Feature] = &[
     Feature {
         globals: "#include <math.h>
                   long long whole@(double r) { return r > -1e15 && r < 1e15 ? r * 1000 : r != r ? 1 : r > 0 ? 2 : 3; }",
-        locals: "float f = in0 * 0.1f; double d[3] = { in1 - 0.5, 1e308, 0x1.8p-1070 };",
-        expressions: &["(f $r d[$3])", "(d[$3] $r $e)", "(f $r 0.1)", "!f", "whole@(d[$3])", "!isnan(f)", "!isinf(d[$3])"],
+        locals: "float ratio = in0 * 0.1f; double d[3] = { in1 - 0.5, 1e308, 0x1.8p-1070 };",
+        expressions: &["(ratio $r d[$3])", "(d[$3] $r $e)", "(ratio $r 0.1)", "!ratio", "whole@(d[$3])", "!isnan(ratio)", "!isinf(d[$3])"],
         statements: &[
-            "f = $e;", "d[$3] = $e;", "f = d[$3];", "d[$3] = f;", "f += d[$3];", "f *= f - 0.3f;", "f++;",
-            "d[$3] = d[$3] * d[$3] - d[$3];", "d[$3] /= $e;", "f = $e / 3.0f;", "d[$3] = -d[$3];",
-            "if (f) d[$3] /= f;", "d[$3] = $e ? f : d[$3];", "d[$3] = sqrt(d[$3]);", "f = fabsf(f - 1);",
-            "d[$3] = floor(d[$3]) + ceil(f);", "d[$3] = round(d[$3] * 3) - trunc(f * 7);", "d[$3] = fmin(d[$3], f);",
+            "ratio = $e;", "d[$3] = $e;", "ratio = d[$3];", "d[$3] = ratio;", "ratio += d[$3];", "ratio *= ratio - 0.3f;", "ratio++;",
+            "d[$3] = d[$3] * d[$3] - d[$3];", "d[$3] /= $e;", "ratio = $e / 3.0f;", "d[$3] = -d[$3];",
+            "if (ratio) d[$3] /= ratio;", "d[$3] = $e ? ratio : d[$3];", "d[$3] = sqrt(d[$3]);", "ratio = fabsf(ratio - 1);",
+            "d[$3] = floor(d[$3]) + ceil(ratio);", "d[$3] = round(d[$3] * 3) - trunc(ratio * 7);", "d[$3] = fmin(d[$3], ratio);",
             "k = $4; k *= 2.5; x = k;", "memset(d, $2 * 64, $3 * sizeof *d);",
         ],
-        results: &["whole@(f)", "whole@(d[0])", "whole@(d[1])", "whole@(d[2] * 1e300 * 1e25)"],
+        results: &["whole@(ratio)", "whole@(d[0])", "whole@(d[1])", "whole@(d[2] * 1e300 * 1e25)"],
         ..NONE
     },
     // The bytes of unions and of other objects.
@@ -61,7 +61,7 @@ pub(crate) const REPRESENTATIONS: &[Feature] = &[
     Feature {
         globals: "[[nodiscard, gnu::unused]] static int kept@([[maybe_unused]] int n) { return n; }",
         statements: &[
-            "{ __auto_type t = $e; x = sizeof t; y = t; }", "{ __auto_type q = a + 1; *q = kept@($4); }",
+            "{ __auto_type t = ($t)$e; x = sizeof t; y = t; }", "{ __auto_type q = a + 1; *q = kept@($4); }",
             "switch ($3) { case 0: $s [[fallthrough]]; case 1: $s __attribute__((fallthrough)); default: ; }",
         ],
         ..NONE
@@ -70,15 +70,15 @@ pub(crate) const REPRESENTATIONS: &[Feature] = &[
     Feature {
         globals: "typedef struct shared@ { int n; struct shared@ *next; } shared@; struct own@ { char c; };
                   typedef struct { int x, y; } point@;
-                  extern int table@[]; int common@; static int count@ = 5; static int next@(void) { return count@++; }
+                  extern int table@[]; int common@; static int tally@ = 5; static int next@(void) { return tally@++; }
                   int other@(shared@ *); point@ mirror@(point@);",
         linked: "typedef struct own@ own@; struct own@ { long long a, b; };
                  struct shared@ { int n; struct shared@ *next; }; typedef struct { int x, y; } point@;
-                 int table@[3] = { 1, 2 }, common@; static int count@; static int next@(void) { return count@ += 2; }
+                 int table@[3] = { 1, 2 }, common@; static int tally@; static int next@(void) { return tally@ += 2; }
                  int other@(struct shared@ *s) { common@ += sizeof(own@); return s->next->n + next@() + table@[2]; }
                  point@ mirror@(point@ p) { return (point@){ p.y, p.x }; }\n",
         locals: "shared@ ring = { in0, &ring };",
-        lvalues: &["count@"],
+        lvalues: &["tally@"],
         statements: &["x = other@(&ring);", "y = next@() & 63;", "table@[$3] = $k;", "z = mirror@((point@){ $k, 9 }).y;"],
         results: &["common@", "sizeof(struct own@)"],
         ..NONE

@@ -1,0 +1,68 @@
+//! Follows the calls of recursive functions during a run.
+
+use frontend::cfg::{CallId, Cfg, LoopKind};
+use frontend::interpret::Step;
+use frontend::{Span, Table};
+use rustc_hash::FxHashSet;
+
+pub(super) struct Calls<'a> {
+    cfg: &'a Cfg,
+    /// For each call, the innermost one of a recursive function that it is, or is within.
+    frames: Table<CallId, Option<CallId>>,
+    /// The frames in progress, each with its depth, in which tail calls count too.
+    open: Vec<(CallId, usize)>,
+}
+
+/// How a step moves between frames.
+pub(super) enum Move {
+    /// By the call at this place.
+    In(Span),
+    Out,
+}
+
+impl<'a> Calls<'a> {
+    pub(super) fn new(cfg: &'a Cfg) -> Self {
+        let looping = cfg.loops.values().filter(|own| own.kind == LoopKind::TailCall);
+        let mut recursive: FxHashSet<&str> =
+            looping.filter_map(|own| Some(cfg.calls[own.site.call?].function.as_str())).collect();
+        for call in cfg.calls.values() {
+            let name = call.function.as_str();
+            if !recursive.contains(name) && cfg.stack(call.caller).any(|own| own.function == name) {
+                recursive.insert(name);
+            }
+        }
+        let mut frames = cfg.calls.map(|_| None);
+        for (id, call) in cfg.calls.iter() {
+            let own = recursive.contains(call.function.as_str()).then_some(id);
+            frames[id] = own.or_else(|| frames[call.caller?]);
+        }
+        Calls { cfg, frames, open: Vec::new() }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.open.last().map_or(0, |own| own.1)
+    }
+
+    /// Moves to the frame of a step that is about to be told.
+    pub(super) fn step(&mut self, step: Step<'_>) -> Option<Move> {
+        let frame = step.edge.site.call.and_then(|call| self.frames[call]);
+        if frame == self.open.last().map(|own| own.0) {
+            return None;
+        }
+        // A callee's id is greater than its caller's.
+        let is_known = |frame| self.open.binary_search_by_key(&frame, |own| own.0).is_ok();
+        let Some(new) = frame.filter(|&frame| !is_known(frame)) else {
+            self.open.truncate(self.open.partition_point(|own| Some(own.0) <= frame));
+            return Some(Move::Out);
+        };
+        let caller = self.cfg.calls[new].caller.and_then(|call| self.frames[call]);
+        self.open.truncate(self.open.partition_point(|own| Some(own.0) <= caller));
+        self.open.push((new, self.depth() + 1));
+        Some(Move::In(self.cfg.calls[new].span))
+    }
+
+    /// The innermost frame has called itself last.
+    pub(super) fn restart(&mut self) {
+        self.open.last_mut().into_iter().for_each(|own| own.1 += 1);
+    }
+}
