@@ -9,8 +9,6 @@ mod passes;
 mod procedure;
 mod shape;
 pub mod termination;
-#[cfg(test)]
-mod tests;
 mod translate;
 mod tuning;
 

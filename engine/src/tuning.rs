@@ -43,6 +43,8 @@ pub(crate) const LANE_STACK: usize = 32 << 20;
 pub(crate) const RESOURCES_PER_WORK: u64 = 2;
 /// The work of making one gate of a formula about bits.
 pub(crate) const WORK_PER_GATE: Work = 50;
+/// Roughly, for either format.
+pub(crate) const GATES_OF_FLOAT_SUM: u64 = 1500;
 /// The work around any query that no solver counts, and what comes on top for one that Z3 answers.
 pub(crate) const QUERY_OVERHEAD: Work = 50;
 pub(crate) const Z3_OVERHEAD: Work = 100;

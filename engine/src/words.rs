@@ -9,7 +9,7 @@ use z3::ast::{Ast, BV, Bool, Dynamic};
 use z3::{DeclKind, Params, Probe, SatResult, StatisticsValue, Tactic};
 
 use crate::budget::{Budget, Stopped};
-use crate::tuning::{RESOURCES_PER_WORK, WORK_PER_GATE, Work};
+use crate::tuning::{GATES_OF_FLOAT_SUM, RESOURCES_PER_WORK, WORK_PER_GATE, Work};
 pub use floats::Format;
 
 /// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
@@ -343,6 +343,8 @@ fn gates(formula: &Bool) -> u64 {
             DeclKind::Extract | DeclKind::Concat | DeclKind::SignExt | DeclKind::ZeroExt => 0,
             DeclKind::Bmul | DeclKind::Bsdiv | DeclKind::Budiv => width * width,
             DeclKind::Bsrem | DeclKind::Burem => width * width,
+            DeclKind::FpaAdd | DeclKind::FpaSub => GATES_OF_FLOAT_SUM,
+            DeclKind::FpaMul | DeclKind::FpaDiv | DeclKind::FpaSqrt => 4 * GATES_OF_FLOAT_SUM,
             _ => width,
         };
         pending.extend(children.into_iter().filter(|child| seen.insert(child.clone())));

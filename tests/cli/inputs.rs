@@ -95,7 +95,7 @@ fn a_task_gives_the_property_and_the_data_model() {
     ]);
     folder.run(&["t/a.yml"]).expect(10, "t/a.c:1:41");
     folder.run(&["t/a.yml", "--data-model", "lp64"]).expect(0, "SAFE");
-    folder.run(&["t/a.yml", "--property", "t/stop.prp"]).expect(2, "not supported");
+    folder.run(&["t/a.yml", "--property", "t/stop.prp"]).expect(0, "every run ends");
     folder.run(&["t"]).expect(10, "1 file: 1 unsafe");
 }
 

@@ -6,4 +6,4 @@ int one(void) {
 }
 
 // flags: --modular
-// expect: error
+// expect: unknown

@@ -10,4 +10,4 @@ int main(void) {
 }
 
 // flags: --property valid-memsafety.prp
-// expect: unknown
+// expect: unsafe

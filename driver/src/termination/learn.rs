@@ -106,7 +106,7 @@ pub(super) fn learn(
     let falls = [false, true].into_iter().find_map(|is_wide| {
         let sums = sums(features, &pairs, is_wide);
         let learner = Learner { sums, offsets: &offsets, is_barred: &is_barred, budget };
-        let parts = pruned(learner.parts(&pairs, 2 * MEASURE_PARTS)?, &pairs);
+        let parts = pruned(learner.parts(&pairs, &[])?, &pairs);
         (parts.len() <= MEASURE_PARTS).then_some(parts)
     });
     let counted = (turns.lingering.is_empty() && turns.most <= MOST_COUNTED_TURNS)
@@ -179,14 +179,20 @@ struct Learner<'a> {
 
 impl Learner<'_> {
     /// The cheaper of one part for all the turns, and the cheapest for some of them followed by more.
-    fn parts(&self, pairs: &[&Pair], most: usize) -> Option<Vec<Part>> {
+    /// One that accounts for every turn in which it falls is likelier than one that is only a phase.
+    fn parts(&self, pairs: &[&Pair], earlier: &[&Part]) -> Option<Vec<Part>> {
         self.budget.spend(self.sums.len() as u64 / 4).ok()?;
-        let (mut whole, mut partial) = (None::<Part>, None);
-        for sum in &self.sums {
+        let (mut whole, mut bounded, mut phase) = (None::<Part>, None, None);
+        let is_new = |sum: &&Part| {
+            earlier.iter().all(|own| (&own.terms, own.gate) != (&sum.terms, sum.gate))
+        };
+        for sum in self.sums.iter().filter(is_new) {
             if whole.as_ref().is_some_and(|own| own.cost <= sum.cost) {
                 break;
             }
-            let Some((least, needed, greatest)) = limits(sum, pairs) else { continue };
+            let Some(Offsets { some, all, greatest, always_falls }) = offsets(sum, pairs) else {
+                continue;
+            };
             let with_offset = |least: i128| {
                 let offset = *self
                     .offsets
@@ -199,16 +205,22 @@ impl Learner<'_> {
                     ..sum.clone()
                 })
             };
-            let all = needed.and_then(with_offset).filter(|own| !(self.is_barred)(own));
-            whole = whole.into_iter().chain(all).min_by_key(|own| own.cost);
-            partial = partial.or_else(|| {
-                with_offset(least?)
-                    .filter(|_| needed.is_none_or(|all| Some(all) > least.max(Some(0))))
-            });
+            let covering = with_offset(all).filter(|own| !(self.is_barred)(own));
+            match covering {
+                Some(_) if always_falls => {
+                    whole = whole.into_iter().chain(covering).min_by_key(|own| own.cost)
+                }
+                _ => bounded = bounded.or(covering),
+            }
+            phase = phase.or_else(|| with_offset(some).filter(|_| all > some.max(0)));
         }
-        let several = partial
+        let is_plain = |own: &Part| phase.as_ref().is_none_or(|other| own.cost <= other.cost + 2);
+        let several = bounded
+            .filter(is_plain)
+            .or(phase)
             .filter(|first: &Part| {
-                most > 1 && whole.as_ref().is_none_or(|own| own.cost > first.cost + 2)
+                earlier.len() < 2 * MEASURE_PARTS
+                    && whole.as_ref().is_none_or(|own| own.cost > first.cost + 2)
             })
             .and_then(|first| {
                 let rest: Vec<_> = pairs
@@ -216,7 +228,9 @@ impl Learner<'_> {
                     .copied()
                     .filter(|pair| first.accounts_for(pair) != Some(true))
                     .collect();
-                let rest = self.parts(&rest, most - 1).filter(|_| !rest.is_empty())?;
+                let rest = self
+                    .parts(&rest, &[earlier, &[&first]].concat())
+                    .filter(|_| !rest.is_empty())?;
                 Some(pruned([vec![first], rest].concat(), pairs))
             });
         let cost = |parts: &Vec<Part>| parts.iter().map(|own| own.cost + 1).sum::<usize>();
@@ -224,22 +238,29 @@ impl Learner<'_> {
     }
 }
 
-/// The least offsets with which a sum accounts for some turn and for all, and the greatest with which
-/// it is admissible. Nothing if no offset makes it so.
-fn limits(sum: &Part, pairs: &[&Pair]) -> Option<(Option<i128>, Option<i128>, i128)> {
-    let (mut least, mut needed, mut greatest) = (None::<i128>, Some(0), i128::MAX);
+struct Offsets {
+    /// The least with which a sum accounts for some turn in which it falls, and for all of those.
+    some: i128,
+    all: i128,
+    /// The greatest with which it is admissible.
+    greatest: i128,
+    always_falls: bool,
+}
+
+/// Nothing if the sum is never admissible, or is seen in some turn and falls in none.
+fn offsets(sum: &Part, pairs: &[&Pair]) -> Option<Offsets> {
+    let mut found = Offsets { some: i128::MAX, all: 0, greatest: i128::MAX, always_falls: true };
     for (before, after) in pairs.iter().filter_map(|own| sum.value(&own.0).zip(sum.value(&own.1))) {
         if after < before {
-            least = Some(least.map_or(-before, |own| own.min(-before)));
-            needed = needed.map(|own: i128| own.max(-before));
+            (found.some, found.all) = (found.some.min(-before), found.all.max(-before));
         } else {
-            needed = None;
+            found.always_falls = false;
         }
         if after > before {
-            greatest = Some(greatest.min(-after - 1)).filter(|&own| own >= 0)?;
+            found.greatest = Some(found.greatest.min(-after - 1)).filter(|&own| own >= 0)?;
         }
     }
-    Some((least, needed, greatest))
+    (found.always_falls || found.some < i128::MAX).then_some(found)
 }
 
 /// Without the parts that the others can do without.

@@ -185,7 +185,7 @@ fn what_is_not_modelled_leaves_unknown_only_the_checks_that_depend_on_it() {
     Snippet::main(&format!("{start} assert(n - n == 0);")).is_safe();
     let verdict = Snippet::main(&format!("{start} assert(half * 2 == n);")).analyse().verdict;
     assert!(
-        matches!(&verdict, Verdict::Unknown(why) if matches!(why.reason, crate::Reason::Unmodelled(_))),
+        matches!(&verdict, Verdict::Unknown(why) if matches!(why.reason, crate::Reason::Unmodelled { .. })),
         "{verdict:?}"
     );
     assert_eq!(

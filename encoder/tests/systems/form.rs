@@ -3,7 +3,7 @@
 use engine::{Node, Pc, System, Term};
 
 use super::Snippet;
-use crate::translate::Precision;
+use encoder::Precision;
 
 fn coarse(snippet: &Snippet) -> System {
     snippet.encode(&Precision::default()).system

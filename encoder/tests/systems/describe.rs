@@ -3,7 +3,7 @@
 use engine::{Pc, Sort, Term};
 
 use super::Snippet;
-use crate::translate::{Precision, quotient};
+use encoder::Precision;
 
 const LOOP: Pc = Pc(2);
 
@@ -28,10 +28,11 @@ fn formulas_read_as_on_the_board() {
     let (i, n, s, zero) = (int("i"), int("n"), int("s"), Term::int(0));
     let (k, l) = (Term::bound(0), Term::bound(1));
     let summation = |end| Term::summation(cell(Term::cell()), end);
+    let half = |term: Term| term.div_euclid(Term::int(2));
     let cases = [
         (zero.at_most(i) & i.at_most(n), "0 <= i <= n"),
         (s.equals(i * 2 + 1), "s == 2 * i + 1"),
-        (s.equals(quotient(n, Term::int(2))), "s == n / 2"),
+        (s.equals(n.at_least(Term::int(0)).ite(half(n), -half(-n))), "s == n / 2"),
         (i.greater(zero).implies(s.equals(cell(i - 1))), "i > 0 ==> a[i - 1] == s"),
         (
             between(zero, k, i).implies(cell(k).is_zero()),

@@ -1,7 +1,7 @@
 //! Snippets of C through the passes and the translation.
 
 mod describe;
-mod systems;
+mod form;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,7 +10,7 @@ use engine::Budget;
 use frontend::cfg::Checks;
 use frontend::{Sources, read};
 
-use crate::{Encoding, Goals, Options, Precision, Prepared, flatten, translate};
+use encoder::{Encoding, Goals, Options, Precision, Prepared, flatten, translate};
 
 struct Snippet(Arc<Prepared>);
 
