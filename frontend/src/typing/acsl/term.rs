@@ -334,7 +334,8 @@ impl<'a> Checker<'a> {
                 let compared = [FloatType::Single, FloatType::Double]
                     .into_iter()
                     .find_map(|ty| Some(exactly(a, ty)?.compare_floats(op, ty, exactly(b, ty)?)));
-                compared.map_or_else(|| self.mismatch(op.symbol(), &a.ty(), &b.ty(), span), Ok)
+                let why = "real numbers are not supported: compare a floating-point number with another, or with a constant";
+                compared.map_or_else(|| refuse(span, why), Ok)
             }
             (Value::Int(number, _), ..) | (_, Value::Int(number, _), _)
                 if number.constant() != Some(0) =>
