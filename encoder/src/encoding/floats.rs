@@ -23,7 +23,8 @@ pub(super) fn constant(ty: FloatType, ordinal: i128) -> String {
         text if text == "inf" => "\\plus_infinity".into(),
         text if text == "-inf" => "\\minus_infinity".into(),
         text if ty == FloatType::Single => text + "f",
-        text => text,
+        text if ty.has(&text) => text,
+        text => text + "d",
     }
 }
 

@@ -5,7 +5,7 @@ use super::expression::choice;
 use super::parser::{Parser, tree};
 use super::sets::{separated, valid};
 use super::syntax::{Aggregate, Body, Call, Definition, Expr, Kind, Label, Tree};
-use crate::cfg::{ArithOp, CompareOp};
+use crate::cfg::{ArithOp, CompareOp, FloatType};
 use crate::{Diagnostic, Span};
 
 impl Parser<'_, '_> {
@@ -36,6 +36,12 @@ impl Parser<'_, '_> {
             }
             _ if is_name => self.name(text)?,
             _ if literal(text).is_none() && real(text).is_some() => {
+                if !text.ends_with(char::is_alphabetic) && !FloatType::Double.has(text) {
+                    let why = format!(
+                        "no `double` equals the real number {text}; `{text}d` is the nearest"
+                    );
+                    return Err(Diagnostic::at(start, why));
+                }
                 Kind::Real(real(text).unwrap_or(0.0))
             }
             _ => Kind::Int(literal(text).ok_or_else(|| {
@@ -199,12 +205,12 @@ fn widened(inner: Tree, span: Span) -> Tree {
     Tree::try_unwrap(inner).map_or_else(|shared| shared, |own| Expr { span, ..own }.into())
 }
 
-/// The value of a floating-point constant, as in C.
+/// The value of a floating-point constant, rounded to a `double` or, with an `f`, to a `float`.
 fn real(text: &str) -> Option<f64> {
     match text.strip_suffix(['f', 'F']) {
         _ if !text.contains(['.', 'e', 'E']) => None,
         Some(digits) => digits.parse::<f32>().ok().map(f64::from),
-        None => text.parse().ok(),
+        None => text.trim_end_matches(['d', 'D']).parse().ok(),
     }
 }
 

@@ -83,7 +83,7 @@ fn real_length(text: &str) -> Option<usize> {
         let start = end + 1 + usize::from(exponent.starts_with(['+', '-']));
         end = Some(after_digits(start)).filter(|&after| after > start).unwrap_or(end);
     }
-    (end > whole).then(|| end + usize::from(text[end..].starts_with(['f', 'F'])))
+    (end > whole).then(|| end + usize::from(text[end..].starts_with(['f', 'F', 'd', 'D'])))
 }
 
 /// Expands the macros that are in force at one annotation.

@@ -58,6 +58,17 @@ impl FloatType {
         if ordinal < 0 { -size } else { size }
     }
 
+    /// Whether a decimal is a number of this type as it stands, with no rounding.
+    pub fn has(self, decimal: &str) -> bool {
+        let digits = |text: &str| {
+            let significand = text.split(['e', 'E']).next().unwrap_or("");
+            significand.replace(['.', '-'], "").trim_matches('0').to_string()
+        };
+        let rounded = decimal.parse().map(|number| self.number(self.ordinal(number)));
+        // No `double` has more digits than this.
+        rounded.is_ok_and(|number| digits(&format!("{number:.800e}")) == digits(decimal))
+    }
+
     /// The shortest decimal that stands for the number, or else `inf` or `NaN`.
     pub fn spell(self, ordinal: i128) -> String {
         match (self, self.number(ordinal)) {
