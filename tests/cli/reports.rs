@@ -41,6 +41,14 @@ fn reports_match_their_snapshots() {
 }
 
 #[test]
+fn a_block_that_is_plainly_freed_counts_as_checked() {
+    let program =
+        "#include <stdlib.h>\nint main(void) { int n = 2, (*p)[n] = malloc(sizeof *p); free(p); }";
+    let answer = Folder::with(&[("a.c", program)]).run(&["a.c", "--check", "leak,uninitialised"]);
+    answer.expect(0, "1 allocation");
+}
+
+#[test]
 fn an_unknown_report_says_what_resisted_and_what_to_try() {
     let answer = Folder::with(&[("a.c", HARD)]).run(&["a.c", "--timeout", "1"]);
     answer.expect(5, "the time limit of 1 s was reached");

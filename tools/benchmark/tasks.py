@@ -7,7 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-PROPERTIES = ("unreach-call.prp", "valid-memsafety.prp", "no-overflow.prp")
+PROPERTIES = (
+    "unreach-call.prp",
+    "valid-memsafety.prp",
+    "valid-memcleanup.prp",
+    "no-overflow.prp",
+    "termination.prp",
+)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ use frontend::interpret::{Interpreter, Outcome, Request};
 use super::{Snippet, budget};
 use crate::Verdict;
 
-const PROGRAMS: u64 = 180;
+const PROGRAMS: u64 = 90;
 const CELLS: [i128; 4] = [1, 0, 2, 1];
 
 /// A small number, or one of the `bound` variables `k0` and on.

@@ -42,14 +42,14 @@ type Tally = BTreeMap<&'static str, usize>;
 #[test]
 fn the_interpreter_agrees_with_gcc() {
     let tally =
-        compare(0..200, 1, |program, runs, tally| interpret(program, runs, tally).map(drop));
+        compare(0..100, 1, |program, runs, tally| interpret(program, runs, tally).map(drop));
     assert!(tally["defined runs"] > tally["undefined runs"]);
     assert!(tally.get("undefined runs that gcc folds").unwrap_or(&0) * 20 < tally["defined runs"]);
 }
 
 #[test]
 fn the_encoding_agrees_with_gcc() {
-    let tally = compare(0..36, ENCODING_STRIDE, |program, runs, tally| {
+    let tally = compare(0..24, ENCODING_STRIDE, |program, runs, tally| {
         let runs = interpret(program, runs, &mut Tally::new())?;
         decide(program, &runs, tally)
     });

@@ -25,7 +25,7 @@ pub(crate) const REPRESENTATIONS: &[Feature] = &[
         globals: "#include <stddef.h>
                   struct job@ { $t id; short tag[2]; struct { int link; } in; };
                   void exchange@(void *p, void *q, int n) { for (char *a = p, *b = q; n--; a++, b++) { char t = *a; *a = *b; *b = t; } }",
-        locals: "union { unsigned long long all; $t some; unsigned char bytes[8]; short halves[3];
+        locals: "union { unsigned long long all; long some; unsigned char bytes[8]; short halves[3];
                          struct { unsigned low : 5; int middle : 13; unsigned char last; } bits; } w = { $c };
                  struct job@ jobs[2] = { { in0 }, { $k, { 1, 2 } } }; unsigned char raw[9] = { 1, 2, 3, 200, in0 };
                  union { float real; unsigned word; } single = { 1.5f };",

@@ -47,7 +47,7 @@ impl<'a> Checker<'a> {
             Operand::Place(place) => (place.ty.clone(), self.address_of(place)),
             Operand::Value(value) => (value.ty.clone(), value),
         };
-        let effect = (test(&ty) && !value.is_pure).then_some(Statement::Effect(value));
+        let effect = (test(&ty) && !is_idle(&value)).then_some(Statement::Effect(value));
         Ok((ty, effect.into_iter().collect()))
     }
 
@@ -328,4 +328,26 @@ impl<'a> Checker<'a> {
 fn has_variable_size(ty: &Type) -> bool {
     let Type::Array(element, length) = ty else { return false };
     length.as_ref().is_some_and(|length| length.constant().is_none()) || has_variable_size(element)
+}
+
+/// Whether an operand only names something, as in `int (*m)[n] = malloc(sizeof *m)`, where `m` has no
+/// value yet.
+fn is_idle(value: &Expr) -> bool {
+    fn names(place: &Lvalue) -> bool {
+        match &place.kind {
+            LvalueKind::Object(_) => true,
+            LvalueKind::Deref(pointer) => is_idle(pointer),
+            LvalueKind::Field(whole, _) => names(whole),
+            LvalueKind::Index(array, index) => names(array) && is_idle(index),
+            LvalueKind::Literal(..) | LvalueKind::Holder(_) => false,
+        }
+    }
+    match &value.kind {
+        Kind::Int(_) => true,
+        Kind::Load(place) => matches!(place.kind, LvalueKind::Object(_)),
+        Kind::Address(place) => names(place),
+        Kind::Convert(inner) => is_idle(inner),
+        Kind::Arith(ArithOp::Add, a, b) => value.ty.target().is_some() && is_idle(a) && is_idle(b),
+        _ => false,
+    }
 }

@@ -12,6 +12,7 @@ FALSE_BY_CHECK = {
     "assert": result.RESULT_FALSE_REACH,
     "bounds": result.RESULT_FALSE_DEREF,
     "overflow": result.RESULT_FALSE_OVERFLOW,
+    "termination": result.RESULT_FALSE_TERMINATION,
 }
 
 
@@ -67,6 +68,9 @@ class Tool(BaseTool2):  # type: ignore[misc]  # BenchExec has no type annotation
 
 def _violation(failure: dict[str, Any]) -> str:
     """Names the property that a failure breaks, or none if that is not certain."""
+    if failure["check"] == "leak":
+        is_lost = any("reachable" in note for note in failure["notes"])
+        return str(result.RESULT_FALSE_MEMTRACK if is_lost else result.RESULT_FALSE_MEMCLEANUP)
     if failure["check"] != "pointer":
         return str(FALSE_BY_CHECK.get(failure["check"], result.RESULT_FALSE_PROP))
     # One check covers both freeing and following a pointer, so the failing expression decides.

@@ -32,7 +32,9 @@ pub(super) fn simplify(cfg: &mut Cfg) {
 
 /// What becomes of an edge whose condition may be a constant.
 fn decided(cfg: &Cfg, edge: Edge, target: NodeId, end: NodeId) -> Option<(Edge, NodeId)> {
-    let is_listed = |check| matches!(cfg.checks[check].kind, CheckKind::Assert | CheckKind::Bounds);
+    let is_listed = |check| {
+        matches!(cfg.checks[check].kind, CheckKind::Assert | CheckKind::Bounds | CheckKind::Leak)
+    };
     match edge.action {
         Action::Branch(Expr::Const(0)) => None,
         Action::Assume(Expr::Const(0)) | Action::Check(_, Expr::Const(0)) => Some((edge, end)),
