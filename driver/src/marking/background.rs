@@ -28,7 +28,9 @@ pub(crate) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
                 var.select(Term::bound(0)).equals(value.select(Term::bound(0)))
             });
             let scalars = assigned().filter(|pair| pair.0.sort() == Sort::Int);
-            let starts = scalars.flat_map(|(var, value)| [var.at_most(value), var.at_least(value)]);
+            let starts = scalars.flat_map(|(var, value)| {
+                [var.at_most(value), var.at_least(value)].into_iter().chain(value.clamps(var))
+            });
             let facts = step.guard.conjuncts().into_iter().chain(starts).chain(cells);
             let facts: Vec<_> =
                 facts.map(|fact| named.apply(fact)).chain(guesses[step.source].clone()).collect();

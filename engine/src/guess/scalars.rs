@@ -176,7 +176,8 @@ fn on_entry(site: &Site) -> Vec<Term> {
             let value = forward(system, transition, &site.nest.moving, Some(var)).apply(update);
             match var.sort() {
                 Sort::Int => {
-                    guesses.extend([var.equals(value), var.at_least(value), var.at_most(value)])
+                    guesses.extend([var.equals(value), var.at_least(value), var.at_most(value)]);
+                    guesses.extend(update.clamps(var));
                 }
                 _ if value.is_var() || var.sort() == Sort::Bool => guesses.push(var.equals(value)),
                 _ => {}

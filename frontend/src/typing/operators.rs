@@ -241,6 +241,15 @@ impl<'a> Checker<'a> {
     }
 
     fn comparison(&self, op: CompareOp, a: Expr, b: Expr, span: Span) -> Result<Expr> {
+        // CIL writes `p == 0` as `(unsigned long)p == (unsigned long)(void *)0`.
+        if let (CompareOp::Eq | CompareOp::Ne, Kind::Convert(pointer)) = (op, &a.kind)
+            && pointer.ty.target().is_some()
+            && a.ty == Type::Int(self.types().size_t())
+            && b.ty.integer().is_some()
+            && self.literal_value(b.unconverted()) == Some(0)
+        {
+            return self.comparison(op, Expr::clone(pointer), Expr::int(0, b.span), span);
+        }
         let Some(ty) = common(&a.ty, &b.ty).or_else(|| self.common_pointer(&a, &b)) else {
             return self.mismatch(op.symbol(), &a.ty, &b.ty, span);
         };

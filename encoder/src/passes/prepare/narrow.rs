@@ -161,6 +161,27 @@ impl Ranges<'_> {
         }
     }
 
+    /// The range of a conditional that only compares one variable with constants and picks among
+    /// these. `case` is what the tests so far have left of the variable.
+    fn clamped(&self, expr: &Expr, case: Option<(VarId, Interval)>) -> Option<Interval> {
+        let subject = |expr: &Expr| match expr {
+            Expr::Read(cell) if cell.indices.is_empty() => {
+                Some(case.unwrap_or((cell.var, self.get(cell.var)))).filter(|own| own.0 == cell.var)
+            }
+            _ => None,
+        };
+        let Expr::Cond(condition, a, b) = expr else {
+            let constant = expr.constant().map(|value| Interval::new(value, value));
+            return constant.or_else(|| Some(subject(expr)?.1));
+        };
+        let Expr::Compare(op, tested, limit) = &**condition else { return None };
+        let ((var, range), limit) = (subject(tested)?, limit.constant()?);
+        let arm = |expr, op| {
+            self.clamped(expr, Some((var, range.satisfying(op, Interval::new(limit, limit))?)))
+        };
+        Some(arm(a, *op)?.join(arm(b, op.negated())?))
+    }
+
     /// An expression with the same value in every state of these ranges, and its range.
     fn rewrite(&self, expr: &Expr) -> (Expr, Interval) {
         let plain = |operand: &Expr| self.rewrite(operand).0;
@@ -189,7 +210,9 @@ impl Ranges<'_> {
             Expr::Or(a, b) => (plain(a).or(plain(b)), Interval::TRUTH),
             Expr::Cond(condition, a, b) => {
                 let ((a, first), (b, second)) = (self.rewrite(a), self.rewrite(b));
-                (plain(condition).select(a, b), first.join(second))
+                let (expr, range) = (plain(condition).select(a, b), first.join(second));
+                let clamped = self.clamped(&expr, None).and_then(|own| own.meet(range));
+                (expr, clamped.unwrap_or(range))
             }
             Expr::Float(..) | Expr::Bound(_) | Expr::Fold(_) | Expr::Apply(_) => {
                 (expr.map_operands(plain), Interval::ALL)
