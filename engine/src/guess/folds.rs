@@ -4,49 +4,14 @@
 //! an odd number of cells have it. So the laws of counts carry a fold past a store or a shift.
 
 use super::grid::Grid;
-use super::nest::{Counter, Nest};
+use super::nest::Counter;
+use super::reductions::{Fold, Operation};
 use super::space::Range;
-use super::transitions::assignments;
 use super::{Effort, Site, distinct};
 use crate::budget::Stopped;
-use crate::system::System;
-use crate::term::{Bitwise, Node, Sort, Term};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Operation {
-    Minimum,
-    Maximum,
-    Bits(Bitwise),
-}
-
-/// A variable that one loop combines with a cell in each turn.
-#[derive(Clone, Copy)]
-pub(super) struct Fold {
-    var: Term,
-    operation: Operation,
-    /// Over `Cell`.
-    operand: Term,
-    counter: Term,
-    /// What it starts from, unless that is the cell before the first turn.
-    seed: Option<Term>,
-    /// The cells that it takes in.
-    range: Range,
-}
+use crate::term::{Bitwise, Term};
 
 impl Operation {
-    /// The operation by which `update` combines `var` with something, and that.
-    fn of(var: Term, update: Term) -> Option<(Operation, Term)> {
-        let (operation, operands) = match *update.node() {
-            Node::Ite(test, a, b) if var.sort() == Sort::Int => {
-                let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
-                let orders = [(Operation::Minimum, a, b), (Operation::Maximum, b, a)];
-                (orders.into_iter().find(|order| is_ordered(order.1, order.2))?.0, [a, b])
-            }
-            _ => Bitwise::of(update).map(|(op, operands)| (Operation::Bits(op), operands))?,
-        };
-        Some((operation, operands[1 - operands.iter().position(|&own| own == var)?]))
-    }
-
     /// What the result inherits from its operands, for any value of the bound variable.
     fn mark(self, value: Term) -> Term {
         let v = Term::bound(0);
@@ -60,25 +25,6 @@ impl Operation {
 }
 
 impl Fold {
-    pub(super) fn all(system: &System, nest: &Nest) -> Vec<Fold> {
-        let mut folds = Vec::new();
-        for counter in nest.counters.iter().filter(|counter| counter.step.abs() == 1) {
-            let fold = |(var, update)| {
-                let (operation, operand) = Operation::of(var, update)?;
-                let operand = operand.replace(counter.var, Term::cell());
-                let seed = nest.start_of(system, var).filter(|seed| seed.reads().is_empty());
-                let start = counter.start? - if seed.is_some() { 0.into() } else { counter.step };
-                let range = counter.range(start, *counter.limits.first()?);
-                let fold = Fold { var, operation, operand, counter: counter.var, seed, range };
-                (operand.has_cell() && !nest.moves(operand)).then_some(fold)
-            };
-            let turn =
-                counter.steady_on.into_iter().flat_map(|id| assignments(system, &system[id]));
-            folds.extend(turn.filter_map(fold));
-        }
-        folds
-    }
-
     /// One for a value with the mark, and else zero.
     fn weight(&self, value: Term) -> Term {
         self.operation.mark(value).ite(Term::int(1), Term::int(0))

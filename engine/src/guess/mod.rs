@@ -25,6 +25,7 @@ mod material;
 mod nest;
 mod pairs;
 mod piecewise;
+mod reductions;
 mod regions;
 mod rings;
 mod roles;

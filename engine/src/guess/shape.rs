@@ -1,8 +1,8 @@
 //! A system as guessing sees it: its nests of loops, and the roles of its variables.
 
 use super::accumulators;
-use super::folds::Fold;
 use super::nest::Nest;
+use super::reductions::Fold;
 use super::roles::{
     bases, fixed_cells, flags, ghosts, held_cells, landmarks, ordered, positions, trees,
 };
