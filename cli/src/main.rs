@@ -26,7 +26,6 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use clap::FromArgMatches;
 use driver::Verdict;
 use frontend::Diagnostic;
 
@@ -37,8 +36,7 @@ use system::LastWords;
 fn main() {
     system::fit_address_limit();
     let start = Instant::now();
-    let args =
-        Args::from_arg_matches(&manual::command().get_matches()).unwrap_or_else(|e| e.exit());
+    let args = manual::parse();
     let status = if args.lsp { serve(args, start) } else { run(args, start).map(Status::code) };
     system::exit(status.unwrap_or_else(|error| {
         _ = writeln!(io::stderr(), "error: the report cannot be written: {error}");
@@ -56,16 +54,14 @@ fn run(args: Args, start: Instant) -> io::Result<Status> {
         return terminal::print(&manual::generate(what)?).map(|()| Status::Safe);
     }
     system::catch_interrupts();
-    if let (Some(file), Ok(_)) = (args.worker.clone(), z3::load()) {
+    if let Some(file) = args.worker.clone() {
         system::follow_parent();
         return verify_one(&file, args.for_worker(), start);
     }
     let first = args.files.first().cloned().unwrap_or_default();
     let is_watcher = args.watch && args.list_inputs.is_none();
     args.list_inputs.is_some().then(system::follow_parent);
-    let refusal = if let Err(refusal) = z3::load() {
-        refusal.clone()
-    } else if is_watcher && args.files.iter().any(|file| file == Path::new("-")) {
+    let refusal = if is_watcher && args.files.iter().any(|file| file == Path::new("-")) {
         Diagnostic::new("--watch needs a file, not standard input")
     } else if is_watcher {
         return watch::run(&args);

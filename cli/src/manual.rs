@@ -2,13 +2,24 @@
 
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::error::ErrorKind;
+use clap::{Command, CommandFactory, FromArgMatches};
 use clap_complete::Shell;
 
 use crate::args::{Args, EPILOGUE, Generate};
 use crate::z3;
 
-pub(crate) fn command() -> Command {
+/// The arguments of this process. It exits here after a mistake in them, or a question such as `--help`.
+pub(crate) fn parse() -> Args {
+    // The whole version takes loading Z3.
+    let matches = match Args::command().version("").try_get_matches() {
+        Err(error) if error.kind() == ErrorKind::DisplayVersion => command().try_get_matches(),
+        other => other,
+    };
+    matches.and_then(|own| Args::from_arg_matches(&own)).unwrap_or_else(|error| error.exit())
+}
+
+fn command() -> Command {
     let z3 =
         z3::load().as_ref().map_or_else(|fault| fault.message.clone(), |own| format!("Z3 {own}"));
     let version = format!("{} ({z3})", env!("CARGO_PKG_VERSION"));

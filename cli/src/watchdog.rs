@@ -11,8 +11,8 @@ use driver::Verdict;
 use crate::args::Args;
 use crate::pipeline::{Product, Session};
 use crate::report::{Limit, Report};
-use crate::system;
 use crate::terminal::ProgressLine;
+use crate::{system, z3};
 
 /// Enough for the deepest syntax tree that the reader lets through. Pages are taken only when used.
 const STACK_BYTES: usize = 256 << 20;
@@ -33,6 +33,7 @@ pub(crate) fn supervise(
     work: fn(&Session) -> Product,
 ) -> Product {
     panic::set_hook(Box::new(|panic| _ = PANIC.set(panic.to_string().replace('\n', " "))));
+    z3::load_on_demand();
     let session = Arc::new(Session::new(file, args, start));
     let (sender, receiver) = mpsc::channel();
     let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn({
@@ -52,8 +53,9 @@ pub(crate) fn supervise(
             Ok(product) => return product,
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
-                let panic = PANIC.get().cloned().unwrap_or_default();
-                return Report::bare(file, Verdict::Fault(panic)).into();
+                let fault = || Verdict::Fault(PANIC.get().cloned().unwrap_or_default());
+                let verdict = z3::failure().cloned().map_or_else(fault, Verdict::Refused);
+                return Report::bare(file, verdict).into();
             }
         }
         let elapsed = start.elapsed();

@@ -1,16 +1,33 @@
 //! Z3's library, which we load ourselves in order to say what to do if it is missing. Left to the
 //! system's loader, the program would not even start.
 
-use std::sync::LazyLock;
+use std::panic;
+use std::sync::OnceLock;
 
 use frontend::Diagnostic;
 
 /// The oldest Z3 that the bindings work with.
 const OLDEST: &[u32] = &[4, 13, 3];
 
+static LOADED: OnceLock<Result<String, Diagnostic>> = OnceLock::new();
+
+/// Has Z3 loaded when the engine first needs it. If that fails, the thread unwinds.
+pub(crate) fn load_on_demand() {
+    engine::before_z3(|| {
+        if load().is_err() {
+            panic::resume_unwind(Box::new(()));
+        }
+    });
+}
+
+/// Why Z3 was not loaded, if that has been tried.
+pub(crate) fn failure() -> Option<&'static Diagnostic> {
+    LOADED.get()?.as_ref().err()
+}
+
 /// The version of Z3. Nothing may call into it unless this has succeeded.
 pub(crate) fn load() -> &'static Result<String, Diagnostic> {
-    static LOADED: LazyLock<Result<String, Diagnostic>> = LazyLock::new(|| {
+    LOADED.get_or_init(|| {
         #[cfg(z3_stubs)]
         stubs::bind().map_err(|why| {
             Diagnostic::new("Z3 cannot be loaded").note(why).note(format!(
@@ -25,8 +42,7 @@ pub(crate) fn load() -> &'static Result<String, Diagnostic> {
                 .note(format!("it takes {} or later; check LD_LIBRARY_PATH", dotted(OLDEST))));
         }
         Ok(dotted(&version))
-    });
-    &LOADED
+    })
 }
 
 fn dotted(version: &[u32]) -> String {

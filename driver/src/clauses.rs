@@ -67,7 +67,7 @@ fn decide(
     };
     let question = problem.question().filter(|_| !is_alone);
     match found {
-        Some((Outcome::Safe(proof), name)) => match problem.solution(proof.invariant(), budget) {
+        Some((Outcome::Safe(claim), name)) => match problem.solution(claim.invariant(), budget) {
             Ok(solution) => (Verdict::Safe(Safe::Clauses(vec![(question, solution)])), Some(name)),
             Err(_) => unknown(Reason::UnconfirmedSolution),
         },

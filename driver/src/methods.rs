@@ -78,6 +78,13 @@ pub(crate) fn ghost_indices(round: &Round, budget: &Budget) -> Attempt {
     round.settle(search.refiner().resume(Arc::new(encoding), goals, precision, budget)?, budget)
 }
 
+/// One query about a long stretch of code takes far longer than one about each piece of it.
+pub(crate) fn pieces(round: &Round, budget: &Budget) -> Attempt {
+    let Round { search, goals, .. } = round;
+    let Some(program) = search.program.in_pieces().map(Arc::new) else { return Ok(None) };
+    round.settle(search.refiner().refine(&program, goals, Precision::default(), budget)?, budget)
+}
+
 pub(crate) fn unrolled(round: &Round, budget: &Budget) -> Attempt {
     unroll(&round.search.program, budget)?.map_or(Ok(None), |cfg| rewritten(round, cfg, budget))
 }

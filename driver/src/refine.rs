@@ -62,7 +62,10 @@ impl Refiner<'_> {
             let claims = |pc| encoding.witnesses.claims.iter().map(move |&claim| (pc, claim));
             options.hints.extend(encoding.system.pcs().flat_map(claims));
             let trace = match engine::solve(&encoding.system, &options, budget, &observer) {
-                Outcome::Safe(proof) => return Ok(End::Settled(Finding::Proof(encoding, proof))),
+                Outcome::Safe(claim) => {
+                    let settled = |proof| End::Settled(Finding::Proof(encoding, proof));
+                    return Ok(claim.confirm(budget).map_or(End::Open, settled));
+                }
                 Outcome::Unsafe(trace) => trace,
                 Outcome::Unknown => return Ok(End::Open),
                 Outcome::Rejected(flaw) => {

@@ -57,6 +57,7 @@ const TABLE: &[Row] = {
       ..row(MAIN,               Always,             race(MAIN_SHARE, 0),   coarse) },
         row("runs",             RunsAreLong(false), race(2, 45_000),       runs),
         row("runs",             RunsAreLong(true),  race(6, 3_000),        runs),
+        row("pieces",           Always,             race(8, 10_000),       pieces),
         row("wrapping",         Always,             race(4, 104_000),      wrapping),
         row("ghost-indices",    IsBitwise(false),   race(5, 140_000),      ghost_indices),
         row("ghost-indices",    IsBitwise(true),    race(8, 30_000),       ghost_indices),

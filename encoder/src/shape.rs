@@ -8,10 +8,10 @@ use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
 use rustc_hash::FxHashMap;
 
 use crate::procedure::{crossing, heads, results};
-use crate::tuning::MAX_ORIGINS;
+use crate::tuning::{JOINS_PER_PIECE, LONG_STRETCH, MAX_ORIGINS};
 
 /// Where each node stands in the flow of control.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Shape {
     /// Only edges that close a cycle lead backwards in this order, and a loop comes wholly before
     /// what follows it.
@@ -66,6 +66,23 @@ impl Shape {
         }
     }
 
+    /// The same with more heads, which cut its stretches into pieces, if one of them is long.
+    pub(crate) fn in_pieces(&self, cfg: &Cfg) -> Option<Shape> {
+        let cut_after = |most: usize| {
+            let (mut shape, mut joins) = (self.clone(), vec![0; cfg.graph.node_count()]);
+            for &node in &self.order {
+                let own = joins[node.index()] + usize::from(is_join(cfg, node));
+                shape.is_head[node.index()] |= own > most;
+                let own = if shape.is_head(node) { 0 } else { own };
+                for next in cfg.graph.neighbors(node) {
+                    joins[next.index()] = own.max(joins[next.index()]);
+                }
+            }
+            shape
+        };
+        (cut_after(LONG_STRETCH).is_head != self.is_head).then(|| cut_after(JOINS_PER_PIECE))
+    }
+
     pub fn place(&self, node: NodeId) -> usize {
         self.places[node.index()]
     }
@@ -105,7 +122,7 @@ pub(crate) fn loop_tests(cfg: &Cfg, shape: &Shape) -> Vec<EdgeId> {
 }
 
 /// Which variables may still be read. The cost is the total length of their live ranges.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Liveness {
     /// Sorted, and kept only for joins.
     at_joins: Vec<Vec<VarId>>,

@@ -1,7 +1,7 @@
 //! Single questions about lemmas, for those who filter or edit an invariant and then have it checked.
 
 use crate::budget::{Budget, Stopped};
-use crate::check::{Flaw, Proof, Refusal, check};
+use crate::check::{Claim, Flaw, Refusal, rehearse};
 use crate::induction::chained;
 use crate::instantiate::{Instance, Matcher, Pattern};
 use crate::model::Model;
@@ -149,16 +149,16 @@ impl Prover {
         })
     }
 
-    /// Has the checker confirm an invariant whose obligations were answered here. One question may
+    /// Has the checker rehearse an invariant whose obligations were answered here. One question may
     /// have profited from the instances of another, so those are passed on where they are missed.
-    pub fn certify(
+    pub fn claim(
         &self,
         system: &System,
         mut invariant: Invariant,
         budget: &Budget,
-    ) -> Option<Proof> {
+    ) -> Option<Claim> {
         loop {
-            let (transition, lemma) = match check(system, &invariant, budget) {
+            let (transition, lemma) = match rehearse(system, &invariant, budget) {
                 Err(Refusal::Undecided(Some(Flaw::Broken { transition, lemma, .. }))) => {
                     (transition, lemma)
                 }

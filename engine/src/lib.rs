@@ -28,15 +28,17 @@ mod universal;
 mod words;
 
 pub use budget::{Budget, Contender, Stopped};
-pub use check::{Flaw, Proof, Refusal, check, exhaust};
+pub use check::{Claim, Flaw, Proof, Refusal, check, exhaust};
+pub use contexts::{before_z3, z3_version};
 pub use entail::{Entailment, Prover};
 pub use established::Established;
 pub use event::{Event, Observer, QGenKind};
+pub use guess::clamps;
 pub use model::{Evaluator, Model, Table, Value};
 pub use outcome::Outcome;
 pub use quic3::QGen;
 pub use solve::{Options, Strategy, solve, solve_with};
-pub use solver::{Answer, Solver, z3_version};
+pub use solver::{Answer, Solver};
 pub use system::{Call, Invariant, Location, Pc, Step, System, Trace, Transition, TransitionId};
 pub use term::{
     Bitwise, Function, Integer, Linear, Node, Sort, Substitution, SumNames, Term, symbol,

@@ -1,11 +1,11 @@
 //! What a search comes to.
 
-use crate::check::{Flaw, Proof, Refusal};
+use crate::check::{Claim, Flaw, Refusal};
 use crate::system::Trace;
 
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    Safe(Proof),
+    Safe(Claim),
     Unsafe(Trace),
     /// The budget stopped or every search gave up. The events tell what is known.
     Unknown,
@@ -15,9 +15,9 @@ pub enum Outcome {
 
 impl Outcome {
     /// The checker's answer to a claimed invariant. One that is beyond it settles nothing.
-    pub(crate) fn of_claim(checked: Result<Proof, Refusal>) -> Option<Outcome> {
+    pub(crate) fn of_claim(checked: Result<Claim, Refusal>) -> Option<Outcome> {
         match checked {
-            Ok(proof) => Some(Outcome::Safe(proof)),
+            Ok(claim) => Some(Outcome::Safe(claim)),
             Err(Refusal::Rejected(flaw)) => Some(Outcome::Rejected(flaw)),
             Err(Refusal::Undecided(_)) => None,
         }

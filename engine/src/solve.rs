@@ -2,7 +2,7 @@
 
 use crate::bmc::bmc;
 use crate::budget::{Budget, Contender};
-use crate::check::{Flaw, Refusal, check};
+use crate::check::{Flaw, Refusal, rehearse};
 use crate::established::Established;
 use crate::event::Observer;
 use crate::guess::{Task, guess, guess_summaries};
@@ -81,8 +81,8 @@ pub fn solve_with(
 
 /// There is no invariant to find, so the checker's own queries decide.
 fn without_loops(system: &System, budget: &Budget) -> Option<Outcome> {
-    match check(system, &Invariant::default(), budget) {
-        Ok(proof) => Some(Outcome::Safe(proof)),
+    match rehearse(system, &Invariant::default(), budget) {
+        Ok(claim) => Some(Outcome::Safe(claim)),
         Err(Refusal::Rejected(Flaw::Broken { transition, before, .. })) => {
             Some(Outcome::Unsafe(Trace { steps: vec![Step { transition, values: before }] }))
         }

@@ -50,6 +50,8 @@ pub(crate) const QUERY_OVERHEAD: Work = 50;
 pub(crate) const Z3_OVERHEAD: Work = 100;
 /// The work after which a query first pauses for other contenders. Each retry gets twice as much.
 pub(crate) const FIRST_ATTEMPT: Work = 100_000;
+/// The same for a query about bits. Each retry gets thrice as much.
+pub(crate) const FIRST_ATTEMPT_ON_BITS: Work = 50_000;
 /// The work after which a query's answer is unknown, unless its solver is told otherwise.
 pub(crate) const PATIENCE: Work = 700_000;
 /// The same for a question about a guess or an edit to an invariant, which can do without the answer.

@@ -40,7 +40,7 @@ pub(super) fn confirms_rest(
             pending.extend(used.into_iter().map(|lemma| (step.source, lemma)));
         }
     }
-    Ok(prover.certify(&rest, needed, budget).is_some())
+    Ok(prover.claim(&rest, needed, budget).and_then(|claim| claim.confirm(budget)).is_some())
 }
 
 /// The system with some transitions disabled. The others keep their ids.

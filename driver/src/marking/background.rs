@@ -29,7 +29,9 @@ pub(crate) fn propagate(encoding: &Encoding, guesses: &mut Invariant) {
             });
             let scalars = assigned().filter(|pair| pair.0.sort() == Sort::Int);
             let starts = scalars.flat_map(|(var, value)| {
-                [var.at_most(value), var.at_least(value)].into_iter().chain(value.clamps(var))
+                [var.at_most(value), var.at_least(value)]
+                    .into_iter()
+                    .chain(engine::clamps(var, value))
             });
             let facts = step.guard.conjuncts().into_iter().chain(starts).chain(cells);
             let facts: Vec<_> =

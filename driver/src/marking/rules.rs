@@ -70,7 +70,7 @@ pub(crate) fn mark(
         is_complete: true,
     };
     marker.run(&encoding.given)?;
-    let certify = || marker.prover.certify(system, marker.known.clone(), budget);
+    let certify = || marker.prover.claim(system, marker.known.clone(), budget)?.confirm(budget);
     let proof = marker.is_complete.then(certify).flatten();
     Ok(Marks { reviews: marker.reviews(proof.is_some()), proof })
 }

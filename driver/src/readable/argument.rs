@@ -49,7 +49,9 @@ impl<'a> Argument<'a> {
 
     /// The invariant in clauses, if the checker accepts it.
     pub(super) fn certified(&self, budget: &Budget) -> Option<Proof> {
-        self.prover.certify(self.system, grouped(self.system, &self.invariant), budget)
+        self.prover
+            .claim(self.system, grouped(self.system, &self.invariant), budget)?
+            .confirm(budget)
     }
 
     /// Keeps only the lemmas that safety rests on, directly or not, and prefers simple ones.

@@ -18,7 +18,7 @@ const WORK_PER_TERM: u64 = 10;
 
 /// Nothing if the system has an array, an unbounded input, a long run or a failure.
 pub fn exhaust(system: &System, budget: &Budget) -> Result<Option<Proof>, Stopped> {
-    Word::apart(|| {
+    Word::scope(budget, || {
         let Some((fails, goes_on)) = ends(system, budget)? else { return Ok(None) };
         let wrong = fails.or(&goes_on);
         let proof = || Proof {

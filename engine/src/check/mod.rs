@@ -4,8 +4,8 @@
 //! arguments, and the guard, the target's lemmas hold afterwards. Nothing is assumed at `INIT`,
 //! which makes initiation; `BAD` demands false, which makes safety; the rest is consecution.
 //!
-//! The light solver may find the instances that an obligation takes, or a flaw. That the obligation
-//! holds is always Z3's word.
+//! A rehearsal finds the instances that each obligation takes, or a flaw, with either solver. That
+//! the obligation holds is always Z3's word.
 
 mod exhaust;
 #[cfg(test)]
@@ -49,6 +49,33 @@ impl Proof {
     }
 }
 
+/// An invariant that has passed a rehearsal. Nothing rests on it until it is confirmed.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    proof: Proof,
+    /// The queries, each a conjunction, that only the light solver has refuted.
+    unconfirmed: Vec<Vec<Term>>,
+}
+
+impl Claim {
+    pub fn invariant(&self) -> &Invariant {
+        &self.proof.invariant
+    }
+
+    /// Nothing unless Z3 agrees.
+    pub fn confirm(self, budget: &Budget) -> Option<Proof> {
+        let mut solver = solver_for(self.invariant(), budget);
+        let is_refuted = |query: Vec<Term>| {
+            solver.push();
+            query.into_iter().for_each(|formula| solver.assert(formula));
+            let answer = solver.check_by_z3(&[]);
+            solver.pop();
+            answer == Ok(Answer::Unsat)
+        };
+        self.unconfirmed.into_iter().all(is_refuted).then_some(self.proof)
+    }
+}
+
 /// Why an invariant was not accepted.
 #[derive(Clone, Debug)]
 pub enum Refusal {
@@ -84,6 +111,15 @@ pub(crate) fn goals(invariant: &Invariant, pc: Pc) -> Vec<Term> {
 
 /// Confirms initiation, consecution and safety.
 pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<Proof, Refusal> {
+    rehearse(system, invariant, budget)?.confirm(budget).ok_or(Refusal::Undecided(None))
+}
+
+/// The first half of [`check`], which is all that a search needs to know that it is done.
+pub(crate) fn rehearse(
+    system: &System,
+    invariant: &Invariant,
+    budget: &Budget,
+) -> Result<Claim, Refusal> {
     for (pc, lemma) in invariant.iter() {
         if lemma.vars().iter().any(|var| var.is_ground() && !system[pc].vars.contains(var)) {
             return Err(Refusal::Rejected(Flaw::IllFormed(pc)));
@@ -94,26 +130,36 @@ pub fn check(system: &System, invariant: &Invariant, budget: &Budget) -> Result<
             return Err(Refusal::Rejected(Flaw::IllFormed(*callee)));
         }
     }
+    let (mut solver, mut unconfirmed) = (solver_for(invariant, budget), Vec::new());
+    let discharge = |(id, _)| {
+        solver.push();
+        let (discharged, failures) = discharge(system, invariant, id, &mut solver)?;
+        if !failures.is_empty() {
+            unconfirmed.push([solver.assertions(), &[Term::or(failures)]].concat());
+        }
+        solver.pop();
+        Ok(discharged)
+    };
+    let obligations = system.steps().map(discharge).collect::<Result<_, _>>()?;
+    let proof = Proof { invariant: invariant.clone(), obligations, exhaustion: None };
+    Ok(Claim { proof, unconfirmed })
+}
+
+fn solver_for(invariant: &Invariant, budget: &Budget) -> Solver {
     let mut solver = Solver::new(budget).with_patience(u64::MAX);
     if Term::divides_summations(invariant.iter().map(|(_, lemma)| lemma)) {
         solver.prefer_simplex();
     }
-    let discharge = |(id, _)| {
-        solver.push();
-        let discharged = discharge(system, invariant, id, &mut solver);
-        solver.pop();
-        discharged
-    };
-    let obligations = system.steps().map(discharge).collect::<Result<_, _>>()?;
-    Ok(Proof { invariant: invariant.clone(), obligations, exhaustion: None })
+    solver
 }
 
+/// With the failures of goals that only the light solver has refuted, from what `solver` now holds.
 fn discharge(
     system: &System,
     invariant: &Invariant,
     id: TransitionId,
     solver: &mut Solver,
-) -> Result<Discharged, Refusal> {
+) -> Result<(Discharged, Vec<Term>), Refusal> {
     let transition = &system[id];
     let premises = &premises(system, invariant, transition)[..];
     let mut given = Matcher::new(CHECK_GENERATIONS);
@@ -170,11 +216,5 @@ fn discharge(
             Ok(Answer::Unknown) | Err(Stopped) => return Err(Refusal::Undecided(None)),
         }
     }
-    if !unconfirmed.is_empty() {
-        solver.assert(Term::or(unconfirmed));
-        if solver.check_by_z3(&[]) != Ok(Answer::Unsat) {
-            return Err(Refusal::Undecided(None));
-        }
-    }
-    Ok(done)
+    Ok((done, unconfirmed))
 }

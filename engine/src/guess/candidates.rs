@@ -98,6 +98,15 @@ fn branches(value: Term) -> Vec<Term> {
     if let &Node::Ite(_, a, b) = value.node() { vec![a, b] } else { Vec::new() }
 }
 
+/// That `var` lies between the constants which a conditional `value` can come to.
+pub fn clamps(var: Term, value: Term) -> Vec<Term> {
+    let outcomes = branches(value).into_iter().flat_map(|own| [vec![own], branches(own)].concat());
+    let constants: Vec<_> = outcomes.filter_map(Term::as_int).collect();
+    let least = constants.iter().min().map(|&least| var.at_least(Term::int(least)));
+    let most = constants.iter().max().map(|&most| var.at_most(Term::int(most)));
+    least.into_iter().chain(most).collect()
+}
+
 /// A comparison turned every way: strongest first.
 pub(super) fn variants(candidate: Term) -> Vec<Term> {
     let atom = if let Node::Not(atom) = candidate.node() { *atom } else { candidate };

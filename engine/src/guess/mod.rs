@@ -43,13 +43,14 @@ mod tuning;
 mod visited;
 
 use crate::budget::{Budget, Stopped};
-use crate::check::check;
+use crate::check::rehearse;
 use crate::established::Established;
 use crate::event::Observer;
 use crate::outcome::Outcome;
 use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
+pub use candidates::clamps;
 use closed::ClosedForms;
 use houdini::Filter;
 use material::Material;
@@ -145,7 +146,7 @@ pub(crate) fn guess(task: Task, budget: &Budget) -> Result<Option<Outcome>, Stop
                 known.add(&guesser.filter.sift(&shape.nests[place], guesses)?, observer);
             }
             let proof = guesser.filter.proof()?;
-            let checked = proof.map(|invariant| check(system, &invariant, budget));
+            let checked = proof.map(|invariant| rehearse(system, &invariant, budget));
             if let Some(outcome) = checked.and_then(Outcome::of_claim) {
                 return Ok(Some(outcome));
             }

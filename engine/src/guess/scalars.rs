@@ -177,7 +177,7 @@ fn on_entry(site: &Site) -> Vec<Term> {
             match var.sort() {
                 Sort::Int => {
                     guesses.extend([var.equals(value), var.at_least(value), var.at_most(value)]);
-                    guesses.extend(update.clamps(var));
+                    guesses.extend(super::clamps(var, update));
                 }
                 _ if value.is_var() || var.sort() == Sort::Bool => guesses.push(var.equals(value)),
                 _ => {}

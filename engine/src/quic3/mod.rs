@@ -25,7 +25,7 @@ mod query;
 mod reached;
 
 use crate::budget::{Budget, Stopped};
-use crate::check::check;
+use crate::check::rehearse;
 use crate::established::Established;
 use crate::event::{Event, Observer};
 use crate::outcome::Outcome;
@@ -363,9 +363,9 @@ impl<'a> Quic3<'a> {
     /// Hands the invariant to the checker, if need be with the terms that we instantiated it at.
     fn conclude(&self, safety: LemmaId) -> Option<Outcome> {
         let mut invariant = self.frames.invariant(safety, &self.given);
-        Outcome::of_claim(check(self.system, &invariant, self.budget)).or_else(|| {
+        Outcome::of_claim(rehearse(self.system, &invariant, self.budget)).or_else(|| {
             invariant.instantiation_terms.extend(&self.oracle.instantiation_terms);
-            Outcome::of_claim(check(self.system, &invariant, self.budget))
+            Outcome::of_claim(rehearse(self.system, &invariant, self.budget))
         })
     }
 }

@@ -23,12 +23,6 @@ pub enum Answer {
     Unknown,
 }
 
-/// The version of the Z3 that was loaded, such as `[5, 4, 1, 0]`.
-pub fn z3_version() -> Vec<u32> {
-    let text = z3::full_version().trim_start_matches("Z3");
-    text.split(|c: char| !c.is_ascii_digit()).filter_map(|part| part.parse().ok()).collect()
-}
-
 /// An incremental solver. Each of the two behind it is made, and told the assertions, when asked.
 pub struct Solver {
     budget: Budget,
@@ -86,6 +80,10 @@ impl Solver {
 
     pub fn assert(&mut self, formula: Term) {
         self.assertions.push(formula);
+    }
+
+    pub(crate) fn assertions(&self) -> &[Term] {
+        &self.assertions
     }
 
     /// A new Boolean variable to guard assertions with.

@@ -71,22 +71,6 @@ impl Term {
         parts.into_iter().filter(|part| !part.is_ground()).collect()
     }
 
-    /// That `var` lies between the constants which this conditional can come to. It is a likely guess
-    /// about a variable that is clamped, and no more.
-    pub fn clamps(self, var: Term) -> Vec<Term> {
-        let arms = |term: Term| match *term.node() {
-            Node::Ite(_, a, b) => vec![a, b],
-            _ => vec![term],
-        };
-        let outcomes = arms(self).into_iter().flat_map(arms).filter(|&own| own != self);
-        let constants: Vec<_> = outcomes.filter_map(Term::as_int).collect();
-        let least = constants.iter().min().map(|&least| var.at_least(Term::int(least)));
-        least
-            .into_iter()
-            .chain(constants.iter().max().map(|&most| var.at_most(Term::int(most))))
-            .collect()
-    }
-
     pub fn disjuncts(self) -> Vec<Term> {
         match self.node() {
             Node::Or(parts) => parts.to_vec(),

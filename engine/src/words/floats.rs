@@ -3,9 +3,9 @@
 //! A word holds a number's ordinal: its bits without the sign, negated if it is negative. The ordinal
 //! after that of infinity is NaN.
 
-use z3::ast::{Ast, BV, Float, RoundingMode};
-use z3::{Context, Sort};
+use z3_sys::*;
 
+use super::ast::{Ast, Ternary};
 use super::{Form, Word, width};
 
 /// A binary format. Results are rounded to the nearest, and ties to even.
@@ -16,88 +16,80 @@ pub struct Format {
     pub digits: u32,
 }
 
-fn to_nearest() -> RoundingMode {
-    RoundingMode::round_nearest_ties_to_even()
+fn to_nearest() -> Ast {
+    Ast::nullary(Z3_mk_fpa_rne)
 }
 
+type Conversion = unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast, Z3_sort) -> Option<Z3_ast>;
+
 impl Format {
-    fn sort(self) -> Sort {
-        Sort::float(self.bits - self.digits, self.digits)
+    fn sort(self, context: Z3_context) -> Option<Z3_sort> {
+        unsafe { Z3_mk_fpa_sort(context, self.bits - self.digits, self.digits) }
     }
 
     fn infinity(self) -> i128 {
         ((1 << (self.bits - self.digits)) - 1) << (self.digits - 1)
     }
 
-    fn number(self, ordinal: &Word) -> Float {
+    fn number(self, ordinal: &Word) -> Ast {
         let is_negative = ordinal.less(&0.into());
         let size = is_negative.select(&Word::from(0).minus(ordinal), ordinal);
-        let (bits, sort) = (is_negative.bits(1).concat(size.bits(self.bits - 1)), self.sort());
-        let context = Context::thread_local();
-        // SAFETY: the operands are alive, belong to this context, and have the same width.
-        unsafe {
-            let number = z3_sys::Z3_mk_fpa_to_fp_bv(
-                context.get_z3_context(),
-                bits.get_z3_ast(),
-                sort.get_z3_sort(),
-            );
-            Float::wrap(&context, number.expect("bits of a format's width are a number"))
-        }
+        let bits = is_negative.bits(1).binary(Z3_mk_concat, &size.bits(self.bits - 1));
+        Ast::make(|context| unsafe { Z3_mk_fpa_to_fp_bv(context, bits.raw, self.sort(context)?) })
     }
 
-    fn ordinal(self, number: &Float) -> Word {
-        // Otherwise the bits of NaN are an uninterpreted function, which cannot be bit-blasted.
-        z3::set_global_param("rewriter.hi_fp_unspecified", "true");
+    fn ordinal(self, number: &Ast) -> Word {
         let infinity = self.infinity();
-        let size = Word(Form::Bits(number.to_ieee_bv().extract(self.bits - 2, 0), (0, infinity)));
-        let signed =
-            Word(Form::Truth(number.is_negative())).select(&Word::from(0).minus(&size), &size);
-        Word(Form::Truth(number.is_nan())).select(&(infinity + 1).into(), &signed)
+        let bits = number.unary(Z3_mk_fpa_to_ieee_bv).extract(self.bits - 2, 0);
+        let size = Word(Form::Bits(bits, (0, infinity)));
+        let test = |make| Word(Form::Truth(number.unary(make)));
+        let signed = test(Z3_mk_fpa_is_negative).select(&Word::from(0).minus(&size), &size);
+        test(Z3_mk_fpa_is_nan).select(&(infinity + 1).into(), &signed)
+    }
+
+    fn rounded(self, make: Ternary, a: &Word, b: &Word) -> Word {
+        self.ordinal(&to_nearest().ternary(make, &self.number(a), &self.number(b)))
     }
 
     pub fn sum(self, a: &Word, b: &Word) -> Word {
-        self.ordinal(&to_nearest().add(self.number(a), self.number(b)))
+        self.rounded(Z3_mk_fpa_add, a, b)
     }
 
     pub fn difference(self, a: &Word, b: &Word) -> Word {
-        self.ordinal(&to_nearest().sub(self.number(a), self.number(b)))
+        self.rounded(Z3_mk_fpa_sub, a, b)
     }
 
     pub fn product(self, a: &Word, b: &Word) -> Word {
-        self.ordinal(&to_nearest().mul(self.number(a), self.number(b)))
+        self.rounded(Z3_mk_fpa_mul, a, b)
     }
 
     pub fn quotient(self, a: &Word, b: &Word) -> Word {
-        self.ordinal(&to_nearest().div(self.number(a), self.number(b)))
+        self.rounded(Z3_mk_fpa_div, a, b)
     }
 
     pub fn root(self, a: &Word) -> Word {
-        self.ordinal(&self.number(a).sqrt_with_rounding_mode(&to_nearest()))
+        self.ordinal(&to_nearest().binary(Z3_mk_fpa_sqrt, &self.number(a)))
     }
 
     pub fn floor(self, a: &Word) -> Word {
-        let down = RoundingMode::round_towards_negative();
-        self.ordinal(&self.number(a).round_to_integral_with_rounding_mode(&down))
+        let down = Ast::nullary(Z3_mk_fpa_rtn);
+        self.ordinal(&down.binary(Z3_mk_fpa_round_to_integral, &self.number(a)))
+    }
+
+    fn convert(self, make: Conversion, value: &Ast) -> Word {
+        let rounding = to_nearest();
+        self.ordinal(&Ast::make(|context| unsafe {
+            make(context, rounding.raw, value.raw, self.sort(context)?)
+        }))
     }
 
     pub fn converted(self, a: &Word, from: Format) -> Word {
-        self.ordinal(&from.number(a).to_fp_with_rounding_mode(&to_nearest(), &self.sort()))
+        self.convert(Z3_mk_fpa_to_fp_float, &from.number(a))
     }
 
     /// The number that is nearest to an integer.
     pub fn nearest(self, integer: &Word) -> Word {
-        let bits: BV = integer.bits(width(integer.range()) + 1);
-        let (context, rounding, sort) = (Context::thread_local(), to_nearest(), self.sort());
-        // SAFETY: the operands are alive, and belong to this context.
-        self.ordinal(&unsafe {
-            let number = z3_sys::Z3_mk_fpa_to_fp_signed(
-                context.get_z3_context(),
-                rounding.get_z3_ast(),
-                bits.get_z3_ast(),
-                sort.get_z3_sort(),
-            );
-            Float::wrap(&context, number.expect("every integer has a nearest number"))
-        })
+        self.convert(Z3_mk_fpa_to_fp_signed, &integer.bits(width(integer.range()) + 1))
     }
 
     /// The whole part of a number, but no further from zero than `limit`, where NaN is too. The limit
@@ -106,9 +98,10 @@ impl Format {
         let bias = (1 << (self.bits - self.digits - 1)) - 1;
         let edge = (bias + i128::from(limit.ilog2())) << (self.digits - 1);
         let range = (-limit, limit);
-        let whole = self
-            .number(a)
-            .to_sbv_with_rounding_mode(&RoundingMode::round_towards_zero(), width(range));
+        let (rounding, number) = (Ast::nullary(Z3_mk_fpa_rtz), self.number(a));
+        let whole = Ast::make(|context| unsafe {
+            Z3_mk_fpa_to_sbv(context, rounding.raw, number.raw, width(range))
+        });
         let within = a.less(&edge.into()).select(&Word(Form::Bits(whole, range)), &limit.into());
         Word::from(-edge).less(a).select(&within, &(-limit).into())
     }

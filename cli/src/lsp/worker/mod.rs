@@ -22,7 +22,7 @@ use crate::args::Args;
 use crate::pipeline::{Product, Session};
 use crate::report::{Report, replay};
 use crate::task::Task;
-use crate::{annotate, files, system, terminal, watchdog, z3};
+use crate::{annotate, files, system, terminal, watchdog};
 use outline::Definition;
 use remarks::Remarks;
 
@@ -63,7 +63,6 @@ fn attempt(session: &Session, sources: &mut Sources) -> Result<Answer, Diagnosti
     if text.trim().is_empty() {
         return Ok(Answer::default());
     }
-    z3::load().as_ref().map_err(Clone::clone)?;
     let mut args = session.args.clone();
     database::consult(file, &mut args)?;
     let task = Task::new(file, &args)?;

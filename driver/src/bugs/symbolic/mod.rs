@@ -28,7 +28,7 @@ pub(crate) fn solve_for_inputs(
     depths: &[Depth],
     budget: &Budget,
 ) -> Result<Option<TestVector>, Stopped> {
-    Word::apart(|| deepen(cfg, goals, depths, budget))
+    Word::scope(budget, || deepen(cfg, goals, depths, budget))
 }
 
 fn deepen(

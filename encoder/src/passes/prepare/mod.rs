@@ -23,7 +23,7 @@ pub use sizes::{Size, Sizes};
 pub use unroll::{split, unroll};
 
 /// A graph that is ready to be encoded.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Prepared {
     pub cfg: Arc<Cfg>,
     pub shape: Shape,
@@ -42,6 +42,11 @@ impl Prepared {
         let copies = copies::propagate(&mut cfg, &shape);
         let liveness = Liveness::of(&cfg);
         Ok(Prepared { cfg: Arc::new(cfg), shape, liveness, copies, ranges })
+    }
+
+    /// The same graph with locations along its long stretches, if it has any.
+    pub fn in_pieces(&self) -> Option<Prepared> {
+        self.shape.in_pieces(&self.cfg).map(|shape| Prepared { shape, ..self.clone() })
     }
 }
 

@@ -17,7 +17,7 @@ use crate::shape::{Liveness, Shape, is_join};
 use crate::tuning::{EDGE_WORK, MAX_SPLIT_VALUES};
 
 /// The ranges of the variables that each branch reads, and the small ones that any other edge does.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct EdgeRanges(FxHashMap<EdgeId, FxHashMap<VarId, Interval>>);
 
 impl EdgeRanges {

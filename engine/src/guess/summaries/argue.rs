@@ -1,7 +1,7 @@
 //! The filter, led by the goal: it tries only the guesses that a proof turns out to rest on.
 
 use crate::budget::{Budget, Stopped};
-use crate::check::Proof;
+use crate::check::Claim;
 use crate::entail::Prover;
 use crate::system::{Invariant, Pc, System, TransitionId};
 use crate::term::Term;
@@ -36,14 +36,14 @@ impl<'a> Arguer<'a> {
         &mut self,
         known: &Invariant,
         propose: Propose,
-    ) -> Result<Option<Proof>, Stopped> {
+    ) -> Result<Option<Claim>, Stopped> {
         let (mut lemmas, mut refuted) = (known.clone(), FxHashSet::default());
         for pc in self.system.pcs() {
             lemmas.extend(propose(pc, &|_| true)?.into_iter().map(|guess| (pc, guess)));
         }
         loop {
             match self.needed(known, &lemmas)? {
-                Ok(needed) => return Ok(self.prover.certify(self.system, needed, self.budget)),
+                Ok(needed) => return Ok(self.prover.claim(self.system, needed, self.budget)),
                 Err((Pc::BAD, _)) => return Ok(None),
                 Err((pc, guess)) => {
                     refuted.insert((pc, guess));

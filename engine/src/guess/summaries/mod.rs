@@ -39,18 +39,18 @@ pub(crate) fn guess_summaries(task: Task, budget: &Budget) -> Result<Option<Outc
             Ok([hints[pc].clone(), ranges(system, pc, &words, &samples[pc.0], is_open, budget)?]
                 .concat())
         };
-        if let Some(proof) = arguer.prove(&known.lemmas(), &propose)? {
-            return Ok(Some(Outcome::Safe(proof)));
+        if let Some(claim) = arguer.prove(&known.lemmas(), &propose)? {
+            return Ok(Some(Outcome::Safe(claim)));
         }
     }
     let loops = with_summaries(system, &known.lemmas());
-    let Some(Outcome::Safe(proof)) =
+    let Some(Outcome::Safe(claim)) =
         guess(Task { system: &loops, ..task }, &budget.limited(LOOP_WORK))?
     else {
         return Ok(None);
     };
     Ok(arguer
-        .prove(&known.lemmas(), &|pc, _| Ok(proof.invariant()[pc].clone()))?
+        .prove(&known.lemmas(), &|pc, _| Ok(claim.invariant()[pc].clone()))?
         .map(Outcome::Safe))
 }
 

@@ -1,17 +1,13 @@
 //! Z3, for the queries that a proof rests on and those that are beyond the light solver.
-//!
-//! It is called through its C interface, since the bindings tie a context to a thread. Each call is
-//! made with the context locked, on objects that have been counted as references.
 
 mod translate;
 
 use super::reply::Reply;
 use crate::budget::{Budget, Stopped};
-use crate::contexts::{Context, SharedContext};
+use crate::contexts::SharedContext;
 use crate::model::Model;
 use crate::term::Term;
-use crate::tuning::{FIRST_ATTEMPT, RESOURCES_PER_WORK, Work, Z3_OVERHEAD};
-use std::ffi::{CStr, CString, c_uint};
+use crate::tuning::{FIRST_ATTEMPT, Work, Z3_OVERHEAD};
 use translate::Translator;
 use z3_sys::*;
 
@@ -24,30 +20,12 @@ pub(super) struct Heavy {
     scopes: Vec<usize>,
 }
 
-/// Stops the query that runs in a context, from any thread.
-struct Interrupter(Z3_context);
-
-// SAFETY: `Z3_interrupt` is meant to be called while another thread uses the context.
-unsafe impl Sync for Interrupter {}
-
-impl Interrupter {
-    fn interrupt(&self) {
-        unsafe { Z3_interrupt(self.0) }
-    }
-}
-
-fn new_solver(context: Z3_context) -> Z3_solver {
-    let solver = unsafe { Z3_mk_simple_solver(context) }.expect("Z3 makes a solver");
-    unsafe { Z3_solver_inc_ref(context, solver) };
-    solver
-}
-
 impl Heavy {
     /// The older simplex is quicker with large divisors, and poor with products.
     pub(super) fn new(budget: &Budget, has_old_simplex: bool) -> Heavy {
         let context = budget.contexts().get();
         let lock = context.lock();
-        let (raw, solver) = (lock.raw, new_solver(lock.raw));
+        let (raw, solver) = (lock.raw, lock.solver());
         if has_old_simplex {
             unsafe {
                 let parameters = Z3_mk_params(raw).expect("Z3 makes parameters");
@@ -113,17 +91,9 @@ impl Heavy {
         let (raw, solver) = (context.raw, self.solver);
         let depth = unsafe { Z3_solver_get_num_scopes(raw, solver) };
         assert_eq!(depth as usize, self.scopes.len(), "Z3 has lost track of its scopes");
-        set_limit(&mut context, u32::try_from(attempt * RESOURCES_PER_WORK).unwrap_or(u32::MAX));
         let assumed = self.translator.terms(assumptions);
-        let interrupter = Interrupter(raw);
-        let result = budget.interruptible(&|| interrupter.interrupt(), || unsafe {
-            Z3_solver_check_assumptions(raw, solver, assumed.len() as c_uint, assumed.as_ptr())
-        });
+        let (result, work) = context.check(solver, &assumed, attempt, budget);
         let reply = match result {
-            _ if budget.is_stopped() => {
-                clear_interrupt(raw);
-                Reply::Unknown
-            }
             Z3_L_TRUE => {
                 model(raw, solver, &mut self.translator).map_or(Reply::Unknown, Reply::Sat)
             }
@@ -134,12 +104,7 @@ impl Heavy {
             }
             _ => Reply::Unknown,
         };
-        let count = resources(raw, solver);
-        (
-            reply,
-            count.saturating_sub(std::mem::replace(&mut context.counted, count))
-                / RESOURCES_PER_WORK,
-        )
+        (reply, work)
     }
 }
 
@@ -148,22 +113,6 @@ impl Drop for Heavy {
         let context = self.context.lock();
         unsafe { Z3_solver_dec_ref(context.raw, self.solver) };
         self.translator.clear();
-    }
-}
-
-fn set_limit(context: &mut Context, limit: u32) {
-    if std::mem::replace(&mut context.limit, limit) != limit {
-        let digits = CString::new(limit.to_string()).expect("digits are not null");
-        unsafe { Z3_update_param_value(context.raw, c"rlimit".as_ptr(), digits.as_ptr()) };
-    }
-}
-
-/// An interrupt that came late stays pending in the context until the next check.
-fn clear_interrupt(context: Z3_context) {
-    let solver = new_solver(context);
-    unsafe {
-        Z3_solver_check(context, solver);
-        Z3_solver_dec_ref(context, solver);
     }
 }
 
@@ -184,21 +133,5 @@ fn core(context: Z3_context, solver: Z3_solver) -> Vec<Z3_ast> {
         let parts = places.filter_map(|place| Z3_ast_vector_get(context, core, place)).collect();
         Z3_ast_vector_dec_ref(context, core);
         parts
-    }
-}
-
-/// What Z3 has counted in the context.
-fn resources(context: Z3_context, solver: Z3_solver) -> u64 {
-    unsafe {
-        let Some(all) = Z3_solver_get_statistics(context, solver) else { return 0 };
-        Z3_stats_inc_ref(context, all);
-        let key = |place| CStr::from_ptr(Z3_stats_get_key(context, all, place));
-        let place = (0..Z3_stats_size(context, all)).rfind(|&place| key(place) == c"rlimit count");
-        let count = place.map_or(0, |place| match Z3_stats_is_uint(context, all, place) {
-            true => Z3_stats_get_uint_value(context, all, place).into(),
-            false => Z3_stats_get_double_value(context, all, place) as u64,
-        });
-        Z3_stats_dec_ref(context, all);
-        count
     }
 }

@@ -2,24 +2,22 @@
 //!
 //! A proof by exhaustion rests on this module. Any other answer is for the caller to confirm.
 
+mod ast;
+mod blast;
 mod floats;
 
-use rustc_hash::FxHashSet;
-use z3::ast::{Ast, BV, Bool, Dynamic};
-use z3::{DeclKind, Params, Probe, SatResult, StatisticsValue, Tactic};
+use z3_sys::*;
 
 use crate::budget::{Budget, Stopped};
-use crate::tuning::{GATES_OF_FLOAT_SUM, RESOURCES_PER_WORK, WORK_PER_GATE, Work};
+use ast::{Ast, Binary};
+use blast::Blaster;
 pub use floats::Format;
-
-/// The work after which a query first pauses for other contenders. Each retry gets thrice as much.
-const FIRST_ATTEMPT: Work = 50_000;
 
 /// The least and the greatest value.
 type Range = (i128, i128);
 
 /// An integer, in as many bits as its range needs. As a condition, it holds if it is not zero.
-/// It belongs to the thread that made it.
+/// It belongs to the [`Word::scope`] that it was made in.
 #[derive(Clone, PartialEq)]
 pub struct Word(Form);
 
@@ -27,9 +25,9 @@ pub struct Word(Form);
 enum Form {
     Constant(i128),
     /// 0 or 1.
-    Truth(Bool),
+    Truth(Ast),
     /// In two's complement if the range has negative numbers.
-    Bits(BV, Range),
+    Bits(Ast, Range),
 }
 
 fn width((min, max): Range) -> u32 {
@@ -45,15 +43,6 @@ fn magnitude((min, max): Range) -> i128 {
     min.saturating_abs().max(max)
 }
 
-fn resize(bits: BV, is_signed: bool, width: u32) -> BV {
-    match width.checked_sub(bits.get_size()) {
-        Some(0) => bits,
-        Some(more) if is_signed => bits.sign_ext(more),
-        Some(more) => bits.zero_ext(more),
-        None => bits.extract(width - 1, 0),
-    }
-}
-
 impl From<i128> for Word {
     fn from(value: i128) -> Word {
         Word(Form::Constant(value))
@@ -61,15 +50,14 @@ impl From<i128> for Word {
 }
 
 impl Word {
-    /// Gives `work` a Z3 context of its own, so that the thread's other solvers are neither
-    /// charged for its queries nor hit by their interrupts.
-    pub fn apart<T: Send + Sync>(work: impl FnOnce() -> T + Send + Sync) -> T {
-        z3::with_z3_config(&z3::Config::new(), work)
+    /// Lets `work` make words, in a context of `budget`.
+    pub fn scope<T: Send>(budget: &Budget, work: impl FnOnce() -> T + Send) -> T {
+        ast::with_context(budget, work)
     }
 
     /// A new unknown. The range is all that some number of bits can hold.
     pub fn any(range: Range) -> Word {
-        Word(Form::Bits(BV::fresh_const("word", width(range)), range))
+        Word(Form::Bits(Ast::unknown(width(range)), range))
     }
 
     #[inline]
@@ -87,35 +75,41 @@ impl Word {
     }
 
     /// A result in `range`, whose low bits `build` makes at the width that it is given.
-    fn within(range: Range, build: impl FnOnce(u32) -> BV) -> Word {
+    fn within(range: Range, build: impl FnOnce(u32) -> Ast) -> Word {
         if range.0 == range.1 {
             return range.0.into();
         }
-        Word(Form::Bits(resize(build(width(range)), range.0 < 0, width(range)), range))
+        Word(Form::Bits(build(width(range)).resized(range.0 < 0, width(range)), range))
     }
 
     /// The lowest `width` bits.
-    fn bits(&self, width: u32) -> BV {
+    fn bits(&self, width: u32) -> Ast {
         match &self.0 {
-            Form::Constant(value) if width <= 64 => BV::from_u64(*value as u64, width),
-            Form::Constant(value) => BV::from_u64((value >> 64) as u64, width - 64)
-                .concat(BV::from_u64(*value as u64, 64)),
-            Form::Truth(holds) => holds.ite(&BV::from_u64(1, width), &BV::from_u64(0, width)),
-            Form::Bits(bits, range) => resize(bits.clone(), range.0 < 0, width),
+            Form::Constant(value) if width <= 64 => Ast::number(*value as u64, width),
+            Form::Constant(value) => Ast::number((value >> 64) as u64, width - 64)
+                .binary(Z3_mk_concat, &Ast::number(*value as u64, 64)),
+            Form::Truth(holds) => {
+                holds.ternary(Z3_mk_ite, &Ast::number(1, width), &Ast::number(0, width))
+            }
+            Form::Bits(bits, range) => bits.resized(range.0 < 0, width),
         }
     }
 
     /// Both at a width that holds both, and whether that needs a sign.
-    fn aligned(&self, other: &Word) -> (BV, BV, bool) {
+    fn aligned(&self, other: &Word) -> (Ast, Ast, bool) {
         let both = hull(self.range(), other.range());
         (self.bits(width(both)), other.bits(width(both)), both.0 < 0)
     }
 
-    fn formula(&self) -> Bool {
+    fn formula(&self) -> Ast {
         match &self.0 {
-            Form::Constant(value) => Bool::from_bool(*value != 0),
+            Form::Constant(value) => {
+                Ast::nullary(if *value == 0 { Z3_mk_false } else { Z3_mk_true })
+            }
             Form::Truth(holds) => holds.clone(),
-            Form::Bits(bits, _) => bits.eq(BV::from_u64(0, bits.get_size())).not(),
+            Form::Bits(bits, _) => {
+                bits.binary(Z3_mk_eq, &Ast::number(0, bits.width())).unary(Z3_mk_not)
+            }
         }
     }
 
@@ -131,33 +125,28 @@ impl Word {
     }
 
     /// An operation that is monotone in each operand, and whose low bits need only theirs.
-    fn monotone(
-        &self,
-        other: &Word,
-        exact: fn(i128, i128) -> Option<i128>,
-        build: fn(&BV, BV) -> BV,
-    ) -> Word {
+    fn monotone(&self, other: &Word, exact: fn(i128, i128) -> Option<i128>, build: Binary) -> Word {
         let ((a, b), (c, d)) = (self.range(), other.range());
         let corner = |(x, y)| exact(x, y).map_or((i128::MIN, i128::MAX), |value| (value, value));
         let range = [(a, d), (b, c), (b, d)].map(corner).into_iter().fold(corner((a, c)), hull);
-        Word::within(range, |width| build(&self.bits(width), other.bits(width)))
+        Word::within(range, |width| self.bits(width).binary(build, &other.bits(width)))
     }
 
     pub fn plus(&self, other: &Word) -> Word {
-        self.monotone(other, i128::checked_add, |a, b| a.bvadd(b))
+        self.monotone(other, i128::checked_add, Z3_mk_bvadd)
     }
 
     pub fn minus(&self, other: &Word) -> Word {
-        self.monotone(other, i128::checked_sub, |a, b| a.bvsub(b))
+        self.monotone(other, i128::checked_sub, Z3_mk_bvsub)
     }
 
     pub fn times(&self, other: &Word) -> Word {
-        self.monotone(other, i128::checked_mul, |a, b| a.bvmul(b))
+        self.monotone(other, i128::checked_mul, Z3_mk_bvmul)
     }
 
     /// The count is taken modulo 64.
     pub fn shifted_left(&self, count: &Word) -> Word {
-        self.monotone(&count.wrapped((0, 63)), |a, b| a.checked_mul(1 << b), |a, b| a.bvshl(b))
+        self.monotone(&count.wrapped((0, 63)), |a, b| a.checked_mul(1 << b), Z3_mk_bvshl)
     }
 
     /// Rounds down. The count is taken modulo 64.
@@ -166,7 +155,7 @@ impl Word {
         let ((min, max), (least, most)) = (self.range(), count.range());
         Word::within(hull((min >> least, max >> least), (min >> most, max >> most)), |_| {
             let (a, b, is_signed) = self.aligned(&count);
-            if is_signed { a.bvashr(b) } else { a.bvlshr(b) }
+            a.binary(if is_signed { Z3_mk_bvashr } else { Z3_mk_bvlshr }, &b)
         })
     }
 
@@ -179,7 +168,7 @@ impl Word {
         Word::within(range, |_| {
             let width = width(hull(range, hull(own, divisor)));
             let (a, b) = (self.bits(width), other.bits(width));
-            if is_signed { a.bvsdiv(b) } else { a.bvudiv(b) }
+            a.binary(if is_signed { Z3_mk_bvsdiv } else { Z3_mk_bvudiv }, &b)
         })
     }
 
@@ -188,31 +177,33 @@ impl Word {
         let ((min, max), most) = (self.range(), (magnitude(other.range()) - 1).max(0));
         Word::within((min.clamp(-most, 0), max.clamp(0, most)), |_| {
             let (a, b, is_signed) = self.aligned(other);
-            if is_signed { a.bvsrem(b) } else { a.bvurem(b) }
+            a.binary(if is_signed { Z3_mk_bvsrem } else { Z3_mk_bvurem }, &b)
         })
     }
 
-    fn bitwise(&self, other: &Word, build: fn(&BV, BV) -> BV) -> Word {
+    fn bitwise(&self, other: &Word, build: Binary) -> Word {
         let both = hull(self.range(), other.range());
         let max = i128::MAX >> (i128::BITS - width(both) - u32::from(both.0 >= 0));
         let range = (if both.0 < 0 { !max } else { 0 }, max);
-        Word::within(range, |width| build(&self.bits(width), other.bits(width)))
+        Word::within(range, |width| self.bits(width).binary(build, &other.bits(width)))
     }
 
     pub fn bit_and(&self, other: &Word) -> Word {
         let masks = [self.range(), other.range()].into_iter().filter(|range| range.0 >= 0);
         match masks.map(|range| range.1).min() {
-            Some(max) => Word::within((0, max), |width| self.bits(width).bvand(other.bits(width))),
-            None => self.bitwise(other, |a, b| a.bvand(b)),
+            Some(max) => Word::within((0, max), |width| {
+                self.bits(width).binary(Z3_mk_bvand, &other.bits(width))
+            }),
+            None => self.bitwise(other, Z3_mk_bvand),
         }
     }
 
     pub fn bit_or(&self, other: &Word) -> Word {
-        self.bitwise(other, |a, b| a.bvor(b))
+        self.bitwise(other, Z3_mk_bvor)
     }
 
     pub fn bit_xor(&self, other: &Word) -> Word {
-        self.bitwise(other, |a, b| a.bvxor(b))
+        self.bitwise(other, Z3_mk_bvxor)
     }
 
     pub fn less(&self, other: &Word) -> Word {
@@ -221,7 +212,7 @@ impl Word {
             return i128::from(own.1 < others.0).into();
         }
         let (a, b, is_signed) = self.aligned(other);
-        Word(Form::Truth(if is_signed { a.bvslt(b) } else { a.bvult(b) }))
+        Word(Form::Truth(a.binary(if is_signed { Z3_mk_bvslt } else { Z3_mk_bvult }, &b)))
     }
 
     pub fn equals(&self, other: &Word) -> Word {
@@ -230,7 +221,7 @@ impl Word {
             return i128::from(self == other).into();
         }
         let (a, b, _) = self.aligned(other);
-        Word(Form::Truth(a.eq(b)))
+        Word(Form::Truth(a.binary(Z3_mk_eq, &b)))
     }
 
     /// Whether the value lies from `min` to `max`.
@@ -241,7 +232,7 @@ impl Word {
     pub fn negated(&self) -> Word {
         match self.0 {
             Form::Constant(value) => i128::from(value == 0).into(),
-            _ => Word(Form::Truth(self.formula().not())),
+            _ => Word(Form::Truth(self.formula().unary(Z3_mk_not))),
         }
     }
 
@@ -266,108 +257,45 @@ impl Word {
             (Some(0), _) => otherwise.clone(),
             (Some(_), _) => then.clone(),
             _ if then == otherwise => then.clone(),
-            (_, (0, 1)) => {
-                Word(Form::Truth(self.formula().ite(&then.formula(), &otherwise.formula())))
-            }
+            (_, (0, 1)) => Word(Form::Truth(self.formula().ternary(
+                Z3_mk_ite,
+                &then.formula(),
+                &otherwise.formula(),
+            ))),
             (_, range) => Word::within(range, |width| {
-                self.formula().ite(&then.bits(width), &otherwise.bits(width))
+                self.formula().ternary(Z3_mk_ite, &then.bits(width), &otherwise.bits(width))
             }),
         }
     }
 
     /// Values of the unknowns with which this holds, unless there are none or Z3 gives up.
     pub fn solve(&self, budget: &Budget) -> Result<Option<Assignment>, Stopped> {
-        Ok(self.check(budget)?.1.map(Assignment))
+        if self.constant() == Some(0) {
+            return Ok(None);
+        }
+        let solver = Blaster::new(&self.formula());
+        Ok((solver.check(budget)? == Some(true)).then_some(Assignment(solver)))
     }
 
     /// Whether Z3 shows that this never holds.
     pub(crate) fn is_impossible(&self, budget: &Budget) -> Result<bool, Stopped> {
-        Ok(self.check(budget)?.0 == SatResult::Unsat)
+        Ok(self.constant() == Some(0)
+            || Blaster::new(&self.formula()).check(budget)? == Some(false))
     }
 
     /// The declarations of the unknowns, and the assertion that this holds.
     pub(crate) fn to_smtlib(&self) -> String {
-        let solver = z3::Solver::new();
-        solver.assert(self.formula());
-        solver.to_string()
-    }
-
-    fn check(&self, budget: &Budget) -> Result<(SatResult, Option<z3::Model>), Stopped> {
-        if self.constant() == Some(0) {
-            return Ok((SatResult::Unsat, None));
-        }
-        // Flattening would hide the stages of a hash, which are easy to undo one at a time.
-        let mut staged = Params::new();
-        staged.set_bool("flat", false);
-        let simplify = Tactic::new("simplify").with(&staged);
-        let floats = Tactic::new("fpa2bv").and_then(&simplify);
-        let bits = simplify.and_then(&floats.when(&Probe::new("is-qfbv").not()));
-        let solver =
-            bits.and_then(&Tactic::new("bit-blast")).and_then(&Tactic::new("sat")).solver();
-        let formula = self.formula();
-        solver.assert(&formula);
-        let blasting = WORK_PER_GATE * gates(&formula);
-        let (mut attempt, mut counted) = (FIRST_ATTEMPT, resources(&solver));
-        loop {
-            // Each attempt makes the gates anew, which Z3 hardly counts and cannot pause in.
-            budget.give_way(blasting)?;
-            let mut params = Params::new();
-            params.set_bool("ctrl_c", false);
-            params.set_u32("rlimit", (attempt * RESOURCES_PER_WORK).try_into().unwrap_or(u32::MAX));
-            solver.set_params(&params);
-            let handle = solver.get_context().handle();
-            budget.count_query();
-            let result = budget.interruptible(&|| handle.interrupt(), || solver.check());
-            let before = std::mem::replace(&mut counted, resources(&solver));
-            let work = counted.saturating_sub(before) / RESOURCES_PER_WORK;
-            budget.spend(work)?;
-            match result {
-                SatResult::Sat => return Ok((result, solver.get_model())),
-                SatResult::Unknown if work >= attempt => attempt *= 3,
-                SatResult::Unsat | SatResult::Unknown => return Ok((result, None)),
-            }
-        }
-    }
-}
-
-/// Roughly how many gates a formula has once it is in bits.
-fn gates(formula: &Bool) -> u64 {
-    let (mut seen, mut pending) = (FxHashSet::default(), vec![Dynamic::from_ast(formula)]);
-    let mut gates = 0;
-    while let Some(part) = pending.pop() {
-        let children = part.children();
-        let last = children.last().and_then(Dynamic::as_bv);
-        let width = last.map_or(1, |bits| u64::from(bits.get_size()));
-        gates += match part.decl().kind() {
-            _ if children.is_empty() => 0,
-            DeclKind::Extract | DeclKind::Concat | DeclKind::SignExt | DeclKind::ZeroExt => 0,
-            DeclKind::Bmul | DeclKind::Bsdiv | DeclKind::Budiv => width * width,
-            DeclKind::Bsrem | DeclKind::Burem => width * width,
-            DeclKind::FpaAdd | DeclKind::FpaSub => GATES_OF_FLOAT_SUM,
-            DeclKind::FpaMul | DeclKind::FpaDiv | DeclKind::FpaSqrt => 4 * GATES_OF_FLOAT_SUM,
-            _ => width,
-        };
-        pending.extend(children.into_iter().filter(|child| seen.insert(child.clone())));
-    }
-    gates
-}
-
-/// What Z3 has counted in the solver's context.
-fn resources(solver: &z3::Solver) -> u64 {
-    match solver.get_statistics().value("rlimit count") {
-        Some(StatisticsValue::UInt(count)) => count.into(),
-        Some(StatisticsValue::Double(count)) => count as u64,
-        None => 0,
+        Blaster::new(&self.formula()).to_smtlib()
     }
 }
 
 /// A value for each unknown.
-pub struct Assignment(z3::Model);
+pub struct Assignment(Blaster);
 
 impl Assignment {
     pub fn value(&self, word: &Word) -> Option<i128> {
-        let bits = word.bits(i128::BITS);
-        let half = |low| self.0.eval(&bits.extract(low + 63, low), true)?.as_u64().map(i128::from);
+        let half =
+            |low| self.0.value(&word.bits(i128::BITS).extract(low + 63, low)).map(i128::from);
         word.constant().or_else(|| Some(half(64)? << 64 | half(0)?))
     }
 }
@@ -400,7 +328,7 @@ mod tests {
         ];
         let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
         let mut random = fastrand::Rng::with_seed(1);
-        for _ in 0..60 {
+        let mut compare = || {
             let mut draw = || {
                 let size = 1 << random.choice([1, 3, 8, 32, 64]).unwrap();
                 let min = if random.bool() { 0 } else { -size / 2 };
@@ -416,6 +344,7 @@ mod tests {
                 let found = assignment.value(&symbolic(&a, &b));
                 assert_eq!(found, Some(expected), "operation {number} on {x} and {y}");
             }
-        }
+        };
+        Word::scope(&budget, || (0..60).for_each(|_| compare()));
     }
 }
