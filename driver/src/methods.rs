@@ -12,7 +12,8 @@ use crate::finding::Finding;
 use crate::refine::{End, Refiner};
 use crate::search::Search;
 use crate::tuning::{
-    DEEP, Depth, EXHAUSTION, FIRST_RUNS, LEAST_SIZES, SEARCH_OF_VARIANT, SHALLOW, UNABRIDGED_STEPS,
+    DEEP, Depth, EXHAUSTION, FIRST_RUNS, LEAST_SIZES, SEARCH_OF_PIECE, SEARCH_OF_VARIANT, SHALLOW,
+    UNABRIDGED_STEPS, WHOLE,
 };
 use crate::{Failure, Settings, TestVector};
 
@@ -81,8 +82,11 @@ pub(crate) fn ghost_indices(round: &Round, budget: &Budget) -> Attempt {
 /// One query about a long stretch of code takes far longer than one about each piece of it.
 pub(crate) fn pieces(round: &Round, budget: &Budget) -> Attempt {
     let Round { search, goals, .. } = round;
-    let Some(program) = search.program.in_pieces().map(Arc::new) else { return Ok(None) };
-    round.settle(search.refiner().refine(&program, goals, Precision::default(), budget)?, budget)
+    // Inlined recursion is long too, but a nest and no chain.
+    let program = search.program.in_pieces().filter(|_| !search.cfg.is_cut());
+    let Some(program) = program.map(Arc::new) else { return Ok(None) };
+    let part = budget.limited(SEARCH_OF_PIECE * program.shape.heads().count() as Work);
+    round.settle(search.refiner().refine(&program, goals, Precision::default(), &part)?, budget)
 }
 
 pub(crate) fn unrolled(round: &Round, budget: &Budget) -> Attempt {
@@ -152,6 +156,11 @@ pub(crate) fn runs(round: &Round, budget: &Budget) -> Attempt {
         None => round.tester().find(is_wanted, budget)?,
     };
     found.map_or(Ok(None), |run| round.confirm_with_shortcuts(&run.vector, budget))
+}
+
+/// Where no loop depends on an input, one query covers all runs.
+pub(crate) fn whole_symbolic(round: &Round, budget: &Budget) -> Attempt {
+    symbolic(round, WHOLE, budget)
 }
 
 pub(crate) fn shallow_symbolic(round: &Round, budget: &Budget) -> Attempt {

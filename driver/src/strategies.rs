@@ -51,13 +51,13 @@ const TABLE: &[Row] = {
     use {Pace::Ahead, When::*, methods::*};
     &[
         row("first-runs",       Always,             Ahead,                 first_runs),
-        // One query about bits can keep the main row busy for long, so this gets a head start.
+        // One query about bits or a long stretch can keep the main row busy for long.
         row("shallow-symbolic", IsBitwise(true),    Ahead,                 shallow_symbolic),
+        row("pieces",           Always,             Ahead,                 pieces),
         Row { on_system: Some(solve),
       ..row(MAIN,               Always,             race(MAIN_SHARE, 0),   coarse) },
         row("runs",             RunsAreLong(false), race(2, 45_000),       runs),
         row("runs",             RunsAreLong(true),  race(6, 3_000),        runs),
-        row("pieces",           Always,             race(8, 10_000),       pieces),
         row("wrapping",         Always,             race(4, 104_000),      wrapping),
         row("ghost-indices",    IsBitwise(false),   race(5, 140_000),      ghost_indices),
         row("ghost-indices",    IsBitwise(true),    race(8, 30_000),       ghost_indices),
@@ -68,8 +68,9 @@ const TABLE: &[Row] = {
         row("small-sizes",      HasLoops,           race(2, 52_000),       small_sizes),
         row("closed-forms",     HasLoops,           race(6, 75_000),       closed_forms),
         row("symbolic",         IsBitwise(true),    race(8, 0),            deep_symbolic),
-        row("symbolic",         IsBitwise(false),   race(2, 250_000),      deep_symbolic),
-        row("shallow-symbolic", IsBitwise(false),   race(48, 45_000),      shallow_symbolic),
+        row("symbolic",         IsBitwise(false),   race(2, 500_000),      deep_symbolic),
+        row("shallow-symbolic", IsBitwise(false),   race(48, 45_000),      whole_symbolic),
+        row("shallow-symbolic", IsBitwise(false),   race(8, 400_000),      shallow_symbolic),
     ]
 };
 

@@ -35,13 +35,17 @@ pub(crate) struct Depth {
     pub(crate) branches: usize,
     /// The most operations on unknown values in all.
     pub(crate) operations: usize,
+    /// Whether it is given up if some run goes deeper.
+    pub(crate) is_whole: bool,
+}
+const fn depth(branches: usize, operations: usize) -> Depth {
+    Depth { branches, operations, is_whole: false }
 }
 /// The depths that are tried early and later on, and the work on each series.
-pub(crate) const SHALLOW: (&[Depth], Work) = (&[Depth { branches: 4, operations: 3_000 }], 220_000);
-pub(crate) const DEEP: (&[Depth], Work) = (
-    &[Depth { branches: 10, operations: 6_000 }, Depth { branches: 40, operations: 12_000 }],
-    3_000_000,
-);
+pub(crate) const WHOLE: (&[Depth], Work) =
+    (&[Depth { is_whole: true, ..depth(4, 3_000) }], 220_000);
+pub(crate) const SHALLOW: (&[Depth], Work) = (&[depth(4, 3_000)], 220_000);
+pub(crate) const DEEP: (&[Depth], Work) = (&[depth(10, 6_000), depth(40, 12_000)], 3_000_000);
 /// The work on following all runs at once.
 pub(crate) const EXHAUSTION: Work = 2_000_000;
 /// The most steps at one depth, which bounds the memory for cells.
@@ -58,6 +62,8 @@ pub(crate) const SIZE_OF_FLOAT_OPERATION: usize = 300;
 pub(crate) const SOLO: Work = 700_000;
 /// The work on bounded model checking of a program with shortcuts or small sizes.
 pub(crate) const SEARCH_OF_VARIANT: Work = 400_000;
+/// The work on a program whose long stretches have been cut, for each location.
+pub(crate) const SEARCH_OF_PIECE: Work = 6_000;
 /// The work on finding a failure among the runs that stay clear of a cutoff.
 pub(crate) const SEARCH_BESIDE_CUTOFF: Work = 500_000;
 /// The work on proving a program with its recursion summarised, while deeper inlining goes on.

@@ -157,6 +157,8 @@ pub struct Variant {
     pub text: String,
     /// Whether a `loop variant` or `decreases` clause can have that text.
     pub is_acsl: bool,
+    /// Whether the text is a limit on the turns or calls, and no measure.
+    pub is_count: bool,
 }
 
 impl Safe {

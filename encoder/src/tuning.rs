@@ -11,7 +11,7 @@ pub(crate) const COPY_NODES: usize = 9;
 /// A node that more loop heads than this lead to becomes a location too.
 pub(crate) const MAX_ORIGINS: usize = 8;
 /// A path without a loop is long with more joins than this. It may be cut after every few.
-pub(crate) const LONG_STRETCH: usize = 24;
+pub(crate) const LONG_STRETCH: usize = 60;
 pub(crate) const JOINS_PER_PIECE: usize = 3;
 /// Up to this many failing paths of one kind after one loop head get a transition each.
 pub(crate) const SEPARATE_FAILURES: usize = 8;
@@ -46,8 +46,11 @@ pub(crate) const MAX_SIZES: usize = 4;
 
 // Unrolling
 
-/// The largest unrolled graph.
+/// The largest unrolled graph, by its edges and by the reads of variables on them.
 pub(crate) const MAX_UNROLLED_EDGES: usize = 20_000;
+pub(crate) const MAX_UNROLLED_READS: usize = 100_000;
+/// The most turns on one path at which an input decides whether a loop goes on.
+pub(crate) const MAX_OPEN_TURNS: usize = 512;
 /// The most steps that unrolling takes, with those that leave no edge.
 pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
 /// The most of them that store to a cell.

@@ -179,6 +179,11 @@ impl Budget {
         self.shared.queries.fetch_add(1, Relaxed);
     }
 
+    /// Gets Z3 ready for its first query, for a caller that has nothing else to do.
+    pub fn warm_up(&self) {
+        self.contexts().get().lock().ask_nothing();
+    }
+
     pub(crate) fn contexts(&self) -> &Contexts {
         &self.shared.contexts
     }

@@ -92,7 +92,8 @@ impl Context {
             Z3_solver_check_assumptions(raw, solver, assumed.len() as c_uint, assumed.as_ptr())
         });
         if budget.is_stopped() {
-            self.clear_interrupt();
+            // An interrupt that came late stays pending in the context until the next check.
+            self.ask_nothing();
             result = Z3_L_UNDEF;
         }
         let before = self.counted;
@@ -107,8 +108,7 @@ impl Context {
         }
     }
 
-    /// An interrupt that came late stays pending in the context until the next check.
-    fn clear_interrupt(&self) {
+    pub(crate) fn ask_nothing(&self) {
         let solver = self.solver();
         unsafe {
             Z3_solver_check(self.raw, solver);

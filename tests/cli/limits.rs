@@ -93,3 +93,19 @@ fn within_a_gigabyte(program: &str) -> Answer {
     capped.args(["-c", "ulimit -v 1000000 && exec \"$0\" a.c", env!("CARGO_BIN_EXE_verify")]);
     capped.current_dir(&folder.0).output().unwrap().into()
 }
+
+#[test]
+#[cfg(z3_stubs)]
+fn a_broken_z3_is_an_error_once_it_is_needed() {
+    let folder = Folder::with(&[("safe.c", crate::SAFE), ("unsafe.c", crate::UNSAFE)]);
+    for library in fs::read_dir(env!("Z3_HOME")).unwrap() {
+        folder.write(&format!("lib/{}", library.unwrap().file_name().display()), b"no library");
+    }
+    let run = |args: &[&str]| {
+        let output = folder.command(args).env("LD_LIBRARY_PATH", folder.path("lib")).output();
+        Answer::from(output.unwrap())
+    };
+    run(&["safe.c"]).expect(2, "Z3 cannot be loaded");
+    run(&["--version"]).expect(0, "Z3 cannot be loaded");
+    run(&["unsafe.c"]).expect(10, "UNSAFE");
+}

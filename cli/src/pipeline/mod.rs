@@ -2,6 +2,7 @@
 
 mod journal;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
@@ -163,8 +164,14 @@ fn read(session: &Session, task: &Task, sources: &mut Sources) -> Result<Input, 
     for path in &task.linked {
         named.push((sources.link(files::name(path), files::read(path)?), path));
     }
+    // Starting Z3 takes about as long as the preprocessor, which this thread only waits for.
+    let is_cold = Cell::new(args.emit.is_none());
+    let while_waiting = || {
+        is_cold.take().then(|| budget.warm_up());
+        budget.is_stopped()
+    };
     let parse = |(file, path): (_, &PathBuf)| {
-        read::parse(sources, file, &task.reading(path, args), &|| budget.is_stopped())
+        read::parse(sources, file, &task.reading(path, args), &while_waiting)
     };
     named.into_iter().map(parse).collect::<Result<_, _>>().map(Input::Program)
 }

@@ -37,7 +37,7 @@ pub(super) fn report(report: &Report) -> Value {
     let specific = match &report.analysis.verdict {
         Verdict::Safe(_) => {
             let variants = report.invariants.iter().filter_map(|own| {
-                Some(placed(json!({ "text": own.variant.as_ref()? }), Some(own.span), sources))
+                Some(placed(json!({ "text": own.variant.as_ref()?.text }), Some(own.span), sources))
             });
             let variants: Vec<_> = variants.collect();
             let variants = (!variants.is_empty()).then(|| json!({ "variants": variants }));

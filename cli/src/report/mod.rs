@@ -75,7 +75,7 @@ pub(crate) struct Invariant {
     /// Whether it is the summary of a recursive function.
     pub is_contract: bool,
     /// Why the loop or the recursion ends, if it has to.
-    pub variant: Option<String>,
+    pub variant: Option<driver::Variant>,
 }
 
 impl Invariant {
@@ -83,9 +83,9 @@ impl Invariant {
     pub(crate) fn lines(&self) -> Vec<String> {
         let remark = self.remark.iter().map(|remark| format!("that is, {remark}"));
         let keyword = if self.is_contract { "decreases" } else { "loop variant" };
-        let variant = self.variant.iter().map(|text| match text.starts_with("at most") {
-            true => format!("it ends after {text}"),
-            false => format!("{keyword} {text}"),
+        let variant = self.variant.iter().map(|own| match own.is_count {
+            true => format!("it ends after {}", own.text),
+            false => format!("{keyword} {}", own.text),
         });
         self.clauses.iter().cloned().chain(remark).chain(variant).collect()
     }

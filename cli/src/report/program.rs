@@ -67,11 +67,11 @@ pub(super) fn invariants(analysis: &Analysis) -> Vec<Invariant> {
     let mut shown = by_loop(&analysis.cfg, analysis.verdict.invariants());
     let Some(Analysis { cfg, verdict, .. }) = analysis.ending.as_deref() else { return shown };
     let variants =
-        verdict.variants().iter().map(|Variant { span, call, is_recursion, text, .. }| {
+        verdict.variants().iter().map(|own @ Variant { span, call, is_recursion, text, .. }| {
             let differs =
                 verdict.variants().iter().any(|other| other.span == *span && other.text != *text);
             let (calls, variant) =
-                (calls(cfg, call.filter(|_| differs)).collect(), Some(text.clone()));
+                (calls(cfg, call.filter(|_| differs)).collect(), Some(own.clone()));
             Invariant {
                 remark: None,
                 span: *span,

@@ -1,9 +1,15 @@
-//! Follows the calls of recursive functions during a run.
+//! Follows the calls of recursive functions during a run, and makes a row for each.
 
-use frontend::cfg::{CallId, Cfg, LoopKind};
-use frontend::interpret::Step;
+use frontend::cfg::{CallId, Cfg, LoopKind, VarId};
+use frontend::interpret::{State, Step};
 use frontend::{Span, Table};
 use rustc_hash::FxHashSet;
+
+use super::{Tracer, spell_value};
+use crate::phrases::excerpt;
+
+/// Deeper calls are not indented further, and their rows give the depth.
+const MAX_INDENTS: usize = 5;
 
 pub(super) struct Calls<'a> {
     cfg: &'a Cfg,
@@ -62,7 +68,36 @@ impl<'a> Calls<'a> {
     }
 
     /// The innermost frame has called itself last.
-    pub(super) fn restart(&mut self) {
+    fn restart(&mut self) {
         self.open.last_mut().into_iter().for_each(|own| own.1 += 1);
     }
+}
+
+impl Tracer<'_> {
+    pub(super) fn tell_call(&mut self) {
+        let Some((span, mut parts)) = self.entering.take() else { return };
+        parts.extend((self.depth > MAX_INDENTS).then(|| format!("{} calls deep", self.depth)));
+        let text = indented(&excerpt(self.sources.snippet(span)), self.depth.saturating_sub(1));
+        self.push(super::Step { span: Some(span), text, context: parts.join(", ") });
+    }
+
+    /// The rows at the place of a tail call are its new parameters.
+    pub(super) fn tail_call(&mut self, span: Span, state: &State) {
+        let first = self.open.iter().rposition(|row| row.site.span != span).map_or(0, |at| at + 1);
+        let rows = self.open.split_off(first);
+        let parts =
+            rows.iter().filter_map(|row| Some(self.binding(row.var, state.get(row.var, &[])?)));
+        let parts = parts.collect();
+        self.close_stretch();
+        self.calls.restart();
+        (self.depth, self.entering) = (self.calls.depth(), Some((span, parts)));
+    }
+
+    pub(super) fn binding(&self, var: VarId, value: i128) -> String {
+        format!("{} = {}", self.cfg.vars[var].name, spell_value(&self.cfg.vars[var], value))
+    }
+}
+
+pub(super) fn indented(text: &str, depth: usize) -> String {
+    "  ".repeat(depth.min(MAX_INDENTS)) + text
 }

@@ -15,11 +15,10 @@ use frontend::read::Label;
 use frontend::{Sources, Span, Table};
 use rustc_hash::FxHashMap;
 
-use crate::phrases::excerpt;
 use arguments::Argument;
 pub(crate) use arguments::parameters;
 pub(crate) use arrays::{length, spell as spell_array};
-use calls::{Calls, Move};
+use calls::{Calls, Move, indented};
 pub(crate) use turns::Turns;
 use values::{Series, spell_range};
 pub(crate) use values::{is_shown, is_told, spell_value};
@@ -27,8 +26,6 @@ pub(crate) use values::{is_shown, is_told, spell_value};
 /// The rows kept from the start and from the end of a long run.
 const FIRST_ROWS: usize = 5;
 const LAST_ROWS: usize = 11;
-/// Deeper calls are not indented further, and their rows give the depth.
-const MAX_INDENTS: usize = 5;
 const MAX_INPUT_LABELS: usize = 4;
 const MAX_ARRAYS: usize = 3;
 /// A run of this many steps is told even when the time is up.
@@ -206,29 +203,6 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    fn tell_call(&mut self) {
-        let Some((span, mut parts)) = self.entering.take() else { return };
-        parts.extend((self.depth > MAX_INDENTS).then(|| format!("{} calls deep", self.depth)));
-        let text = indented(&excerpt(self.sources.snippet(span)), self.depth.saturating_sub(1));
-        self.push(Step { span: Some(span), text, context: parts.join(", ") });
-    }
-
-    /// The rows at the place of a tail call are its new parameters.
-    fn tail_call(&mut self, span: Span, state: &State) {
-        let first = self.open.iter().rposition(|row| row.site.span != span).map_or(0, |at| at + 1);
-        let rows = self.open.split_off(first);
-        let parts =
-            rows.iter().filter_map(|row| Some(self.binding(row.var, state.get(row.var, &[])?)));
-        let parts = parts.collect();
-        self.close_stretch();
-        self.calls.restart();
-        (self.depth, self.entering) = (self.calls.depth(), Some((span, parts)));
-    }
-
-    fn binding(&self, var: VarId, value: i128) -> String {
-        format!("{} = {}", self.cfg.vars[var].name, spell_value(&self.cfg.vars[var], value))
-    }
-
     /// As where an initialiser clears a field and then sets it to zero.
     fn repeats(&self, last: &Step, next: &Step) -> bool {
         let line = |step: &Step| step.span.map(|span| self.sources.line(span));
@@ -291,10 +265,6 @@ impl<'a> Tracer<'a> {
         }
         arrays
     }
-}
-
-fn indented(text: &str, depth: usize) -> String {
-    "  ".repeat(depth.min(MAX_INDENTS)) + text
 }
 
 /// What to say under the place where these values entered: a verb, and what follows it.

@@ -251,5 +251,6 @@ fn variant(encoding: &Encoding, cycle: &Cycle, measure: &Measure) -> Variant {
             (texts.join(", then "), are_acsl == [true])
         }
     };
-    Variant { span: cycle.site.span, call: cycle.site.call, is_recursion, text, is_acsl }
+    let is_count = matches!(measure, Measure::Turns(_));
+    Variant { span: cycle.site.span, call: cycle.site.call, is_recursion, text, is_acsl, is_count }
 }

@@ -22,6 +22,9 @@ pub(super) fn normalise(value: Term) -> Term {
 /// Whether a conditional picks the greater of its branches, if it picks that or the lesser.
 fn extreme(value: Term) -> Option<bool> {
     let &Node::Ite(test, then, otherwise) = value.node() else { return None };
+    if let Node::IsZero(_) = test.node() {
+        return None;
+    }
     let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
     [true, false].into_iter().find(|&is_maximum| {
         if is_maximum { is_ordered(otherwise, then) } else { is_ordered(then, otherwise) }

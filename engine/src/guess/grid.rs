@@ -15,10 +15,35 @@ pub(super) type Points = FixedBitSet;
 
 pub(super) struct Grid<'a> {
     /// Each state with the values of the bound variables at its points.
-    states: Vec<(Evaluator<'a>, Vec<Vec<i128>>)>,
+    states: Vec<(Evaluator<'a>, Tuples)>,
     /// The run that each point comes from.
     runs: Vec<usize>,
     columns: FxHashMap<Term, Rc<[i128]>>,
+}
+
+/// Tuples of one length, end to end.
+struct Tuples {
+    values: Vec<i128>,
+    length: usize,
+    count: usize,
+}
+
+impl Tuples {
+    /// Just the one without a value.
+    const EMPTY: Tuples = Tuples { values: Vec::new(), length: 0, count: 1 };
+
+    fn iter(&self) -> impl Iterator<Item = &[i128]> {
+        (0..self.count).map(|place| &self.values[place * self.length..][..self.length])
+    }
+
+    /// Each tuple with each of the values that `next` gives for it.
+    fn extended<I: Iterator<Item = i128>>(&self, mut next: impl FnMut(&[i128]) -> I) -> Tuples {
+        let (mut values, length) = (Vec::new(), self.length + 1);
+        for tuple in self.iter() {
+            next(tuple).for_each(|last| values.extend(tuple.iter().chain([&last])));
+        }
+        Tuples { count: values.len() / length, values, length }
+    }
 }
 
 impl<'a> Grid<'a> {
@@ -28,18 +53,17 @@ impl<'a> Grid<'a> {
         let reach = if cuts.len() == 1 { 3 } else { 1 };
         for sample in samples {
             let mut state = sample.state.evaluator();
-            let mut points = vec![Vec::new()];
+            let mut points = Tuples::EMPTY;
             for cuts in cuts {
-                let cuts: BTreeSet<_> = cuts.iter().filter_map(|&cut| state.int(cut)).collect();
-                let inside = |at: &i128| cuts.first() <= Some(at) && Some(at) < cuts.last();
-                let near = cuts
-                    .iter()
-                    .flat_map(|cut| cut.saturating_sub(reach)..cut.saturating_add(reach + 1));
-                let values: BTreeSet<_> = near.filter(inside).collect();
-                let extended = |point: &Vec<i128>| {
-                    values.iter().map(|&at| [&point[..], &[at]].concat()).collect::<Vec<_>>()
-                };
-                points = points.iter().flat_map(extended).collect();
+                let mut cuts: Vec<_> = cuts.iter().filter_map(|&cut| state.int(cut)).collect();
+                cuts.sort_unstable();
+                let (mut values, mut next) = (Vec::new(), cuts.first().copied().unwrap_or(0));
+                for cut in &cuts {
+                    let end = cut.saturating_add(reach + 1).min(cuts[cuts.len() - 1]);
+                    values.extend(next.max(cut.saturating_sub(reach))..end);
+                    next = next.max(end);
+                }
+                points = points.extended(|_| values.iter().copied());
             }
             grid.runs.extend(points.iter().map(|_| sample.run));
             grid.states.push((state, points));
@@ -57,15 +81,13 @@ impl<'a> Grid<'a> {
         let mut seen = BTreeSet::new();
         for sample in samples.iter().filter(|sample| seen.insert(sample.run) || ranges.len() == 1) {
             let mut state = sample.state.evaluator();
-            let mut points = vec![Vec::new()];
+            let mut points = Tuples::EMPTY;
             for &(lo, hi) in ranges {
-                let extended = |point: &Vec<i128>| {
+                points = points.extended(|point| {
                     state.bind(point);
                     let (lo, hi) = state.int(lo).zip(state.int(hi)).unwrap_or_default();
-                    let values = (lo..=hi.max(lo)).take(LONGEST_DENSE_RANGE);
-                    values.map(|at| [&point[..], &[at]].concat()).collect::<Vec<_>>()
-                };
-                points = points.iter().flat_map(extended).collect();
+                    (lo..=hi.max(lo)).take(LONGEST_DENSE_RANGE)
+                });
             }
             grid.runs.extend(points.iter().map(|_| sample.run));
             grid.states.push((state, points));

@@ -11,13 +11,14 @@ use crate::system::{Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Integer, Node, Substitution, Term};
 use crate::tuning::SEARCH_GENERATIONS;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::RefCell;
 use std::collections::VecDeque;
 
 pub(super) struct Filter<'a> {
     system: &'a System,
     prover: Prover,
     /// Guesses speak of shrunk sizes. This puts the real ones back.
-    back: Substitution,
+    back: RefCell<Substitution>,
     /// The guess that each lemma came from.
     origins: FxHashMap<Term, Term>,
     /// The lemmas that have passed.
@@ -32,18 +33,18 @@ impl<'a> Filter<'a> {
         back: Substitution,
         solver: Solver,
     ) -> Filter<'a> {
-        let (origins, dropped) = Default::default();
+        let (back, (origins, dropped)) = (back.into(), Default::default());
         Filter { system, prover: Prover::on(solver, &[]), back, origins, established, dropped }
     }
 
     pub(super) fn has_established(&self, pc: Pc, guess: Term) -> bool {
-        let lemma = self.back.clone().apply(guess);
+        let lemma = self.back.borrow_mut().apply(guess);
         lemma.as_bool() == Some(true)
             || self.established[pc].iter().any(|&other| subsumes(other, lemma))
     }
 
     pub(super) fn has_dropped(&self, pc: Pc, guess: Term) -> bool {
-        self.dropped.contains(&(pc, self.back.clone().apply(guess)))
+        self.dropped.contains(&(pc, self.back.borrow_mut().apply(guess)))
     }
 
     /// The guesses that have passed at `pc`.
@@ -53,7 +54,7 @@ impl<'a> Filter<'a> {
 
     /// Establishes those of `guesses`, all in `nest`, that are inductive together, and returns them.
     pub(super) fn sift(&mut self, nest: &Nest, guesses: Invariant) -> Result<Invariant, Stopped> {
-        let mut back = self.back.clone();
+        let back = self.back.get_mut();
         self.origins.extend(guesses.iter().map(|(_, guess)| (back.apply(guess), guess)));
         let mut guesses: Invariant =
             guesses.iter().map(|(pc, guess)| (pc, back.apply(guess))).collect();
@@ -160,8 +161,20 @@ impl<'a> Filter<'a> {
             return Ok(Some(premises.into_iter().filter(|&premise| premise == goal).collect()));
         }
         let mut matcher = self.turn_to(transition);
-        let answer = self.prover.ask(&premises, goal.skolemise(), &mut matcher)?;
-        Ok(if let Entailment::Follows(used) = answer { Some(used) } else { None })
+        let mut used_of = |lemmas: &[Term]| {
+            let answer = self.prover.ask(lemmas, goal.skolemise(), &mut matcher)?;
+            Ok(if let Entailment::Follows(used) = answer { Some(used) } else { None })
+        };
+        let Some(used) = used_of(&premises)? else { return Ok(None) };
+        // A goal that was carried back through branches would ask for a larger one at each step.
+        let is_conditional = |part: Term| matches!(part.node(), Node::Ite(..));
+        let is_simple =
+            |lemma: &Term| !lemma.is_plain() || lemma.find_all(is_conditional).is_empty();
+        if used.iter().all(is_simple) {
+            return Ok(Some(used));
+        }
+        premises.retain(is_simple);
+        Ok(used_of(&premises)?.or(Some(used)))
     }
 
     /// If the established lemmas rule out every failure: those that it takes.

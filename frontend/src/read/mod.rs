@@ -34,8 +34,8 @@ use preprocess::Preprocessor;
 pub use source::{FileId, Position, Sources, Span};
 pub use unit::{Annotation, Unit};
 
-/// Parses `file`, and adds the headers that it includes to `sources`. Once `stop` returns true the
-/// preprocessor is killed, and the result is an error.
+/// Parses `file`, and adds the headers that it includes to `sources`. `stop` is polled while the
+/// preprocessor runs. Once it returns true that is killed, and the result is an error.
 pub fn parse(
     sources: &mut Sources,
     file: FileId,

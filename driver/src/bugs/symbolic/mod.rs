@@ -52,6 +52,9 @@ fn deepen(
             is_cut: 0.into(),
         };
         execution.run(budget)?;
+        if depth.is_whole && execution.is_cut.constant() != Some(0) {
+            break;
+        }
         if let Some(assignment) = execution.fails.solve(budget)? {
             return Ok(Some(execution.inputs(&assignment)));
         }

@@ -10,14 +10,14 @@ use engine::{Budget, Stopped};
 use frontend::cfg::{Action, Cell, Cfg, CompareOp, Edge, EdgeId, Expr, NodeId, Site, VarId};
 use frontend::{Id, Table};
 use petgraph::visit::EdgeRef;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::memory::Memory;
 use super::{Prepared, map_action, map_cell};
 use crate::shape::{Shape, is_join, loop_tests};
 use crate::tuning::{
-    EDGE_WORK, MAX_SPLIT_CELLS, MAX_UNROLLED_EDGES, MAX_UNROLLED_JOINS, MAX_UNROLLED_STEPS,
-    MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
+    EDGE_WORK, MAX_OPEN_TURNS, MAX_SPLIT_CELLS, MAX_UNROLLED_EDGES, MAX_UNROLLED_JOINS,
+    MAX_UNROLLED_READS, MAX_UNROLLED_STEPS, MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
 };
 
 /// The same program with fewer loops, unless it grows too large.
@@ -69,6 +69,8 @@ struct Cursor {
     known: Known,
     memory: Memory,
     end: NodeId,
+    /// How often an input has decided so far whether a loop goes on.
+    open_turns: usize,
 }
 
 impl Cursor {
@@ -95,26 +97,49 @@ struct Unroller<'a> {
     is_forked: bool,
     /// How many stores have been held back, which bounds the memory for them.
     stores: u64,
+    /// How many reads the edges of the result have, which bounds the memory for those.
+    reads: usize,
+    loop_tests: FxHashSet<EdgeId>,
 }
 
 impl<'a> Unroller<'a> {
     fn new(program: &'a Prepared, tracked: Table<VarId, bool>, splits: bool) -> Self {
         let result =
             Cfg { graph: Default::default(), is_unrolled: true, ..Cfg::clone(&program.cfg) };
-        let (copies, has_split, steps, is_forked, stores) = Default::default();
-        Unroller { program, tracked, result, copies, splits, has_split, steps, is_forked, stores }
+        let (copies, has_split, steps, is_forked, stores, reads) = Default::default();
+        let loop_tests = loop_tests(&program.cfg, &program.shape).into_iter().collect();
+        Unroller {
+            program,
+            tracked,
+            result,
+            copies,
+            splits,
+            has_split,
+            steps,
+            is_forked,
+            stores,
+            reads,
+            loop_tests,
+        }
     }
 
     fn run(mut self, max_edges: usize, budget: &Budget) -> Result<Option<Cfg>, Stopped> {
         self.result.entry = self.result.graph.add_node(());
         self.result.loops.values_mut().for_each(|unrolled| unrolled.head = None);
         let (node, end) = (self.program.cfg.entry, self.result.entry);
-        let mut pending =
-            vec![Cursor { node, known: Known::default(), memory: Memory::default(), end }];
+        let mut pending = vec![Cursor {
+            node,
+            known: Known::default(),
+            memory: Memory::default(),
+            end,
+            open_turns: 0,
+        }];
         while let Some(mut cursor) = pending.pop() {
             let size = |all: &Self| all.result.graph.edge_count() + all.copies.len();
             let before = size(&self);
-            if self.splits && cursor.memory.cells() > MAX_SPLIT_CELLS {
+            if self.splits && cursor.memory.cells() > MAX_SPLIT_CELLS
+                || cursor.open_turns > MAX_OPEN_TURNS
+            {
                 return Ok(None);
             }
             if self.join(&mut cursor) {
@@ -123,6 +148,7 @@ impl<'a> Unroller<'a> {
             self.steps += 1;
             if self.steps > MAX_UNROLLED_STEPS
                 || self.stores > MAX_UNROLLED_STORES
+                || self.reads > MAX_UNROLLED_READS
                 || self.result.graph.edge_count() > max_edges
                 || self.copies.len() > MAX_UNROLLED_JOINS
             {
@@ -210,6 +236,8 @@ impl<'a> Unroller<'a> {
                 } else if is_possible(&denial) {
                     let fork = self.catch_up(&mut cursor, &action, site);
                     self.is_forked = true;
+                    let is_test = |id| self.loop_tests.contains(&id);
+                    cursor.open_turns += usize::from(is_test(edge.id()) || is_test(other.id()));
                     let end = self.emit(fork, Action::Branch(denial), site);
                     pending.push(Cursor { node: other.target(), end, ..cursor.clone() });
                     cursor.end = self.emit(fork, action, site);
@@ -251,6 +279,7 @@ impl<'a> Unroller<'a> {
     }
 
     fn emit(&mut self, source: NodeId, action: Action, site: Site) -> NodeId {
+        action.for_each_source(&mut |_| self.reads += 1);
         let target = self.result.graph.add_node(());
         self.result.graph.add_edge(source, target, Edge { action, site });
         target

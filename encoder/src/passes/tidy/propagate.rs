@@ -17,7 +17,7 @@ id! {
 #[derive(Default)]
 struct Definition {
     /// What it may be replaced by, as long as each of `sources` is current.
-    value: Option<Expr>,
+    value: Option<Box<Expr>>,
     sources: Vec<(VarId, DefinitionId)>,
     /// Whether its value is just that of one of its sources.
     is_choice: bool,
@@ -113,11 +113,12 @@ impl Walk<'_> {
             }
             Action::Assign(cell, _) if !cell.indices.is_empty() => read.push(cell.var),
             Action::Assign(cell, expr) if self.cfg.vars[cell.var].role != Role::Value => {
-                value = expr.is_within(limits::PROPAGATED_NODES).then(|| expr.clone());
+                value = expr.is_within(limits::PROPAGATED_NODES).then(|| Box::new(expr.clone()));
             }
             _ => {}
         }
-        let is_choice = matches!(&value, Some(Expr::Read(cell)) if cell.indices.is_empty());
+        let is_choice =
+            matches!(value.as_deref(), Some(Expr::Read(cell)) if cell.indices.is_empty());
         let sources = read.into_iter().filter_map(|var| Some((var, self.current[var]?))).collect();
         self.definitions[DefinitionId::at(edge.index())] = Definition { value, sources, is_choice };
         let target = action.target();
@@ -129,13 +130,9 @@ impl Walk<'_> {
         expr.substitute(&mut |cell| {
             let known = self.current[cell.var].map(|definition| &self.definitions[definition]);
             let is_current = |(var, source): &(VarId, _)| self.current[*var] == Some(*source);
-            match known {
-                Some(Definition { value: Some(constant @ Expr::Const(_)), .. }) => constant.clone(),
-                Some(Definition { value: Some(value), sources, .. })
-                    if sources.iter().all(is_current) =>
-                {
-                    value.clone()
-                }
+            match known.and_then(|own| Some((own.value.as_deref()?, &own.sources))) {
+                Some((constant @ Expr::Const(_), _)) => constant.clone(),
+                Some((value, sources)) if sources.iter().all(is_current) => value.clone(),
                 _ => {
                     let indices = cell.indices.iter().map(|index| self.rewritten(index)).collect();
                     Expr::Read(Cell { var: cell.var, indices })
@@ -152,7 +149,7 @@ impl Walk<'_> {
         }
         // The outer `None` is for no value so far, and the inner for several.
         let mut values = self.definitions.map(|definition| {
-            (!definition.is_choice).then(|| definition.value.as_ref().and_then(Expr::constant))
+            (!definition.is_choice).then(|| definition.value.as_deref().and_then(Expr::constant))
         });
         let mut pending: Vec<_> = values.ids().filter(|id| values[*id].is_some()).collect();
         while let Some(source) = pending.pop() {
@@ -166,7 +163,7 @@ impl Walk<'_> {
         }
         let mut has_found = false;
         for id in values.ids().skip(self.first_merge[0]) {
-            self.definitions[id].value = values[id].flatten().map(Expr::Const);
+            self.definitions[id].value = values[id].flatten().map(|own| Expr::Const(own).into());
             has_found |= self.definitions[id].value.is_some();
         }
         has_found
