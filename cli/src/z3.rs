@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use frontend::Diagnostic;
 
-/// The oldest Z3 that the bindings work with.
+/// The oldest Z3 that has every function we call.
 const OLDEST: &[u32] = &[4, 13, 3];
 
 static LOADED: OnceLock<Result<String, Diagnostic>> = OnceLock::new();

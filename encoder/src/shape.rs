@@ -1,7 +1,7 @@
 //! The order of a graph's nodes, the nodes that cut its cycles, and the liveness of its variables.
 
 use frontend::Table;
-use frontend::cfg::{Action, Cfg, Crossing, EdgeId, NodeId, VarId};
+use frontend::cfg::{Action, Cfg, Crossing, EdgeId, Expr, NodeId, VarId};
 use petgraph::Direction::Incoming;
 use petgraph::algo::kosaraju_scc;
 use petgraph::visit::{DfsPostOrder, EdgeRef, Walker};
@@ -71,7 +71,7 @@ impl Shape {
         let cut_after = |most: usize| {
             let (mut shape, mut joins) = (self.clone(), vec![0; cfg.graph.node_count()]);
             for &node in &self.order {
-                let own = joins[node.index()] + usize::from(is_join(cfg, node));
+                let own = joins[node.index()] + usize::from(merges_cases(cfg, node));
                 shape.is_head[node.index()] |= own > most;
                 let own = if shape.is_head(node) { 0 } else { own };
                 for next in cfg.graph.neighbors(node) {
@@ -91,7 +91,7 @@ impl Shape {
         self.stages[node.index()]
     }
 
-    /// Every cycle passes through a head. Each head is a join.
+    /// Every cycle passes through a head. Each head is a join, but for those that end a piece.
     pub fn is_head(&self, node: NodeId) -> bool {
         self.is_head[node.index()]
     }
@@ -104,6 +104,16 @@ impl Shape {
 /// Whether several edges lead to a node.
 pub(crate) fn is_join(cfg: &Cfg, node: NodeId) -> bool {
     cfg.graph.edges_directed(node, Incoming).nth(1).is_some()
+}
+
+/// Whether a node is a join, or follows an assignment that stands for one.
+fn merges_cases(cfg: &Cfg, node: NodeId) -> bool {
+    fn has_cases(expr: &Expr) -> bool {
+        matches!(expr, Expr::Cond(..)) || expr.operands().any(has_cases)
+    }
+    let chooses = |action: &Action| matches!(action, Action::Assign(_, value) if has_cases(value));
+    is_join(cfg, node)
+        || cfg.graph.edges_directed(node, Incoming).any(|edge| chooses(&edge.weight().action))
 }
 
 /// The branch conditions that decide whether a run stays in a loop.
@@ -122,9 +132,9 @@ pub(crate) fn loop_tests(cfg: &Cfg, shape: &Shape) -> Vec<EdgeId> {
 }
 
 /// Which variables may still be read. The cost is the total length of their live ranges.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Liveness {
-    /// Sorted, and kept only for joins.
+    /// Sorted, and kept only for joins and heads.
     at_joins: Vec<Vec<VarId>>,
     /// For each variable, the edges that write something to it that may be read.
     pub(crate) definitions: Table<VarId, Vec<EdgeId>>,
@@ -132,6 +142,11 @@ pub(crate) struct Liveness {
 
 impl Liveness {
     pub(crate) fn of(cfg: &Cfg) -> Liveness {
+        Liveness::with_heads(cfg, |_| false)
+    }
+
+    /// For a shape with heads that are no joins.
+    pub(crate) fn with_heads(cfg: &Cfg, is_head: impl Fn(NodeId) -> bool) -> Liveness {
         let mut readers = cfg.vars.map(|_| Vec::new());
         let results = results(cfg);
         for edge in cfg.graph.edge_references() {
@@ -151,7 +166,7 @@ impl Liveness {
                 if visited_for[node.index()].replace(var) == Some(var) {
                     continue;
                 }
-                if is_join(cfg, node) {
+                if is_join(cfg, node) || is_head(node) {
                     at_joins[node.index()].push(var);
                 }
                 for edge in cfg.graph.edges_directed(node, Incoming) {

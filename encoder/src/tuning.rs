@@ -10,7 +10,8 @@ pub(crate) const EDGE_WORK: Work = 2;
 pub(crate) const COPY_NODES: usize = 9;
 /// A node that more loop heads than this lead to becomes a location too.
 pub(crate) const MAX_ORIGINS: usize = 8;
-/// A path without a loop is long with more joins than this. It may be cut after every few.
+/// A path without a loop is long with more joins or conditional assignments than this. It may be cut
+/// after every few.
 pub(crate) const LONG_STRETCH: usize = 60;
 pub(crate) const JOINS_PER_PIECE: usize = 3;
 /// Up to this many failing paths of one kind after one loop head get a transition each.

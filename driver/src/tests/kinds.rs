@@ -37,6 +37,18 @@ fn large_sizes() {
 }
 
 #[test]
+fn a_long_stretch_is_proved_in_pieces() {
+    for (step, right, wrong) in [
+        ("if (x > #) x--; else x++;", "x > 69) x--", "x == 77777) x = -1"),
+        ("x = x > # ? x - 1 : x + 1;", "x > 69 ? x - 1", "x == 77777 ? -1"),
+    ] {
+        let step = |limit: i32| step.replace('#', &limit.to_string()) + "assert(x >= 0);";
+        let chain: String = (0..70).map(step).collect();
+        twins_by(Some("pieces"), &format!("int x = k; {chain}"), right, wrong);
+    }
+}
+
+#[test]
 fn a_chain_of_loops() {
     let chain = "for (int i = 0; i < n; i++) b[i] = a[i] + 1;
                  for (int i = 0; i < n; i++) a[i] = b[i];"

@@ -1,6 +1,6 @@
 //! The paper's Figure 1, with its invariant whole and damaged.
 
-use super::{Flaw, Proof, Refusal, check};
+use super::{Flaw, Proof, Refusal, check, rehearse};
 use crate::budget::Budget;
 use crate::system::{Call, Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Sort, Term};
@@ -64,6 +64,17 @@ fn a_flaw_that_a_missed_instance_might_rule_out_is_no_rejection() {
         let Err(Refusal::Undecided(flaw)) = checked(&[(LOOP, lemma)]) else { panic!("{lemma}") };
         assert!(matches!(flaw, Some(Flaw::Broken { transition: CONSECUTION, .. })));
     }
+}
+
+#[test]
+fn a_claim_is_no_proof_unless_z3_agrees() {
+    let invariant = Invariant::from_iter([(LOOP, filled(int("i"), 0))]);
+    let mut claim = rehearse(&figure_1(), &invariant, &budget()).unwrap();
+    assert!(claim.clone().confirm(&budget()).is_some());
+    // As if the light solver had wrongly refuted a query that has only the goal's failure.
+    let query = claim.unconfirmed.last_mut().unwrap();
+    query.drain(..query.len() - 1);
+    assert!(claim.confirm(&budget()).is_none());
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub(super) fn propose(site: &Site) -> Result<Vec<Term>, Stopped> {
                 .filter(|_| test.reads().iter().any(|read| read.contains(head)))
         });
         let marks: Vec<_> = marks.take(MAX_FLAGS).flat_map(|mark| [mark, !mark]).collect();
-        for (lo, hi) in distinct(site.shape.spans()).into_iter().take(MAX_FLAGS) {
+        for (lo, hi) in site.shape.spans().take(MAX_FLAGS) {
             let mut grid = Grid::dense(site.samples, &[(lo, hi), (lo, hi)]);
             let all = marks.iter().flat_map(|&mark| list(head, next, mark, lo, hi));
             guesses.extend(all.filter(|&guess| site.knows(guess) && grid.always(guess)));

@@ -90,6 +90,10 @@ impl Samples {
         &self.states[pc.0].0
     }
 
+    fn most_steps(&self) -> usize {
+        RUN_STEPS.max(STEPS_PER_LOCATION * self.states.len())
+    }
+
     /// Adds a round of runs. Returns a run that fails, if there happens to be one.
     pub(super) fn extend(
         &mut self,
@@ -98,7 +102,8 @@ impl Samples {
         budget: &Budget,
     ) -> Result<Option<Trace>, Stopped> {
         let share = if effort == Effort::Direct { 3 } else { 1 };
-        let (mut steps_left, mut failure, mut longest) = (ROUND_STEPS / share, None, 0);
+        let (mut steps_left, mut failure, mut longest) =
+            (LONG_RUNS * self.most_steps() / share, None, 0);
         for run in 0..MOST_RUNS / share {
             let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2 / share);
             if steps_left == 0 || run >= FEWEST_RUNS / share && !wanting {
@@ -113,7 +118,7 @@ impl Samples {
                 failure.get_or_insert(Trace { steps });
             }
         }
-        if 3 * longest < RUN_STEPS {
+        if 3 * longest < self.most_steps() {
             self.largest = LARGEST_SIZE.min(self.largest + 2);
         }
         self.states.iter_mut().for_each(|states| self.rng.shuffle(&mut states.0));
@@ -142,7 +147,7 @@ impl Samples {
         }
         let (mut pc, mut state, mut steps) = (Pc::INIT, Model::default(), Vec::new());
         let (mut latest, mut retries) = (None, RETRIES);
-        while steps.len() < RUN_STEPS {
+        while steps.len() < self.most_steps() {
             let Some((step, next)) = self.step(shape, pc, state, &mut style) else {
                 // An assumption may be about an input of some steps ago.
                 let goes_on = self.outgoing[pc.0].iter().any(|own| own.goes_on);

@@ -17,6 +17,9 @@ pub(super) struct Shape<'a> {
     pub(super) system: &'a System,
     /// Each nest comes after those that lead to it.
     pub(super) nests: Vec<Nest>,
+    /// The variables that some loop changes.
+    moving: BTreeSet<Term>,
+    spans: Vec<(Term, Term)>,
     /// The variables and inputs that index an array or bound a counter.
     pub(super) positions: BTreeSet<Term>,
     /// The variables that only ever offset an index, as the address of an array does.
@@ -70,8 +73,13 @@ impl<'a> Shape<'a> {
         let stated = accumulators::stated(system).into_iter().map(|summation| summation.0);
         let histograms = accumulators::histograms(system);
         let stated = stated.chain(histograms.iter().copied());
+        let counters = nests.iter().flat_map(|nest| &nest.counters);
+        let spans = counters
+            .filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var))));
         Shape {
             system,
+            moving: nests.iter().flat_map(|nest| &nest.moving).copied().collect(),
+            spans: super::distinct(spans),
             summands: super::distinct(
                 nests.iter().flat_map(|nest| accumulators::summands(system, nest)).chain(stated),
             ),
@@ -96,8 +104,7 @@ impl<'a> Shape<'a> {
 
     /// The values that each counter runs through, from start to stop.
     pub(super) fn spans(&self) -> impl Iterator<Item = (Term, Term)> {
-        let counters = self.nests.iter().flat_map(|nest| &nest.counters);
-        counters.filter_map(|c| Some(c.range(c.start?, c.limits.first().copied().unwrap_or(c.var))))
+        self.spans.iter().copied()
     }
 
     /// Whether some inner loop starts or stops at the counter of an outer one.
@@ -141,7 +148,7 @@ impl<'a> Shape<'a> {
 
     /// Whether no loop changes `term`.
     pub(super) fn is_constant(&self, term: Term) -> bool {
-        self.nests.iter().all(|nest| !nest.moves(term))
+        term.vars().iter().all(|var| !self.moving.contains(var))
     }
 
     pub(super) fn scalars(&self, pc: Pc) -> impl Iterator<Item = Term> {

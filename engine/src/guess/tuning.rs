@@ -2,9 +2,11 @@
 
 use crate::tuning::Work;
 
-/// The steps of one sample run, and of all the runs that one round adds.
+/// The most steps of one sample run, or for each location if that is more.
 pub(super) const RUN_STEPS: usize = 500;
-pub(super) const ROUND_STEPS: usize = 5_000;
+pub(super) const STEPS_PER_LOCATION: usize = 10;
+/// One round adds the steps of so many such runs.
+pub(super) const LONG_RUNS: usize = 10;
 /// The largest size in a sample run, and that with which a nest of three or more loops starts.
 pub(super) const LARGEST_SIZE: i128 = 8;
 pub(super) const FIRST_SIZE_OF_DEEP_NESTS: i128 = 4;

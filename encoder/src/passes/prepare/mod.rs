@@ -23,7 +23,7 @@ pub use sizes::{Size, Sizes};
 pub use unroll::{split, unroll};
 
 /// A graph that is ready to be encoded.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Prepared {
     pub cfg: Arc<Cfg>,
     pub shape: Shape,
@@ -46,7 +46,15 @@ impl Prepared {
 
     /// The same graph with locations along its long stretches, if it has any.
     pub fn in_pieces(&self) -> Option<Prepared> {
-        self.shape.in_pieces(&self.cfg).map(|shape| Prepared { shape, ..self.clone() })
+        let (cfg, shape) = (self.cfg.clone(), self.shape.in_pieces(&self.cfg)?);
+        let liveness = Liveness::with_heads(&cfg, |node| shape.is_head(node));
+        Some(Prepared {
+            cfg,
+            shape,
+            liveness,
+            copies: self.copies.clone(),
+            ranges: self.ranges.clone(),
+        })
     }
 }
 
