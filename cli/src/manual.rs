@@ -9,7 +9,7 @@ use clap_complete::Shell;
 use crate::args::{Args, EPILOGUE, Generate};
 use crate::z3;
 
-/// The arguments of this process. It exits here after a mistake in them, or a question such as `--help`.
+/// The arguments of this process, which exits after a mistake in them or a question such as `--help`.
 pub(crate) fn parse() -> Args {
     // The whole version takes loading Z3.
     let matches = match Args::command().version("").try_get_matches() {

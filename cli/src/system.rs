@@ -31,7 +31,8 @@ impl LastWords {
 }
 
 /// `malloc`, which mimalloc replaces for Z3 too: its start is mostly page faults under the C
-/// library's. Huge pages are off, since most of each would stay empty. mimalloc's own interface for Rust would take the slow path of aligned blocks.
+/// library's. Huge pages are off, since most of each would stay empty. mimalloc's own interface for
+/// Rust would take the slow path of aligned blocks.
 /// An allocation too large for the watchdog to see coming ends the run with a report.
 struct Allocator;
 

@@ -93,6 +93,8 @@ pub(crate) const MAX_DEEPENED_COST: usize = 1_500_000;
 /// The work on a proof or a failing run before they are marked, and the work on marking them.
 pub(crate) const SEARCH_BEFORE_MARKING: Work = 1_500_000;
 pub(crate) const MARKING: Work = 3_000_000;
+/// The work on one query for an example state, which a mark can do without.
+pub(crate) const SEARCH_OF_EXAMPLE: Work = 100_000;
 /// How many cells of an array an example state shows.
 pub(crate) const EXAMPLE_CELLS: i128 = 8;
 /// The most instances of one lemma that such a state is held to.

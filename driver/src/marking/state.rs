@@ -5,7 +5,7 @@ use engine::{Answer, Budget, Invariant, Model, Node, Pc, Solver, Sort, Stopped, 
 use frontend::cfg::{IntType, Role};
 
 use super::Example;
-use crate::tuning::{EXAMPLE_CELLS, EXAMPLE_INSTANCES, EXAMPLE_RANGES};
+use crate::tuning::{EXAMPLE_CELLS, EXAMPLE_INSTANCES, EXAMPLE_RANGES, SEARCH_OF_EXAMPLE};
 
 /// Nothing if there is none, once the lemmas are applied to all the cells that would be shown.
 pub(crate) fn example(
@@ -21,7 +21,7 @@ pub(crate) fn example(
     let facts = Term::and(universals.flat_map(instances).chain([step.guard.ground_part(), !goal]));
     let indices: Vec<_> = (0..).map(Term::skolem).take(lemma.arity()).collect();
     let values = system[step.source].vars.iter().chain(&step.inputs).chain(&indices);
-    let mut solver = Solver::new(budget);
+    let mut solver = Solver::new(budget).with_patience(SEARCH_OF_EXAMPLE);
     solver.assert(facts);
     facts
         .find_all(|part| part.has_summation())

@@ -4,9 +4,10 @@ use super::Effort;
 use super::shape::Shape;
 use super::tuning::*;
 use crate::budget::{Budget, Stopped};
-use crate::model::{Model, Value};
+use crate::model::{Model, Value, newly_evaluated};
 use crate::system::{Pc, Step, Trace, Transition, TransitionId};
 use crate::term::{Node, Sort, Term};
+use crate::tuning::VALUES_PER_WORK;
 use crate::universal::{holds, violations};
 use fastrand::Rng;
 
@@ -104,14 +105,19 @@ impl Samples {
         let share = if effort == Effort::Direct { 3 } else { 1 };
         let (mut steps_left, mut failure, mut longest) =
             (LONG_RUNS * self.most_steps() / share, None, 0);
+        let mut evaluation = 0;
         for run in 0..MOST_RUNS / share {
             let wanting = self.states[2..].iter().any(|states| states.1 < KEPT_SAMPLES / 2 / share);
-            if steps_left == 0 || run >= FEWEST_RUNS / share && !wanting {
+            let is_costly = evaluation > EVALUATION_PER_ROUND && run >= FEWEST_COSTLY_RUNS;
+            if steps_left == 0 || is_costly || run >= FEWEST_RUNS / share && !wanting {
                 break;
             }
             let steps = self.run(shape);
             self.runs += 1;
             longest = steps.len().max(longest);
+            let work = newly_evaluated() / VALUES_PER_WORK;
+            evaluation += work;
+            budget.give_way(work)?;
             budget.spend(5 * steps.len() as u64 + 10)?;
             steps_left = steps_left.saturating_sub(steps.len());
             if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {

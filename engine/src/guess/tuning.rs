@@ -13,6 +13,9 @@ pub(super) const FIRST_SIZE_OF_DEEP_NESTS: i128 = 4;
 /// The runs that one round adds: at least, and at most while some location is short of samples.
 pub(super) const FEWEST_RUNS: usize = 32;
 pub(super) const MOST_RUNS: usize = 400;
+/// Where quantified guards make steps slow, a round ends after this much work on them, and so many runs.
+pub(super) const EVALUATION_PER_ROUND: Work = 60_000;
+pub(super) const FEWEST_COSTLY_RUNS: usize = 10;
 /// How often a step redraws or repairs its inputs to satisfy a guard.
 pub(super) const DRAWS: usize = 12;
 /// How many more repairs it makes for each universal conjunct, a cell at a time.
