@@ -146,7 +146,7 @@ mod tests {
         let budget = Budget::new(Instant::now() + Duration::from_secs(600), 1);
         let mut random = fastrand::Rng::with_seed(1);
         let numbers = [0.0, 0.1, -2.5, 3.0, 1e-40, -1e19, 3e19, 3e38, f64::NEG_INFINITY, f64::NAN];
-        for ty in [FloatType::Single, FloatType::Double].repeat(15) {
+        let compare = |ty: FloatType| {
             let [x, y] = [(); 2].map(|()| ty.ordinal(random.choice(numbers).unwrap()));
             let [a, b] = [(); 2].map(|()| Word::any((i64::MIN.into(), i64::MAX.into())));
             let given = a.equals(&x.into()).and(&b.equals(&y.into()));
@@ -156,6 +156,8 @@ mod tests {
                 let found = assignment.value(&float(op, ty, &a, &b));
                 assert_eq!(found, Some(op.apply(ty, x, y)), "{op:?} on {x} and {y}");
             }
-        }
+        };
+        let types = [FloatType::Single, FloatType::Double].repeat(15);
+        Word::scope(&budget, || types.into_iter().for_each(compare));
     }
 }
