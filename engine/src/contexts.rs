@@ -19,6 +19,11 @@ const SETTINGS: [(&CStr, &CStr); 4] = [
     (c"smt.arith.enable_hnf", c"false"),
 ];
 
+/// Z3's constructors of terms, by their number of operands.
+pub(crate) type Binary = unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast) -> Option<Z3_ast>;
+pub(crate) type Ternary =
+    unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast, Z3_ast) -> Option<Z3_ast>;
+
 static BEFORE_Z3: OnceLock<fn()> = OnceLock::new();
 
 /// Has `prepare` called before each context is made. Many bugs are found without any.

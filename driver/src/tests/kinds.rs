@@ -1,4 +1,4 @@
-//! Each kind of invariant that the guesser finds, with a faulty twin that must stay refuted.
+//! Each kind of proof that a search finds, with a faulty twin that must stay refuted.
 
 use super::Snippet;
 use crate::{Verdict, strategy_names};

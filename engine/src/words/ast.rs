@@ -1,15 +1,12 @@
 //! Z3's terms about bits, in a context that the thread's other solvers use too.
 
 use crate::budget::Budget;
-use crate::contexts::SharedContext;
+use crate::contexts::{Binary, SharedContext, Ternary};
 use std::cell::{OnceCell, RefCell};
 use z3_sys::*;
 
-pub(super) type Nullary = unsafe extern "C" fn(Z3_context) -> Option<Z3_ast>;
-pub(super) type Unary = unsafe extern "C" fn(Z3_context, Z3_ast) -> Option<Z3_ast>;
-pub(super) type Binary = unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast) -> Option<Z3_ast>;
-pub(super) type Ternary =
-    unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast, Z3_ast) -> Option<Z3_ast>;
+type Nullary = unsafe extern "C" fn(Z3_context) -> Option<Z3_ast>;
+type Unary = unsafe extern "C" fn(Z3_context, Z3_ast) -> Option<Z3_ast>;
 
 /// Where a thread makes its terms. The context is not asked for until there is one.
 struct Workplace {

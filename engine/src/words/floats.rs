@@ -5,8 +5,9 @@
 
 use z3_sys::*;
 
-use super::ast::{Ast, Ternary};
+use super::ast::Ast;
 use super::{Form, Word, width};
+use crate::contexts::Ternary;
 
 /// A binary format. Results are rounded to the nearest, and ties to even.
 #[derive(Clone, Copy)]

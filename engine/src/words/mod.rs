@@ -9,7 +9,8 @@ mod floats;
 use z3_sys::*;
 
 use crate::budget::{Budget, Stopped};
-use ast::{Ast, Binary};
+use crate::contexts::Binary;
+use ast::Ast;
 use blast::Blaster;
 pub use floats::Format;
 

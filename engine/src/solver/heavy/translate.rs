@@ -3,14 +3,13 @@
 //! Every call of Z3 here is sound for the same reasons: its owner has locked the context, and
 //! each argument is counted in `held` or `lasting`, or is part of something that is.
 
+use crate::contexts::{Binary, Ternary};
 use crate::model::{Model, Value};
 use crate::term::{Integer, Node, Sort, SumFunction, Term};
 use rustc_hash::FxHashMap;
 use std::ffi::{CStr, CString, c_uint};
 use z3_sys::*;
 
-type Binary = unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast) -> Option<Z3_ast>;
-type Ternary = unsafe extern "C" fn(Z3_context, Z3_ast, Z3_ast, Z3_ast) -> Option<Z3_ast>;
 type Variadic = unsafe extern "C" fn(Z3_context, c_uint, *const Z3_ast) -> Option<Z3_ast>;
 
 const WELL_SORTED: &str = "constructors keep terms well sorted";
