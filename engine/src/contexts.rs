@@ -152,15 +152,27 @@ impl Drop for Context {
 }
 
 /// A new context fills two tables of 8 MB, which takes 4000 page faults, or 8 with huge pages. This
-/// asks for those in a block that it frees untouched, so that the allocator hands it to Z3 next.
+/// puts those in a block and frees it, so that the allocator hands it to Z3 next.
+///
+/// A huge page may have to be compacted first, or fetched from the host of a virtual machine, which
+/// takes back the idle ones. That is slower than small pages are, so a slow one is the last.
 fn offer_huge_pages() {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
         let mut block = Vec::<u8>::with_capacity(9 * HUGE_PAGE);
         let start = block.as_mut_ptr().map_addr(|address| address.next_multiple_of(HUGE_PAGE));
-        // SAFETY: the range lies in the block, and the advice changes no contents.
-        unsafe { libc::madvise(start.cast(), 8 * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+        for page in (0..8).map(|place| start.wrapping_add(place * HUGE_PAGE)) {
+            let asked = std::time::Instant::now();
+            // SAFETY: the page lies in the block, and the advice changes no contents.
+            unsafe {
+                libc::madvise(page.cast(), HUGE_PAGE, libc::MADV_HUGEPAGE);
+                page.write_volatile(0);
+            }
+            if asked.elapsed() > crate::tuning::SLOW_HUGE_PAGE {
+                break;
+            }
+        }
     }
 }
 

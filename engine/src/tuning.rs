@@ -39,6 +39,9 @@ pub(crate) const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 /// Terms are walked recursively, and a long stretch of code makes a deep term.
 pub(crate) const LANE_STACK: usize = 32 << 20;
 
+/// A huge page that takes longer than this to come is no quicker than the small ones in it.
+#[cfg(target_os = "linux")]
+pub(crate) const SLOW_HUGE_PAGE: Duration = Duration::from_millis(2);
 /// Z3's resource units in one unit of work.
 pub(crate) const RESOURCES_PER_WORK: u64 = 2;
 /// The work of making one gate of a formula about bits.
