@@ -54,8 +54,8 @@ pub(crate) const MAX_UNROLLED_READS: usize = 100_000;
 pub(crate) const MAX_OPEN_TURNS: usize = 512;
 /// The most steps that unrolling takes, with those that leave no edge.
 pub(crate) const MAX_UNROLLED_STEPS: u64 = 20_000_000;
-/// The most of them that store to a cell.
-pub(crate) const MAX_UNROLLED_STORES: u64 = 1_000_000;
+/// The most values that it holds, of cells and of the states where paths join.
+pub(crate) const MAX_UNROLLED_VALUES: usize = 1_000_000;
 /// The most states that it tells apart where paths join.
 pub(crate) const MAX_UNROLLED_JOINS: usize = 100_000;
 /// A variable with at most this many values is split on, while so few cells are known.

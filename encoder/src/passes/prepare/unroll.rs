@@ -17,7 +17,7 @@ use super::{Prepared, map_action, map_cell};
 use crate::shape::{Shape, is_join, loop_tests};
 use crate::tuning::{
     EDGE_WORK, MAX_OPEN_TURNS, MAX_SPLIT_CELLS, MAX_UNROLLED_EDGES, MAX_UNROLLED_JOINS,
-    MAX_UNROLLED_READS, MAX_UNROLLED_STEPS, MAX_UNROLLED_STORES, UNROLLED_STEPS_PER_WORK,
+    MAX_UNROLLED_READS, MAX_UNROLLED_STEPS, MAX_UNROLLED_VALUES, UNROLLED_STEPS_PER_WORK,
 };
 
 /// The same program with fewer loops, unless it grows too large.
@@ -95,8 +95,8 @@ struct Unroller<'a> {
     steps: u64,
     /// Until a branch depends on an input, there is one path and nothing to join.
     is_forked: bool,
-    /// How many stores have been held back, which bounds the memory for them.
-    stores: u64,
+    /// How many values have been held, for stores and in `copies`, which bounds their memory.
+    held: usize,
     /// How many reads the edges of the result have, which bounds the memory for those.
     reads: usize,
     loop_tests: FxHashSet<EdgeId>,
@@ -106,7 +106,7 @@ impl<'a> Unroller<'a> {
     fn new(program: &'a Prepared, tracked: Table<VarId, bool>, splits: bool) -> Self {
         let result =
             Cfg { graph: Default::default(), is_unrolled: true, ..Cfg::clone(&program.cfg) };
-        let (copies, has_split, steps, is_forked, stores, reads) = Default::default();
+        let (copies, has_split, steps, is_forked, held, reads) = Default::default();
         let loop_tests = loop_tests(&program.cfg, &program.shape).into_iter().collect();
         Unroller {
             program,
@@ -117,7 +117,7 @@ impl<'a> Unroller<'a> {
             has_split,
             steps,
             is_forked,
-            stores,
+            held,
             reads,
             loop_tests,
         }
@@ -147,7 +147,7 @@ impl<'a> Unroller<'a> {
             }
             self.steps += 1;
             if self.steps > MAX_UNROLLED_STEPS
-                || self.stores > MAX_UNROLLED_STORES
+                || self.held > MAX_UNROLLED_VALUES
                 || self.reads > MAX_UNROLLED_READS
                 || self.result.graph.edge_count() > max_edges
                 || self.copies.len() > MAX_UNROLLED_JOINS
@@ -175,8 +175,12 @@ impl<'a> Unroller<'a> {
         let mut values: Vec<_> = cursor.known.iter().map(|(var, &n)| (var.index(), n)).collect();
         values.sort_unstable();
         cursor.memory.keep_live(|var| liveness.is_live(var, cursor.node));
+        let size = values.len() + cursor.memory.cells();
         match self.copies.entry((cursor.node, (values, cursor.memory.clone()))) {
-            Entry::Vacant(new) => _ = new.insert(cursor.end),
+            Entry::Vacant(new) => {
+                new.insert(cursor.end);
+                self.held += size;
+            }
             Entry::Occupied(copy) => {
                 let link = Edge { action: Action::Skip, site: onward.weight().site };
                 self.result.graph.add_edge(cursor.end, *copy.get(), link);
@@ -254,7 +258,7 @@ impl<'a> Unroller<'a> {
             (Action::Assign(cell, Expr::Const(value)), _) if self.tracked[cell.var] => {
                 cursor.known.insert(cell.var, *value);
             }
-            _ if self.holds_stores() && cursor.memory.hold(&action) => self.stores += 1,
+            _ if self.holds_stores() && cursor.memory.hold(&action) => self.held += 1,
             _ => {
                 action.target().map(|var| cursor.known.remove(&var));
                 let end = self.catch_up(&mut cursor, &action, site);
