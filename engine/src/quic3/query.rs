@@ -116,7 +116,10 @@ impl Query<'_> {
 /// The lemmas that some transitions assume, each behind an activation literal.
 pub(super) struct FrameSolver {
     solver: Solver,
+    /// A lemma keeps its literal for good, since a new one would fill the arena with new terms.
     switches: FxHashMap<(LemmaId, Term), Term>,
+    /// Those whose lemmas the solver has.
+    loaded: FxHashSet<Term>,
     assertions: usize,
 }
 
@@ -124,7 +127,8 @@ impl FrameSolver {
     pub(super) fn new(budget: &Budget) -> FrameSolver {
         let mut solver = Solver::new(budget);
         solver.push();
-        FrameSolver { solver, switches: FxHashMap::default(), assertions: 0 }
+        let (switches, loaded, assertions) = Default::default();
+        FrameSolver { solver, switches, loaded, assertions }
     }
 
     fn assert(&mut self, lemma: &Assumed, formula: Term) {
@@ -143,18 +147,18 @@ impl FrameSolver {
         if self.assertions > 2 * query.lemmas.len() + STALE_ASSERTIONS {
             self.solver.pop();
             self.solver.push();
-            self.switches.clear();
+            self.loaded.clear();
             self.assertions = 0;
         }
-        for lemma in &query.lemmas {
-            if !self.switches.contains_key(&lemma.key()) {
-                self.switches.insert(lemma.key(), self.solver.activation_literal());
-                if lemma.pattern.lemma.is_ground() {
-                    self.assert(lemma, lemma.pattern.lemma);
-                }
+        let load = |lemma: &Assumed| {
+            let fresh = || self.solver.activation_literal();
+            let switch = *self.switches.entry(lemma.key()).or_insert_with(fresh);
+            if self.loaded.insert(switch) && lemma.pattern.lemma.is_ground() {
+                self.assert(lemma, lemma.pattern.lemma);
             }
-        }
-        query.lemmas.iter().map(|lemma| self.switches[&lemma.key()]).collect()
+            switch
+        };
+        query.lemmas.iter().map(load).collect()
     }
 
     /// Adds the instances that a model violates, until there is no model or none is violated.
@@ -187,7 +191,10 @@ impl FrameSolver {
             if violated.is_empty() && premises.len() == known {
                 violated = query.violated_instances(&mut model.evaluator());
                 if violated.is_empty() {
-                    return Ok(Reply::Entered(Entry { transition, model: Rc::new(model) }));
+                    // Thousands of models are remembered.
+                    let state = model.terms().filter(|term| !self.loaded.contains(term));
+                    let model = Rc::new(state.map(|term| (term, model.get(term))).collect());
+                    return Ok(Reply::Entered(Entry { transition, model }));
                 }
             }
             violated.into_iter().for_each(|(lemma, instance)| self.assert(lemma, instance));
