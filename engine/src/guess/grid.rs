@@ -13,12 +13,14 @@ use std::rc::Rc;
 /// A set of points of one grid.
 pub(super) type Points = FixedBitSet;
 
+#[derive(Default)]
 pub(super) struct Grid<'a> {
     /// Each state with the values of the bound variables at its points.
     states: Vec<(Evaluator<'a>, Tuples)>,
     /// The run that each point comes from.
     runs: Vec<usize>,
     columns: FxHashMap<Term, Rc<[i128]>>,
+    comparisons: FxHashMap<Term, Points>,
 }
 
 /// Tuples of one length, end to end.
@@ -49,7 +51,7 @@ impl Tuples {
 impl<'a> Grid<'a> {
     /// `cuts` has the cut points of each bound variable; with none, a point is just a state.
     pub(super) fn new(samples: &'a [Sample], cuts: &[Vec<Term>]) -> Grid<'a> {
-        let mut grid = Grid { states: Vec::new(), runs: Vec::new(), columns: FxHashMap::default() };
+        let mut grid = Grid::default();
         let reach = if cuts.len() == 1 { 3 } else { 1 };
         for sample in samples {
             let mut state = sample.state.evaluator();
@@ -77,7 +79,7 @@ impl<'a> Grid<'a> {
     /// Every point of a box, its far sides included, where a range may depend on the variables
     /// before it. A box of several dimensions is large, so it takes one state of each run.
     pub(super) fn dense(samples: &'a [Sample], ranges: &[(Term, Term)]) -> Grid<'a> {
-        let mut grid = Grid { states: Vec::new(), runs: Vec::new(), columns: FxHashMap::default() };
+        let mut grid = Grid::default();
         let mut seen = BTreeSet::new();
         for sample in samples.iter().filter(|sample| seen.insert(sample.run) || ranges.len() == 1) {
             let mut state = sample.state.evaluator();
@@ -157,11 +159,16 @@ impl<'a> Grid<'a> {
         let mut points = Points::with_capacity(self.len());
         match *formula.node() {
             Node::AtMostZero(difference) | Node::IsZero(difference) => {
-                let sum = difference.linear();
-                let values = self.column(difference - sum.constant);
-                let exact = matches!(formula.node(), Node::IsZero(_));
-                let limit = clamped(-sum.constant);
-                points = among(&values, |value| value == limit || !exact && value < limit);
+                if let Some(known) = self.comparisons.get(&formula) {
+                    return known.clone();
+                }
+                let constant = difference.linear().constant;
+                let (values, limit) = (self.column(difference - constant), clamped(-constant));
+                points = match formula.node() {
+                    Node::IsZero(_) => among(&values, |value| value == limit),
+                    _ => among(&values, |value| value <= limit),
+                };
+                self.comparisons.insert(formula, points.clone());
             }
             Node::Not(inner) => {
                 points = self.truth(inner);
