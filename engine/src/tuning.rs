@@ -97,6 +97,8 @@ pub(crate) const SEEDED_RANGE: i128 = 200;
 pub(crate) const ENUMERATED_TUPLES: usize = 20_000;
 /// How far from zero it is evaluated on a side where it has no limit.
 pub(crate) const OPEN_RANGE: i128 = 8;
+/// A longer range is that of a type. Its far ends are no limits, since no state has values there.
+pub(crate) const WHOLE_TYPE: i128 = 1 << 31;
 /// Through how many variables a limit is sought, as in `i < j < k < n`.
 pub(crate) const LIMIT_CHAIN: usize = 3;
 /// How far from zero the ranges of a trace may end, in order of preference.

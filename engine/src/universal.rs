@@ -6,7 +6,7 @@
 
 use crate::model::Evaluator;
 use crate::term::{Integer, Linear, Node, Term};
-use crate::tuning::{ENUMERATED_TUPLES, LIMIT_CHAIN, OPEN_RANGE};
+use crate::tuning::{ENUMERATED_TUPLES, LIMIT_CHAIN, OPEN_RANGE, WHOLE_TYPE};
 
 /// Whether a guard holds, with its universal conjuncts tried over their ranges.
 pub(crate) fn holds(guard: Term, state: &mut Evaluator) -> bool {
@@ -20,8 +20,8 @@ pub(crate) fn violations(clause: Term, state: &mut Evaluator, most: usize) -> Ve
     if clause.disjuncts().iter().any(is_excused) {
         return Vec::new();
     }
-    let mut walk = Walk::new(clause, state);
-    walk.most = most;
+    let limits = &limits(clause);
+    let mut walk = Walk { most, ..Walk::new(clause, limits, state) };
     walk.descend(clause.arity());
     walk.found
 }
@@ -44,8 +44,9 @@ pub(crate) fn ends(clause: Term) -> Vec<Term> {
 pub(crate) fn fixed_range(clause: Term, var: usize) -> Option<(Integer, Integer)> {
     let nothing = crate::model::Model::default();
     let mut state = nothing.evaluator();
-    let mut walk = Walk::new(clause, &mut state);
-    walk.limits.retain(|limit| limit.parts.iter().all(|p| matches!(p.0.node(), Node::Bound(_))));
+    let mut limits = limits(clause);
+    limits.retain(|limit| limit.parts.iter().all(|p| matches!(p.0.node(), Node::Bound(_))));
+    let mut walk = Walk::new(clause, &limits, &mut state);
     let var = Term::bound(var as u32);
     walk.limit(var, -1, LIMIT_CHAIN).zip(walk.limit(var, 1, LIMIT_CHAIN))
 }
@@ -61,7 +62,7 @@ fn limits(clause: Term) -> Vec<Linear> {
 
 struct Walk<'a, 'b> {
     clause: Term,
-    limits: Vec<Linear>,
+    limits: &'a [Linear],
     state: &'a mut Evaluator<'b>,
     /// The values of the first variables.
     tuple: Vec<Integer>,
@@ -71,9 +72,9 @@ struct Walk<'a, 'b> {
 }
 
 impl<'a, 'b> Walk<'a, 'b> {
-    fn new(clause: Term, state: &'a mut Evaluator<'b>) -> Self {
+    fn new(clause: Term, limits: &'a [Linear], state: &'a mut Evaluator<'b>) -> Self {
         let (tuple, found) = Default::default();
-        Walk { clause, limits: limits(clause), state, tuple, found, most: 0, tried: 0 }
+        Walk { clause, limits, state, tuple, found, most: 0, tried: 0 }
     }
 
     fn descend(&mut self, arity: usize) {
@@ -83,8 +84,11 @@ impl<'a, 'b> Walk<'a, 'b> {
             return self.found.extend(fails.then(|| self.tuple.clone()));
         }
         let var = Term::bound(self.tuple.len() as u32);
-        let [first, last] = [-1, 1].map(|side| self.limit(var, side, LIMIT_CHAIN));
-        let zero = Integer::ZERO;
+        let mut ends = [-1, 1].map(|side| self.limit(var, side, LIMIT_CHAIN));
+        if matches!(ends, [Some(first), Some(last)] if last - first > WHOLE_TYPE) {
+            ends = ends.map(|end| end.filter(|end| end.abs() < WHOLE_TYPE / 2));
+        }
+        let ([first, last], zero) = (ends, Integer::ZERO);
         let first = first.unwrap_or(last.unwrap_or(zero).min(zero) - OPEN_RANGE);
         for value in first.up_to(last.unwrap_or(first.max(zero) + OPEN_RANGE)) {
             self.tried += 1;
@@ -104,8 +108,7 @@ impl<'a, 'b> Walk<'a, 'b> {
             return self.state.integer(atom);
         }
         let chain = chain.checked_sub(1).filter(|_| atom.is_var())?;
-        let limits = self.limits.clone();
-        let scaled = limits.iter().filter_map(|limit| {
+        let scaled = self.limits.iter().filter_map(|limit| {
             let factor = Some(limit.coefficient(atom) * -side).filter(|&factor| factor > 0)?;
             let mut others = limit.parts.iter().filter(|part| part.0 != atom);
             let room = others.try_fold(limit.constant - 1, |room, &(other, coefficient)| {

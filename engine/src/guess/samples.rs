@@ -117,8 +117,7 @@ impl Samples {
             longest = steps.len().max(longest);
             let work = newly_evaluated() / VALUES_PER_WORK;
             evaluation += work;
-            budget.give_way(work)?;
-            budget.spend(5 * steps.len() as u64 + 10)?;
+            budget.spend(work + 5 * steps.len() as u64 + 10)?;
             steps_left = steps_left.saturating_sub(steps.len());
             if steps.last().is_some_and(|step| shape.system[step.transition].target == Pc::BAD) {
                 failure.get_or_insert(Trace { steps });
