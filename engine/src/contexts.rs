@@ -11,10 +11,11 @@ use std::thread::{self, ThreadId};
 use z3_sys::*;
 
 /// Set on a solver, these would make Z3 build and search its table of parameters each time.
-const SETTINGS: [(&CStr, &CStr); 4] = [
+const SETTINGS: [(&CStr, &CStr); 5] = [
     (c"ctrl_c", c"false"),
     (c"model.compact", c"false"),
     (c"smt.relevancy", c"0"),
+    (c"smt.arith.solver", c"2"),
     // These cuts take seconds on the long numbers of wrap-around, and Z3 does not count that work.
     (c"smt.arith.enable_hnf", c"false"),
 ];

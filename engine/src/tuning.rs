@@ -55,6 +55,8 @@ pub(crate) const Z3_OVERHEAD: Work = 100;
 pub(crate) const FIRST_ATTEMPT: Work = 100_000;
 /// The same for a query about bits. Each retry gets thrice as much.
 pub(crate) const FIRST_ATTEMPT_ON_BITS: Work = 50_000;
+/// The work on one query after which Z3's old simplex makes way for the new one.
+pub(crate) const OLD_SIMPLEX_PATIENCE: Work = 100_000;
 /// The work after which a query's answer is unknown, unless its solver is told otherwise.
 pub(crate) const PATIENCE: Work = 700_000;
 /// The same for a question about a guess or an edit to an invariant, which can do without the answer.

@@ -64,7 +64,7 @@ impl Claim {
 
     /// Nothing unless Z3 agrees.
     pub fn confirm(self, budget: &Budget) -> Option<Proof> {
-        let mut solver = solver_for(self.invariant(), budget);
+        let mut solver = patient_solver(budget);
         let is_refuted = |query: Vec<Term>| {
             solver.push();
             query.into_iter().for_each(|formula| solver.assert(formula));
@@ -130,7 +130,7 @@ pub(crate) fn rehearse(
             return Err(Refusal::Rejected(Flaw::IllFormed(*callee)));
         }
     }
-    let (mut solver, mut unconfirmed) = (solver_for(invariant, budget), Vec::new());
+    let (mut solver, mut unconfirmed) = (patient_solver(budget), Vec::new());
     let discharge = |(id, _)| {
         solver.push();
         let (discharged, failures) = discharge(system, invariant, id, &mut solver)?;
@@ -145,12 +145,8 @@ pub(crate) fn rehearse(
     Ok(Claim { proof, unconfirmed })
 }
 
-fn solver_for(invariant: &Invariant, budget: &Budget) -> Solver {
-    let mut solver = Solver::new(budget).with_patience(u64::MAX);
-    if Term::divides_summations(invariant.iter().map(|(_, lemma)| lemma)) {
-        solver.prefer_simplex();
-    }
-    solver
+fn patient_solver(budget: &Budget) -> Solver {
+    Solver::new(budget).with_patience(u64::MAX)
 }
 
 /// With the failures of goals that only the light solver has refuted, from what `solver` now holds.

@@ -122,11 +122,7 @@ pub(crate) fn guess(task: Task, budget: &Budget) -> Result<Option<Outcome>, Stop
     )?;
     let shape = &Shape::of(&small);
     let back = shrunk.as_ref().map(Shrunk::back).unwrap_or_default();
-    let mut solver = Solver::new(budget);
-    if shape.divides_sums() {
-        solver.prefer_simplex();
-    }
-    let filter = Filter::new(system, known.lemmas(), back, solver);
+    let filter = Filter::new(system, known.lemmas(), back, Solver::new(budget));
     let (material, samples) = (Material::of(shape), Samples::new(shape));
     let mut guesser = Guesser { shape, material, samples, filter, hints, budget };
     for effort in ROUNDS {

@@ -133,15 +133,6 @@ impl<'a> Shape<'a> {
         self.scalars(pc).chain(cells.take(super::tuning::MAX_FIXED_CELLS))
     }
 
-    /// Whether it divides or narrows a finished sum of cells, and multiplies no variables.
-    pub(super) fn divides_sums(&self) -> bool {
-        let is_product = |part: Term| matches!(part.node(), Node::Product(_));
-        let mut all = self.system.transitions.iter().flat_map(terms);
-        !self.summands.is_empty()
-            && !self.results.is_empty()
-            && all.all(|term| term.find_all(is_product).is_empty())
-    }
-
     pub(super) fn has_ghost_array(&self, term: Term) -> bool {
         self.ghost_arrays.iter().any(|&ghost| term.contains(ghost))
     }

@@ -10,8 +10,8 @@ mod tests;
 use crate::budget::{Budget, Stopped};
 use crate::model::Model;
 use crate::term::{Sort, Term};
-use crate::tuning::{LONGEST_REST, PATIENCE, QUERY_OVERHEAD, Work};
-use heavy::Heavy;
+use crate::tuning::{LONGEST_REST, OLD_SIMPLEX_PATIENCE, PATIENCE, QUERY_OVERHEAD, Work};
+use heavy::{Heavy, Simplex};
 use light::{Beyond, Light};
 use reply::Reply;
 
@@ -39,7 +39,7 @@ pub struct Solver {
     next_rest: u32,
     heavy: Option<Heavy>,
     patience: Work,
-    has_old_simplex: bool,
+    simplex: Simplex,
     is_confirmed: bool,
 }
 
@@ -58,7 +58,7 @@ impl Solver {
             next_rest: 0,
             heavy: None,
             patience: PATIENCE,
-            has_old_simplex: false,
+            simplex: Simplex::Old,
             is_confirmed: false,
         }
     }
@@ -71,11 +71,6 @@ impl Solver {
     /// Sets the work after which a query's answer is unknown.
     pub fn with_patience(self, patience: Work) -> Solver {
         Solver { patience, ..self }
-    }
-
-    /// Uses Z3's older simplex. It is quicker with large divisors, and poor with products.
-    pub(crate) fn prefer_simplex(&mut self) {
-        (self.has_old_simplex, self.heavy) = (true, None);
     }
 
     pub fn assert(&mut self, formula: Term) {
@@ -158,11 +153,24 @@ impl Solver {
         }
     }
 
+    /// The old simplex serves until a query is not linear, or is too much for it.
     fn ask_heavy(&mut self, assumptions: &[Term]) -> Result<Reply, Stopped> {
-        let fresh = || Heavy::new(&self.budget, self.has_old_simplex);
-        let heavy = self.heavy.get_or_insert_with(fresh);
+        if self.simplex == Simplex::Old {
+            if self.assertions.iter().chain(assumptions).all(|formula| formula.is_linear()) {
+                match self.ask_z3(assumptions, self.patience.min(OLD_SIMPLEX_PATIENCE))? {
+                    Reply::Unknown => {}
+                    reply => return Ok(reply),
+                }
+            }
+            (self.simplex, self.heavy) = (Simplex::New, None);
+        }
+        self.ask_z3(assumptions, self.patience)
+    }
+
+    fn ask_z3(&mut self, assumptions: &[Term], patience: Work) -> Result<Reply, Stopped> {
+        let heavy = self.heavy.get_or_insert_with(|| Heavy::new(&self.budget, self.simplex));
         heavy.enter(&self.assertions, &self.scopes);
-        heavy.check(assumptions, self.patience, &self.budget)
+        heavy.check(assumptions, patience, &self.budget)
     }
 
     /// After `Unsat`: assumptions that are enough for it, in the order given.

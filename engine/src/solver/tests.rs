@@ -103,6 +103,21 @@ fn z3_keeps_track_of_scopes_that_it_was_not_asked_in() {
 }
 
 #[test]
+fn a_product_moves_every_scope_to_the_new_simplex() {
+    let (mut solver, [x, y]) = (solver(), ["x", "y"].map(|name| Term::var(name, Sort::Int)));
+    solver.assert(x.equals(y + 1));
+    solver.push();
+    solver.assert(y.at_least(Term::int(3)));
+    assert_eq!(solver.check_by_z3(&[x.rem_euclid(Term::int(2)).greater(y)]), Ok(Answer::Unsat));
+    assert!(solver.simplex == Simplex::Old);
+    let is_small = (x * y).less(Term::int(12));
+    assert_eq!(solver.check_by_z3(&[is_small]), Ok(Answer::Unsat));
+    assert!(solver.simplex == Simplex::New);
+    solver.pop();
+    assert!(matches!(solver.check_by_z3(&[is_small]), Ok(Answer::Sat(_))));
+}
+
+#[test]
 fn long_numbers_go_to_z3() {
     let (x, large) = (Term::var("x", Sort::Int), Term::int(1 << 100) * Term::int(-1 << 100));
     let Ok(Answer::Sat(model)) = solver().check(&[x.equals(large)]) else { panic!("no model") };

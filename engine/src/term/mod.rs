@@ -113,7 +113,8 @@ pub struct Term(Handle<Interned>);
 const BOUND_BIT: u64 = 1;
 const CELL_BIT: u64 = 2;
 const SUMMATION_BIT: u64 = 4;
-const RESERVED_BITS: u64 = 3;
+const NONLINEAR_BIT: u64 = 8;
+const RESERVED_BITS: u64 = 4;
 
 thread_local!(static BUILT: Cell<u64> = const { Cell::new(0) });
 
@@ -130,6 +131,8 @@ impl Term {
                 Node::Bound(_) => BOUND_BIT,
                 Node::Cell => CELL_BIT,
                 Node::Apply(..) => SUMMATION_BIT,
+                Node::Product(_) => NONLINEAR_BIT,
+                Node::Div(_, by) | Node::Mod(_, by) if by.as_integer().is_none() => NONLINEAR_BIT,
                 Node::Var(..) | Node::Skolem(_) => {
                     1 << (RESERVED_BITS + hash % (64 - RESERVED_BITS))
                 }
@@ -221,6 +224,11 @@ impl Term {
     /// Whether the solver knows all of its meaning: it has no quantifier and no summation.
     pub(crate) fn is_plain(self) -> bool {
         self.is_ground() && !self.has_summation()
+    }
+
+    /// Whether it multiplies and divides only by numbers.
+    pub(crate) fn is_linear(self) -> bool {
+        self.leaves() & NONLINEAR_BIT == 0
     }
 
     pub(crate) fn has_cell(self) -> bool {

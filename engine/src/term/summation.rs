@@ -45,14 +45,6 @@ impl Term {
         }
     }
 
-    /// Whether some of `terms` divide a summation, as for an average, and none multiplies variables.
-    pub(crate) fn divides_summations(terms: impl Iterator<Item = Term>) -> bool {
-        let parts: Vec<_> = terms.flat_map(|term| term.find_all(|_| true)).collect();
-        let divides = |part: &Term| matches!(part.node(), Node::Div(..) | Node::Mod(..));
-        parts.iter().any(|part| divides(part) && part.has_summation())
-            && parts.iter().all(|part| !matches!(part.node(), Node::Product(_)))
-    }
-
     /// What `extra` at cell `at` adds to a summation up to `n`.
     fn counted(at: Term, n: Term, extra: Term) -> Term {
         let zero = Term::int(0);

@@ -11,6 +11,15 @@ use crate::tuning::{FIRST_ATTEMPT, Work, Z3_OVERHEAD};
 use translate::Translator;
 use z3_sys::*;
 
+/// Z3's two solvers for arithmetic.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Simplex {
+    /// Quicker on most linear queries, and poor with products. The contexts are set to it.
+    Old,
+    /// Its search depends on addresses in memory, so a hard query goes differently in each run.
+    New,
+}
+
 pub(super) struct Heavy {
     context: SharedContext,
     solver: Z3_solver,
@@ -21,17 +30,16 @@ pub(super) struct Heavy {
 }
 
 impl Heavy {
-    /// The older simplex is quicker with large divisors, and poor with products.
-    pub(super) fn new(budget: &Budget, has_old_simplex: bool) -> Heavy {
+    pub(super) fn new(budget: &Budget, simplex: Simplex) -> Heavy {
         let context = budget.contexts().get();
         let lock = context.lock();
         let (raw, solver) = (lock.raw, lock.solver());
-        if has_old_simplex {
+        if simplex == Simplex::New {
             unsafe {
                 let parameters = Z3_mk_params(raw).expect("Z3 makes parameters");
                 Z3_params_inc_ref(raw, parameters);
                 let name = Z3_mk_string_symbol(raw, c"smt.arith.solver".as_ptr());
-                Z3_params_set_uint(raw, parameters, name.expect("Z3 makes a symbol"), 2);
+                Z3_params_set_uint(raw, parameters, name.expect("Z3 makes a symbol"), 6);
                 Z3_solver_set_params(raw, solver, parameters);
                 Z3_params_dec_ref(raw, parameters);
             }
