@@ -10,8 +10,8 @@ use crate::outcome::Outcome;
 use crate::quic3::{QGen, quic3};
 use crate::system::{Invariant, Pc, Step, System, Trace};
 use crate::tuning::{
-    BMC_DELAY, BMC_SHARE, GUESS_SHARE, OPENING_BMC_DELAY, OPENING_GUESS_DELAY, OPENING_SHARE,
-    QUIC3_DELAY, QUIC3_SHARE, SUMMARIES_DELAY, SUMMARIES_SHARE,
+    BMC_DELAY, BMC_SHARE, GUESS_SHARE, LEAD_PER_LOCATION, LONGEST_LEAD, OPENING_SHARE, QUIC3_DELAY,
+    QUIC3_SHARE, SUMMARIES_DELAY, SUMMARIES_SHARE, Work,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,11 +65,15 @@ pub fn solve_with(
         }
         Strategy::Bmc => bmc(budget),
         Strategy::Auto if system.pcs().all(|pc| pc <= Pc::BAD) => without_loops(system, budget),
-        Strategy::Auto if options.opens_with_quic3 => budget.race(vec![
-            Contender::new(OPENING_SHARE, quic3),
-            Contender::new(GUESS_SHARE, guess).after(OPENING_GUESS_DELAY),
-            Contender::new(BMC_SHARE, bmc).after(OPENING_BMC_DELAY),
-        ]),
+        Strategy::Auto if options.opens_with_quic3 => {
+            // Each search takes longer on a chain of loops, so the head start grows with it.
+            let lead = LONGEST_LEAD.min(LEAD_PER_LOCATION * (system.locations.len() as Work - 1));
+            budget.race(vec![
+                Contender::new(OPENING_SHARE, quic3),
+                Contender::new(GUESS_SHARE, guess).after(lead),
+                Contender::new(BMC_SHARE, bmc).after(lead),
+            ])
+        }
         Strategy::Auto => budget.race(vec![
             Contender::new(GUESS_SHARE, guess),
             Contender::new(QUIC3_SHARE, quic3).after(QUIC3_DELAY),

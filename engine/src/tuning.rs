@@ -21,10 +21,10 @@ pub(crate) const QUIC3_SHARE: u64 = 3;
 pub(crate) const BMC_SHARE: u64 = 2;
 pub(crate) const QUIC3_DELAY: Work = 150_000;
 pub(crate) const BMC_DELAY: Work = 100_000;
-/// The same where Quic3 opens the race. These delays count as if all three were at work.
+/// The same where Quic3 opens the race. Its lead counts as if all three were at work.
 pub(crate) const OPENING_SHARE: u64 = 5;
-pub(crate) const OPENING_GUESS_DELAY: Work = 70_000;
-pub(crate) const OPENING_BMC_DELAY: Work = 50_000;
+pub(crate) const LEAD_PER_LOCATION: Work = 25_000;
+pub(crate) const LONGEST_LEAD: Work = 300_000;
 /// With calls, Quic3 goes first, for this much work. Then the guesser gets as much time, or so many
 /// times as much where there are arrays.
 pub(crate) const SUMMARIES_DELAY: Work = 100_000;
