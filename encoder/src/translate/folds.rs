@@ -11,7 +11,7 @@ pub(super) fn normalise(value: Term) -> Term {
     let (&Node::Ite(test, then, otherwise), Sort::Int) = (value.node(), value.sort()) else {
         return value;
     };
-    if let Some(is_maximum) = extreme(value) {
+    if let Some(is_maximum) = value.picks_greater() {
         return sorted(value, is_maximum).unwrap_or(value);
     }
     let (change, addends) = (then - otherwise, then.linear().parts.len());
@@ -19,23 +19,11 @@ pub(super) fn normalise(value: Term) -> Term {
     if is_step { otherwise + test.ite(change, Term::int(0)) } else { value }
 }
 
-/// Whether a conditional picks the greater of its branches, if it picks that or the lesser.
-fn extreme(value: Term) -> Option<bool> {
-    let &Node::Ite(test, then, otherwise) = value.node() else { return None };
-    if let Node::IsZero(_) = test.node() {
-        return None;
-    }
-    let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
-    [true, false].into_iter().find(|&is_maximum| {
-        if is_maximum { is_ordered(otherwise, then) } else { is_ordered(then, otherwise) }
-    })
-}
-
 fn sorted(value: Term, is_maximum: bool) -> Option<Term> {
     let (mut pending, mut operands) = (vec![value], Vec::new());
     while let Some(term) = pending.pop() {
         match *term.node() {
-            Node::Ite(_, a, b) if extreme(term) == Some(is_maximum) => pending.extend([a, b]),
+            Node::Ite(_, a, b) if term.picks_greater() == Some(is_maximum) => pending.extend([a, b]),
             _ => operands.push(term),
         }
         if operands.len() > MAX_FOLD_OPERANDS {

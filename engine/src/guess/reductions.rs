@@ -3,7 +3,7 @@
 use super::nest::Nest;
 use super::transitions::assignments;
 use crate::system::System;
-use crate::term::{Bitwise, Node, Sort, Term};
+use crate::term::{Bitwise, Node, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Operation {
@@ -30,11 +30,10 @@ impl Operation {
     /// The operation by which `update` combines `var` with something, and that.
     fn of(var: Term, update: Term) -> Option<(Operation, Term)> {
         let (operation, operands) = match *update.node() {
-            Node::Ite(test, a, b) if var.sort() == Sort::Int => {
-                let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
-                let orders = [(Operation::Minimum, a, b), (Operation::Maximum, b, a)];
-                (orders.into_iter().find(|order| is_ordered(order.1, order.2))?.0, [a, b])
-            }
+            Node::Ite(_, a, b) => match update.picks_greater()? {
+                true => (Operation::Maximum, [a, b]),
+                false => (Operation::Minimum, [a, b]),
+            },
             _ => Bitwise::of(update).map(|(op, operands)| (Operation::Bits(op), operands))?,
         };
         Some((operation, operands[1 - operands.iter().position(|&own| own == var)?]))

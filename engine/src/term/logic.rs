@@ -111,6 +111,19 @@ impl Term {
         }
     }
 
+    /// Whether a conditional picks the greater of two numbers, if it picks that or the lesser.
+    pub fn picks_greater(self) -> Option<bool> {
+        let (&Node::Ite(test, then, otherwise), Sort::Int) = (self.node(), self.sort()) else {
+            return None;
+        };
+        let is_ordered = |a: Term, b: Term| test == a.at_most(b) || test == a.less(b);
+        match test.node() {
+            Node::IsZero(_) => None,
+            _ if is_ordered(otherwise, then) => Some(true),
+            _ => is_ordered(then, otherwise).then_some(false),
+        }
+    }
+
     /// The array with `value` in every cell.
     pub fn fill(value: Term) -> Term {
         Term::intern(Node::Fill(value), Sort::array_of(value.sort()))
