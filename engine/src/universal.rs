@@ -120,3 +120,30 @@ impl<'a, 'b> Walk<'a, 'b> {
         Some(scaled.min()? * side)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    /// The first value from `low` to `high` that violates "none is `odd_one`".
+    fn first_violation(low: i128, high: i128, odd_one: i128) -> Option<Integer> {
+        let [low, high, odd_one] = [low, high, odd_one].map(Term::int);
+        let var = Term::bound(0);
+        let clause = (low.at_most(var) & var.at_most(high)).implies(!var.equals(odd_one));
+        violations(clause, &mut Model::default().evaluator(), 1).pop().map(|tuple| tuple[0])
+    }
+
+    #[test]
+    fn the_range_of_a_type_is_tried_near_zero() {
+        assert_eq!(first_violation(i32::MIN.into(), i32::MAX.into(), -3), Some((-3).into()));
+        assert_eq!(first_violation(0, u64::MAX.into(), 5), Some(5.into()));
+        assert_eq!(first_violation(0, u32::MAX.into(), -3), None);
+    }
+
+    #[test]
+    fn any_other_range_is_tried_from_its_start() {
+        let far = 1 << 40;
+        assert_eq!(first_violation(far, far + 100_000, far + 500), Some((far + 500).into()));
+    }
+}
