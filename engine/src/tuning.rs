@@ -46,6 +46,8 @@ pub(crate) const SLOW_HUGE_PAGE: Duration = Duration::from_millis(2);
 pub(crate) const RESOURCES_PER_WORK: u64 = 2;
 /// The work of making one gate of a formula about bits.
 pub(crate) const WORK_PER_GATE: Work = 50;
+/// The largest such formula that Z3 is given. Each gate takes it over a kilobyte.
+pub(crate) const MOST_GATES: u64 = 150_000;
 /// Roughly, for either format.
 pub(crate) const GATES_OF_FLOAT_SUM: u64 = 1500;
 /// The work around any query that no solver counts, and what comes on top for one that Z3 answers.

@@ -3,7 +3,7 @@
 use super::ast::{Ast, width};
 use crate::budget::{Budget, Stopped};
 use crate::contexts::SharedContext;
-use crate::tuning::{FIRST_ATTEMPT_ON_BITS, GATES_OF_FLOAT_SUM, WORK_PER_GATE};
+use crate::tuning::{FIRST_ATTEMPT_ON_BITS, GATES_OF_FLOAT_SUM, MOST_GATES, WORK_PER_GATE};
 use rustc_hash::FxHashSet;
 use std::ffi::CStr;
 use std::sync::Once;
@@ -25,8 +25,11 @@ impl Blaster {
         Blaster { context: formula.context.clone(), solver, gates }
     }
 
-    /// Whether the formula can hold, unless Z3 gives up.
+    /// Whether the formula can hold, unless it is too large or Z3 gives up.
     pub(super) fn check(&self, budget: &Budget) -> Result<Option<bool>, Stopped> {
+        if self.gates > MOST_GATES {
+            return Ok(None);
+        }
         let mut attempt = FIRST_ATTEMPT_ON_BITS;
         loop {
             // Each attempt makes the gates anew, which Z3 hardly counts and cannot pause in.

@@ -16,7 +16,7 @@ use z3_sys::*;
 pub(super) enum Simplex {
     /// Quicker on most linear queries, and poor with products. The contexts are set to it.
     Old,
-    /// Its search depends on addresses in memory, so a hard query goes differently in each run.
+    /// It takes a different way through a hard query in each run.
     New,
 }
 
