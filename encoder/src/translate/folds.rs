@@ -23,7 +23,9 @@ fn sorted(value: Term, is_maximum: bool) -> Option<Term> {
     let (mut pending, mut operands) = (vec![value], Vec::new());
     while let Some(term) = pending.pop() {
         match *term.node() {
-            Node::Ite(_, a, b) if term.picks_greater() == Some(is_maximum) => pending.extend([a, b]),
+            Node::Ite(_, a, b) if term.picks_greater() == Some(is_maximum) => {
+                pending.extend([a, b])
+            }
             _ => operands.push(term),
         }
         if operands.len() > MAX_FOLD_OPERANDS {
