@@ -84,7 +84,7 @@ pub(crate) const FIRST_ROUND: Work = 2_000_000;
 pub(crate) const INLINING_WORK: Work = 20;
 /// Recursion is not deepened once it is this deep, or the graph has this many edges.
 pub(crate) const MAX_DEEPENED_CALLS: u32 = 1_024;
-pub(crate) const MAX_DEEPENED_EDGES: usize = 20_000;
+pub(crate) const MAX_DEEPENED_EDGES: usize = 100_000;
 /// Nor once the product of the two is this: the memory for nested calls grows with it.
 pub(crate) const MAX_DEEPENED_COST: usize = 1_500_000;
 
