@@ -39,11 +39,7 @@ pub struct Prover {
 impl Prover {
     /// `instantiation_terms` are those of the invariant that the lemmas come from.
     pub fn new(instantiation_terms: &[Term], budget: &Budget) -> Prover {
-        Prover::on(Solver::new(budget), instantiation_terms)
-    }
-
-    pub(crate) fn on(solver: Solver, instantiation_terms: &[Term]) -> Prover {
-        let mut solver = solver.with_patience(ENTAILMENT_PATIENCE);
+        let mut solver = Solver::new(budget).with_patience(ENTAILMENT_PATIENCE);
         solver.push();
         let (instantiation_terms, guard) = (instantiation_terms.to_vec(), Term::bool(true));
         let (prepared, loaded, indices) = Default::default();

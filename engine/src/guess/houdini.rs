@@ -2,11 +2,10 @@
 
 use super::nest::Nest;
 use super::subsume::{strongest, subsumes};
-use crate::budget::Stopped;
+use crate::budget::{Budget, Stopped};
 use crate::entail::{Entailment, Prover};
 use crate::instantiate::Matcher;
 use crate::model::Model;
-use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System, Transition, TransitionId};
 use crate::term::{Integer, Node, Substitution, Term};
 use crate::tuning::SEARCH_GENERATIONS;
@@ -31,10 +30,10 @@ impl<'a> Filter<'a> {
         system: &'a System,
         established: Invariant,
         back: Substitution,
-        solver: Solver,
+        budget: &Budget,
     ) -> Filter<'a> {
         let (back, (origins, dropped)) = (back.into(), Default::default());
-        Filter { system, prover: Prover::on(solver, &[]), back, origins, established, dropped }
+        Filter { system, prover: Prover::new(&[], budget), back, origins, established, dropped }
     }
 
     pub(super) fn has_established(&self, pc: Pc, guess: Term) -> bool {

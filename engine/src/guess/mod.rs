@@ -47,7 +47,6 @@ use crate::check::rehearse;
 use crate::established::Established;
 use crate::event::Observer;
 use crate::outcome::Outcome;
-use crate::solver::Solver;
 use crate::system::{Invariant, Pc, System};
 use crate::term::Term;
 pub use candidates::clamps;
@@ -122,7 +121,7 @@ pub(crate) fn guess(task: Task, budget: &Budget) -> Result<Option<Outcome>, Stop
     )?;
     let shape = &Shape::of(&small);
     let back = shrunk.as_ref().map(Shrunk::back).unwrap_or_default();
-    let filter = Filter::new(system, known.lemmas(), back, Solver::new(budget));
+    let filter = Filter::new(system, known.lemmas(), back, budget);
     let (material, samples) = (Material::of(shape), Samples::new(shape));
     let mut guesser = Guesser { shape, material, samples, filter, hints, budget };
     for effort in ROUNDS {
